@@ -1,0 +1,42 @@
+PYTHON ?= python3
+BIN := .venv/bin
+
+# Kafka needs Java 17 or later. Without one, the `java` extra brings it.
+JAVA_MAJOR := $(shell java -version 2>&1 | sed -n 's/.*version "\([0-9]*\).*/\1/p')
+JAVA_EXTRA := $(shell [ "0$(JAVA_MAJOR)" -ge 17 ] || echo ,java)
+INSTALL = $(BIN)/python -m pip install --quiet --disable-pip-version-check -c constraints.txt -e
+
+.PHONY: demo test install lint schemas bench clean
+
+demo: .venv/ready
+	$(BIN)/metstream demo --exit
+
+test: .venv/ready
+	$(BIN)/pytest
+
+install: $(BIN)/python
+	$(INSTALL) '.[dev,java]'
+	@touch .venv/ready
+
+lint: .venv/ready
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+schemas: .venv/ready
+	$(BIN)/python -m metstream.messages.contracts schemas
+
+bench: .venv/ready
+	$(BIN)/python benchmarks/packs.py
+
+clean:
+	rm -rf .venv build *.egg-info
+
+.venv/ready: pyproject.toml constraints.txt | $(BIN)/python
+	$(INSTALL) '.[dev$(JAVA_EXTRA)]'
+	@touch $@
+
+$(BIN)/python:
+	@$(PYTHON) -c 'import sys; sys.exit(0 if sys.version_info >= (3, 11) else "metstream needs Python 3.11 or later: make PYTHON=python3.11")'
+	$(PYTHON) -m venv .venv

@@ -1,0 +1,1 @@
+"""The services of metstream, and its command line."""

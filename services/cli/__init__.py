@@ -1,0 +1,1 @@
+"""The metstream command. It alone may import the other services."""

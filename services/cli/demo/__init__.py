@@ -1,0 +1,1 @@
+"""`demo`: a seeded, simulated network played through the real stream."""

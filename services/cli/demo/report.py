@@ -1,0 +1,127 @@
+"""The demo's results, in words and small tables. Every figure comes from the topics."""
+
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+from rich import box
+from rich.console import Console
+from rich.table import Table
+
+from metstream.messages.products import (
+    CheckedSounding,
+    DeadLetter,
+    DroughtDay,
+    TyphoonDay,
+    TyphoonIndex,
+)
+
+from . import ascents, dry_inland
+
+Products = dict[str, list[dict[str, Any]]]
+
+_WORDS = {
+    "pressure_hpa": "pressure",
+    "height_gpm": "height",
+    "temperature_c": "temperature",
+    "dewpoint_c": "dew point",
+    "wind_direction_deg": "direction",
+    "wind_speed_ms": "speed",
+}
+_out = Console(highlight=False, markup=False)
+
+
+def print_report(before: Products, after: Products) -> None:
+    _out.print("\nResults. All observations are SIMULATED.", style="bold")
+    _drought(after)
+    _correction(before, after)
+    _typhoon(after)
+    _soundings(after)
+    _heading("Refused input", DeadLetter.topic)
+    for letter in after[DeadLetter.topic]:
+        _out.print(f"{letter['cause']}. The rest of its bulletin went through.")
+    _out.print()
+
+
+def _heading(title: str, topic: str) -> None:
+    _out.print(f"\n{title} (topic {topic})", style="bold cyan")
+
+
+def _table(headers: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
+    table = Table(*headers, box=box.SIMPLE_HEAD, show_edge=False)
+    for row in rows:
+        table.add_row(*(f"{cell:.2f}" if isinstance(cell, float) else str(cell) for cell in row))
+    _out.print(table)
+
+
+def _last_days(products: Products) -> dict[str, dict[str, Any]]:
+    last = dry_inland.LAST_DAY.isoformat()
+    return {day["station"]: day for day in products[DroughtDay.topic] if day["date"] == last}
+
+
+def _drought(products: Products) -> None:
+    _heading(f"Drought on {dry_inland.LAST_DAY}, by GB/T 20481", DroughtDay.topic)
+    _out.print("MCI is near 0 in usual weather. Drought starts at −0.5 and is extreme from −2.")
+    _table(
+        ("station", "rain in 90 days", "MCI", "grade"),
+        (
+            (name, f"{day['rain90_mm']:.0f} mm", day["mci"], f"{day['grade']} {day['grade_name']}")
+            for name, day in _last_days(products).items()
+        ),
+    )
+
+
+def _correction(before: Products, after: Products) -> None:
+    station = dry_inland.MISTYPED_STATION
+    old, new = _last_days(before)[station], _last_days(after)[station]
+    known = {day["id"] for day in before[DroughtDay.topic]}
+    revised = sum(day["id"] not in known for day in after[DroughtDay.topic])
+    _heading("A late correction", DroughtDay.topic)
+    _out.print(
+        f"{station} reported {dry_inland.MISTYPED_MM:g} mm for {dry_inland.MISTYPED_DAY}, and "
+        f"later corrected it to {dry_inland.TRUE_MM:g} mm. Just the {revised} days that this "
+        f"changes were sent again. The last went from MCI {old['mci']:.2f} "
+        f"({old['grade_name']}) to {new['mci']:.2f} ({new['grade_name']})."
+    )
+
+
+def _typhoon(products: Products) -> None:
+    days = products[TyphoonDay.topic]
+    wettest, windiest = (max(days, key=lambda day: day[name]) for name in ("rain_mm", "wind_ms"))
+    _heading("A typhoon lands in Fujian, by QX/T 574", TyphoonIndex.topic)
+    _out.print(
+        f"It touched {len(days)} station-days, with up to {wettest['rain_mm']:.0f} mm of rain in a "
+        f"day and winds of {windiest['wind_ms']:.0f} m/s. "
+        "A region's index adds up its stations' rain and wind, weighted by severity."
+    )
+    months = [
+        i for i in products[TyphoonIndex.topic] if i["scope"] == "region" and "-" in i["period"]
+    ]
+    _table(
+        ("region", "month", "stations", "index"),
+        (
+            (index["name"], index["period"], index["stations"], index["index"])
+            for index in sorted(months, key=lambda index: -index["index"])
+        ),
+    )
+
+
+def _soundings(products: Products) -> None:
+    _heading("Soundings, by QX/T 123", CheckedSounding.topic)
+    rows = []
+    for ascent in products[CheckedSounding.topic]:
+        checks = sorted({finding["check"] for finding in ascent["findings"]})
+        planted = ascents.SLIPS[ascent["station"]][0]
+        rows.append((ascent["station"], planted, "\n".join(checks) or "none", _flagged(ascent)))
+    _table(("station", "planted fault", "failed checks", "flags"), rows)
+
+
+def _flagged(ascent: dict[str, Any]) -> str:
+    wrong = [
+        f"wrong: {_WORDS[field]} at {level['pressure_hpa']:g} hPa"
+        for level in ascent["levels"]
+        for field, flag in level["flags"].items()
+        if flag == 2
+    ]
+    doubted = [f"{lv['pressure_hpa']:g}" for lv in ascent["levels"] if 1 in lv["flags"].values()]
+    suspect = [f"suspect: {', '.join(doubted)} hPa"] if doubted else []
+    return "\n".join(wrong + suspect) or "all right"

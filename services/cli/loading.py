@@ -1,0 +1,105 @@
+"""Reads a command's files, and says what each one gave."""
+
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from metstream.errors import InputError
+from metstream.formats.files import read_file
+from metstream.formats.reading import Entry, Reading, ReadOptions, Refused
+from metstream.messages.observations import (
+    DailyObservation,
+    Fix,
+    HourlyObservation,
+    SoundingObservation,
+)
+from metstream.messages.reference import Station
+from metstream.runtime.settings import Settings
+
+from ..intake.rows import future_cause
+from .console import say
+
+SURFACE = (HourlyObservation, DailyObservation)
+_NOUNS: dict[type, str] = {
+    HourlyObservation: "hours",
+    DailyObservation: "days",
+    SoundingObservation: "reports",
+    Fix: "fixes",
+    Station: "stations",
+}
+_REFUSALS_SHOWN = 10
+
+
+@dataclass
+class Loaded:
+    entries: list[Entry] = field(default_factory=list)
+    refused: list[tuple[Path, Refused]] = field(default_factory=list)
+
+    @property
+    def stations(self) -> dict[str, Station]:
+        return {
+            e.message.station: e.message for e in self.entries if isinstance(e.message, Station)
+        }
+
+
+def load(
+    files: Sequence[Path],
+    kinds: Sequence[type] | None,
+    stations: Path | None,
+    options: ReadOptions,
+    settings: Settings,
+    tracks: Sequence[Path] = (),
+) -> Loaded:
+    """Read every file before any is used. `kinds` limits what `files` may hold."""
+    sources: list[tuple[Path, Sequence[type] | None]] = [(stations, [Station])] if stations else []
+    sources += [(path, kinds) for path in files] + [(path, [Fix]) for path in tracks]
+    readings = [(path, _read(path, wanted, options, settings)) for path, wanted in sources]
+    found = {name for _, reading in readings for name in reading.columns}
+    for ours, theirs in options.columns.items():
+        if ours not in found:
+            raise InputError(f"--column: no file has a column {theirs!r} that can give {ours}")
+    if files and not any(reading.entries for path, reading in readings if path in files):
+        raise InputError(f"{files[0]}: it holds no observation")
+
+    loaded = Loaded()
+    for path, reading in readings:
+        _report(path, reading)
+        loaded.entries += reading.entries
+        loaded.refused += [(path, refused) for refused in reading.refused]
+    return loaded
+
+
+def _read(
+    path: Path, wanted: Sequence[type] | None, options: ReadOptions, settings: Settings
+) -> Reading:
+    reading = read_file(path, options)
+    if reading.entries and wanted and (kind := type(reading.entries[0].message)) not in wanted:
+        needed = " or ".join(_NOUNS[each] for each in wanted)
+        raise InputError(
+            f"{path}: it holds {_NOUNS[kind]} ({reading.layout}), but {needed} are needed"
+        )
+    now_ms, boundary, timely = round(options.now.timestamp() * 1000), settings.day_boundary, []
+    for entry in reading.entries:
+        if cause := future_cause(entry.message, now_ms, boundary):
+            text = entry.coded or entry.message.model_dump_json(exclude_unset=True)
+            reading.refused.append(Refused(entry.line, cause, text))
+        else:
+            timely.append(entry)
+    reading.entries = timely
+    reading.refused.sort()
+    if reading.refused and not timely:
+        raise InputError(f"{path}: line {reading.refused[0].line}: {reading.refused[0].cause}")
+    return reading
+
+
+def _report(path: Path, reading: Reading) -> None:
+    counts = Counter(_NOUNS[type(entry.message)] for entry in reading.entries)
+    taken = ", ".join(f"{count:,} {noun}" for noun, count in counts.items()) or "no rows"
+    say(f"{path}: {reading.layout}, {taken}, {len(reading.refused):,} refused")
+    for note in reading.notes[:_REFUSALS_SHOWN]:
+        say(f"{path}: {note}")
+    for line, cause, _ in reading.refused[:_REFUSALS_SHOWN]:
+        say(f"{path}: line {line}: {cause}")
+    if len(reading.refused) > _REFUSALS_SHOWN:
+        say(f"{path}: and {len(reading.refused) - _REFUSALS_SHOWN:,} more")

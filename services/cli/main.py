@@ -1,0 +1,215 @@
+"""The commands and their flags. Each imports its work when it runs, so that --help is quick."""
+
+import os
+import sys
+from importlib.metadata import version
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from metstream.errors import MetstreamError
+
+from . import flags
+from .flags import Format, Pet
+
+app = typer.Typer(
+    no_args_is_help=True,
+    pretty_exceptions_enable=False,
+    help="Checked soundings, drought state and typhoon indices from a weather network's streams.",
+)
+calibrate_app = typer.Typer(no_args_is_help=True, help="Fit a climatology and publish it.")
+_STREAM, _FILES = "On the stream", "On files, with no broker"
+app.add_typer(calibrate_app, name="calibrate", rich_help_panel=_STREAM)
+
+
+def _show_version(asked: bool) -> None:
+    if asked:
+        print(f"metstream {version('metstream')}")
+        raise typer.Exit
+
+
+@app.callback()
+def _settings(
+    home: Annotated[Path | None, typer.Option(help="The data folder of `up`.")] = None,
+    kafka: Annotated[str | None, typer.Option(metavar="HOST:PORT", help="Your brokers.")] = None,
+    redis: Annotated[str | None, typer.Option(metavar="URL", help="Your Redis.")] = None,
+    namespace: flags.Namespace = None,
+    setting: Annotated[
+        list[str] | None, typer.Option("--set", metavar="NAME=VALUE", help="Any other setting.")
+    ] = None,
+    _: Annotated[
+        bool, typer.Option("--version", callback=_show_version, is_eager=True, help="Show it.")
+    ] = False,
+) -> None:
+    given = {"home": home, "kafka": kafka, "redis": redis, "namespace": namespace}
+    flags.export_settings(given, flags.pairs(setting, "--set"))
+
+
+@app.command(rich_help_panel=_STREAM)
+def demo(
+    exit_when_done: Annotated[bool, typer.Option("--exit", help="Stop after the results.")] = False,
+) -> None:
+    """Play a simulated network through the real stream, and print the results."""
+    from .demo.run import run_demo
+
+    run_demo(exit_when_done)
+
+
+@app.command(rich_help_panel=_STREAM)
+def up() -> None:
+    """Run Kafka, Valkey and every service, with their data in METSTREAM_HOME."""
+    from .serving import run_up
+
+    run_up()
+
+
+@app.command(rich_help_panel=_STREAM)
+def serve(service: flags.Service) -> None:
+    """Run one service on METSTREAM_KAFKA and METSTREAM_REDIS."""
+    from .serving import run_serve
+
+    raise typer.Exit(run_serve(service))
+
+
+@app.command(rich_help_panel=_STREAM)
+def status(
+    wait: Annotated[
+        bool, typer.Option("--wait", help="First wait until all is caught up.")
+    ] = False,
+    as_json: Annotated[bool, typer.Option("--json", help="Print JSON.")] = False,
+) -> None:
+    """Show each service's process, lag and late data."""
+    from .status import run_status
+
+    run_status(wait, as_json)
+
+
+@app.command(rich_help_panel=_STREAM)
+def health(service: flags.Service) -> None:
+    """Succeed if a worker of this service is alive on this host."""
+    from .status import run_health
+
+    run_health(service)
+
+
+@app.command(rich_help_panel=_STREAM)
+def ingest(
+    files: flags.OptionalFiles = None,
+    stations: flags.Stations = None,
+    wait: Annotated[bool, typer.Option("--wait", help="Return once products are out.")] = False,
+    month: flags.Month = None,
+    station: flags.Station = None,
+    timezone: flags.Timezone = None,
+    column: flags.Column = None,
+    unit: flags.Unit = None,
+    encoding: flags.Encoding = None,
+) -> None:
+    """Recognise each file and publish it."""
+    from .ingest import run_ingest
+
+    options = flags.read_options(station, timezone, column, unit, encoding, month)
+    run_ingest(files or [], stations, options, wait)
+
+
+@calibrate_app.command("drought")
+def calibrate_drought(
+    reference: Annotated[str, flags.REFERENCE],
+    files: flags.OptionalFiles = None,
+    stations: flags.Stations = None,
+    station: flags.Station = None,
+    timezone: flags.Timezone = None,
+    column: flags.Column = None,
+    unit: flags.Unit = None,
+    encoding: flags.Encoding = None,
+) -> None:
+    """Fit each station's climate from the files, else from the topics' history."""
+    from .calibrate import run_calibrate
+
+    options = flags.read_options(station, timezone, column, unit, encoding)
+    run_calibrate(files or [], stations, options, reference)
+
+
+@app.command(rich_help_panel=_STREAM)
+def tail(
+    topic: Annotated[str, typer.Argument(help="Such as drought.daily.")],
+    from_start: Annotated[bool, typer.Option("--from-start", help="Begin at the start.")] = False,
+    exit_at_end: Annotated[
+        bool, typer.Option("--exit", help="Print what is there, and end.")
+    ] = False,
+    latest: Annotated[bool, typer.Option("--latest", help="Only the newest revisions.")] = False,
+    namespace: flags.Namespace = None,
+) -> None:
+    """Print a topic as JSON Lines."""
+    from .tail import run_tail
+
+    run_tail(topic, from_start, exit_at_end, latest, namespace)
+
+
+@app.command(rich_help_panel=_FILES)
+def drought(
+    files: flags.Files,
+    stations: flags.Stations = None,
+    reference: Annotated[str | None, flags.REFERENCE] = None,
+    pet: Annotated[Pet | None, typer.Option(help="The PET method to try first.")] = None,
+    output: flags.Output = None,
+    station: flags.Station = None,
+    timezone: flags.Timezone = None,
+    column: flags.Column = None,
+    unit: flags.Unit = None,
+    encoding: flags.Encoding = None,
+) -> None:
+    """The daily drought index of GB/T 20481, from station days or hours."""
+    from .file_commands import run_drought
+
+    options = flags.read_options(station, timezone, column, unit, encoding)
+    run_drought(files, stations, options, reference, pet and pet.value, Format.chosen(output))
+
+
+@app.command(rich_help_panel=_FILES)
+def soundings(
+    files: flags.Files,
+    month: flags.Month = None,
+    stations: flags.Stations = None,
+    output: flags.Output = None,
+    station: flags.Station = None,
+    timezone: flags.Timezone = None,
+    column: flags.Column = None,
+    unit: flags.Unit = None,
+    encoding: flags.Encoding = None,
+) -> None:
+    """TEMP ascents, with a flag of QX/T 123 on every value."""
+    from .file_commands import run_soundings
+
+    options = flags.read_options(station, timezone, column, unit, encoding, month)
+    run_soundings(files, stations, options, Format.chosen(output))
+
+
+@app.command(rich_help_panel=_FILES)
+def typhoon(
+    files: flags.Files,
+    tracks: Annotated[list[Path], typer.Option(metavar="FILE", help="Tracks; may be repeated.")],
+    stations: flags.Stations = None,
+    days: Annotated[bool, typer.Option("--days", help="Print the station days instead.")] = False,
+    output: flags.Output = None,
+    station: flags.Station = None,
+    timezone: flags.Timezone = None,
+    column: flags.Column = None,
+    unit: flags.Unit = None,
+    encoding: flags.Encoding = None,
+) -> None:
+    """The typhoon indices of QX/T 574, from station days or hours and tracks."""
+    from .file_commands import run_typhoon
+
+    options = flags.read_options(station, timezone, column, unit, encoding)
+    run_typhoon(files, tracks, stations, options, days, Format.chosen(output))
+
+
+def main() -> None:
+    try:
+        app(prog_name="metstream")
+    except MetstreamError as error:
+        print(f"metstream: {error}", file=sys.stderr)
+        sys.exit(1)
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # or exit flushes again

@@ -1,0 +1,58 @@
+"""The stream without Kafka or Redis: the services' own steps, on state in memory."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+
+from metstream.messages.packs import CalibrationRow, DayRow, FixRow, Pack, Row, StationRow
+from metstream.messages.products import StationDay
+from metstream.runtime.settings import Settings
+from metstream.runtime.state import State
+from metstream.runtime.step import Outcome
+
+from ..intake.rows import Message, to_row
+from .console import say
+from .registry import stateful_service
+
+# Reference data first. Tracks last, so that each day is separated once.
+_ORDER: dict[type, int] = {StationRow: 0, CalibrationRow: 1, FixRow: 3}
+
+
+def rows_of(messages: Iterable[Message]) -> list[Row]:
+    """As if all had arrived at once, in this order."""
+    return [to_row(message, seq, 0) for seq, message in enumerate(messages)]
+
+
+def run_steps(name: str, rows: Sequence[Row], settings: Settings) -> Outcome:
+    """A clean run of one service. Its horizon is endless, since all the data are at hand."""
+    endless = settings.model_copy(update={"horizon_days": 10**6, "soundings_keep_days": 10**6})
+    by_type: dict[type, list[Row]] = defaultdict(list)
+    for row in rows:
+        by_type[type(row)].append(row)
+    service, state, outcome = stateful_service(name), State(), Outcome()
+    for row_type in sorted(by_type, key=lambda each: _ORDER.get(each, 2)):
+        outcome.extend(service.step(state, Pack("files", by_type[row_type]), endless))
+    return outcome
+
+
+def checked_days(messages: Iterable[Message], settings: Settings) -> list[DayRow]:
+    """What surface makes of these hours and reported days."""
+    outcome = run_steps("surface", rows_of(messages), settings)
+    _warn_of_rejections(final_products(outcome, StationDay.topic))
+    return list({(row.station, row.day): row for row in outcome.forwards}.values())
+
+
+def final_products(outcome: Outcome, topic: str) -> list[bytes]:
+    """The last version of each product of a topic, in order of key."""
+    bodies = {each.key: each.body for each in outcome.emissions if each.topic == topic}
+    return [bodies[key] for key in sorted(bodies)]
+
+
+def _warn_of_rejections(station_days: Iterable[bytes]) -> None:
+    faulty = (body for body in station_days if b'"rejected":[{' in body)
+    days = [StationDay.model_validate_json(body) for body in faulty]
+    if days:
+        first, count = days[0].rejected[0], sum(len(day.rejected) for day in days)
+        say(
+            f"warning: {count:,} values fail the gauge checks and are not used; the first is "
+            f"{first.field} {first.value:g} at {days[0].key}: {first.cause}"
+        )

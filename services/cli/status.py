@@ -1,0 +1,77 @@
+"""`status` and `health`."""
+
+import json
+from typing import Any
+
+from rich.console import Console
+from rich.table import Table
+
+from metstream.errors import MetstreamError
+from metstream.messages.products import DeadLetter
+from metstream.runtime.local.home import locate
+from metstream.runtime.presence import live_workers
+from metstream.runtime.settings import load_settings
+from metstream.runtime.store import connect_redis, public_url
+
+from . import registry
+from .stream import Stream, on_stream
+
+_AWAIT_UP_S = 60
+
+
+def run_status(wait: bool, as_json: bool) -> None:
+    async def report(stream: Stream) -> dict[str, Any]:
+        if wait:
+            await stream.await_workers()
+            await stream.catch_up()
+        return await _status(stream)
+
+    status = on_stream(locate(load_settings(), _AWAIT_UP_S if wait else 0), report)
+    if as_json:
+        print(json.dumps(status))
+        return
+    table = Table("service", "pid", "lag", "beyond the horizon", box=None, pad_edge=False)
+    for service in status["services"]:
+        pids = ", ".join(str(worker["pid"]) for worker in service["workers"])
+        table.add_row(
+            service["name"], pids or "down", str(service["lag"]), late_text(service["late"])
+        )
+    print(f"Kafka {status['kafka']}\nRedis {status['redis']}\n")
+    Console().print(table)
+    print(f"\nDead letters: {status['dead_letters']:,}")
+
+
+def late_text(counts: dict[str, int]) -> str:
+    return ", ".join(f"{n:,} {name.removeprefix('late_')}" for name, n in sorted(counts.items()))
+
+
+def run_health(service: str) -> None:
+    registry.check_name(service)
+    settings = locate(load_settings())
+    with connect_redis(settings.redis) as redis:
+        if not any(worker.is_local for worker in live_workers(redis, settings, service)):
+            raise MetstreamError(f"no worker of {service} is alive on this host")
+
+
+async def _status(stream: Stream) -> dict[str, Any]:
+    services = []
+    for name in registry.NAMES:
+        workers = stream.workers(name)
+        services.append(
+            {
+                "name": name,
+                "pid": workers[0].pid if workers else None,
+                "lag": await stream.lag(name),
+                "workers": [worker._asdict() for worker in workers],
+                "late": dict(stream.late_counts(name)),
+            }
+        )
+    letters = await stream.kafka.end_offsets([DeadLetter.topic])
+    return {
+        "kafka": stream.settings.kafka,
+        "redis": public_url(stream.settings.redis or ""),
+        "gateway": None,
+        "namespace": stream.settings.namespace,
+        "services": services,
+        "dead_letters": sum(letters.values()),
+    }

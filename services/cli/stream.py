@@ -1,0 +1,116 @@
+"""A command's view of the running stream: how far each service has come."""
+
+import asyncio
+import logging
+import time
+from collections import Counter
+from collections.abc import Awaitable, Callable, Sequence
+from typing import TypeVar
+
+from aiokafka.errors import KafkaError
+from redis import Redis
+from redis.exceptions import RedisError
+from rich.progress import Progress
+
+from metstream.errors import MetstreamError, UnreachableError
+from metstream.runtime.kafka import Kafka, Offsets, connect_kafka
+from metstream.runtime.presence import Worker, live_workers
+from metstream.runtime.settings import Settings
+from metstream.runtime.store import PartitionStore, connect_redis
+
+from .registry import INPUTS, INTAKE, NAMES
+
+T = TypeVar("T")
+
+_POLL_S = 0.05
+_ABSENT_S = 90
+_STALLED_S = 900
+
+
+class Stream:
+    def __init__(self, kafka: Kafka) -> None:
+        self.kafka = kafka
+        self.settings = kafka.settings
+        self._redis: Redis | None = None
+
+    @property
+    def redis(self) -> Redis:
+        """Connected when first needed, since publishing and reading need only Kafka."""
+        self._redis = self._redis or connect_redis(self.settings.redis)
+        return self._redis
+
+    def workers(self, service: str) -> list[Worker]:
+        return live_workers(self.redis, self.settings, service)
+
+    def late_counts(self, service: str) -> Counter[str]:
+        counts = (store.counts() for store in self._stores(service).values())
+        return sum(counts, Counter())
+
+    async def lag(self, service: str, ends: Offsets | None = None) -> int:
+        """Input records, up to `ends` or the end, whose results are not yet in Kafka."""
+        ends = ends or await self.kafka.end_offsets(INPUTS[service])
+        if service == INTAKE:
+            done = await self.kafka.committed(service)
+        else:
+            done = {place: store.progress().sent for place, store in self._stores(service).items()}
+        return sum(max(end - done.get(place, 0), 0) for place, end in ends.items())
+
+    async def catch_up(self, services: Sequence[str] = NAMES, bars: Progress | None = None) -> None:
+        """Wait for what is on the topics now. Each stage's end is read once its feeder is done."""
+        for service in services:
+            ends = await self.kafka.end_offsets(INPUTS[service])
+            lag = total = await self.lag(service, ends)
+            bar = bars.add_task(f"{service} (records)", total=total) if bars and total else None
+            moved_at = seen_at = time.monotonic()
+            while lag:
+                await asyncio.sleep(_POLL_S)
+                before, lag, now = lag, await self.lag(service, ends), time.monotonic()
+                if bars and bar is not None:
+                    bars.update(bar, completed=total - lag)
+                if lag != before:
+                    moved_at = seen_at = now
+                elif self.settings.redis and self.workers(service):
+                    seen_at = now
+                if now - seen_at > _ABSENT_S or now - moved_at > _STALLED_S:
+                    raise MetstreamError(
+                        f"{service} is not working on its {lag:,} records, which are safe in "
+                        "Kafka: start it, or read its log"
+                    )
+
+    async def await_workers(self) -> None:
+        deadline = time.monotonic() + _ABSENT_S
+        while absent := [service for service in NAMES if not self.workers(service)]:
+            if time.monotonic() > deadline:
+                raise MetstreamError(f"not running: {', '.join(absent)}")
+            await asyncio.sleep(_POLL_S)
+
+    def close(self) -> None:
+        if self._redis:
+            self._redis.close()
+
+    def _stores(self, service: str) -> dict[tuple[str, int], PartitionStore]:
+        return {
+            (topic, partition): PartitionStore(self.redis, self.settings, service, partition)
+            for topic in (INPUTS[service] if service != INTAKE else ())
+            for partition in range(self.kafka.partitions[topic])
+        }
+
+
+def on_stream(settings: Settings, work: Callable[[Stream], Awaitable[T]], create: bool = True) -> T:
+    """Run a command's work on the stream, with a server's fault as one message."""
+
+    async def run() -> T:
+        async with connect_kafka(settings, create) as kafka:
+            stream = Stream(kafka)
+            try:
+                return await work(stream)
+            finally:
+                stream.close()
+
+    logging.getLogger("aiokafka").setLevel(logging.CRITICAL)
+    try:
+        return asyncio.run(run())
+    except KafkaError as error:
+        raise UnreachableError(f"Kafka at {settings.kafka}: {error}") from None
+    except RedisError as error:
+        raise UnreachableError(f"Redis: {error}") from None

@@ -1,0 +1,1 @@
+"""Decodes and validates what networks send, and passes it on in packs. Holds no state."""

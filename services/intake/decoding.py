@@ -1,0 +1,108 @@
+"""The messages in one record: a JSON object, a JSON array of them, or TEMP text."""
+
+import codecs
+from collections.abc import Iterator
+from contextlib import suppress
+from datetime import UTC, datetime
+from typing import Any, NamedTuple
+
+from pydantic import TypeAdapter, ValidationError
+from pydantic_core import from_json, to_json
+
+from metstream.formats.reading import Entry, Refused
+from metstream.formats.temp.bulletin import read_temp
+from metstream.formats.temp.report import parse_month
+from metstream.formats.text import decode_code
+from metstream.messages import topics
+from metstream.messages.fields import describe
+from metstream.messages.products import Refusal
+from metstream.messages.reference import DroughtCalibration
+from metstream.runtime.records import Incoming
+
+from .rows import Message
+
+MAX_ROWS = 100_000
+
+_MODELS: dict[str, Any] = {topic.name: topic.models[0] for topic in topics.INPUT_TOPICS}
+_BULLETINS: dict[str, TypeAdapter[list[Message]]] = {
+    name: TypeAdapter(list[model])  # type: ignore[valid-type]
+    for name, model in _MODELS.items()
+}
+
+
+class Decoded(NamedTuple):
+    row: int | None  # None when the record holds just this
+    message: Message
+
+
+class Rejected(NamedTuple):
+    row: int | None
+    reason: Refusal
+    cause: str
+    payload: bytes | None = None
+
+
+def decode(record: Incoming) -> list[Decoded | Rejected]:
+    """Every row of the record, in order, each either decoded or rejected."""
+    value = (record.value or b"").removeprefix(codecs.BOM_UTF8).lstrip()
+    if not value:
+        return [Rejected(None, "undecodable", "the record is empty")]
+    headers = {
+        name.lower(): (text or b"").decode(errors="replace") for name, text in record.headers
+    }
+    media_type = headers.get("content-type", "").partition(";")[0].strip().lower()
+    if media_type.endswith("json") or value.startswith((b"{", b"[")):
+        rows = list(_from_json(record.topic, value))
+    elif record.topic != topics.OBS_SOUNDINGS:
+        return [Rejected(None, "undecodable", f"not JSON: it starts with {value[:30]!r}")]
+    elif "bufr" in media_type or b"BUFR" in value[:200]:
+        return [Rejected(None, "undecodable", "BUFR is not read, only TEMP text and JSON")]
+    else:
+        rows = list(_from_temp(record, headers.get("month")))
+    if len(rows) > MAX_ROWS:
+        return [Rejected(None, "too-large", f"{len(rows):,} rows; the limit is {MAX_ROWS:,}")]
+    return rows
+
+
+def _from_json(topic: str, value: bytes) -> Iterator[Decoded | Rejected]:
+    with suppress(ValidationError):  # the quick way, when all is well
+        if value.startswith(b"["):
+            messages = _BULLETINS[topic].validate_json(value, strict=True)
+            yield from (Decoded(row, message) for row, message in enumerate(messages))
+        else:
+            yield Decoded(None, _MODELS[topic].model_validate_json(value, strict=True))
+        return
+    try:
+        parsed = from_json(value)
+    except ValueError as error:
+        yield Rejected(None, "undecodable", f"not JSON: {error}")
+        return
+    for row, item in enumerate(parsed) if isinstance(parsed, list) else [(None, parsed)]:
+        is_calibration = isinstance(item, dict) and item.get("kind") == "drought-calibration"
+        model = (
+            DroughtCalibration if is_calibration and topic == topics.REFERENCE else _MODELS[topic]
+        )
+        text = to_json(item)
+        try:
+            yield Decoded(row, model.model_validate_json(text, strict=True))
+        except ValidationError as error:
+            yield Rejected(row, "invalid", describe(error), None if row is None else text)
+
+
+def _from_temp(record: Incoming, month_header: str | None) -> Iterator[Decoded | Rejected]:
+    try:
+        month = None if month_header is None else parse_month(month_header)
+    except ValueError as error:
+        yield Rejected(None, "invalid", f"the month header: {error}")
+        return
+    arrival = datetime.fromtimestamp(record.timestamp_ms / 1000, UTC)
+    reading = read_temp(decode_code(record.value or b""), month, arrival)
+    reports: list[Entry | Refused] = [*reading.entries, *reading.refused]
+    reports.sort(key=lambda report: report.line)
+    for row, report in enumerate(reports):
+        if isinstance(report, Entry):
+            yield Decoded(row, report.message)
+        elif len(reports) == 1:
+            yield Rejected(None, "undecodable", report.cause)
+        else:
+            yield Rejected(row, "undecodable", report.cause, report.text.encode())

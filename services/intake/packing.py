@@ -1,0 +1,79 @@
+"""Input records in, packs and dead letters out."""
+
+import logging
+from collections import defaultdict
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+
+from metstream.messages import topics
+from metstream.messages.packs import (
+    CalibrationRow,
+    DayRow,
+    FixRow,
+    HourRow,
+    Pack,
+    PartRow,
+    Row,
+    StationRow,
+    sequence_number,
+)
+from metstream.runtime.letters import refuse_record
+from metstream.runtime.records import Emission, Incoming
+from metstream.runtime.settings import Settings
+
+from .decoding import Decoded, Rejected, decode
+from .rows import future_cause, to_row
+
+log = logging.getLogger(__name__)
+
+NAME = "intake"
+
+_ROUTES: dict[type[Row], tuple[str, ...]] = {
+    StationRow: (topics.PACKS_DROUGHT, topics.PACKS_SOUNDINGS, topics.PACKS_TYPHOON),
+    CalibrationRow: (topics.PACKS_DROUGHT,),
+    HourRow: (topics.PACKS_SURFACE,),
+    DayRow: (topics.PACKS_SURFACE,),
+    PartRow: (topics.PACKS_SOUNDINGS,),
+    FixRow: (topics.PACKS_TYPHOON,),
+}
+
+
+@dataclass
+class Packed:
+    packs: list[tuple[str, Pack]] = field(default_factory=list)  # each with its topic
+    letters: list[Emission] = field(default_factory=list)
+
+
+def pack_input(records: Iterable[Incoming], settings: Settings) -> Packed:
+    """One pack for each source partition and type of row, with reference data first."""
+    packed = Packed()
+    groups: dict[type[Row], dict[str, list[Row]]] = {kind: defaultdict(list) for kind in _ROUTES}
+    for record in records:
+        for outcome in _rows(record, settings):
+            if isinstance(outcome, Rejected):
+                row, reason, cause, payload = outcome
+                packed.letters.append(refuse_record(NAME, record, reason, cause, row, payload))
+            else:
+                groups[type(outcome)][f"{record.topic}/{record.partition}"].append(outcome)
+    for row_type, by_origin in groups.items():
+        for origin, rows in by_origin.items():
+            packed.packs += [(topic, Pack(origin, rows)) for topic in _ROUTES[row_type]]
+    return packed
+
+
+def _rows(record: Incoming, settings: Settings) -> list[Row | Rejected]:
+    try:
+        return [
+            _row(item, record, settings) if isinstance(item, Decoded) else item
+            for item in decode(record)
+        ]
+    except Exception as error:  # nothing here does I/O, so the record is at fault
+        log.exception("decoding failed")
+        return [Rejected(None, "undecodable", repr(error))]
+
+
+def _row(decoded: Decoded, record: Incoming, settings: Settings) -> Row | Rejected:
+    row, message = decoded
+    if cause := future_cause(message, record.timestamp_ms, settings.day_boundary):
+        return Rejected(row, "future", cause, message.model_dump_json(exclude_unset=True).encode())
+    return to_row(message, sequence_number(record.offset, row or 0), record.timestamp_ms)

@@ -1,0 +1,64 @@
+"""The intake loop: fetch, pack, send, and only then commit."""
+
+import asyncio
+import logging
+from typing import Any
+
+from aiokafka.errors import CommitFailedError, IllegalStateError
+from redis import Redis
+
+from metstream.messages.topics import INPUT_TOPICS
+from metstream.runtime.kafka import Kafka
+from metstream.runtime.records import Incoming, Outgoing, pack_records, product_record
+
+from .packing import NAME, pack_input
+
+log = logging.getLogger(__name__)
+
+_FETCH_RECORDS = 20_000
+
+
+async def work(kafka: Kafka, redis: Redis, stop: asyncio.Event) -> None:
+    """After a crash rows are sent again. Their `seq` lets the next service drop them."""
+    settings = kafka.settings
+    consumer = kafka.consumer(
+        group_id=settings.prefixed(NAME),
+        group_instance_id=settings.worker_id,
+        auto_offset_reset="earliest",
+        session_timeout_ms=10_000,
+        heartbeat_interval_ms=2000,
+    )
+    consumer.subscribe([settings.prefixed(topic.name) for topic in INPUT_TOPICS])
+    committed: dict[object, int] = {}
+    async with consumer:
+        while not stop.is_set():
+            fetched = await consumer.getmany(timeout_ms=500, max_records=_FETCH_RECORDS)
+            # Positions rather than records' offsets: they also pass a transaction's marker.
+            positions = await _positions(consumer)
+            records = [kafka.incoming(record) for batch in fetched.values() for record in batch]
+            if records:
+                await kafka.send(await asyncio.to_thread(_outgoing, records, kafka))
+                log.info("batch", extra={"records": len(records)})
+            if positions and positions != committed:
+                try:
+                    await consumer.commit(positions)
+                    committed = positions
+                except (CommitFailedError, IllegalStateError):
+                    log.warning("partitions moved before the commit; their new owner repeats it")
+
+
+async def _positions(consumer: Any) -> dict[object, int]:
+    try:
+        return {at: await consumer.position(at) for at in consumer.assignment()}
+    except IllegalStateError:  # a rebalance has begun
+        return {}
+
+
+def _outgoing(records: list[Incoming], kafka: Kafka) -> list[Outgoing]:
+    packed = pack_input(records, kafka.settings)
+    source = f"/{kafka.settings.namespace}/{NAME}"
+    # A letter's revision is its record's arrival, so sending it again repeats its id.
+    outgoing = [product_record(e, e.arrival_ms, source, kafka.partitions) for e in packed.letters]
+    for topic, pack in packed.packs:
+        outgoing += pack_records(topic, pack, kafka.partitions)
+    return outgoing

@@ -1,0 +1,1 @@
+"""Joins the parts of each ascent and checks it by QX/T 123."""

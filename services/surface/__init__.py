@@ -1,0 +1,1 @@
+"""Gauge checks, and station days from hours and daily reports."""

@@ -1,0 +1,112 @@
+"""The surface step: keep each station's recent hours and reports, and emit its days."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+from metstream.messages import topics
+from metstream.messages.packs import DayRow, HourRow, Pack, version
+from metstream.runtime.settings import Settings
+from metstream.runtime.shelf import Shelf
+from metstream.runtime.state import State, Table
+from metstream.runtime.step import Outcome, Service, rows_by_key
+
+from .products import day_row, station_day
+
+
+@dataclass
+class StoredDay:
+    hours: list[HourRow] = field(default_factory=list)
+    report: DayRow | None = None
+    sent: str | None = None
+
+    def upsert(self, rows: Sequence[HourRow | DayRow]) -> None:
+        hours = {hour.time_s: hour for hour in self.hours}
+        for row in rows:
+            if isinstance(row, HourRow):
+                hours[row.time_s] = max(hours.get(row.time_s, row), row, key=version)
+            else:
+                self.report = max(self.report or row, row, key=version)
+        self.hours = [hours[time_s] for time_s in sorted(hours)]
+
+    @property
+    def unused_hours(self) -> int:
+        return 0 if self.sent else len(self.hours)
+
+
+SHELVES = Table("shelf", Shelf)
+DAYS = Table("day", StoredDay)
+
+
+def step(state: State, pack: Pack, settings: Settings) -> Outcome:
+    outcome, boundary = Outcome(), settings.day_boundary
+    stations: dict[str, Sequence[HourRow | DayRow]] = {
+        **rows_by_key(pack, HourRow),
+        **rows_by_key(pack, DayRow),
+    }
+    state.prefetch(SHELVES, stations)
+    work = []
+    for station, rows in stations.items():
+        by_day: dict[int, list[HourRow | DayRow]] = defaultdict(list)
+        for row in rows:
+            by_day[row.day if isinstance(row, DayRow) else boundary.day_of(row.time_s)].append(row)
+        work.append((station, state.get(SHELVES, station) or Shelf(), by_day))
+    state.prefetch(
+        DAYS, [f"{name}/{day}" for name, shelf, days in work for day in shelf.times & set(days)]
+    )
+    for station, shelf, by_day in work:
+        _step_station(state, station, shelf, by_day, settings, outcome)
+    return outcome
+
+
+def _step_station(
+    state: State,
+    station: str,
+    shelf: Shelf,
+    by_day: dict[int, list[HourRow | DayRow]],
+    settings: Settings,
+    outcome: Outcome,
+) -> None:
+    kept_before = shelf.times
+    touched, to_park = {}, []
+    for day, rows in sorted(by_day.items()):
+        known = state.get(DAYS, f"{station}/{day}") if day in kept_before else None
+        touched[day] = stored = known or StoredDay()
+        unused_before = stored.unused_hours
+        _update_day(stored, day, rows, settings, outcome)
+        if shelf.is_late(day, settings.horizon_days):
+            outcome.counts["late_hours"] += stored.unused_hours - unused_before
+            to_park += [day] if stored.hours else []
+
+    shelf.restock(touched, to_park, settings.horizon_days)
+    state.put(SHELVES, station, shelf)
+    for day in kept_before - shelf.times:
+        state.delete(DAYS, f"{station}/{day}")
+    for day in shelf.times & set(touched):
+        state.put(DAYS, f"{station}/{day}", touched[day])
+
+
+def _update_day(
+    stored: StoredDay,
+    day: int,
+    rows: Sequence[HourRow | DayRow],
+    settings: Settings,
+    outcome: Outcome,
+) -> None:
+    before = (stored.sent, stored.report)
+    stored.upsert(rows)
+    if stored.report is None and len(stored.hours) < settings.day_min_hours:
+        return
+    station, arrival_ms = rows[0].station, max(row.arrival_ms for row in rows)
+    product = station_day(station, day, stored.hours, stored.report, settings.day_min_hours)
+    stored.sent = outcome.emit(product, settings.day_boundary.end_s(day), arrival_ms, stored.sent)
+    # A new version of an unchanged report goes on too: typhoon outlasts this state, and needs
+    # the version to rank reports that come after the horizon.
+    if (stored.sent, stored.report) != before:
+        report_version = version(stored.report) if stored.report else None
+        outcome.forwards.append(day_row(product, arrival_ms, report_version))
+
+
+SERVICE = Service(
+    "surface", topics.PACKS_SURFACE, step, forward_to=(topics.PACKS_DROUGHT, topics.PACKS_TYPHOON)
+)

@@ -1,0 +1,1 @@
+"""The metstream library: science, messages, file formats and the service runtime."""

@@ -1,0 +1,60 @@
+"""Which message a table holds, and which of its columns gives each field."""
+
+from collections.abc import Mapping
+
+from metstream.errors import InputError
+from metstream.messages.observations import DailyObservation, Fix, HourlyObservation
+from metstream.messages.reference import Station
+
+from .grid import header_key
+from .layouts import CLOCK_COLUMNS, OUR_COLUMNS, Layout
+
+Model = type[HourlyObservation | DailyObservation | Fix | Station]
+
+_NOT_MEASURED = {"station", "time", "date", "issued", "lat", "lon"}
+
+
+def map_columns(headers: list[str], layout: Layout, chosen: Mapping[str, str]) -> dict[str, int]:
+    """Our names with their places. A column that the user chose holds over the layout's."""
+    places = {
+        ours: headers.index(h) for ours, t in chosen.items() if (h := header_key(t)) in headers
+    }
+    by_user = dict(places)
+    for place, header in enumerate(headers):
+        ours = layout.ours(header)
+        if ours is None or ours in by_user or place in by_user.values():
+            continue
+        if ours in places:
+            raise InputError(
+                f"columns {places[ours] + 1} and {place + 1} both give {ours}: rename one, or "
+                f"choose with --column {ours}=NAME"
+            )
+        places[ours] = place
+    return places
+
+
+def check_column_names(names: Mapping[str, str], option: str) -> None:
+    for ours in set(names) - OUR_COLUMNS:
+        raise InputError(f"{option}: {ours!r} is not one of our columns; see docs/inputs.md")
+
+
+def model_of(columns: set[str]) -> Model:
+    """The kind of message, told by the columns that place a row in time."""
+    dated = "date" in columns or set(CLOCK_COLUMNS[:3]) <= columns
+    timed = "time" in columns or (dated and "hour" in columns)
+    if "storm" in columns:
+        if not timed or not {"lat", "lon"} <= columns:
+            raise InputError("a table of fixes needs the columns storm, time, lat and lon")
+        return Fix
+    if timed or dated:
+        model = HourlyObservation if timed else DailyObservation
+        measured = [name for name in model.model_fields if name not in _NOT_MEASURED]
+        if not columns.intersection(measured):
+            raise InputError(
+                f"no column holds one of {', '.join(measured)}: name it with --column "
+                "rain_mm=THEIRS, and its unit with --unit"
+            )
+        return model
+    if "station" in columns and len(columns) > 1 and columns <= set(Station.model_fields):
+        return Station
+    raise InputError("no column gives the date or time: name it with --column date=THEIRS")

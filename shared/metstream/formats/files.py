@@ -1,0 +1,49 @@
+"""Recognises a file by its content and reads it."""
+
+import sys
+from pathlib import Path
+
+from metstream.errors import InputError
+
+from .best_track import is_best_track, read_best_track
+from .reading import Reading, ReadOptions
+from .table import read_table
+from .temp.bulletin import is_temp, read_temp
+from .text import decode_code, decode_text, unpack
+
+STANDARD_INPUT = Path("-")
+
+
+def read_file(path: Path, options: ReadOptions | None = None) -> Reading:
+    """Read what can be read. Raises InputError, naming the file, if it cannot be used at all."""
+    try:
+        data = sys.stdin.buffer.read() if path == STANDARD_INPUT else path.read_bytes()
+        reading = _read(unpack(data), options or ReadOptions(), path.name)
+    except OSError as error:
+        raise InputError(f"{path}: {error.strerror}") from None
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from None
+    if reading.refused and not reading.entries:
+        line, cause, _ = reading.refused[0]
+        others = f" (all {len(reading.refused):,} rows are refused)" * (len(reading.refused) > 1)
+        raise InputError(f"{path}: line {line}: {cause}{others}")
+    return reading
+
+
+def _read(data: bytes, options: ReadOptions, file_name: str) -> Reading:
+    code = decode_code(data)
+    if not code.strip():
+        raise InputError("the file is empty")
+    if is_temp(code):
+        reading = read_temp(code, options.month, options.now)
+        if options.month is None:
+            reading.notes.append("TEMP text has no month, so the latest is taken (--month)")
+        return reading
+    if is_best_track(code):
+        return read_best_track(code)
+    text, note = decode_text(data, options.encoding)
+    if text.lstrip().startswith(("{", "[")):
+        raise InputError("line 1: JSON is read from the topics, not from files; save it as CSV")
+    reading = read_table(text, options, file_name)
+    reading.notes += [note] if note else []
+    return reading

@@ -1,0 +1,87 @@
+"""The table layouts that are recognised by their headers, and their codes."""
+
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass, field
+from datetime import timedelta, timezone, tzinfo
+
+from metstream.messages.observations import DailyObservation, Fix, HourlyObservation
+from metstream.messages.reference import Station
+
+CLOCK_COLUMNS = ("year", "month", "day", "hour")
+OUR_COLUMNS = frozenset(CLOCK_COLUMNS).union(
+    *(model.model_fields for model in (Station, HourlyObservation, DailyObservation, Fix))
+) - {"kind"}
+
+MISSING_WORDS = frozenset({"", "na", "n/a", "#n/a", "nan", "null", "none", "-", "--", "///"})
+MISSING_NUMBERS = frozenset({-9999, -999, -999.9, 32744, 32766, 999998, 999999})
+TRACE_WORDS = frozenset({"t", "trace", "微量"})
+TRACE_NUMBERS = frozenset({32700, 999990})
+
+_SYNONYMS = {"latitude": "lat", "longitude": "lon", "precip_mm": "rain_mm", "station_id": "station"}
+
+
+@dataclass(frozen=True)
+class Layout:
+    name: str
+    marks: Collection[str] = ()  # headers that, all together, tell this layout
+    headers: Mapping[str, str] = field(default_factory=dict)  # theirs to ours
+    units: Mapping[str, str] = field(default_factory=dict)
+    timezone: tzinfo | None = None
+    cma_codes: bool = False
+
+    def ours(self, header: str) -> str | None:
+        name = self.headers.get(header) or _SYNONYMS.get(header, header)
+        return name if name in OUR_COLUMNS else None
+
+
+OWN = Layout("table")
+CMA_DAILY = Layout(
+    "CMA daily table",
+    marks={"site", "date", "prcp_20-20"},
+    headers={
+        "site": "station",
+        "prcp_20-20": "rain_mm",
+        "win_s_max": "wind_max_ms",
+        "win_avg": "wind_mean_ms",
+        "tair_avg": "tmean_c",
+        "tair_max": "tmax_c",
+        "tair_min": "tmin_c",
+        "rh_avg": "humidity_pct",
+        "ssd": "sunshine_h",
+    },
+    units={
+        "rain_mm": "0.1mm",
+        "wind_max_ms": "0.1m/s",
+        "wind_mean_ms": "0.1m/s",
+        "tmean_c": "0.1c",
+        "tmax_c": "0.1c",
+        "tmin_c": "0.1c",
+        "sunshine_h": "0.1h",
+    },
+    cma_codes=True,
+)
+FIVE_CITIES = Layout(
+    "UCI five-cities table",
+    marks={*CLOCK_COLUMNS, "precipitation", "iprec"},
+    headers={
+        "precipitation": "rain_mm",
+        "temp": "temperature_c",
+        "dewp": "dewpoint_c",
+        "humi": "humidity_pct",
+        "pres": "pressure_hpa",
+    },
+    timezone=timezone(timedelta(hours=8)),
+)
+
+
+def layout_of(headers: Collection[str]) -> Layout:
+    return next((lay for lay in (CMA_DAILY, FIVE_CITIES) if set(lay.marks) <= set(headers)), OWN)
+
+
+def without_cma_code(column: str, tenths: float) -> float:
+    """The amount inside a coded value: snow, sleet or dew for rain, off the scale for wind."""
+    if column == "rain_mm" and 30_000 <= tenths < 33_000:
+        return tenths % 1000
+    if column.startswith("wind") and 1000 <= tenths < 2000:
+        return tenths - 1000
+    return tenths

@@ -1,0 +1,45 @@
+"""What the readers are told, and what they return."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from datetime import UTC, date, datetime, tzinfo
+from typing import NamedTuple
+
+from metstream.messages.observations import Observation
+from metstream.messages.reference import Station
+
+
+@dataclass(frozen=True)
+class ReadOptions:
+    """What a file does not say itself."""
+
+    station: str | None = None
+    timezone: tzinfo | None = None
+    columns: Mapping[str, str] = field(default_factory=dict)
+    units: Mapping[str, str] = field(default_factory=dict)
+    month: date | None = None
+    encoding: str | None = None
+    now: datetime = field(default_factory=lambda: datetime.now(UTC))
+
+
+class Entry(NamedTuple):
+    """A message read from a line. `coded` is its own text, where that is what gets published."""
+
+    line: int
+    message: Observation | Station
+    coded: str | None = None
+
+
+class Refused(NamedTuple):
+    line: int
+    cause: str
+    text: str
+
+
+@dataclass
+class Reading:
+    layout: str
+    entries: list[Entry] = field(default_factory=list)
+    refused: list[Refused] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+    columns: list[str] = field(default_factory=list)  # ours that the user's --column found

@@ -1,0 +1,1 @@
+"""FM-35 TEMP text, with the PILOT winds by height that travel beside it."""

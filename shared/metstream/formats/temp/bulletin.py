@@ -1,0 +1,92 @@
+"""Finds the reports in TEMP text, with or without an envelope, and accounts for each."""
+
+import re
+from collections.abc import Iterator
+from datetime import date, datetime
+from typing import NamedTuple
+
+from pydantic import ValidationError
+
+from metstream.messages.fields import describe
+
+from ..reading import Entry, Reading, Refused
+from .groups import CodeError
+from .report import decode_report
+
+_PART_NAME = r"(?:TT|UU|XX|II|PP|QQ|EE)(?:AA|BB|CC|DD)"
+_HEADING = r"\b[A-Z]{4}\d\d +[A-Z]{4} +\d{6}(?: +(?P<bbb>[A-Z]{3})\b)?"
+_TOKEN = re.compile(
+    rf"(?P<heading>{_HEADING})|(?P<part>\b{_PART_NAME}\b)|(?P<end>=)"
+    r"|(?P<frame>[\x01\x03]|\bNNNN\b|\bZCZC\b)|[^\s=\x01\x03]+",
+    re.IGNORECASE | re.ASCII,
+)
+_STRAY_GROUPS = 3  # an envelope has a number or two of its own
+
+
+class _Chunk(NamedTuple):
+    line: int
+    heading: str
+    correction: int
+    words: list[str]
+    is_report: bool
+
+
+def is_temp(text: str) -> bool:
+    return re.search(rf"\b{_PART_NAME}\s+[0-9/]{{5}}\s", text[:20_000], re.IGNORECASE) is not None
+
+
+def read_temp(text: str, month: date | None, now: datetime) -> Reading:
+    reading = Reading("TEMP text")
+    empty = 0
+    for chunk in _chunks(text):
+        coded = f"{chunk.heading}\n{' '.join(chunk.words)}=".lstrip()
+        try:
+            if chunk.is_report:
+                report = decode_report(chunk.words, chunk.correction, month, now)
+            elif chunk.words[-1].upper() == "NIL":
+                report = None
+            else:
+                start = " ".join(chunk.words)[:40]
+                raise CodeError(f"{start!r} is no TEMP report: it lacks a part name such as TTAA")
+        except (CodeError, ValidationError) as error:
+            cause = describe(error) if isinstance(error, ValidationError) else str(error)
+            reading.refused.append(Refused(chunk.line, cause, coded))
+            continue
+        if report is None:
+            empty += 1
+        else:
+            reading.entries.append(Entry(chunk.line, report, coded))
+    if empty:
+        reading.notes.append(f"{empty:,} reports are NIL or hold no level")
+    elif not reading.entries and not reading.refused:
+        reading.refused.append(Refused(1, "no TEMP report: no part name such as TTAA", text))
+    return reading
+
+
+def _chunks(text: str) -> Iterator[_Chunk]:
+    """Reports, and stray text that could have been one. A report may lack its closing '='."""
+    line, counted_to = 1, 0
+    chunk = _Chunk(1, "", 0, [], is_report=False)
+    for token in _TOKEN.finditer(text.replace("\xa0", " ") + "\x03"):
+        kind = token.lastgroup
+        if kind is not None:
+            stray_groups = sum(len(word) == 5 and word.isdigit() for word in chunk.words)
+            if chunk.is_report or (chunk.words and kind == "end") or stray_groups >= _STRAY_GROUPS:
+                yield chunk
+            chunk = chunk._replace(words=[], is_report=kind == "part")
+        if kind in ("heading", "frame"):
+            heading = token["heading"] or ""
+            chunk = chunk._replace(heading=heading, correction=_rank(token["bbb"] or ""))
+        elif kind != "end":
+            if not chunk.words:
+                line, counted_to = line + text.count("\n", counted_to, token.start()), token.start()
+                chunk = chunk._replace(line=line)
+            chunk.words.append(token[0])
+
+
+def _rank(indicator: str) -> int:
+    """1 for CCA or the older COR, 2 for CCB, and so on. 0 for anything else."""
+    indicator = indicator.upper()
+    return (
+        ord(indicator[2]) - ord("A") + 1 if indicator.startswith("CC") else int(indicator == "COR")
+    )

@@ -1,0 +1,1 @@
+"""What travels on the topics: pydantic models and the topic table."""

@@ -1,0 +1,121 @@
+"""What a network sends on the obs.* topics."""
+
+from datetime import datetime
+from typing import Annotated, Literal, Self
+
+from pydantic import Field, field_validator, model_validator
+
+from .fields import Date, Identifier, Input, Latitude, Longitude, Name, StationId, Time
+
+MAX_LEVELS = 10_000
+BEST_TRACK = "best-track"
+
+LevelKind = Literal[
+    "surface",
+    "standard",
+    "significant_temperature",
+    "significant_wind",
+    "tropopause",
+    "max_wind",
+    "zero",
+    "height_wind",
+]
+Issued = Annotated[
+    Time | None,
+    Field(description="When this version was made. The later one wins, and any beats none"),
+]
+
+
+class _SurfaceObservation(Input):
+    station: StationId
+    issued: Issued = None
+    lat: Latitude | None = None
+    lon: Longitude | None = None
+    rain_mm: float | None = None
+    rain_trace: bool = Field(False, description="Too little rain to measure; counts as 0 mm")
+    wind_max_ms: float | None = Field(None, description="Largest 10-minute mean")
+    humidity_pct: float | None = None
+
+    @model_validator(mode="after")
+    def _check_pairs(self) -> Self:
+        if (self.lat is None) != (self.lon is None):
+            raise ValueError("lat and lon must come together")
+        if self.rain_trace:
+            if self.rain_mm:
+                raise ValueError("rain_trace goes with a rain_mm of 0, or none")
+            self.rain_mm = 0.0
+        return self
+
+
+class HourlyObservation(_SurfaceObservation):
+    """One hour at one station. A new version replaces the whole of the old one."""
+
+    time: Time = Field(description="The end of the hour, with an offset")
+    temperature_c: float | None = None
+    dewpoint_c: float | None = None
+    wind_ms: float | None = None
+    pressure_hpa: float | None = None
+
+    @field_validator("time")
+    @classmethod
+    def _on_the_hour(cls, time: datetime) -> datetime:
+        if time.minute or time.second or time.microsecond:
+            raise ValueError("must be a whole hour of UTC")
+        return time
+
+
+class DailyObservation(_SurfaceObservation):
+    """One reported day at one station. Its values outrank those built from hours."""
+
+    date: Date = Field(description="The day that ends at 20:00 Beijing time")
+    wind_mean_ms: float | None = Field(None, description="At 10 m")
+    tmean_c: float | None = None
+    tmax_c: float | None = None
+    tmin_c: float | None = None
+    sunshine_h: float | None = None
+
+
+class Fix(Input):
+    """One analysed position of a tropical cyclone. Forecast points are not fixes."""
+
+    storm: Identifier = Field(description="Unique over all years")
+    time: Time
+    lat: Latitude
+    lon: Longitude
+    wind_ms: float | None = Field(None, ge=0, le=150, description="Maximum 2-minute mean")
+    pressure_hpa: float | None = Field(None, ge=800, le=1100)
+    name: Name | None = None
+    number: Identifier | None = Field(None, description="The Chinese number, such as 1909")
+    source: Name | None = Field(
+        None, description=f"Fixes from '{BEST_TRACK}' replace all others of the same storm"
+    )
+    extratropical: bool = False
+    sub_centre: bool = False
+    issued: Issued = None
+
+
+class ReportedLevel(Input):
+    """One level of an ascent."""
+
+    kinds: list[LevelKind] = Field(default=[], max_length=8)
+    pressure_hpa: float | None = None
+    height_gpm: float | None = None
+    temperature_c: float | None = None
+    dewpoint_c: float | None = None
+    wind_direction_deg: float | None = Field(None, description="360 is north, 0 is calm")
+    wind_speed_ms: float | None = None
+    after_gap: bool = Field(False, description="Data are missing between this level and the last")
+
+
+class SoundingObservation(Input):
+    """A decoded ascent, or one part of it. Parts are joined by station and time."""
+
+    station: StationId
+    time: Time = Field(description="The nominal time, such as 00 or 12 UTC")
+    levels: list[ReportedLevel] = Field(min_length=1, max_length=MAX_LEVELS)
+    part: Literal["whole", "TTAA", "TTBB", "TTCC", "TTDD", "PPBB", "PPDD"] = "whole"
+    correction: int = Field(0, ge=0, le=26, description="1 for CCA, 2 for CCB; the higher wins")
+    issued: Issued = None
+
+
+Observation = HourlyObservation | DailyObservation | Fix | SoundingObservation

@@ -1,0 +1,187 @@
+"""Packs: many rows for one partition in one record, stored in columns.
+
+Every row starts with its routing key, its place `seq` in the pack's origin, and its arrival.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cache
+from typing import Any, Literal, NamedTuple, get_type_hints
+
+from pydantic import BaseModel, ValidationError, create_model
+from pydantic_core import from_json, to_json
+
+from metstream.errors import InputError, MetstreamError
+
+from .fields import describe
+from .observations import ReportedLevel
+from .reference import DroughtCalibration, Station
+
+PACK_FORMAT = 1
+ROW_BITS = 20
+NEVER_ISSUED = -(2**52)
+
+Version = tuple[int, int, int]
+
+
+def sequence_number(offset: int, row: int) -> int:
+    """The place of a record's row among all the rows of its partition."""
+    return (offset << ROW_BITS) + row
+
+
+class HourRow(NamedTuple):
+    station: str
+    seq: int
+    arrival_ms: int
+    issued_ms: int | None
+    time_s: int
+    lat: float | None
+    lon: float | None
+    rain_mm: float | None
+    rain_trace: bool
+    temperature_c: float | None
+    dewpoint_c: float | None
+    humidity_pct: float | None
+    wind_ms: float | None
+    wind_max_ms: float | None
+    pressure_hpa: float | None
+
+
+class DayRow(NamedTuple):
+    """A reported day on its way to surface, or a checked day on its way from it."""
+
+    station: str
+    seq: int
+    arrival_ms: int
+    issued_ms: int | None
+    day: int
+    lat: float | None
+    lon: float | None
+    rain_mm: float | None
+    rain_trace: bool
+    wind_max_ms: float | None
+    wind_mean_ms: float | None
+    tmean_c: float | None
+    tmax_c: float | None
+    tmin_c: float | None
+    humidity_pct: float | None
+    sunshine_h: float | None
+    report_version: Version | None = None
+
+
+class FixRow(NamedTuple):
+    storm: str
+    seq: int
+    arrival_ms: int
+    issued_ms: int | None
+    time_s: int
+    lat: float
+    lon: float
+    wind_ms: float | None
+    pressure_hpa: float | None
+    name: str | None
+    number: str | None
+    source: str | None
+    extratropical: bool
+    sub_centre: bool
+
+
+class PartRow(NamedTuple):
+    station: str
+    seq: int
+    arrival_ms: int
+    issued_ms: int | None
+    time_s: int
+    part: str
+    correction: int
+    levels: list[ReportedLevel]
+
+
+class StationRow(NamedTuple):
+    station: str
+    seq: int
+    arrival_ms: int
+    entry: Station
+
+
+class CalibrationRow(NamedTuple):
+    station: str
+    seq: int
+    arrival_ms: int
+    entry: DroughtCalibration
+
+
+Row = HourRow | DayRow | FixRow | PartRow | StationRow | CalibrationRow
+
+ROW_TYPES: dict[str, type[Row]] = {
+    "hours": HourRow,
+    "days": DayRow,
+    "fixes": FixRow,
+    "parts": PartRow,
+    "stations": StationRow,
+    "calibrations": CalibrationRow,
+}
+_KINDS = {row_type: kind for kind, row_type in ROW_TYPES.items()}
+
+
+def version(row: HourRow | DayRow | FixRow | PartRow) -> Version:
+    """Of two versions of an observation the greater holds: later issue, then later arrival."""
+    return (NEVER_ISSUED if row.issued_ms is None else row.issued_ms, row.arrival_ms, row.seq)
+
+
+def replaces(new: Version | None, old: Version | None) -> bool:
+    """Whether a checked day displaces a stored one, given the reports behind them.
+
+    A day built from hours alone never displaces a reported one. Between equals the newer wins.
+    """
+    return (new or ()) >= (old or ())
+
+
+@dataclass(frozen=True)
+class Pack:
+    """Rows of one type, in the order of their origin: a topic and partition."""
+
+    origin: str
+    rows: Sequence[Row]
+
+    @property
+    def kind(self) -> str:
+        return _KINDS[type(self.rows[0])]
+
+    def encode(self) -> bytes:
+        columns = dict(zip(self.rows[0]._fields, zip(*self.rows, strict=True), strict=True))
+        return to_json({"format": PACK_FORMAT, "kind": self.kind, "origin": self.origin, **columns})
+
+
+@cache
+def pack_model(kind: str) -> type[BaseModel]:
+    """The model of a pack on the wire: one list for each field of its rows."""
+    columns: dict[str, Any] = {
+        name: (list[hint], ...)  # type: ignore[valid-type]
+        for name, hint in get_type_hints(ROW_TYPES[kind]).items()
+    }
+    header: dict[str, Any] = {"format": Literal[1], "kind": Literal[kind], "origin": str}
+    return create_model(
+        f"{kind.title()}Pack",
+        __doc__=f"Internal: {kind} for one partition, in columns of equal length.",
+        **header,
+        **columns,
+    )
+
+
+def decode_pack(value: bytes) -> Pack:
+    try:
+        raw = from_json(value)
+        if raw["format"] > PACK_FORMAT:
+            raise MetstreamError(
+                f"a pack has format {raw['format']}, but this release reads up to "
+                f"{PACK_FORMAT}: upgrade metstream"
+            )
+        row_type = ROW_TYPES[raw["kind"]]
+        model = pack_model(raw["kind"]).model_validate(raw)
+        columns = [getattr(model, name) for name in row_type._fields]
+        return Pack(raw["origin"], [row_type._make(row) for row in zip(*columns, strict=True)])
+    except ValidationError as error:
+        raise InputError(f"not a pack: {describe(error)}") from None
+    except (ValueError, KeyError, TypeError) as error:
+        raise InputError(f"not a pack: {error!r}") from None

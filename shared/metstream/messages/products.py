@@ -1,0 +1,250 @@
+"""What the services emit."""
+
+import datetime as dt
+from functools import cache
+from typing import ClassVar, Literal
+
+from pydantic import BaseModel, ConfigDict, Field, create_model
+
+from metstream.science.soundings.profile import Flag
+
+from .observations import LevelKind
+
+Mode = Literal["live", "archive", "replay"]
+Reasons = dict[str, str]
+_REASONS = "Why each null value could not be computed"
+_STATION_VERSION = "The version of the station's entry; null if it is not listed"
+
+
+class _Output(BaseModel):
+    model_config = ConfigDict(allow_inf_nan=False, json_schema_serialization_defaults_required=True)
+
+
+class Stamp(_Output):
+    """What a product gains on a topic."""
+
+    id: str = Field(description="Follows from key and revision; never has two contents")
+    revision: int = Field(description="Only rises. For each record key, keep the highest")
+    mode: Mode = Field(description="archive: over three days old when its data arrived")
+
+
+class Product(_Output):
+    topic: ClassVar[str]
+
+    @property
+    def subject(self) -> str:
+        """What the product is about. One subject's products share a partition."""
+        raise NotImplementedError
+
+    @property
+    def key(self) -> str:
+        """The same for every revision of this product."""
+        raise NotImplementedError
+
+
+@cache
+def stamped(product: type[Product]) -> type[BaseModel]:
+    """The model of a product as it lies on its topic."""
+    return create_model(product.__name__, __base__=(product, Stamp), __doc__=product.__doc__)
+
+
+class _StationDateProduct(Product):
+    station: str
+    date: dt.date
+
+    @property
+    def subject(self) -> str:
+        return self.station
+
+    @property
+    def key(self) -> str:
+        return f"{self.station}/{self.date}"
+
+
+class Rejection(_Output):
+    """A reported value that failed a check and is used nowhere."""
+
+    field: str
+    value: float
+    time: dt.datetime | None = Field(description="The hour's end; null for a daily value")
+    cause: str
+
+
+class StationDay(_StationDateProduct):
+    """A station's checked day, from its daily report and its hours."""
+
+    topic = "station.days"
+
+    lat: float | None
+    lon: float | None
+    rain_mm: float | None
+    rain_trace: bool
+    wind_max_ms: float | None
+    wind_mean_ms: float | None
+    tmean_c: float | None
+    tmax_c: float | None
+    tmin_c: float | None
+    humidity_pct: float | None
+    sunshine_h: float | None
+    hours: int = Field(description="Hours with valid rain")
+    reported: list[str] = Field(description="The values that come from a daily report")
+    rejected: list[Rejection]
+    reasons: Reasons = Field(description="Why values are null, unless simply never observed")
+
+
+class DroughtDay(_StationDateProduct):
+    """The meteorological drought composite index of GB/T 20481 on one day."""
+
+    topic = "drought.daily"
+
+    mci: float | None
+    grade: int | None = Field(ge=1, le=5, description="1 is no drought, 5 is extreme")
+    grade_name: str | None = Field(description="'not assessed' where Ka is 0")
+    spiw60: float | None
+    mi30: float | None
+    spi90: float | None
+    spi150: float | None
+    ka: float | None
+    wap_mm: float | None
+    rain30_mm: float | None
+    rain90_mm: float | None
+    rain150_mm: float | None
+    pet30_mm: float | None
+    pet_method: Literal["penman-monteith", "thornthwaite", "reference-mean"] | None
+    clipped: list[str] = Field(description="The parts held at the limit")
+    filled: dict[str, int] = Field(description="Days that took a reference mean, by total")
+    reasons: Reasons = Field(description=_REASONS)
+    calibration_version: str | None
+    station_version: str | None = Field(description=_STATION_VERSION)
+
+
+class CheckedLevel(_Output):
+    """A level as reported, with a flag on every value."""
+
+    kinds: list[LevelKind]
+    pressure_hpa: float | None
+    height_gpm: float | None
+    temperature_c: float | None
+    dewpoint_c: float | None
+    wind_direction_deg: float | None
+    wind_speed_ms: float | None
+    flags: dict[str, Flag]
+    corrections: dict[str, float] = Field(description="An estimate for each value with flag 3")
+
+
+class SoundingFinding(_Output):
+    """One failed check."""
+
+    check: str
+    clause: str = Field(description="Of QX/T 123-2011")
+    flag: Flag
+    levels: list[int] = Field(description="Positions in the ascent's levels, from 0")
+    fields: list[str]
+    value: float | None
+    threshold: float | None
+    message: str
+
+
+class FreezingLevel(_Output):
+    """The lowest 0 °C crossing."""
+
+    pressure_hpa: float | None
+    height_gpm: float | None
+    derived: bool = Field(description="Interpolated, since the station reported none")
+
+
+class CheckedSounding(Product):
+    """An ascent checked by QX/T 123, revised as its parts arrive."""
+
+    topic = "soundings.qc"
+
+    station: str
+    time: dt.datetime
+    lat: float | None
+    lon: float | None
+    elevation_m: float | None
+    parts: list[str] = Field(description="The parts joined so far")
+    levels: list[CheckedLevel] = Field(description="By falling pressure, then winds by height")
+    findings: list[SoundingFinding]
+    freezing_level: FreezingLevel | None
+    reasons: Reasons = Field(description=_REASONS)
+    station_version: str | None = Field(description=_STATION_VERSION)
+
+    @property
+    def subject(self) -> str:
+        return self.station
+
+    @property
+    def key(self) -> str:
+        return f"{self.station}/{self.time.isoformat().replace('+00:00', 'Z')}"
+
+
+class TyphoonDay(_StationDateProduct):
+    """The rain and wind that typhoons brought to a station, by QX/T 574 Appendices A to C."""
+
+    topic = "typhoon.days"
+
+    rain_mm: float | None = Field(description="0 where not the storm's")
+    wind_ms: float | None = Field(description="0 where not the storm's")
+    storms: list[str]
+    storm_names: dict[str, str] = {}
+    filled: list[str] = Field([], description="The values interpolated from neighbours")
+    withdrawn: bool = Field(False, description="Later data showed that this was no typhoon day")
+    reasons: Reasons = Field({}, description=_REASONS)
+    station_version: str | None = Field(None, description=_STATION_VERSION)
+
+
+class TyphoonIndex(Product):
+    """The typhoon index of QX/T 574 for a station or region, over a month or year."""
+
+    topic = "typhoon.indices"
+
+    scope: Literal["station", "region"]
+    name: str = Field(description="A station id, a province, or 'all'")
+    period: str = Field(pattern=r"^\d{4}(-\d{2})?$")
+    index: float
+    wind_max_ms: float | None = Field(description="wmax, which scales the wind")
+    rain_max_mm: float | None = Field(description="pmax, which scales the rain")
+    wind_sum_ms: float = Field(description="The weighted sum that wmax divides")
+    rain_sum_mm: float = Field(description="The weighted sum that pmax divides")
+    stations: int = Field(description="The most stations that counted on any of its storm days")
+    withdrawn: bool = Field(False, description="Later data left this period no typhoon day")
+    reasons: Reasons = Field({}, description=_REASONS)
+    station_version: str | None = Field(None, description="Of the station entries that count")
+
+    @property
+    def subject(self) -> str:
+        return self.name
+
+    @property
+    def key(self) -> str:
+        return f"{self.scope}/{self.name}/{self.period}"
+
+
+Refusal = Literal["undecodable", "invalid", "future", "too-large", "step-failed"]
+
+
+class DeadLetter(Product):
+    """Input that could not be used. The whole of it stays on its own topic, or in its file."""
+
+    topic = "dead-letters"
+
+    service: str
+    reason: Refusal
+    cause: str
+    origin: str = Field(description="TOPIC/PARTITION/OFFSET[/ROW], or FILE:LINE")
+    origin_topic: str | None = None
+    origin_partition: int | None = None
+    origin_offset: int | None = None
+    origin_row: int | None = Field(None, description="The row or report in the record, from 0")
+    payload: str = Field(description="What was refused")
+    payload_encoding: Literal["utf-8", "base64"]
+    payload_truncated: bool
+
+    @property
+    def subject(self) -> str:
+        return self.origin_topic or self.service
+
+    @property
+    def key(self) -> str:
+        return self.origin

@@ -1,0 +1,85 @@
+"""Reference data: station entries and fitted climatologies, each versioned by its content."""
+
+import hashlib
+from datetime import date
+from typing import Annotated, Literal, Self
+
+from pydantic import AfterValidator, Field, model_validator
+
+from metstream.science.provinces import province_name
+
+from .fields import Date, Input, Latitude, Longitude, Name, StationId
+
+NETWORK = "all"
+
+
+def content_version(content: str) -> str:
+    return hashlib.sha256(content.encode()).hexdigest()[:12]
+
+
+def _region(text: str) -> str:
+    if text == NETWORK:
+        raise ValueError(f"'{NETWORK}' is the name of the whole network")
+    return province_name(text)
+
+
+class _Reference(Input):
+    station: StationId
+
+    @property
+    def version(self) -> str:
+        # Defaults are left out, so that a field added later changes no version.
+        return content_version(self.model_dump_json(exclude_defaults=True))
+
+
+class Station(_Reference):
+    """One entry of the station list. The last entry sent for a station holds."""
+
+    kind: Literal["station"] = "station"
+    lat: Latitude | None = None
+    lon: Longitude | None = None
+    elevation_m: float | None = Field(None, ge=-450, le=9000)
+    province: Annotated[Name, AfterValidator(_region)] | None = Field(
+        None, description="In Chinese or English"
+    )
+    name: Name | None = None
+    opened: Date | None = None
+    closed: Date | None = Field(None, description="The last day of observation")
+
+    @model_validator(mode="after")
+    def _check_pairs(self) -> Self:
+        if (self.lat is None) != (self.lon is None):
+            raise ValueError("lat and lon must come together")
+        if self.opened and self.closed and self.closed < self.opened:
+            raise ValueError("closed is before opened")
+        return self
+
+    def is_open(self, day: date) -> bool:
+        return (self.opened or day) <= day <= (self.closed or day)
+
+
+ByCalendarDay = Annotated[list[float | None], Field(min_length=365, max_length=365)]
+
+
+class GammaFits(Input):
+    """One gamma distribution for each calendar day; null where none could be fitted."""
+
+    shape: ByCalendarDay
+    scale_mm: ByCalendarDay
+    dry_share: ByCalendarDay
+
+
+class DroughtCalibration(_Reference):
+    """A station's climate over the reference years. Lists run from 1 January, over 365 days."""
+
+    kind: Literal["drought-calibration"]
+    format: Literal[1] = 1
+    first_year: int
+    last_year: int
+    years: int = Field(description="Reference years with enough rain data")
+    wap: GammaFits
+    rain90: GammaFits
+    rain150: GammaFits
+    mean_rain_mm: ByCalendarDay
+    mean_pet_mm: ByCalendarDay = Field(description="By Penman-Monteith")
+    mean_temperature_c: ByCalendarDay

@@ -1,0 +1,73 @@
+"""The topic table. Names here lack the namespace prefix."""
+
+from dataclasses import dataclass
+
+from pydantic import BaseModel
+
+from .observations import DailyObservation, Fix, HourlyObservation, SoundingObservation
+from .packs import pack_model
+from .products import (
+    CheckedSounding,
+    DeadLetter,
+    DroughtDay,
+    Product,
+    StationDay,
+    TyphoonDay,
+    TyphoonIndex,
+    stamped,
+)
+from .reference import DroughtCalibration, Station
+
+OBS_HOURLY = "obs.hourly"
+OBS_DAILY = "obs.daily"
+OBS_SOUNDINGS = "obs.soundings"
+OBS_TRACKS = "obs.tracks"
+REFERENCE = "reference"
+PACKS_SURFACE = "packs.surface"
+PACKS_DROUGHT = "packs.drought"
+PACKS_SOUNDINGS = "packs.soundings"
+PACKS_TYPHOON = "packs.typhoon"
+
+JSON_TYPE = "application/json"
+TEMP_TYPE = "text/plain"
+
+
+@dataclass(frozen=True)
+class Topic:
+    name: str
+    summary: str
+    models: tuple[type[BaseModel], ...]
+    single_partition: bool = False
+
+
+def _packs(name: str, summary: str, *kinds: str, single_partition: bool = False) -> Topic:
+    return Topic(name, summary, tuple(pack_model(kind) for kind in kinds), single_partition)
+
+
+def _products(product: type[Product], summary: str) -> Topic:
+    return Topic(product.topic, summary, (stamped(product),))
+
+
+INPUT_TOPICS = (
+    Topic(REFERENCE, "Station entries and calibrations", (Station, DroughtCalibration), True),
+    Topic(OBS_HOURLY, "Hourly station observations", (HourlyObservation,)),
+    Topic(OBS_DAILY, "Reported station days", (DailyObservation,)),
+    Topic(OBS_SOUNDINGS, "Ascents, decoded or as TEMP text", (SoundingObservation,)),
+    Topic(OBS_TRACKS, "Tropical cyclone fixes", (Fix,)),
+)
+PACK_TOPICS = (
+    _packs(PACKS_SURFACE, "Input of surface", "hours", "days"),
+    _packs(PACKS_DROUGHT, "Input of drought", "days", "stations", "calibrations"),
+    _packs(PACKS_SOUNDINGS, "Input of soundings", "parts", "stations"),
+    # A day's map spans the network, so one shard holds it.
+    _packs(PACKS_TYPHOON, "Input of typhoon", "days", "fixes", "stations", single_partition=True),
+)
+PRODUCT_TOPICS = (
+    _products(StationDay, "Checked station days"),
+    _products(DroughtDay, "The daily drought index"),
+    _products(CheckedSounding, "Checked ascents"),
+    _products(TyphoonDay, "Station days with typhoon rain or wind"),
+    _products(TyphoonIndex, "Typhoon indices by month and year"),
+    _products(DeadLetter, "Refused input"),
+)
+TOPICS = {topic.name: topic for topic in (*INPUT_TOPICS, *PACK_TOPICS, *PRODUCT_TOPICS)}

@@ -1,0 +1,1 @@
+"""What every service shares: settings, Kafka, Redis and the step runner."""

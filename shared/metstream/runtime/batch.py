@@ -1,0 +1,116 @@
+"""Runs a service's step over a batch of records. No Kafka or Redis: only state in, records out."""
+
+import logging
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+from pydantic_core import to_json
+from redis.exceptions import RedisError
+
+from metstream.errors import InputError, MetstreamError
+from metstream.messages.packs import Pack, decode_pack, sequence_number
+
+from .letters import refuse_record
+from .records import MAX_RECORD_BYTES, Emission, Incoming
+from .settings import Settings
+from .state import State, Table
+from .step import Outcome, Service
+
+log = logging.getLogger(__name__)
+
+# The highest seq and arrival taken from each origin and kind of row.
+_WATERMARKS = Table("watermarks", dict[str, tuple[int, int]])
+_COUNTS = Table("counts", dict[str, int])
+COUNTS_FIELD = _COUNTS.field("")
+_ENVELOPE_BYTES = 10_000
+
+
+@dataclass
+class BatchResult:
+    emissions: list[Emission] = field(default_factory=list)
+    forwards: list[Pack] = field(default_factory=list)
+
+
+def decode_counts(stored: bytes | None) -> Counter[str]:
+    return Counter(_COUNTS.decode(stored) if stored else {})
+
+
+def run_batch(
+    service: Service, state: State, records: Sequence[Incoming], settings: Settings
+) -> BatchResult:
+    """Step once for each record, so that where a batch ends changes no result."""
+    result = BatchResult()
+    counts = Counter(state.get(_COUNTS) or {})
+    for record in records:
+        outcome = _run_record(service, state, record, settings)
+        result.emissions += outcome.emissions
+        counts.update(outcome.counts)
+        if outcome.forwards:
+            numbered = [
+                row._replace(seq=sequence_number(record.offset, index))
+                for index, row in enumerate(outcome.forwards)
+            ]
+            result.forwards.append(Pack(f"{record.topic}/{record.partition}", numbered))
+    state.put(_COUNTS, "", dict(counts))
+    newest = {(emission.topic, emission.key): emission for emission in result.emissions}
+    result.emissions = list(newest.values())
+    return result
+
+
+def _run_record(service: Service, state: State, record: Incoming, settings: Settings) -> Outcome:
+    try:
+        pack = decode_pack(record.value or b"")
+    except InputError as error:
+        return Outcome([refuse_record(service.name, record, "undecodable", str(error))])
+    unseen = _drop_repeats(state, pack)
+    if not unseen.rows:
+        return Outcome()
+    return _run_isolating(service, state, unseen, settings, record, first_row=0)
+
+
+def _drop_repeats(state: State, pack: Pack) -> Pack:
+    """Leave out the rows that a restarted sender has sent before.
+
+    Arrival must be old too, or a recreated input topic would pass for a repeat.
+    """
+    if not pack.rows:
+        return pack
+    watermarks = state.get(_WATERMARKS) or {}
+    name = f"{pack.origin}/{pack.kind}"
+    seq, arrival_ms = watermarks.get(name, (-1, 0))
+    rows = [row for row in pack.rows if row.seq > seq or row.arrival_ms > arrival_ms]
+    if rows:
+        watermarks[name] = (rows[-1].seq, max(arrival_ms, *(row.arrival_ms for row in rows)))
+        state.put(_WATERMARKS, "", watermarks)
+    return Pack(pack.origin, rows)
+
+
+def _run_isolating(
+    service: Service, state: State, pack: Pack, settings: Settings, record: Incoming, first_row: int
+) -> Outcome:
+    """Step, and if that fails, halve the pack until the row at fault stands alone."""
+    savepoint = dict(state.changes)
+    try:
+        outcome = service.step(state, pack, settings)
+        for emission in outcome.emissions:
+            if len(emission.body) > MAX_RECORD_BYTES - _ENVELOPE_BYTES:
+                raise ValueError(f"{emission.topic} {emission.key} does not fit in a record")
+        return outcome
+    except (MetstreamError, RedisError, MemoryError):
+        raise  # an outage is no fault of the data
+    except Exception as error:
+        state.changes = savepoint
+        if len(pack.rows) == 1:
+            log.exception("step failed")
+            payload = to_json(pack.rows[0]._asdict())
+            letter = refuse_record(
+                service.name, record, "step-failed", repr(error), first_row, payload
+            )
+            return Outcome([letter])
+    middle = len(pack.rows) // 2
+    outcome = Outcome()
+    for start, rows in ((0, pack.rows[:middle]), (middle, pack.rows[middle:])):
+        half = Pack(pack.origin, rows)
+        outcome.extend(_run_isolating(service, state, half, settings, record, first_row + start))
+    return outcome

@@ -1,0 +1,208 @@
+"""Kafka with settings that lose nothing: topics, sending, offsets and reading."""
+
+import asyncio
+import time
+from collections.abc import AsyncGenerator, AsyncIterator, Iterable, Mapping
+from contextlib import AsyncExitStack, asynccontextmanager
+from typing import Any
+
+from aiokafka import AIOKafkaConsumer, AIOKafkaProducer, TopicPartition
+from aiokafka.admin import AIOKafkaAdminClient, NewTopic
+from aiokafka.errors import (
+    KafkaConnectionError,
+    KafkaError,
+    OffsetOutOfRangeError,
+    TopicAlreadyExistsError,
+    for_code,
+)
+
+from metstream.errors import MetstreamError, UnreachableError
+from metstream.messages.topics import PACK_TOPICS, TOPICS, Topic
+
+from .records import MAX_RECORD_BYTES, Incoming, Outgoing
+from .settings import Settings
+
+Offsets = dict[tuple[str, int], int]
+
+_TOPIC_TIMEOUT_S = 30
+
+
+class Kafka:
+    """A connection to the topics of one namespace, which are named without its prefix."""
+
+    def __init__(self, settings: Settings, admin: Any, producer: Any, lookup: Any) -> None:
+        self.settings = settings
+        self.partitions: dict[str, int] = {}
+        self._admin = admin
+        self._producer = producer
+        self._lookup = lookup
+
+    async def ensure_topics(self, create: bool) -> None:
+        """Create the topics that are missing, and learn each one's partition count."""
+        existing = set(await self._admin.list_topics())
+        missing = [t for t in TOPICS.values() if self.settings.prefixed(t.name) not in existing]
+        if missing and not create:
+            raise MetstreamError(f"Kafka has no topic {self._full(missing[0].name)}")
+        if missing:
+            response = await self._admin.create_topics([self._new_topic(t) for t in missing])
+            for name, code, *message in response.topic_errors:
+                if code not in (0, TopicAlreadyExistsError.errno):
+                    cause = message[0] if message else for_code(code).__name__
+                    raise MetstreamError(f"cannot create topic {name}: {cause}")
+        deadline = time.monotonic() + _TOPIC_TIMEOUT_S
+        while len(self.partitions) < len(TOPICS):
+            for found in await self._admin.describe_topics(list(map(self._full, TOPICS))):
+                if found["partitions"] and all(p["leader"] >= 0 for p in found["partitions"]):
+                    self.partitions[self.short(found["topic"])] = len(found["partitions"])
+            if time.monotonic() > deadline:
+                absent = ", ".join(sorted(set(TOPICS) - set(self.partitions)))
+                raise MetstreamError(f"Kafka gives no leader for the topics {absent}")
+            await asyncio.sleep(0 if len(self.partitions) == len(TOPICS) else 0.1)
+
+    async def send(self, records: Iterable[Outgoing]) -> None:
+        """Return once Kafka has every record."""
+        deliveries = [
+            await self._producer.send(
+                self._full(record.topic),
+                record.value,
+                key=record.key,
+                partition=record.partition,
+                headers=list(record.headers),
+            )
+            for record in records
+        ]
+        for delivery in deliveries:
+            await delivery
+
+    async def end_offsets(self, topics: Iterable[str]) -> Offsets:
+        return self._offsets(await self._lookup.end_offsets(self._all_partitions(topics)))
+
+    async def start_offsets(self, topics: Iterable[str]) -> Offsets:
+        return self._offsets(await self._lookup.beginning_offsets(self._all_partitions(topics)))
+
+    async def committed(self, service: str) -> Offsets:
+        """Where the service's consumer group stands."""
+        deadline = time.monotonic() + _TOPIC_TIMEOUT_S
+        while True:
+            try:
+                found = await self._admin.list_consumer_group_offsets(self._full(service))
+            except KafkaError as error:
+                # A broker that has just started has no group coordinator yet.
+                if not error.retriable or time.monotonic() > deadline:
+                    raise
+                await asyncio.sleep(0.1)
+            else:
+                return self._offsets({at: max(meta.offset, 0) for at, meta in found.items()})
+
+    async def read(self, start: Offsets, end: Offsets | None) -> AsyncGenerator[list[Any], None]:
+        """Batches of one partition's records, from `start` to before `end`, or for ever."""
+        left = {
+            TopicPartition(self._full(topic), partition): (topic, partition)
+            for (topic, partition), offset in start.items()
+            if end is None or offset < end[topic, partition]
+        }
+        if not left:
+            return
+        async with self.consumer(auto_offset_reset="none") as consumer:
+            consumer.assign(list(left))
+            for at, place in left.items():
+                consumer.seek(at, start[place])
+            while left:
+                try:
+                    fetched = await consumer.getmany(*left, timeout_ms=500, max_records=5000)
+                except OffsetOutOfRangeError as error:
+                    raise MetstreamError(
+                        f"records that are needed are gone from Kafka: {error.args[0]}"
+                    ) from None
+                for at, records in fetched.items():
+                    wanted = [r for r in records if end is None or r.offset < end[left[at]]]
+                    if wanted:
+                        yield wanted
+                for at in list(left):
+                    if end is not None and await consumer.position(at) >= end[left[at]]:
+                        consumer.pause(at)
+                        del left[at]
+
+    def consumer(self, **options: Any) -> Any:
+        return _consumer(self.settings, **options)
+
+    def incoming(self, record: Any) -> Incoming:
+        """A record from aiokafka, as the services take it."""
+        return Incoming(
+            self.short(record.topic),
+            record.partition,
+            record.offset,
+            record.timestamp,
+            record.value,
+            record.headers,
+        )
+
+    def short(self, topic: str) -> str:
+        return topic.removeprefix(self._full(""))
+
+    def _full(self, name: str) -> str:
+        return self.settings.prefixed(name)
+
+    def _all_partitions(self, topics: Iterable[str]) -> list[Any]:
+        return [TopicPartition(self._full(t), p) for t in topics for p in range(self.partitions[t])]
+
+    def _offsets(self, found: Mapping[Any, int]) -> Offsets:
+        return {(self.short(at.topic), at.partition): offset for at, offset in found.items()}
+
+    def _new_topic(self, topic: Topic) -> Any:
+        # Kept for ever: the inputs are the source of truth, and packs rebuild a lost Redis.
+        configs = {"retention.ms": "-1", "max.message.bytes": str(MAX_RECORD_BYTES)}
+        if topic in PACK_TOPICS:
+            configs["compression.type"] = "lz4"
+        partitions = 1 if topic.single_partition else self.settings.partitions
+        return NewTopic(
+            self._full(topic.name), partitions, self.settings.replication, topic_configs=configs
+        )
+
+
+def _consumer(settings: Settings, **options: Any) -> Any:
+    return AIOKafkaConsumer(
+        bootstrap_servers=_servers(settings),
+        enable_auto_commit=False,
+        isolation_level="read_committed",
+        **options,
+    )
+
+
+def _servers(settings: Settings) -> list[str]:
+    if settings.kafka is None:
+        raise MetstreamError("set METSTREAM_KAFKA to your brokers, as HOST:PORT")
+    return [server.strip().removeprefix("kafka://") for server in settings.kafka.split(",")]
+
+
+def broker_urls(settings: Settings) -> list[str]:
+    """The brokers as Faust wants them."""
+    return [f"kafka://{server}" for server in _servers(settings)]
+
+
+@asynccontextmanager
+async def connect_kafka(settings: Settings, create: bool = True) -> AsyncIterator[Kafka]:
+    """Connect, and see that every topic exists."""
+    async with AsyncExitStack() as stack:
+        admin = AIOKafkaAdminClient(bootstrap_servers=_servers(settings))
+        stack.push_async_callback(admin.close)
+        try:
+            await admin.start()
+        except (KafkaConnectionError, ValueError):
+            raise UnreachableError(
+                f"cannot reach Kafka at {settings.kafka}: check METSTREAM_KAFKA, or run "
+                "`metstream up`"
+            ) from None
+        producer = AIOKafkaProducer(
+            bootstrap_servers=_servers(settings),
+            enable_idempotence=True,
+            max_request_size=MAX_RECORD_BYTES,
+            max_batch_size=2**19,
+        )
+        lookup = _consumer(settings)
+        kafka = Kafka(settings, admin, producer, lookup)
+        for client in (producer, lookup):
+            stack.push_async_callback(client.stop)
+        await kafka.ensure_topics(create)
+        await asyncio.gather(producer.start(), lookup.start())
+        yield kafka

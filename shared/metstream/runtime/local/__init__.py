@@ -1,0 +1,1 @@
+"""Kafka, Valkey and the services as child processes on one machine."""

@@ -1,0 +1,88 @@
+"""The whole system on one machine: servers first, then one process for each service."""
+
+import asyncio
+import logging
+import os
+import sys
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import ExitStack, contextmanager
+from dataclasses import dataclass
+
+from aiokafka.errors import KafkaError
+
+from metstream.errors import UnreachableError
+
+from ..kafka import connect_kafka
+from ..settings import Settings
+from .broker import USUAL_PORT, start_broker
+from .children import LOOPBACK, Child, accepts_connections, free_port, stop_together
+from .home import advertise, claimed
+from .valkey import answers, start_valkey
+
+
+@dataclass(frozen=True)
+class Stack:
+    settings: Settings
+    children: Sequence[Child]
+    say: Callable[[str], None]
+
+    def revive(self) -> None:
+        """Restart what has died. Call it often."""
+        for child in self.children:
+            if (status := child.revive()) is not None:
+                cause = f"was killed by signal {-status}" if status < 0 else "ended"
+                words = "" if status < 0 else f": {child.last_words()}"
+                self.say(f"Restarting {child.name}, which {cause}{words}")
+
+
+@contextmanager
+def running_stack(
+    settings: Settings, services: Sequence[str], say: Callable[[str], None], port: int = USUAL_PORT
+) -> Iterator[Stack]:
+    """Run Kafka, Valkey and these services in the data folder, and stop them all afterwards."""
+    with ExitStack() as cleanup:
+        cleanup.enter_context(claimed(settings.home))
+        servers: list[Child] = []
+        workers: list[Child] = []
+        valkey, redis_url = start_valkey(settings.home, cleanup)
+        servers.append(valkey)
+        cleanup.callback(stop_together, servers)
+        cleanup.callback(stop_together, workers)
+
+        port = free_port(port)
+        broker = start_broker(settings, port, say)
+        servers.append(broker)
+        settings = settings.model_copy(update={"kafka": f"{LOOPBACK}:{port}", "redis": redis_url})
+        valkey.await_ready(lambda: answers(redis_url))
+        broker.await_ready(lambda: accepts_connections(port) and _has_topics(settings))
+
+        workers.extend(start_service(name, settings) for name in services)
+        advertise(settings)
+        yield Stack(settings, [*servers, *workers], say)
+
+
+def start_service(name: str, settings: Settings) -> Child:
+    env = {
+        **os.environ,
+        "METSTREAM_HOME": str(settings.home),
+        "METSTREAM_KAFKA": str(settings.kafka),
+        "METSTREAM_REDIS": str(settings.redis),
+        "METSTREAM_NAMESPACE": settings.namespace,
+        # A fixed id lets a restarted worker take its partitions back at once.
+        "METSTREAM_WORKER_ID": f"up-{name}",
+    }
+    command = [sys.executable, "-P", "-m", "metstream_services.cli", "serve", name]
+    return Child(name, command, settings.home, env)
+
+
+def _has_topics(settings: Settings) -> bool:
+    async def create() -> None:
+        async with connect_kafka(settings):
+            pass
+
+    logging.getLogger("aiokafka").setLevel(logging.CRITICAL)  # refusals are normal at the start
+    try:
+        asyncio.run(create())
+    except (KafkaError, UnreachableError):
+        return False
+    return True

@@ -1,0 +1,37 @@
+"""Structured logs: one JSON object a line, on standard error."""
+
+import json
+import logging
+from datetime import UTC, datetime
+
+_STANDARD_FIELDS = {*vars(logging.makeLogRecord({})), "message", "asctime", "data"}
+
+
+class _JsonFormatter(logging.Formatter):
+    def __init__(self, service: str) -> None:
+        super().__init__()
+        self._service = service
+
+    def format(self, record: logging.LogRecord) -> str:
+        line = {
+            "time": datetime.fromtimestamp(record.created, UTC).isoformat(timespec="milliseconds"),
+            "level": record.levelname.lower(),
+            "service": self._service,
+            "logger": record.name,
+            "event": record.getMessage(),
+            **{name: value for name, value in vars(record).items() if name not in _STANDARD_FIELDS},
+        }
+        if record.exc_info:
+            line["traceback"] = self.formatException(record.exc_info)
+        return json.dumps(line, ensure_ascii=False, default=str)
+
+
+def configure_logs(service: str, level: str) -> None:
+    """Log our own events from `level` up, and only warnings from libraries."""
+    handler = logging.StreamHandler()
+    handler.setFormatter(_JsonFormatter(service))
+    library_level = level if level in ("DEBUG", "ERROR") else "WARNING"
+    logging.basicConfig(level=library_level, handlers=[handler], force=True)
+    logging.captureWarnings(True)
+    for package in ("metstream", "metstream_services"):
+        logging.getLogger(package).setLevel(level)

@@ -1,0 +1,73 @@
+"""Which workers are alive, by their heartbeats in Redis."""
+
+import os
+import socket
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from typing import NamedTuple, cast
+
+import psutil
+from redis import Redis
+from redis.exceptions import RedisError
+
+from .settings import Settings
+
+_BEAT_S = 1
+_SILENT_AFTER_S = 10
+
+
+class Worker(NamedTuple):
+    host: str
+    pid: int
+
+    @property
+    def is_local(self) -> bool:
+        return self.host == socket.gethostname()
+
+
+def _key(settings: Settings, service: str) -> str:
+    return f"{settings.namespace}:workers:{service}"
+
+
+@contextmanager
+def announced(redis: Redis, settings: Settings, service: str) -> Iterator[None]:
+    """Send heartbeats while the block runs. They carry Redis's time, as hosts' clocks differ."""
+    key, member = _key(settings, service), f"{socket.gethostname()}:{os.getpid()}"
+    done = threading.Event()
+
+    def beat() -> None:
+        while not done.is_set():
+            with suppress(RedisError):
+                now_s = _now_s(redis)
+                redis.zadd(key, {member: now_s})
+                redis.zremrangebyscore(key, 0, now_s - _SILENT_AFTER_S)
+            done.wait(_BEAT_S)
+        with suppress(RedisError):
+            redis.zrem(key, member)
+
+    thread = threading.Thread(target=beat, daemon=True)
+    thread.start()
+    try:
+        yield
+    finally:
+        done.set()
+        thread.join(_BEAT_S)
+
+
+def live_workers(redis: Redis, settings: Settings, service: str) -> list[Worker]:
+    recent = redis.zrangebyscore(_key(settings, service), _now_s(redis) - _SILENT_AFTER_S, "inf")
+    names = (member.decode().rpartition(":") for member in cast(list[bytes], recent))
+    workers = [Worker(host, int(pid)) for host, _, pid in names]
+    return [worker for worker in workers if not worker.is_local or _is_running(worker.pid)]
+
+
+def _now_s(redis: Redis) -> int:
+    return redis.time()[0]
+
+
+def _is_running(pid: int) -> bool:
+    try:
+        return psutil.Process(pid).status() != psutil.STATUS_ZOMBIE
+    except psutil.NoSuchProcess:
+        return False

@@ -1,0 +1,108 @@
+"""Settings: from flags, then METSTREAM_* variables, then metstream.toml."""
+
+import tomllib
+from pathlib import Path
+from typing import Annotated, Literal
+
+import platformdirs
+from pydantic import AfterValidator, Field, ValidationError
+from pydantic_settings import (
+    BaseSettings,
+    PydanticBaseSettingsSource,
+    SettingsConfigDict,
+    SettingsError,
+    TomlConfigSettingsSource,
+)
+
+from metstream.errors import InputError
+from metstream.messages.fields import StationId, describe
+from metstream.science.days import DayBoundary
+from metstream.science.provinces import province_name
+
+SETTINGS_FILE = "metstream.toml"
+
+Folder = Annotated[Path, AfterValidator(lambda path: path.expanduser().resolve())]
+Namespace = Annotated[
+    str,
+    Field(pattern=r"^[A-Za-z0-9][A-Za-z0-9._-]{0,99}$"),
+    AfterValidator(lambda name: name.removesuffix(".")),
+]
+Province = Annotated[str, AfterValidator(province_name)]
+MonthlyFactors = Annotated[
+    tuple[Annotated[float, Field(ge=0)], ...], Field(min_length=12, max_length=12)
+]
+
+
+class Settings(BaseSettings):
+    """Every setting. docs/settings.md explains them."""
+
+    model_config = SettingsConfigDict(
+        env_prefix="METSTREAM_",
+        env_ignore_empty=True,
+        toml_file=SETTINGS_FILE,
+        frozen=True,
+        allow_inf_nan=False,
+    )
+
+    home: Folder = Field(default_factory=lambda: platformdirs.user_data_path("metstream"))
+    cache: Folder = Field(default_factory=lambda: platformdirs.user_cache_path("metstream"))
+    kafka: str | None = None
+    redis: str | None = Field(None, repr=False)
+    namespace: Namespace = "metstream"
+    partitions: int = Field(4, ge=1)
+    replication: int = Field(1, ge=1)
+    worker_id: str | None = None
+    broker: Literal["apache", "fallback", "stand-in"] | None = None
+    log_level: Literal["DEBUG", "INFO", "WARNING", "ERROR"] = "INFO"
+
+    horizon_days: int = Field(60, ge=1)
+    day_end_hour: int = Field(20, ge=1, le=24)
+    day_utc_offset_hours: int = Field(8, ge=-12, le=14)
+    day_min_hours: int = Field(22, ge=1, le=24)
+
+    drought_pet: Literal["penman-monteith", "thornthwaite"] = "penman-monteith"
+    drought_day_length: bool = True
+    drought_clip: float = Field(3.09, gt=0)
+    drought_ka: dict[Province, MonthlyFactors] = {}
+    drought_weights: dict[Province, tuple[float, float, float, float]] = {}
+
+    soundings_keep_days: int = Field(5, ge=1)
+
+    typhoon_sub_centres: bool = True
+    typhoon_extratropical: bool = True
+    typhoon_stations: frozenset[StationId] | None = None
+    typhoon_wind_max_ms: float | None = Field(None, gt=0)
+    typhoon_rain_max_mm: float | None = Field(None, gt=0)
+
+    @classmethod
+    def settings_customise_sources(
+        cls,
+        settings_cls: type[BaseSettings],
+        init_settings: PydanticBaseSettingsSource,
+        env_settings: PydanticBaseSettingsSource,
+        dotenv_settings: PydanticBaseSettingsSource,
+        file_secret_settings: PydanticBaseSettingsSource,
+    ) -> tuple[PydanticBaseSettingsSource, ...]:
+        return init_settings, env_settings, TomlConfigSettingsSource(settings_cls)
+
+    @property
+    def day_boundary(self) -> DayBoundary:
+        return DayBoundary(self.day_end_hour, self.day_utc_offset_hours)
+
+    def prefixed(self, name: str) -> str:
+        """A topic or consumer group, as Kafka knows it."""
+        return f"{self.namespace}.{name}"
+
+
+def load_settings(**flags: object) -> Settings:
+    """The settings, with each flag that is not None on top."""
+    given = {name: value for name, value in flags.items() if value is not None}
+    try:
+        return Settings(**given)  # type: ignore[arg-type]
+    except ValidationError as error:
+        cause = describe(error).replace("a field of this message", "a setting")
+        raise InputError(f"settings: {cause}") from None
+    except (tomllib.TOMLDecodeError, UnicodeDecodeError) as error:
+        raise InputError(f"{SETTINGS_FILE}: {error}") from None
+    except SettingsError as error:
+        raise InputError(f"settings: {error}; lists and tables are written as JSON") from None

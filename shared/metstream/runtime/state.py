@@ -1,0 +1,75 @@
+"""A partition's state as a step sees it: typed values by key, with changes held back."""
+
+import zlib
+from collections.abc import Callable, Iterable, Sequence
+from typing import Any, Generic, TypeVar
+
+from pydantic import TypeAdapter
+
+from metstream.errors import MetstreamError
+
+STATE_FORMAT = 1
+
+T = TypeVar("T")
+Loader = Callable[[Sequence[str]], Sequence[bytes | None]]
+Changes = dict[str, bytes | None]
+
+
+class Table(Generic[T]):
+    """A family of keys that hold one type. Stored as a format byte, then deflated JSON."""
+
+    def __init__(self, name: str, value_type: type[T]) -> None:
+        self.name = name
+        self._adapter = TypeAdapter(value_type)
+
+    def field(self, key: object) -> str:
+        return f"{self.name}:{key}"
+
+    def encode(self, value: T) -> bytes:
+        return bytes([STATE_FORMAT]) + zlib.compress(self._adapter.dump_json(value), 1)
+
+    def decode(self, stored: bytes) -> T:
+        refuse_newer(stored[0])
+        return self._adapter.validate_json(zlib.decompress(stored[1:]))
+
+
+def refuse_newer(state_format: int) -> None:
+    if state_format > STATE_FORMAT:
+        raise MetstreamError(
+            f"the state in Redis has format {state_format}, but this release reads up to "
+            f"{STATE_FORMAT}: upgrade metstream"
+        )
+
+
+class State:
+    """Reads through to the store and collects writes. With no store, it lives in memory.
+
+    Every `get` decodes anew, so changing a value changes nothing until it is `put`.
+    """
+
+    def __init__(self, load: Loader = lambda fields: [None] * len(fields)) -> None:
+        self.changes: Changes = {}
+        self._load = load
+        self._loaded: Changes = {}
+
+    def prefetch(self, table: Table[Any], keys: Iterable[object]) -> None:
+        """Fetch many keys in one round trip."""
+        fields = [field for field in map(table.field, keys) if not self._holds(field)]
+        if fields:
+            self._loaded.update(zip(fields, self._load(fields), strict=True))
+
+    def get(self, table: Table[T], key: object = "") -> T | None:
+        field = table.field(key)
+        if not self._holds(field):
+            self.prefetch(table, [key])
+        stored = self.changes[field] if field in self.changes else self._loaded[field]
+        return None if stored is None else table.decode(stored)
+
+    def put(self, table: Table[T], key: object, value: T) -> None:
+        self.changes[table.field(key)] = table.encode(value)
+
+    def delete(self, table: Table[Any], key: object) -> None:
+        self.changes[table.field(key)] = None
+
+    def _holds(self, field: str) -> bool:
+        return field in self.changes or field in self._loaded

@@ -1,0 +1,1 @@
+"""Meteorology as pure functions: no Kafka, Redis, clock or file."""

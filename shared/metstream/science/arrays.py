@@ -1,0 +1,23 @@
+"""Array types, and the passage between NaN (in arrays) and None (in messages)."""
+
+import math
+from collections.abc import Iterable
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats = NDArray[np.float64]
+Ints = NDArray[np.int64]
+Bools = NDArray[np.bool_]
+Numbers = Floats | float
+
+
+def floats(values: Iterable[float | None]) -> Floats:
+    """An array with NaN for each None."""
+    return np.array(list(values), dtype=np.float64)
+
+
+def optional(values: Floats, decimals: int) -> list[float | None]:
+    """Rounded values, with None for each that is not finite."""
+    rounded = np.round(values, decimals) + 0.0  # adding zero turns -0.0 into 0.0
+    return [value if math.isfinite(value) else None for value in rounded.tolist()]

@@ -1,0 +1,65 @@
+"""The station day. Days are numbered from 1970-01-01, and times are Unix seconds."""
+
+from calendar import monthrange
+from dataclasses import dataclass
+from datetime import UTC, date, datetime, timedelta
+
+import numpy as np
+
+from .arrays import Ints
+
+HOUR_S = 3600
+DAY_S = 24 * HOUR_S
+_EPOCH = date(1970, 1, 1)
+
+
+def day_number(day: date) -> int:
+    return (day - _EPOCH).days
+
+
+def day_date(day: int) -> date:
+    return _EPOCH + timedelta(days=day)
+
+
+def utc_time(time_s: int) -> datetime:
+    return datetime(1970, 1, 1, tzinfo=UTC) + timedelta(seconds=time_s)
+
+
+def month_of(day: int) -> str:
+    """Such as 2021-09."""
+    return day_date(day).isoformat()[:7]
+
+
+def month_days(month: str) -> range:
+    first = date.fromisoformat(f"{month}-01")
+    return range(day_number(first), day_number(first) + monthrange(first.year, first.month)[1])
+
+
+def day_of_year(days: Ints) -> Ints:
+    """1 on 1 January, up to 365 or 366."""
+    new_year = days.astype("datetime64[D]").astype("datetime64[Y]").astype("datetime64[D]")
+    return days - new_year.astype(np.int64) + 1
+
+
+def calendar_day(days: Ints) -> Ints:
+    """0 on 1 January, up to 364. 29 February shares the number of 28 February."""
+    year = days.astype("datetime64[D]").astype("datetime64[Y]").astype(np.int64) + 1970
+    leap = (year % 4 == 0) & ((year % 100 != 0) | (year % 400 == 0))
+    ordinal = day_of_year(days)
+    number: Ints = ordinal - 1 - (leap & (ordinal >= 60))
+    return number
+
+
+@dataclass(frozen=True)
+class DayBoundary:
+    """Where day D ends. The default is 20:00 Beijing time."""
+
+    end_hour: int = 20
+    utc_offset_hours: int = 8
+
+    def end_s(self, day: int) -> int:
+        return day * DAY_S + (self.end_hour - self.utc_offset_hours) * HOUR_S
+
+    def day_of(self, time_s: int) -> int:
+        """The day that holds this instant. Its own end belongs to a day."""
+        return -((self.end_s(0) - time_s) // DAY_S)

@@ -1,0 +1,1 @@
+"""GB/T 20481, grades of meteorological drought."""

@@ -1,0 +1,44 @@
+"""Great-circle geometry on a sphere of radius 6,371 km. Places are unit vectors."""
+
+import numpy as np
+from scipy.sparse import csr_array
+from scipy.spatial import KDTree
+
+from .arrays import Floats, Numbers
+
+EARTH_RADIUS_KM = 6371.0
+
+
+def unit_vectors(lat: Numbers, lon: Numbers) -> Floats:
+    """Degrees to vectors, along a new last axis."""
+    phi, lam = np.radians(lat), np.radians(lon)
+    return np.stack([np.cos(phi) * np.cos(lam), np.cos(phi) * np.sin(lam), np.sin(phi)], axis=-1)
+
+
+def distance_km(a: Floats, b: Floats) -> Floats:
+    chord = np.linalg.norm(a - b, axis=-1)
+    distance: Floats = 2 * EARTH_RADIUS_KM * np.arcsin(np.minimum(chord / 2, 1))
+    return distance
+
+
+def distance_to_arc_km(points: Floats, start: Floats, end: Floats) -> Floats:
+    """To the nearest point of the short arc from `start` to `end`. Arguments broadcast."""
+    normal = np.cross(start, end)
+    length = np.linalg.norm(normal, axis=-1, keepdims=True)
+    normal = normal / np.maximum(length, 1e-12)
+    abreast = (
+        (length[..., 0] > 1e-12)
+        & (np.sum(points * np.cross(normal, start), axis=-1) >= 0)
+        & (np.sum(points * np.cross(end, normal), axis=-1) >= 0)
+    )
+    across = EARTH_RADIUS_KM * np.arcsin(np.minimum(np.abs(np.sum(points * normal, axis=-1)), 1))
+    to_ends = np.minimum(distance_km(points, start), distance_km(points, end))
+    return np.where(abreast, across, to_ends)
+
+
+def neighbours_within(points: Floats, radius_km: float) -> csr_array:
+    """A square matrix with 1 for each pair of places that are closer than the radius."""
+    chord = 2 * np.sin(radius_km / EARTH_RADIUS_KM / 2)
+    first, second = KDTree(points).query_pairs(np.nextafter(chord, 0), output_type="ndarray").T
+    pairs = (np.concatenate([first, second]), np.concatenate([second, first]))
+    return csr_array((np.ones(2 * len(first), np.int32), pairs), shape=(len(points),) * 2)

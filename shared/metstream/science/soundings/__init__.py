@@ -1,0 +1,1 @@
+"""QX/T 123, quality control for radiosonde data."""

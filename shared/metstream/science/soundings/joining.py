@@ -1,0 +1,62 @@
+"""Joins the levels of an ascent's parts into one profile."""
+
+from collections import defaultdict
+from collections.abc import Iterable
+from dataclasses import replace
+
+from .profile import DEWPOINT, DIRECTION, FIELDS, HEIGHT, PRESSURE, SPEED, TEMPERATURE, Level
+
+_CARRIED = {
+    "standard": set(FIELDS),
+    "significant_temperature": {PRESSURE, TEMPERATURE, DEWPOINT},
+    "significant_wind": {PRESSURE, DIRECTION, SPEED},
+}
+# The other kinds are judged as levels in their own right, so they stay apart.
+_MERGEABLE = {*_CARRIED, "surface"}
+
+
+def join_levels(levels: Iterable[Level]) -> list[Level]:
+    """Sort by falling pressure, then by height.
+
+    Levels at one pressure become one where they agree in every field that both report, so no
+    value is lost or borrowed. The first surface level given is the surface.
+    """
+    groups: dict[tuple[int, float], list[tuple[Level, set[str]]]] = defaultdict(list)
+    has_surface = False
+    for level in levels:
+        carried = _carried(level)
+        if has_surface and level.kinds > {"surface"}:
+            level = replace(level, kinds=level.kinds - {"surface"})
+        has_surface |= "surface" in level.kinds
+        _add(groups[_place(level)], level, carried)
+    return [level for place in sorted(groups) for level, _ in groups[place]]
+
+
+def _place(level: Level) -> tuple[int, float]:
+    if PRESSURE in level.values:
+        return (0, -level.values[PRESSURE])
+    return (1, level.values.get(HEIGHT, float("-inf")))
+
+
+def _carried(level: Level) -> set[str]:
+    """The fields that a level reports on, even if only to say that they are missing."""
+    known = [_CARRIED[kind] for kind in level.kinds if kind in _CARRIED]
+    return set(level.values).union(*known or [set(FIELDS) - {HEIGHT}])
+
+
+def _add(group: list[tuple[Level, set[str]]], level: Level, carried: set[str]) -> None:
+    for index, (other, other_carried) in enumerate(group):
+        if (
+            PRESSURE in level.values
+            and (level.kinds | other.kinds) <= _MERGEABLE
+            and all(level.values.get(f) == other.values.get(f) for f in carried & other_carried)
+        ):
+            merged = replace(
+                other,
+                kinds=other.kinds | level.kinds,
+                values=level.values | other.values,
+                gaps_below=other.gaps_below | level.gaps_below,
+            )
+            group[index] = (merged, carried | other_carried)
+            return
+    group.append((level, carried))

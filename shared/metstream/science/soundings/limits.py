@@ -1,0 +1,118 @@
+"""Limit checks (4.3), and the checks within one level (4.6.1)."""
+
+from collections import Counter
+from collections.abc import Iterator
+from itertools import pairwise
+
+from . import tables
+from .profile import (
+    DEWPOINT,
+    DIRECTION,
+    HEIGHT,
+    PRESSURE,
+    SPEED,
+    TEMPERATURE,
+    Flag,
+    Profile,
+    Rule,
+    Verdict,
+)
+
+_STATION = Rule("station_number", "4.3.1.2 a", "no such WMO block or number", Flag.WRONG)
+_DIRECTION = Rule("direction_range", "4.3.1.2 h", "wind direction out of range", Flag.WRONG)
+_DEPRESSION = Rule("dewpoint_range", "4.3.1.2 i", "dew point out of range", Flag.WRONG)
+_PRESSURE = Rule("pressure_limit", "4.3.2.2 a", "impossible pressure", Flag.WRONG)
+_TEMPERATURE = Rule("temperature_limit", "4.3.2.2", "temperature beyond Table A.1", Flag.WRONG)
+_SPEED = Rule("speed_limit", "4.3.2.2", "wind speed beyond Table A.1", Flag.WRONG)
+_THICKNESS = Rule("thickness_limit", "4.3.2.2 b", "layer thickness beyond Table A.2")
+_BOTH_LAYERS = _THICKNESS._replace(
+    message="the layers below and above are both beyond Table A.2", flag=Flag.WRONG
+)
+_SPREAD = Rule("dewpoint_spread", "4.6.1.1", "temperature and dew point do not go together")
+_CALM = Rule("wind_pair", "4.6.1.2", "only one of direction and speed is calm, or missing")
+
+_STATION_PRESSURE_HPA = (300, 1100)
+_ANY_PRESSURE_HPA = (0.01, 1100)
+_DRIEST_DEWPOINT_C = -150  # the code's coldest temperature less its largest depression
+_GREATEST_DEPRESSION_C = {"surface": 52, "zero": 38}
+
+
+def check_station_number(profile: Profile) -> Iterator[Verdict]:
+    number = profile.station
+    if len(number) == 5 and number.isascii() and number.isdigit():
+        yield _STATION.judge(not 1 <= int(number[:2]) <= 98 or number[2:] == "000", [], [])
+
+
+def check_direction_range(profile: Profile) -> Iterator[Verdict]:
+    for index in profile.having(DIRECTION):
+        yield _DIRECTION.within([index], DIRECTION, profile.usable[index][DIRECTION], (0, 360))
+
+
+def check_pressure_limits(profile: Profile) -> Iterator[Verdict]:
+    for index in profile.having(PRESSURE):
+        at_station = "surface" in profile.levels[index].kinds
+        limits = _STATION_PRESSURE_HPA if at_station else _ANY_PRESSURE_HPA
+        yield _PRESSURE.within([index], PRESSURE, profile.pressure(index), limits)
+
+
+def nominal_pressure_hpa(profile: Profile, index: int) -> float | None:
+    """A level's pressure, or for a wind by height the pressure that Table A.1 gives it."""
+    values = profile.usable[index]
+    if PRESSURE in values:
+        return values[PRESSURE]
+    return tables.pressure_at_height_hpa(values[HEIGHT]) if HEIGHT in values else None
+
+
+def check_climatic_limits(profile: Profile) -> Iterator[Verdict]:
+    for rule, field, limits_at in (
+        (_TEMPERATURE, TEMPERATURE, tables.temperature_limits_c),
+        (_SPEED, SPEED, tables.speed_limits_ms),
+    ):
+        for index in profile.having(field):
+            if (pressure_hpa := nominal_pressure_hpa(profile, index)) is not None:
+                value = profile.usable[index][field]
+                yield rule.within([index], field, value, limits_at(pressure_hpa))
+
+
+def check_dewpoint_range(profile: Profile) -> Iterator[Verdict]:
+    """A dew point above its temperature is wrong, and by 4.6.1.1 the temperature is in doubt."""
+    for index in profile.having(TEMPERATURE, DEWPOINT):
+        values = profile.usable[index]
+        limits = (_DRIEST_DEWPOINT_C, values[TEMPERATURE])
+        yield _DEPRESSION.within([index], DEWPOINT, values[DEWPOINT], limits)
+        depression_c = values[TEMPERATURE] - values[DEWPOINT]
+        if depression_c < 0 and profile.levels[index].kinds & {"surface", "standard"}:
+            yield _SPREAD.judge(True, [index], [TEMPERATURE], depression_c, 0)
+
+
+def check_thickness_limits(profile: Profile) -> Iterator[Verdict]:
+    """A failed layer leaves both its heights suspect. A height between two such is wrong."""
+    failures: Counter[int] = Counter()
+    for lower, upper in pairwise(profile.standard(HEIGHT)):
+        limits = tables.thickness_limits_gpm(profile.pressure(lower), profile.pressure(upper))
+        if limits:
+            thickness_gpm = profile.usable[upper][HEIGHT] - profile.usable[lower][HEIGHT]
+            verdict = _THICKNESS.within([lower, upper], HEIGHT, thickness_gpm, limits)
+            failures.update(verdict.levels if verdict.flag else [])
+            yield verdict
+    for index in (index for index, count in failures.items() if count == 2):
+        yield _BOTH_LAYERS.judge(True, [index], [HEIGHT], profile.usable[index][HEIGHT])
+
+
+def check_dewpoint_spread(profile: Profile) -> Iterator[Verdict]:
+    for kind, greatest_c in _GREATEST_DEPRESSION_C.items():
+        for index in profile.having(TEMPERATURE, DEWPOINT, kind=kind):
+            values = profile.usable[index]
+            depression_c = round(values[TEMPERATURE] - values[DEWPOINT], 2)
+            fields = [TEMPERATURE, DEWPOINT]
+            yield _SPREAD.judge(
+                depression_c > greatest_c, [index], fields, depression_c, greatest_c
+            )
+
+
+def check_wind_pairs(profile: Profile) -> Iterator[Verdict]:
+    for index, level in enumerate(profile.levels):
+        reported = [field for field in (DIRECTION, SPEED) if field in level.values]
+        if reported and profile.has(index, *reported):
+            calm = [level.values[field] == 0 for field in reported]
+            yield _CALM.judge(len(calm) == 1 or calm[0] != calm[1], [index], reported)

@@ -1,0 +1,100 @@
+"""The tables of Appendices A and B."""
+
+import math
+from bisect import bisect_left, bisect_right
+from typing import NamedTuple
+
+import numpy as np
+
+
+class _Row(NamedTuple):
+    pressure_hpa: float
+    height_gpm: float
+    coldest_c: float
+    warmest_c: float
+    fastest_ms: float
+
+
+# The last row has no height in the standard; it takes that of the standard atmosphere.
+_TABLE_A1 = [
+    _Row(*row)
+    for row in (
+        (1100, -600, -90, 60, 100), (1000, 300, -90, 60, 100), (925, 900, -90, 60, 100),
+        (850, 1500, -90, 40, 100), (700, 3000, -90, 30, 100), (500, 5500, -100, 10, 120),
+        (400, 7000, -100, 0, 150), (300, 9000, -100, -5, 180), (250, 10000, -100, -5, 180),
+        (200, 12000, -100, -5, 180), (150, 14000, -100, -5, 170), (100, 16500, -100, -5, 170),
+        (70, 18500, -100, 5, 170), (50, 20000, -100, 5, 170), (30, 22000, -100, 5, 110),
+        (20, 26000, -100, 5, 110), (10, 30000, -100, 5, 95), (7, 33000, -90, 20, 100),
+        (5, 36000, -80, 30, 140), (3, 39000, -70, 35, 170), (2, 42000, -70, 40, 220),
+        (1, 48000, -70, 40, 220), (0.1, 65000, -70, 40, 220),
+    )
+]  # fmt: skip
+_RISING = [-row.pressure_hpa for row in _TABLE_A1]
+
+# By the pressures at a layer's bottom and top.
+_TABLE_A2_GPM = {
+    (1000, 925): (410, 820), (925, 850): (450, 850), (850, 700): (1040, 1810),
+    (700, 500): (1750, 2940), (500, 400): (1130, 1840), (400, 300): (1450, 2300),
+    (300, 250): (920, 1440), (250, 200): (1130, 1770), (200, 150): (1450, 2280),
+    (150, 100): (2050, 3230), (100, 70): (1800, 2860), (70, 50): (1700, 2740),
+    (50, 30): (2580, 4160), (30, 20): (2050, 3310), (20, 10): (3510, 5650),
+    (10, 7): (1850, 2990), (7, 5): (1850, 2940), (5, 3): (2960, 4580),
+    (3, 2): (2410, 3690), (2, 1): (4120, 6360),
+}  # fmt: skip
+STANDARD_LAYERS_HPA = frozenset(_TABLE_A2_GPM)
+
+_TABLE_B1_K = ((1000, 4.5), (850, 3.5), (700, 2.5), (500, 1.5), (400, 1.0), (0, 0.5))
+
+# By the pressure at the layer's top.
+TABLE_B2_GPM: dict[float, float] = {
+    925: 15, 850: 15, 700: 30, 500: 40, 400: 30, 300: 40, 250: 35, 200: 45, 150: 60, 100: 60,
+}  # fmt: skip
+
+_TURNS_DEG = (30, 40, 50, 60, 70, 80, 90)
+_TABLE_B3_JET_MS = (math.inf, 110, 84, 77, 70, 63, 52, 50)
+_TABLE_B3_OTHER_MS = (math.inf, 72, 61, 57, 53, 49, 46, 41)
+
+
+def _rows_around(pressure_hpa: float) -> list[_Row]:
+    """The row of this pressure, or the two on either side of it (note 1)."""
+    above = min(bisect_left(_RISING, -pressure_hpa), len(_RISING) - 1)
+    if _TABLE_A1[above].pressure_hpa >= pressure_hpa:
+        return [_TABLE_A1[above]]
+    return _TABLE_A1[max(above - 1, 0) : above + 1]
+
+
+def temperature_limits_c(pressure_hpa: float) -> tuple[float, float]:
+    rows = _rows_around(pressure_hpa)
+    return min(row.coldest_c for row in rows), max(row.warmest_c for row in rows)
+
+
+def speed_limits_ms(pressure_hpa: float) -> tuple[float, float]:
+    return 0, max(row.fastest_ms for row in _rows_around(pressure_hpa))
+
+
+def pressure_at_height_hpa(height_gpm: float) -> float:
+    """Where a height lies among the rows of Table A.1."""
+    return -float(np.interp(height_gpm, [row.height_gpm for row in _TABLE_A1], _RISING))
+
+
+def thickness_limits_gpm(bottom_hpa: float, top_hpa: float) -> tuple[float, float] | None:
+    """Table A.2, shared out by the logarithm of pressure (note 1). None beyond the table."""
+    if not 1000 >= bottom_hpa > top_hpa >= 1:
+        return None
+    thinnest = thickest = 0.0
+    for (bottom, top), (least, most) in _TABLE_A2_GPM.items():
+        overlap = math.log(min(bottom, bottom_hpa) / max(top, top_hpa))
+        share = max(overlap, 0) / math.log(bottom / top)
+        thinnest, thickest = thinnest + share * least, thickest + share * most
+    return thinnest, thickest
+
+
+def superadiabatic_allowance_k(bottom_hpa: float) -> float:
+    """Table B.1, for the layer that starts at this pressure."""
+    return next(allowance for top_hpa, allowance in _TABLE_B1_K if bottom_hpa > top_hpa)
+
+
+def greatest_speed_sum_ms(turn_deg: float, bottom_hpa: float, top_hpa: float) -> float:
+    """Table B.3."""
+    row = _TABLE_B3_JET_MS if bottom_hpa <= 700 and top_hpa >= 150 else _TABLE_B3_OTHER_MS
+    return row[bisect_right(_TURNS_DEG, turn_deg)]

@@ -1,0 +1,1 @@
+"""Checks on station values, and days built from hours."""

@@ -1,0 +1,1 @@
+"""QX/T 574, the typhoon index."""

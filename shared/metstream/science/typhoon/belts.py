@@ -1,0 +1,69 @@
+"""Splits a day's rain into independent belts, clause B.1."""
+
+import numpy as np
+from scipy.sparse import csr_array
+
+from ..arrays import Bools, Floats, Ints
+from ..geo import distance_km
+
+NEIGHBOUR_RADIUS_KM = 200
+WET_MM = 0.1
+NO_BELT = -1
+_R0 = 0.4
+_CENTRE_SPACING_KM = 300
+_EDGE_SWEEPS = 2
+
+
+def rain_belts(rain_mm: Floats, points: Floats, neighbours: csr_array) -> Ints:
+    """Each station's belt, numbered in order of forming, or NO_BELT.
+
+    Stations with NaN take no part. Among equal ratios the earlier station goes first.
+    """
+    wet = rain_mm >= WET_MM
+    ratio = neighbour_rain_ratio(rain_mm, neighbours)
+    may_join = wet & (((rain_mm >= 5) & (ratio >= _R0)) | (ratio >= 0.5))
+    belts = np.full(len(rain_mm), NO_BELT, dtype=np.int64)
+    for centre in belt_centres(wet, ratio, points):
+        if belts[centre] == NO_BELT:
+            _grow(belts, centre, may_join, neighbours)
+    for _ in range(_EDGE_SWEEPS):
+        _add_edges(belts, wet, neighbours)
+    return belts
+
+
+def neighbour_rain_ratio(rain_mm: Floats, neighbours: csr_array) -> Floats:
+    """B.1.1: the wet share of a wet station's neighbours."""
+    wet = rain_mm >= WET_MM
+    wet_count = neighbours @ wet.astype(np.int32)
+    count = neighbours @ np.isfinite(rain_mm).astype(np.int32)
+    return np.where(wet, wet_count / np.maximum(count, 1), 0.0)
+
+
+def belt_centres(wet: Bools, ratio: Floats, points: Floats) -> list[int]:
+    """B.1.2."""
+    order = np.argsort(-ratio, kind="stable")
+    candidates = order[wet[order]]
+    centres = []
+    while len(candidates):
+        centres.append(int(candidates[0]))
+        apart = distance_km(points[candidates], points[candidates[0]]) >= _CENTRE_SPACING_KM
+        candidates = candidates[apart & (ratio[candidates] > _R0)]
+    return centres
+
+
+def _grow(belts: Ints, centre: int, may_join: Bools, neighbours: csr_array) -> None:
+    """B.1.3."""
+    belt, newest = belts.max() + 1, np.array([centre])
+    while len(newest):
+        belts[newest] = belt
+        reached = np.unique(neighbours[newest].indices)
+        newest = reached[may_join[reached] & (belts[reached] == NO_BELT)]
+
+
+def _add_edges(belts: Ints, wet: Bools, neighbours: csr_array) -> None:
+    """B.1.4: one sweep, voting on the belts as they stood. A tie goes to the older belt."""
+    loose = np.flatnonzero(wet & (belts == NO_BELT))
+    if len(loose):
+        membership = (belts[:, None] == np.arange(belts.max() + 1)).astype(np.int32)
+        votes = neighbours[loose] @ membership
+        belts[loose] = np.where(votes.any(axis=1), votes.argmax(axis=1), NO_BELT)

@@ -1,0 +1,56 @@
+"""A track's positions on one station day."""
+
+from collections.abc import Sequence
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+
+from ..days import DAY_S, HOUR_S, DayBoundary
+
+STEP_S = 6 * HOUR_S
+# Or one mistyped year would draw a storm across decades.
+MAX_GAP_S = 5 * DAY_S
+
+
+class Position(NamedTuple):
+    """A centre. An unknown wind is 0, the weakest class."""
+
+    time_s: int
+    lat: float
+    lon: float
+    wind_ms: float
+
+
+class StormDay(NamedTuple):
+    """Up to four synoptic positions, and the 6-hour segments that end at them."""
+
+    positions: list[Position]
+    segments: list[tuple[Position, Position]]
+
+
+def storm_day(track: Sequence[Position], day_end_s: int) -> StormDay:
+    """Sample fixes, in time order, at 00, 06, 12 and 18 UTC: between them, never beyond."""
+    times, lats, lons, winds = np.array(track, dtype=np.float64).T
+    lons = np.unwrap(lons, period=360)
+    last_s = day_end_s // STEP_S * STEP_S
+    sampled = {
+        time_s: Position(time_s, *(float(np.interp(time_s, times, v)) for v in (lats, lons, winds)))
+        for time_s in range(last_s - DAY_S, last_s + 1, STEP_S)
+        if times[0] <= time_s <= times[-1]
+    }
+    positions = [position for time_s, position in sampled.items() if time_s > last_s - DAY_S]
+    segments = [(sampled[p.time_s - STEP_S], p) for p in positions if p.time_s - STEP_S in sampled]
+    return StormDay(positions, segments)
+
+
+def storm_days(track: Sequence[Position], boundary: DayBoundary) -> dict[int, StormDay]:
+    """Every day on which a track has a position. A long silence breaks the track."""
+    days = {}
+    breaks = [i for i in range(1, len(track)) if track[i].time_s - track[i - 1].time_s > MAX_GAP_S]
+    for start, end in pairwise([0, *breaks, len(track)] if track else []):
+        run = track[start:end]
+        for day in range(boundary.day_of(run[0].time_s), boundary.day_of(run[-1].time_s) + 1):
+            if (sampled := storm_day(run, boundary.end_s(day))).positions:
+                days[day] = sampled
+    return days
