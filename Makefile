@@ -25,7 +25,7 @@ lint: .venv/ready
 	$(BIN)/lint-imports
 
 schemas: .venv/ready
-	$(BIN)/python -m metstream.messages.contracts schemas
+	$(BIN)/python tools/make_schemas.py
 
 bench: .venv/ready
 	$(BIN)/python benchmarks/packs.py

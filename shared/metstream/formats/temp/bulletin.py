@@ -32,7 +32,7 @@ class _Chunk(NamedTuple):
 
 
 def is_temp(text: str) -> bool:
-    return re.search(rf"\b{_PART_NAME}\s+[0-9/]{{5}}\s", text[:20_000], re.IGNORECASE) is not None
+    return re.search(rf"\b{_PART_NAME}\s+[0-9/]{{4,5}}\s", text[:20_000], re.IGNORECASE) is not None
 
 
 def read_temp(text: str, month: date | None, now: datetime) -> Reading:

@@ -28,9 +28,9 @@ class Groups:
         index = self._next + skip
         return self._words[index] if index < len(self._words) else ""
 
-    def at_closing(self) -> bool:
+    def at_closing(self, skip: int = 0) -> bool:
         """At the end, or at a section that holds no levels. Ask only where one can begin."""
-        return not self.peek() or _CLOSING.fullmatch(self.peek()) is not None
+        return not self.peek(skip) or _CLOSING.fullmatch(self.peek(skip)) is not None
 
     def take(self, what: str) -> str:
         group = self.peek()

@@ -12,7 +12,7 @@ from .significant import pilot_levels, significant_levels
 from .standard import standard_levels, wind_top_hpa
 
 _PARTS = ("TTAA", "TTBB", "TTCC", "TTDD", "PPBB", "PPDD")
-_DATE_GROUP = re.compile(r"([0-9]{2})([0-9]{2})([0-9/])")
+_DATE_GROUP = re.compile(r"([0-9]{2})([0-9]{2})([0-9/]?)")  # stations do drop the last figure
 _KNOTS_MARK = 50
 
 
@@ -31,7 +31,7 @@ def decode_report(
     station, knots = words[2], int(dated[1]) > _KNOTS_MARK
     try:
         time = nominal_time(int(dated[1]) - _KNOTS_MARK * knots, int(dated[2]), month, now)
-        levels = _levels(part, station, words[3:], knots, dated[3])
+        levels = _levels(part, station, words[3:], knots, dated[3] or "/")
         if len(levels) > MAX_LEVELS:
             raise CodeError(f"more than {MAX_LEVELS} levels")
     except CodeError as error:

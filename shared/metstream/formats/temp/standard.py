@@ -41,15 +41,27 @@ def standard_levels(groups: Groups, upper_part: bool, winds_to_hpa: float) -> li
         if group != "88999" or (upper_part and not _section_starts(groups)):
             pressure = pressure_hpa(group, upper_part)
             levels.append(_level("tropopause", pressure, groups.temperature(), groups.wind()))
+    _skip_shear(groups)  # left behind where a station has dropped its maximum wind
     while groups.peek().startswith(("66", "77")):
         group = groups.take("a maximum wind")
         if group[2:] != "999":
             levels.append(_level("max_wind", pressure_hpa(group, upper_part), groups.wind()))
-            if groups.peek().startswith("4") and groups.peek() != "41414":
-                groups.take("the shear")
+            _skip_shear(groups)
     if not groups.at_closing():
         raise groups.unexpected("a higher level or a closing section")
     return [level for level in levels if level["pressure_hpa"] or level["kinds"] == ["surface"]]
+
+
+def _skip_shear(groups: Groups) -> None:
+    """4bbaa. It can read 41414, which is the cloud section unless a maximum wind follows."""
+    group, following = groups.peek(), groups.peek(1)
+    if group == "41414":
+        is_shear = following.startswith(("66", "77")) and bool(groups.peek(2))
+    else:
+        ends = groups.at_closing(skip=1) or following.startswith(("66", "77"))
+        is_shear = group.startswith("4") and ends
+    if is_shear:
+        groups.take("the shear")
 
 
 def _section_starts(groups: Groups) -> bool:

@@ -15,7 +15,8 @@ from .profile import (
     Verdict,
 )
 
-_TOLERANCES = {HEIGHT: 5.0, TEMPERATURE: 0.1, DIRECTION: 2.5, SPEED: 0.5}
+# The code has only every other tenth of a degree, and coders round to either side.
+_TOLERANCES = {HEIGHT: 5.0, TEMPERATURE: 0.2, DIRECTION: 2.5, SPEED: 0.5}
 _WHOLE_DEGREES_FROM_C = 5
 
 
@@ -26,7 +27,7 @@ def _difference_and_tolerance(field: str, first: Values, second: Values) -> tupl
         return difference, 0.5 if whole_hpa else 0.05
     if field == DEWPOINT:  # the code carries the depression
         one, other = (v[TEMPERATURE] - v[DEWPOINT] for v in (first, second))
-        return abs(one - other), 0.5 if max(one, other) > _WHOLE_DEGREES_FROM_C else 0.1
+        return abs(one - other), 0.5 if max(one, other) > _WHOLE_DEGREES_FROM_C else 0.2
     if field == DIRECTION:
         difference = turn_deg(first[field], second[field])
     return difference, _TOLERANCES[field]

@@ -94,6 +94,8 @@ def check_standard_winds(profile: Profile) -> Iterator[Verdict]:
         involved = sorted(set(levels))
         off_ms = round(abs(abs(between) - abs(own)), 1)
         yield _SPEED.judge(off_ms > _SPEED_MS, involved, [SPEED], off_ms, _SPEED_MS)
-        if own and between:  # a calm has no direction
+        if own and lower and upper and between:  # a calm has no direction
+            # Rounded to the code's 5 degrees, each side of the comparison can be 2.5 off.
+            limit_deg = _TURN_DEG + 5 * all(wind[DIRECTION] % 5 == 0 for wind in winds)
             off_deg = round(turn_deg(math.degrees(phase(between)), winds[0][DIRECTION]))
-            yield _DIRECTION.judge(off_deg > _TURN_DEG, involved, [DIRECTION], off_deg, _TURN_DEG)
+            yield _DIRECTION.judge(off_deg > limit_deg, involved, [DIRECTION], off_deg, limit_deg)

@@ -1,0 +1,101 @@
+# Kafka, Redis and every service on one host. docs/operations.md explains how to use it.
+name: metstream
+
+x-service: &service
+  build: .
+  restart: unless-stopped
+  init: true
+  stop_grace_period: 15s
+  environment:
+    METSTREAM_KAFKA: kafka:19092
+    METSTREAM_REDIS: redis://redis:6379/0
+  depends_on:
+    kafka:
+      condition: service_healthy
+    redis:
+      condition: service_healthy
+
+x-check: &check
+  interval: 15s
+  timeout: 10s
+  retries: 5
+  start_period: 30s
+
+services:
+  kafka:
+    image: apache/kafka:4.1.2
+    restart: unless-stopped
+    ports:
+      - "127.0.0.1:9092:9092"
+    environment:
+      KAFKA_NODE_ID: "1"
+      KAFKA_PROCESS_ROLES: broker,controller
+      KAFKA_CONTROLLER_QUORUM_VOTERS: 1@localhost:9093
+      KAFKA_CONTROLLER_LISTENER_NAMES: CONTROLLER
+      KAFKA_INTER_BROKER_LISTENER_NAME: SERVICES
+      KAFKA_LISTENERS: HOST://:9092,SERVICES://:19092,CONTROLLER://localhost:9093
+      KAFKA_ADVERTISED_LISTENERS: HOST://127.0.0.1:9092,SERVICES://kafka:19092
+      KAFKA_LISTENER_SECURITY_PROTOCOL_MAP: HOST:PLAINTEXT,SERVICES:PLAINTEXT,CONTROLLER:PLAINTEXT
+      KAFKA_LOG_DIRS: /var/lib/kafka/data
+      KAFKA_LOG_FLUSH_INTERVAL_MESSAGES: "1"
+      KAFKA_AUTO_CREATE_TOPICS_ENABLE: "false"
+      KAFKA_GROUP_INITIAL_REBALANCE_DELAY_MS: "0"
+      KAFKA_OFFSETS_TOPIC_REPLICATION_FACTOR: "1"
+      KAFKA_TRANSACTION_STATE_LOG_REPLICATION_FACTOR: "1"
+      KAFKA_TRANSACTION_STATE_LOG_MIN_ISR: "1"
+    volumes:
+      - kafka-data:/var/lib/kafka/data
+    healthcheck:
+      <<: *check
+      test: [CMD, /opt/kafka/bin/kafka-broker-api-versions.sh, --bootstrap-server, "localhost:19092"]
+
+  redis:
+    image: valkey/valkey:8.1.3
+    restart: unless-stopped
+    command: [valkey-server, --appendonly, "yes", --maxmemory-policy, noeviction]
+    ports:
+      - "127.0.0.1:6379:6379"
+    volumes:
+      - redis-data:/data
+    healthcheck:
+      <<: *check
+      test: [CMD, valkey-cli, ping]
+
+  intake:
+    <<: *service
+    command: [serve, intake]
+    healthcheck:
+      <<: *check
+      test: [CMD, metstream, health, intake]
+
+  surface:
+    <<: *service
+    command: [serve, surface]
+    healthcheck:
+      <<: *check
+      test: [CMD, metstream, health, surface]
+
+  drought:
+    <<: *service
+    command: [serve, drought]
+    healthcheck:
+      <<: *check
+      test: [CMD, metstream, health, drought]
+
+  soundings:
+    <<: *service
+    command: [serve, soundings]
+    healthcheck:
+      <<: *check
+      test: [CMD, metstream, health, soundings]
+
+  typhoon:
+    <<: *service
+    command: [serve, typhoon]
+    healthcheck:
+      <<: *check
+      test: [CMD, metstream, health, typhoon]
+
+volumes:
+  kafka-data:
+  redis-data:

@@ -1,0 +1,2447 @@
+asyncapi: 3.0.0
+info:
+  title: metstream
+  version: 0.1.0
+  description: Addresses start with the namespace, which is a setting. Input may have
+    any key and lie on any partition.
+  license:
+    name: MIT
+defaultContentType: application/json
+servers:
+  local:
+    host: 127.0.0.1:9092
+    protocol: kafka
+channels:
+  reference:
+    address: metstream.reference
+    summary: Station entries and calibrations
+    messages:
+      reference.station:
+        $ref: '#/components/messages/reference.station'
+      reference.station.bulletin:
+        $ref: '#/components/messages/reference.station.bulletin'
+      reference.drought-calibration:
+        $ref: '#/components/messages/reference.drought-calibration'
+      reference.drought-calibration.bulletin:
+        $ref: '#/components/messages/reference.drought-calibration.bulletin'
+  obs.hourly:
+    address: metstream.obs.hourly
+    summary: Hourly station observations
+    messages:
+      obs.hourly:
+        $ref: '#/components/messages/obs.hourly'
+      obs.hourly.bulletin:
+        $ref: '#/components/messages/obs.hourly.bulletin'
+  obs.daily:
+    address: metstream.obs.daily
+    summary: Reported station days
+    messages:
+      obs.daily:
+        $ref: '#/components/messages/obs.daily'
+      obs.daily.bulletin:
+        $ref: '#/components/messages/obs.daily.bulletin'
+  obs.soundings:
+    address: metstream.obs.soundings
+    summary: Ascents, decoded or as TEMP text
+    messages:
+      obs.soundings:
+        $ref: '#/components/messages/obs.soundings'
+      obs.soundings.bulletin:
+        $ref: '#/components/messages/obs.soundings.bulletin'
+      obs.soundings.temp:
+        $ref: '#/components/messages/obs.soundings.temp'
+  obs.tracks:
+    address: metstream.obs.tracks
+    summary: Tropical cyclone fixes
+    messages:
+      obs.tracks:
+        $ref: '#/components/messages/obs.tracks'
+      obs.tracks.bulletin:
+        $ref: '#/components/messages/obs.tracks.bulletin'
+  packs.surface:
+    address: metstream.packs.surface
+    summary: Input of surface
+    messages:
+      pack.hours:
+        $ref: '#/components/messages/pack.hours'
+      pack.days:
+        $ref: '#/components/messages/pack.days'
+  packs.drought:
+    address: metstream.packs.drought
+    summary: Input of drought
+    messages:
+      pack.days:
+        $ref: '#/components/messages/pack.days'
+      pack.stations:
+        $ref: '#/components/messages/pack.stations'
+      pack.calibrations:
+        $ref: '#/components/messages/pack.calibrations'
+  packs.soundings:
+    address: metstream.packs.soundings
+    summary: Input of soundings
+    messages:
+      pack.parts:
+        $ref: '#/components/messages/pack.parts'
+      pack.stations:
+        $ref: '#/components/messages/pack.stations'
+  packs.typhoon:
+    address: metstream.packs.typhoon
+    summary: Input of typhoon
+    messages:
+      pack.days:
+        $ref: '#/components/messages/pack.days'
+      pack.fixes:
+        $ref: '#/components/messages/pack.fixes'
+      pack.stations:
+        $ref: '#/components/messages/pack.stations'
+  station.days:
+    address: metstream.station.days
+    summary: Checked station days
+    messages:
+      station.days:
+        $ref: '#/components/messages/station.days'
+  drought.daily:
+    address: metstream.drought.daily
+    summary: The daily drought index
+    messages:
+      drought.daily:
+        $ref: '#/components/messages/drought.daily'
+  soundings.qc:
+    address: metstream.soundings.qc
+    summary: Checked ascents
+    messages:
+      soundings.qc:
+        $ref: '#/components/messages/soundings.qc'
+  typhoon.days:
+    address: metstream.typhoon.days
+    summary: Station days with typhoon rain or wind
+    messages:
+      typhoon.days:
+        $ref: '#/components/messages/typhoon.days'
+  typhoon.indices:
+    address: metstream.typhoon.indices
+    summary: Typhoon indices by month and year
+    messages:
+      typhoon.indices:
+        $ref: '#/components/messages/typhoon.indices'
+  dead-letters:
+    address: metstream.dead-letters
+    summary: Refused input
+    messages:
+      dead-letters:
+        $ref: '#/components/messages/dead-letters'
+operations:
+  receive.reference:
+    action: receive
+    channel:
+      $ref: '#/channels/reference'
+  receive.obs.hourly:
+    action: receive
+    channel:
+      $ref: '#/channels/obs.hourly'
+  receive.obs.daily:
+    action: receive
+    channel:
+      $ref: '#/channels/obs.daily'
+  receive.obs.soundings:
+    action: receive
+    channel:
+      $ref: '#/channels/obs.soundings'
+  receive.obs.tracks:
+    action: receive
+    channel:
+      $ref: '#/channels/obs.tracks'
+  send.station.days:
+    action: send
+    channel:
+      $ref: '#/channels/station.days'
+  send.drought.daily:
+    action: send
+    channel:
+      $ref: '#/channels/drought.daily'
+  send.soundings.qc:
+    action: send
+    channel:
+      $ref: '#/channels/soundings.qc'
+  send.typhoon.days:
+    action: send
+    channel:
+      $ref: '#/channels/typhoon.days'
+  send.typhoon.indices:
+    action: send
+    channel:
+      $ref: '#/channels/typhoon.indices'
+  send.dead-letters:
+    action: send
+    channel:
+      $ref: '#/channels/dead-letters'
+components:
+  messages:
+    reference.station:
+      payload:
+        $ref: '#/components/schemas/Station'
+    reference.station.bulletin:
+      summary: Many in one record. A bad one does not sink the rest.
+      payload:
+        type: array
+        items:
+          $ref: '#/components/schemas/Station'
+    reference.drought-calibration:
+      payload:
+        $ref: '#/components/schemas/DroughtCalibration'
+    reference.drought-calibration.bulletin:
+      summary: Many in one record. A bad one does not sink the rest.
+      payload:
+        type: array
+        items:
+          $ref: '#/components/schemas/DroughtCalibration'
+    obs.hourly:
+      payload:
+        $ref: '#/components/schemas/HourlyObservation'
+    obs.hourly.bulletin:
+      summary: Many in one record. A bad one does not sink the rest.
+      payload:
+        type: array
+        items:
+          $ref: '#/components/schemas/HourlyObservation'
+    obs.daily:
+      payload:
+        $ref: '#/components/schemas/DailyObservation'
+    obs.daily.bulletin:
+      summary: Many in one record. A bad one does not sink the rest.
+      payload:
+        type: array
+        items:
+          $ref: '#/components/schemas/DailyObservation'
+    obs.soundings:
+      payload:
+        $ref: '#/components/schemas/SoundingObservation'
+    obs.soundings.bulletin:
+      summary: Many in one record. A bad one does not sink the rest.
+      payload:
+        type: array
+        items:
+          $ref: '#/components/schemas/SoundingObservation'
+    obs.soundings.temp:
+      summary: FM-35 TEMP reports, with or without their envelope.
+      contentType: text/plain
+      headers:
+        type: object
+        properties:
+          content-type:
+            type: string
+            description: text/plain
+          month:
+            type: string
+            description: Such as 2020-11. Without it, the latest month that fits the
+              record's timestamp
+      payload:
+        type: string
+    obs.tracks:
+      payload:
+        $ref: '#/components/schemas/Fix'
+    obs.tracks.bulletin:
+      summary: Many in one record. A bad one does not sink the rest.
+      payload:
+        type: array
+        items:
+          $ref: '#/components/schemas/Fix'
+    pack.hours:
+      payload:
+        $ref: '#/components/schemas/HoursPack'
+    pack.days:
+      payload:
+        $ref: '#/components/schemas/DaysPack'
+    pack.stations:
+      payload:
+        $ref: '#/components/schemas/StationsPack'
+    pack.calibrations:
+      payload:
+        $ref: '#/components/schemas/CalibrationsPack'
+    pack.parts:
+      payload:
+        $ref: '#/components/schemas/PartsPack'
+    pack.fixes:
+      payload:
+        $ref: '#/components/schemas/FixesPack'
+    station.days:
+      payload:
+        $ref: '#/components/schemas/StationDay'
+      headers:
+        type: object
+        properties:
+          content-type:
+            type: string
+            description: application/json
+          ce_specversion:
+            type: string
+            description: '1.0'
+          ce_id:
+            type: string
+            description: The product's id
+          ce_source:
+            type: string
+            description: /NAMESPACE/SERVICE
+          ce_type:
+            type: string
+            description: metstream.TOPIC.v1
+          ce_subject:
+            type: string
+            description: The station or region
+          ce_time:
+            type: string
+            description: When the observation ended
+    drought.daily:
+      payload:
+        $ref: '#/components/schemas/DroughtDay'
+      headers:
+        type: object
+        properties:
+          content-type:
+            type: string
+            description: application/json
+          ce_specversion:
+            type: string
+            description: '1.0'
+          ce_id:
+            type: string
+            description: The product's id
+          ce_source:
+            type: string
+            description: /NAMESPACE/SERVICE
+          ce_type:
+            type: string
+            description: metstream.TOPIC.v1
+          ce_subject:
+            type: string
+            description: The station or region
+          ce_time:
+            type: string
+            description: When the observation ended
+    soundings.qc:
+      payload:
+        $ref: '#/components/schemas/CheckedSounding'
+      headers:
+        type: object
+        properties:
+          content-type:
+            type: string
+            description: application/json
+          ce_specversion:
+            type: string
+            description: '1.0'
+          ce_id:
+            type: string
+            description: The product's id
+          ce_source:
+            type: string
+            description: /NAMESPACE/SERVICE
+          ce_type:
+            type: string
+            description: metstream.TOPIC.v1
+          ce_subject:
+            type: string
+            description: The station or region
+          ce_time:
+            type: string
+            description: When the observation ended
+    typhoon.days:
+      payload:
+        $ref: '#/components/schemas/TyphoonDay'
+      headers:
+        type: object
+        properties:
+          content-type:
+            type: string
+            description: application/json
+          ce_specversion:
+            type: string
+            description: '1.0'
+          ce_id:
+            type: string
+            description: The product's id
+          ce_source:
+            type: string
+            description: /NAMESPACE/SERVICE
+          ce_type:
+            type: string
+            description: metstream.TOPIC.v1
+          ce_subject:
+            type: string
+            description: The station or region
+          ce_time:
+            type: string
+            description: When the observation ended
+    typhoon.indices:
+      payload:
+        $ref: '#/components/schemas/TyphoonIndex'
+      headers:
+        type: object
+        properties:
+          content-type:
+            type: string
+            description: application/json
+          ce_specversion:
+            type: string
+            description: '1.0'
+          ce_id:
+            type: string
+            description: The product's id
+          ce_source:
+            type: string
+            description: /NAMESPACE/SERVICE
+          ce_type:
+            type: string
+            description: metstream.TOPIC.v1
+          ce_subject:
+            type: string
+            description: The station or region
+          ce_time:
+            type: string
+            description: When the observation ended
+    dead-letters:
+      payload:
+        $ref: '#/components/schemas/DeadLetter'
+      headers:
+        type: object
+        properties:
+          content-type:
+            type: string
+            description: application/json
+          ce_specversion:
+            type: string
+            description: '1.0'
+          ce_id:
+            type: string
+            description: The product's id
+          ce_source:
+            type: string
+            description: /NAMESPACE/SERVICE
+          ce_type:
+            type: string
+            description: metstream.TOPIC.v1
+          ce_subject:
+            type: string
+            description: The station or region
+          ce_time:
+            type: string
+            description: When the observation ended
+  schemas:
+    CalibrationsPack:
+      description: 'Internal: calibrations for one partition, in columns of equal
+        length.'
+      properties:
+        format:
+          const: 1
+          title: Format
+          type: integer
+        kind:
+          const: calibrations
+          title: Kind
+          type: string
+        origin:
+          title: Origin
+          type: string
+        station:
+          items:
+            type: string
+          title: Station
+          type: array
+        seq:
+          items:
+            type: integer
+          title: Seq
+          type: array
+        arrival_ms:
+          items:
+            type: integer
+          title: Arrival Ms
+          type: array
+        entry:
+          items:
+            $ref: '#/components/schemas/DroughtCalibration'
+          title: Entry
+          type: array
+      required:
+      - format
+      - kind
+      - origin
+      - station
+      - seq
+      - arrival_ms
+      - entry
+      title: CalibrationsPack
+      type: object
+    CheckedLevel:
+      description: A level as reported, with a flag on every value.
+      properties:
+        kinds:
+          items:
+            enum:
+            - surface
+            - standard
+            - significant_temperature
+            - significant_wind
+            - tropopause
+            - max_wind
+            - zero
+            - height_wind
+            type: string
+          title: Kinds
+          type: array
+        pressure_hpa:
+          anyOf:
+          - type: number
+          - type: 'null'
+          title: Pressure Hpa
+        height_gpm:
+          anyOf:
+          - type: number
+          - type: 'null'
+          title: Height Gpm
+        temperature_c:
+          anyOf:
+          - type: number
+          - type: 'null'
+          title: Temperature C
+        dewpoint_c:
+          anyOf:
+          - type: number
+          - type: 'null'
+          title: Dewpoint C
+        wind_direction_deg:
+          anyOf:
+          - type: number
+          - type: 'null'
+          title: Wind Direction Deg
+        wind_speed_ms:
+          anyOf:
+          - type: number
+          - type: 'null'
+          title: Wind Speed Ms
+        flags:
+          additionalProperties:
+            $ref: '#/components/schemas/Flag'
+          title: Flags
+          type: object
+        corrections:
+          additionalProperties:
+            type: number
+          description: An estimate for each value with flag 3
+          title: Corrections
+          type: object
+      required:
+      - kinds
+      - pressure_hpa
+      - height_gpm
+      - temperature_c
+      - dewpoint_c
+      - wind_direction_deg
+      - wind_speed_ms
+      - flags
+      - corrections
+      title: CheckedLevel
+      type: object
+    CheckedSounding:
+      description: An ascent checked by QX/T 123, revised as its parts arrive.
+      properties:
+        id:
+          description: Follows from key and revision; never has two contents
+          title: Id
+          type: string
+        revision:
+          description: Only rises. For each record key, keep the highest
+          title: Revision
+          type: integer
+        mode:
+          description: 'archive: over three days old when its data arrived'
+          enum:
+          - live
+          - archive
+          - replay
+          title: Mode
+          type: string
+        station:
+          title: Station
+          type: string
+        time:
+          format: date-time
+          title: Time
+          type: string
+        lat:
+          anyOf:
+          - type: number
+          - type: 'null'
+          title: Lat
+        lon:
+          anyOf:
+          - type: number
+          - type: 'null'
+          title: Lon
+        elevation_m:
+          anyOf:
+          - type: number
+          - type: 'null'
+          title: Elevation M
+        parts:
+          description: The parts joined so far
+          items:
+            type: string
+          title: Parts
+          type: array
+        levels:
+          description: By falling pressure, then winds by height
+          items:
+            $ref: '#/components/schemas/CheckedLevel'
+          title: Levels
+          type: array
+        findings:
+          items:
+            $ref: '#/components/schemas/SoundingFinding'
+          title: Findings
+          type: array
+        freezing_level:
+          anyOf:
+          - $ref: '#/components/schemas/FreezingLevel'
+          - type: 'null'
+        reasons:
+          additionalProperties:
+            type: string
+          description: Why each null value could not be computed
+          title: Reasons
+          type: object
+        station_version:
+          anyOf:
+          - type: string
+          - type: 'null'
+          description: The version of the station's entry; null if it is not listed
+          title: Station Version
+      required:
+      - id
+      - revision
+      - mode
+      - station
+      - time
+      - lat
+      - lon
+      - elevation_m
+      - parts
+      - levels
+      - findings
+      - freezing_level
+      - reasons
+      - station_version
+      title: CheckedSounding
+      type: object
+    DailyObservation:
+      additionalProperties: false
+      description: One reported day at one station. Its values outrank those built
+        from hours.
+      properties:
+        station:
+          description: A WMO number and its WIGOS, IGRA and GHCN forms are one station
+          maxLength: 64
+          minLength: 1
+          pattern: ^[^\x00-\x1f]*$
+          title: Station
+          type: string
+        issued:
+          anyOf:
+          - format: date-time
+            type: string
+          - type: 'null'
+          default: null
+          description: When this version was made. The later one wins, and any beats
+            none
+          title: Issued
+        lat:
+          anyOf:
+          - description: Decimal degrees north
+            maximum: 90
+            minimum: -90
+            type: number
+          - type: 'null'
+          default: null
+          title: Lat
+        lon:
+          anyOf:
+          - description: Decimal degrees east
+            maximum: 360
+            minimum: -180
+            type: number
+          - type: 'null'
+          default: null
+          title: Lon
+        rain_mm:
+          anyOf:
+          - type: number
+          - type: 'null'
+          default: null
+          title: Rain Mm
+        rain_trace:
+          default: false
+          description: Too little rain to measure; counts as 0 mm
+          title: Rain Trace
+          type: boolean
+        wind_max_ms:
+          anyOf:
+          - type: number
+          - type: 'null'
+          default: null
+          description: Largest 10-minute mean
+          title: Wind Max Ms
+        humidity_pct:
+          anyOf:
+          - type: number
+          - type: 'null'
+          default: null
+          title: Humidity Pct
+        date:
+          description: The day that ends at 20:00 Beijing time
+          format: date
+          title: Date
+          type: string
+        wind_mean_ms:
+          anyOf:
+          - type: number
+          - type: 'null'
+          default: null
+          description: At 10 m
+          title: Wind Mean Ms
+        tmean_c:
+          anyOf:
+          - type: number
+          - type: 'null'
+          default: null
+          title: Tmean C
+        tmax_c:
+          anyOf:
+          - type: number
+          - type: 'null'
+          default: null
+          title: Tmax C
+        tmin_c:
+          anyOf:
+          - type: number
+          - type: 'null'
+          default: null
+          title: Tmin C
+        sunshine_h:
+          anyOf:
+          - type: number
+          - type: 'null'
+          default: null
+          title: Sunshine H
+      required:
+      - station
+      - date
+      title: DailyObservation
+      type: object
+    DaysPack:
+      description: 'Internal: days for one partition, in columns of equal length.'
+      properties:
+        format:
+          const: 1
+          title: Format
+          type: integer
+        kind:
+          const: days
+          title: Kind
+          type: string
+        origin:
+          title: Origin
+          type: string
+        station:
+          items:
+            type: string
+          title: Station
+          type: array
+        seq:
+          items:
+            type: integer
+          title: Seq
+          type: array
+        arrival_ms:
+          items:
+            type: integer
+          title: Arrival Ms
+          type: array
+        issued_ms:
+          items:
+            anyOf:
+            - type: integer
+            - type: 'null'
+          title: Issued Ms
+          type: array
+        day:
+          items:
+            type: integer
+          title: Day
+          type: array
+        lat:
+          items:
+            anyOf:
+            - type: number
+            - type: 'null'
+          title: Lat
+          type: array
+        lon:
+          items:
+            anyOf:
+            - type: number
+            - type: 'null'
+          title: Lon
+          type: array
+        rain_mm:
+          items:
+            anyOf:
+            - type: number
+            - type: 'null'
+          title: Rain Mm
+          type: array
+        rain_trace:
+          items:
+            type: boolean
+          title: Rain Trace
+          type: array
+        wind_max_ms:
+          items:
+            anyOf:
+            - type: number
+            - type: 'null'
+          title: Wind Max Ms
+          type: array
+        wind_mean_ms:
+          items:
+            anyOf:
+            - type: number
+            - type: 'null'
+          title: Wind Mean Ms
+          type: array
+        tmean_c:
+          items:
+            anyOf:
+            - type: number
+            - type: 'null'
+          title: Tmean C
+          type: array
+        tmax_c:
+          items:
+            anyOf:
+            - type: number
+            - type: 'null'
+          title: Tmax C
+          type: array
+        tmin_c:
+          items:
+            anyOf:
+            - type: number
+            - type: 'null'
+          title: Tmin C
+          type: array
+        humidity_pct:
+          items:
+            anyOf:
+            - type: number
+            - type: 'null'
+          title: Humidity Pct
+          type: array
+        sunshine_h:
+          items:
+            anyOf:
+            - type: number
+            - type: 'null'
+          title: Sunshine H
+          type: array
+        report_version:
+          items:
+            anyOf:
+            - maxItems: 3
+              minItems: 3
+              prefixItems:
+              - type: integer
+              - type: integer
+              - type: integer
+              type: array
+            - type: 'null'
+          title: Report Version
+          type: array
+      required:
+      - format
+      - kind
+      - origin
+      - station
+      - seq
+      - arrival_ms
+      - issued_ms
+      - day
+      - lat
+      - lon
+      - rain_mm
+      - rain_trace
+      - wind_max_ms
+      - wind_mean_ms
+      - tmean_c
+      - tmax_c
+      - tmin_c
+      - humidity_pct
+      - sunshine_h
+      - report_version
+      title: DaysPack
+      type: object
+    DeadLetter:
+      description: Input that could not be used. The whole of it stays on its own
+        topic, or in its file.
+      properties:
+        id:
+          description: Follows from key and revision; never has two contents
+          title: Id
+          type: string
+        revision:
+          description: Only rises. For each record key, keep the highest
+          title: Revision
+          type: integer
+        mode:
+          description: 'archive: over three days old when its data arrived'
+          enum:
+          - live
+          - archive
+          - replay
+          title: Mode
+          type: string
+        service:
+          title: Service
+          type: string
+        reason:
+          enum:
+          - undecodable
+          - invalid
+          - future
+          - too-large
+          - step-failed
+          title: Reason
+          type: string
+        cause:
+          title: Cause
+          type: string
+        origin:
+          description: TOPIC/PARTITION/OFFSET[/ROW], or FILE:LINE
+          title: Origin
+          type: string
+        origin_topic:
+          anyOf:
+          - type: string
+          - type: 'null'
+          default: null
+          title: Origin Topic
+        origin_partition:
+          anyOf:
+          - type: integer
+          - type: 'null'
+          default: null
+          title: Origin Partition
+        origin_offset:
+          anyOf:
+          - type: integer
+          - type: 'null'
+          default: null
+          title: Origin Offset
+        origin_row:
+          anyOf:
+          - type: integer
+          - type: 'null'
+          default: null
+          description: The row or report in the record, from 0
+          title: Origin Row
+        payload:
+          description: What was refused
+          title: Payload
+          type: string
+        payload_encoding:
+          enum:
+          - utf-8
+          - base64
+          title: Payload Encoding
+          type: string
+        payload_truncated:
+          title: Payload Truncated
+          type: boolean
+      required:
+      - id
+      - revision
+      - mode
+      - service
+      - reason
+      - cause
+      - origin
+      - origin_topic
+      - origin_partition
+      - origin_offset
+      - origin_row
+      - payload
+      - payload_encoding
+      - payload_truncated
+      title: DeadLetter
+      type: object
+    DroughtCalibration:
+      additionalProperties: false
+      description: A station's climate over the reference years. Lists run from 1
+        January, over 365 days.
+      properties:
+        station:
+          description: A WMO number and its WIGOS, IGRA and GHCN forms are one station
+          maxLength: 64
+          minLength: 1
+          pattern: ^[^\x00-\x1f]*$
+          title: Station
+          type: string
+        kind:
+          const: drought-calibration
+          title: Kind
+          type: string
+        format:
+          const: 1
+          default: 1
+          title: Format
+          type: integer
+        first_year:
+          title: First Year
+          type: integer
+        last_year:
+          title: Last Year
+          type: integer
+        years:
+          description: Reference years with enough rain data
+          title: Years
+          type: integer
+        wap:
+          $ref: '#/components/schemas/GammaFits'
+        rain90:
+          $ref: '#/components/schemas/GammaFits'
+        rain150:
+          $ref: '#/components/schemas/GammaFits'
+        mean_rain_mm:
+          items:
+            anyOf:
+            - type: number
+            - type: 'null'
+          maxItems: 365
+          minItems: 365
+          title: Mean Rain Mm
+          type: array
+        mean_pet_mm:
+          description: By Penman-Monteith
+          items:
+            anyOf:
+            - type: number
+            - type: 'null'
+          maxItems: 365
+          minItems: 365
+          title: Mean Pet Mm
+          type: array
+        mean_temperature_c:
+          items:
+            anyOf:
+            - type: number
+            - type: 'null'
+          maxItems: 365
+          minItems: 365
+          title: Mean Temperature C
+          type: array
+      required:
+      - station
+      - kind
+      - first_year
+      - last_year
+      - years
+      - wap
+      - rain90
+      - rain150
+      - mean_rain_mm
+      - mean_pet_mm
+      - mean_temperature_c
+      title: DroughtCalibration
+      type: object
+    DroughtDay:
+      description: The meteorological drought composite index of GB/T 20481 on one
+        day.
+      properties:
+        id:
+          description: Follows from key and revision; never has two contents
+          title: Id
+          type: string
+        revision:
+          description: Only rises. For each record key, keep the highest
+          title: Revision
+          type: integer
+        mode:
+          description: 'archive: over three days old when its data arrived'
+          enum:
+          - live
+          - archive
+          - replay
+          title: Mode
+          type: string
+        station:
+          title: Station
+          type: string
+        date:
+          format: date
+          title: Date
+          type: string
+        mci:
+          anyOf:
+          - type: number
+          - type: 'null'
+          title: Mci
+        grade:
+          anyOf:
+          - maximum: 5
+            minimum: 1
+            type: integer
+          - type: 'null'
+          description: 1 is no drought, 5 is extreme
+          title: Grade
+        grade_name:
+          anyOf:
+          - type: string
+          - type: 'null'
+          description: '''not assessed'' where Ka is 0'
+          title: Grade Name
+        spiw60:
+          anyOf:
+          - type: number
+          - type: 'null'
+          title: Spiw60
+        mi30:
+          anyOf:
+          - type: number
+          - type: 'null'
+          title: Mi30
+        spi90:
+          anyOf:
+          - type: number
+          - type: 'null'
+          title: Spi90
+        spi150:
+          anyOf:
+          - type: number
+          - type: 'null'
+          title: Spi150
+        ka:
+          anyOf:
+          - type: number
+          - type: 'null'
+          title: Ka
+        wap_mm:
+          anyOf:
+          - type: number
+          - type: 'null'
+          title: Wap Mm
+        rain30_mm:
+          anyOf:
+          - type: number
+          - type: 'null'
+          title: Rain30 Mm
+        rain90_mm:
+          anyOf:
+          - type: number
+          - type: 'null'
+          title: Rain90 Mm
+        rain150_mm:
+          anyOf:
+          - type: number
+          - type: 'null'
+          title: Rain150 Mm
+        pet30_mm:
+          anyOf:
+          - type: number
+          - type: 'null'
+          title: Pet30 Mm
+        pet_method:
+          anyOf:
+          - enum:
+            - penman-monteith
+            - thornthwaite
+            - reference-mean
+            type: string
+          - type: 'null'
+          title: Pet Method
+        clipped:
+          description: The parts held at the limit
+          items:
+            type: string
+          title: Clipped
+          type: array
+        filled:
+          additionalProperties:
+            type: integer
+          description: Days that took a reference mean, by total
+          title: Filled
+          type: object
+        reasons:
+          additionalProperties:
+            type: string
+          description: Why each null value could not be computed
+          title: Reasons
+          type: object
+        calibration_version:
+          anyOf:
+          - type: string
+          - type: 'null'
+          title: Calibration Version
+        station_version:
+          anyOf:
+          - type: string
+          - type: 'null'
+          description: The version of the station's entry; null if it is not listed
+          title: Station Version
+      required:
+      - id
+      - revision
+      - mode
+      - station
+      - date
+      - mci
+      - grade
+      - grade_name
+      - spiw60
+      - mi30
+      - spi90
+      - spi150
+      - ka
+      - wap_mm
+      - rain30_mm
+      - rain90_mm
+      - rain150_mm
+      - pet30_mm
+      - pet_method
+      - clipped
+      - filled
+      - reasons
+      - calibration_version
+      - station_version
+      title: DroughtDay
+      type: object
+    Fix:
+      additionalProperties: false
+      description: One analysed position of a tropical cyclone. Forecast points are
+        not fixes.
+      properties:
+        storm:
+          description: Unique over all years
+          maxLength: 64
+          minLength: 1
+          pattern: ^[^\x00-\x1f]*$
+          title: Storm
+          type: string
+        time:
+          format: date-time
+          title: Time
+          type: string
+        lat:
+          description: Decimal degrees north
+          maximum: 90
+          minimum: -90
+          title: Lat
+          type: number
+        lon:
+          description: Decimal degrees east
+          maximum: 360
+          minimum: -180
+          title: Lon
+          type: number
+        wind_ms:
+          anyOf:
+          - maximum: 150
+            minimum: 0
+            type: number
+          - type: 'null'
+          default: null
+          description: Maximum 2-minute mean
+          title: Wind Ms
+        pressure_hpa:
+          anyOf:
+          - maximum: 1100
+            minimum: 800
+            type: number
+          - type: 'null'
+          default: null
+          title: Pressure Hpa
+        name:
+          anyOf:
+          - maxLength: 64
+            minLength: 1
+            pattern: ^[^\x00-\x1f]*$
+            type: string
+          - type: 'null'
+          default: null
+          title: Name
+        number:
+          anyOf:
+          - maxLength: 64
+            minLength: 1
+            pattern: ^[^\x00-\x1f]*$
+            type: string
+          - type: 'null'
+          default: null
+          description: The Chinese number, such as 1909
+          title: Number
+        source:
+          anyOf:
+          - maxLength: 64
+            minLength: 1
+            pattern: ^[^\x00-\x1f]*$
+            type: string
+          - type: 'null'
+          default: null
+          description: Fixes from 'best-track' replace all others of the same storm
+          title: Source
+        extratropical:
+          default: false
+          title: Extratropical
+          type: boolean
+        sub_centre:
+          default: false
+          title: Sub Centre
+          type: boolean
+        issued:
+          anyOf:
+          - format: date-time
+            type: string
+          - type: 'null'
+          default: null
+          description: When this version was made. The later one wins, and any beats
+            none
+          title: Issued
+      required:
+      - storm
+      - time
+      - lat
+      - lon
+      title: Fix
+      type: object
+    FixesPack:
+      description: 'Internal: fixes for one partition, in columns of equal length.'
+      properties:
+        format:
+          const: 1
+          title: Format
+          type: integer
+        kind:
+          const: fixes
+          title: Kind
+          type: string
+        origin:
+          title: Origin
+          type: string
+        storm:
+          items:
+            type: string
+          title: Storm
+          type: array
+        seq:
+          items:
+            type: integer
+          title: Seq
+          type: array
+        arrival_ms:
+          items:
+            type: integer
+          title: Arrival Ms
+          type: array
+        issued_ms:
+          items:
+            anyOf:
+            - type: integer
+            - type: 'null'
+          title: Issued Ms
+          type: array
+        time_s:
+          items:
+            type: integer
+          title: Time S
+          type: array
+        lat:
+          items:
+            type: number
+          title: Lat
+          type: array
+        lon:
+          items:
+            type: number
+          title: Lon
+          type: array
+        wind_ms:
+          items:
+            anyOf:
+            - type: number
+            - type: 'null'
+          title: Wind Ms
+          type: array
+        pressure_hpa:
+          items:
+            anyOf:
+            - type: number
+            - type: 'null'
+          title: Pressure Hpa
+          type: array
+        name:
+          items:
+            anyOf:
+            - type: string
+            - type: 'null'
+          title: Name
+          type: array
+        number:
+          items:
+            anyOf:
+            - type: string
+            - type: 'null'
+          title: Number
+          type: array
+        source:
+          items:
+            anyOf:
+            - type: string
+            - type: 'null'
+          title: Source
+          type: array
+        extratropical:
+          items:
+            type: boolean
+          title: Extratropical
+          type: array
+        sub_centre:
+          items:
+            type: boolean
+          title: Sub Centre
+          type: array
+      required:
+      - format
+      - kind
+      - origin
+      - storm
+      - seq
+      - arrival_ms
+      - issued_ms
+      - time_s
+      - lat
+      - lon
+      - wind_ms
+      - pressure_hpa
+      - name
+      - number
+      - source
+      - extratropical
+      - sub_centre
+      title: FixesPack
+      type: object
+    Flag:
+      description: 'QX/T 123 Table 1: 0 right, 1 suspect, 2 wrong, 3 estimated, 4
+        revised by the station,
+
+        8 missing, 9 reached by no check.'
+      enum:
+      - 0
+      - 1
+      - 2
+      - 3
+      - 4
+      - 8
+      - 9
+      title: Flag
+      type: integer
+    FreezingLevel:
+      description: The lowest 0 °C crossing.
+      properties:
+        pressure_hpa:
+          anyOf:
+          - type: number
+          - type: 'null'
+          title: Pressure Hpa
+        height_gpm:
+          anyOf:
+          - type: number
+          - type: 'null'
+          title: Height Gpm
+        derived:
+          description: Interpolated, since the station reported none
+          title: Derived
+          type: boolean
+      required:
+      - pressure_hpa
+      - height_gpm
+      - derived
+      title: FreezingLevel
+      type: object
+    GammaFits:
+      additionalProperties: false
+      description: One gamma distribution for each calendar day; null where none could
+        be fitted.
+      properties:
+        shape:
+          items:
+            anyOf:
+            - type: number
+            - type: 'null'
+          maxItems: 365
+          minItems: 365
+          title: Shape
+          type: array
+        scale_mm:
+          items:
+            anyOf:
+            - type: number
+            - type: 'null'
+          maxItems: 365
+          minItems: 365
+          title: Scale Mm
+          type: array
+        dry_share:
+          items:
+            anyOf:
+            - type: number
+            - type: 'null'
+          maxItems: 365
+          minItems: 365
+          title: Dry Share
+          type: array
+      required:
+      - shape
+      - scale_mm
+      - dry_share
+      title: GammaFits
+      type: object
+    HourlyObservation:
+      additionalProperties: false
+      description: One hour at one station. A new version replaces the whole of the
+        old one.
+      properties:
+        station:
+          description: A WMO number and its WIGOS, IGRA and GHCN forms are one station
+          maxLength: 64
+          minLength: 1
+          pattern: ^[^\x00-\x1f]*$
+          title: Station
+          type: string
+        issued:
+          anyOf:
+          - format: date-time
+            type: string
+          - type: 'null'
+          default: null
+          description: When this version was made. The later one wins, and any beats
+            none
+          title: Issued
+        lat:
+          anyOf:
+          - description: Decimal degrees north
+            maximum: 90
+            minimum: -90
+            type: number
+          - type: 'null'
+          default: null
+          title: Lat
+        lon:
+          anyOf:
+          - description: Decimal degrees east
+            maximum: 360
+            minimum: -180
+            type: number
+          - type: 'null'
+          default: null
+          title: Lon
+        rain_mm:
+          anyOf:
+          - type: number
+          - type: 'null'
+          default: null
+          title: Rain Mm
+        rain_trace:
+          default: false
+          description: Too little rain to measure; counts as 0 mm
+          title: Rain Trace
+          type: boolean
+        wind_max_ms:
+          anyOf:
+          - type: number
+          - type: 'null'
+          default: null
+          description: Largest 10-minute mean
+          title: Wind Max Ms
+        humidity_pct:
+          anyOf:
+          - type: number
+          - type: 'null'
+          default: null
+          title: Humidity Pct
+        time:
+          description: The end of the hour, with an offset
+          format: date-time
+          title: Time
+          type: string
+        temperature_c:
+          anyOf:
+          - type: number
+          - type: 'null'
+          default: null
+          title: Temperature C
+        dewpoint_c:
+          anyOf:
+          - type: number
+          - type: 'null'
+          default: null
+          title: Dewpoint C
+        wind_ms:
+          anyOf:
+          - type: number
+          - type: 'null'
+          default: null
+          title: Wind Ms
+        pressure_hpa:
+          anyOf:
+          - type: number
+          - type: 'null'
+          default: null
+          title: Pressure Hpa
+      required:
+      - station
+      - time
+      title: HourlyObservation
+      type: object
+    HoursPack:
+      description: 'Internal: hours for one partition, in columns of equal length.'
+      properties:
+        format:
+          const: 1
+          title: Format
+          type: integer
+        kind:
+          const: hours
+          title: Kind
+          type: string
+        origin:
+          title: Origin
+          type: string
+        station:
+          items:
+            type: string
+          title: Station
+          type: array
+        seq:
+          items:
+            type: integer
+          title: Seq
+          type: array
+        arrival_ms:
+          items:
+            type: integer
+          title: Arrival Ms
+          type: array
+        issued_ms:
+          items:
+            anyOf:
+            - type: integer
+            - type: 'null'
+          title: Issued Ms
+          type: array
+        time_s:
+          items:
+            type: integer
+          title: Time S
+          type: array
+        lat:
+          items:
+            anyOf:
+            - type: number
+            - type: 'null'
+          title: Lat
+          type: array
+        lon:
+          items:
+            anyOf:
+            - type: number
+            - type: 'null'
+          title: Lon
+          type: array
+        rain_mm:
+          items:
+            anyOf:
+            - type: number
+            - type: 'null'
+          title: Rain Mm
+          type: array
+        rain_trace:
+          items:
+            type: boolean
+          title: Rain Trace
+          type: array
+        temperature_c:
+          items:
+            anyOf:
+            - type: number
+            - type: 'null'
+          title: Temperature C
+          type: array
+        dewpoint_c:
+          items:
+            anyOf:
+            - type: number
+            - type: 'null'
+          title: Dewpoint C
+          type: array
+        humidity_pct:
+          items:
+            anyOf:
+            - type: number
+            - type: 'null'
+          title: Humidity Pct
+          type: array
+        wind_ms:
+          items:
+            anyOf:
+            - type: number
+            - type: 'null'
+          title: Wind Ms
+          type: array
+        wind_max_ms:
+          items:
+            anyOf:
+            - type: number
+            - type: 'null'
+          title: Wind Max Ms
+          type: array
+        pressure_hpa:
+          items:
+            anyOf:
+            - type: number
+            - type: 'null'
+          title: Pressure Hpa
+          type: array
+      required:
+      - format
+      - kind
+      - origin
+      - station
+      - seq
+      - arrival_ms
+      - issued_ms
+      - time_s
+      - lat
+      - lon
+      - rain_mm
+      - rain_trace
+      - temperature_c
+      - dewpoint_c
+      - humidity_pct
+      - wind_ms
+      - wind_max_ms
+      - pressure_hpa
+      title: HoursPack
+      type: object
+    PartsPack:
+      description: 'Internal: parts for one partition, in columns of equal length.'
+      properties:
+        format:
+          const: 1
+          title: Format
+          type: integer
+        kind:
+          const: parts
+          title: Kind
+          type: string
+        origin:
+          title: Origin
+          type: string
+        station:
+          items:
+            type: string
+          title: Station
+          type: array
+        seq:
+          items:
+            type: integer
+          title: Seq
+          type: array
+        arrival_ms:
+          items:
+            type: integer
+          title: Arrival Ms
+          type: array
+        issued_ms:
+          items:
+            anyOf:
+            - type: integer
+            - type: 'null'
+          title: Issued Ms
+          type: array
+        time_s:
+          items:
+            type: integer
+          title: Time S
+          type: array
+        part:
+          items:
+            type: string
+          title: Part
+          type: array
+        correction:
+          items:
+            type: integer
+          title: Correction
+          type: array
+        levels:
+          items:
+            items:
+              $ref: '#/components/schemas/ReportedLevel'
+            type: array
+          title: Levels
+          type: array
+      required:
+      - format
+      - kind
+      - origin
+      - station
+      - seq
+      - arrival_ms
+      - issued_ms
+      - time_s
+      - part
+      - correction
+      - levels
+      title: PartsPack
+      type: object
+    Rejection:
+      description: A reported value that failed a check and is used nowhere.
+      properties:
+        field:
+          title: Field
+          type: string
+        value:
+          title: Value
+          type: number
+        time:
+          anyOf:
+          - format: date-time
+            type: string
+          - type: 'null'
+          description: The hour's end; null for a daily value
+          title: Time
+        cause:
+          title: Cause
+          type: string
+      required:
+      - field
+      - value
+      - time
+      - cause
+      title: Rejection
+      type: object
+    ReportedLevel:
+      additionalProperties: false
+      description: One level of an ascent.
+      properties:
+        kinds:
+          default: []
+          items:
+            enum:
+            - surface
+            - standard
+            - significant_temperature
+            - significant_wind
+            - tropopause
+            - max_wind
+            - zero
+            - height_wind
+            type: string
+          maxItems: 8
+          title: Kinds
+          type: array
+        pressure_hpa:
+          anyOf:
+          - type: number
+          - type: 'null'
+          default: null
+          title: Pressure Hpa
+        height_gpm:
+          anyOf:
+          - type: number
+          - type: 'null'
+          default: null
+          title: Height Gpm
+        temperature_c:
+          anyOf:
+          - type: number
+          - type: 'null'
+          default: null
+          title: Temperature C
+        dewpoint_c:
+          anyOf:
+          - type: number
+          - type: 'null'
+          default: null
+          title: Dewpoint C
+        wind_direction_deg:
+          anyOf:
+          - type: number
+          - type: 'null'
+          default: null
+          description: 360 is north, 0 is calm
+          title: Wind Direction Deg
+        wind_speed_ms:
+          anyOf:
+          - type: number
+          - type: 'null'
+          default: null
+          title: Wind Speed Ms
+        after_gap:
+          default: false
+          description: Data are missing between this level and the last
+          title: After Gap
+          type: boolean
+      title: ReportedLevel
+      type: object
+    SoundingFinding:
+      description: One failed check.
+      properties:
+        check:
+          title: Check
+          type: string
+        clause:
+          description: Of QX/T 123-2011
+          title: Clause
+          type: string
+        flag:
+          $ref: '#/components/schemas/Flag'
+        levels:
+          description: Positions in the ascent's levels, from 0
+          items:
+            type: integer
+          title: Levels
+          type: array
+        fields:
+          items:
+            type: string
+          title: Fields
+          type: array
+        value:
+          anyOf:
+          - type: number
+          - type: 'null'
+          title: Value
+        threshold:
+          anyOf:
+          - type: number
+          - type: 'null'
+          title: Threshold
+        message:
+          title: Message
+          type: string
+      required:
+      - check
+      - clause
+      - flag
+      - levels
+      - fields
+      - value
+      - threshold
+      - message
+      title: SoundingFinding
+      type: object
+    SoundingObservation:
+      additionalProperties: false
+      description: A decoded ascent, or one part of it. Parts are joined by station
+        and time.
+      properties:
+        station:
+          description: A WMO number and its WIGOS, IGRA and GHCN forms are one station
+          maxLength: 64
+          minLength: 1
+          pattern: ^[^\x00-\x1f]*$
+          title: Station
+          type: string
+        time:
+          description: The nominal time, such as 00 or 12 UTC
+          format: date-time
+          title: Time
+          type: string
+        levels:
+          items:
+            $ref: '#/components/schemas/ReportedLevel'
+          maxItems: 10000
+          minItems: 1
+          title: Levels
+          type: array
+        part:
+          default: whole
+          enum:
+          - whole
+          - TTAA
+          - TTBB
+          - TTCC
+          - TTDD
+          - PPBB
+          - PPDD
+          title: Part
+          type: string
+        correction:
+          default: 0
+          description: 1 for CCA, 2 for CCB; the higher wins
+          maximum: 26
+          minimum: 0
+          title: Correction
+          type: integer
+        issued:
+          anyOf:
+          - format: date-time
+            type: string
+          - type: 'null'
+          default: null
+          description: When this version was made. The later one wins, and any beats
+            none
+          title: Issued
+      required:
+      - station
+      - time
+      - levels
+      title: SoundingObservation
+      type: object
+    Station:
+      additionalProperties: false
+      description: One entry of the station list. The last entry sent for a station
+        holds.
+      properties:
+        station:
+          description: A WMO number and its WIGOS, IGRA and GHCN forms are one station
+          maxLength: 64
+          minLength: 1
+          pattern: ^[^\x00-\x1f]*$
+          title: Station
+          type: string
+        kind:
+          const: station
+          default: station
+          title: Kind
+          type: string
+        lat:
+          anyOf:
+          - description: Decimal degrees north
+            maximum: 90
+            minimum: -90
+            type: number
+          - type: 'null'
+          default: null
+          title: Lat
+        lon:
+          anyOf:
+          - description: Decimal degrees east
+            maximum: 360
+            minimum: -180
+            type: number
+          - type: 'null'
+          default: null
+          title: Lon
+        elevation_m:
+          anyOf:
+          - maximum: 9000
+            minimum: -450
+            type: number
+          - type: 'null'
+          default: null
+          title: Elevation M
+        province:
+          anyOf:
+          - maxLength: 64
+            minLength: 1
+            pattern: ^[^\x00-\x1f]*$
+            type: string
+          - type: 'null'
+          default: null
+          description: In Chinese or English
+          title: Province
+        name:
+          anyOf:
+          - maxLength: 64
+            minLength: 1
+            pattern: ^[^\x00-\x1f]*$
+            type: string
+          - type: 'null'
+          default: null
+          title: Name
+        opened:
+          anyOf:
+          - format: date
+            type: string
+          - type: 'null'
+          default: null
+          title: Opened
+        closed:
+          anyOf:
+          - format: date
+            type: string
+          - type: 'null'
+          default: null
+          description: The last day of observation
+          title: Closed
+      required:
+      - station
+      title: Station
+      type: object
+    StationDay:
+      description: A station's checked day, from its daily report and its hours.
+      properties:
+        id:
+          description: Follows from key and revision; never has two contents
+          title: Id
+          type: string
+        revision:
+          description: Only rises. For each record key, keep the highest
+          title: Revision
+          type: integer
+        mode:
+          description: 'archive: over three days old when its data arrived'
+          enum:
+          - live
+          - archive
+          - replay
+          title: Mode
+          type: string
+        station:
+          title: Station
+          type: string
+        date:
+          format: date
+          title: Date
+          type: string
+        lat:
+          anyOf:
+          - type: number
+          - type: 'null'
+          title: Lat
+        lon:
+          anyOf:
+          - type: number
+          - type: 'null'
+          title: Lon
+        rain_mm:
+          anyOf:
+          - type: number
+          - type: 'null'
+          title: Rain Mm
+        rain_trace:
+          title: Rain Trace
+          type: boolean
+        wind_max_ms:
+          anyOf:
+          - type: number
+          - type: 'null'
+          title: Wind Max Ms
+        wind_mean_ms:
+          anyOf:
+          - type: number
+          - type: 'null'
+          title: Wind Mean Ms
+        tmean_c:
+          anyOf:
+          - type: number
+          - type: 'null'
+          title: Tmean C
+        tmax_c:
+          anyOf:
+          - type: number
+          - type: 'null'
+          title: Tmax C
+        tmin_c:
+          anyOf:
+          - type: number
+          - type: 'null'
+          title: Tmin C
+        humidity_pct:
+          anyOf:
+          - type: number
+          - type: 'null'
+          title: Humidity Pct
+        sunshine_h:
+          anyOf:
+          - type: number
+          - type: 'null'
+          title: Sunshine H
+        hours:
+          description: Hours with valid rain
+          title: Hours
+          type: integer
+        reported:
+          description: The values that come from a daily report
+          items:
+            type: string
+          title: Reported
+          type: array
+        rejected:
+          items:
+            $ref: '#/components/schemas/Rejection'
+          title: Rejected
+          type: array
+        reasons:
+          additionalProperties:
+            type: string
+          description: Why values are null, unless simply never observed
+          title: Reasons
+          type: object
+      required:
+      - id
+      - revision
+      - mode
+      - station
+      - date
+      - lat
+      - lon
+      - rain_mm
+      - rain_trace
+      - wind_max_ms
+      - wind_mean_ms
+      - tmean_c
+      - tmax_c
+      - tmin_c
+      - humidity_pct
+      - sunshine_h
+      - hours
+      - reported
+      - rejected
+      - reasons
+      title: StationDay
+      type: object
+    StationsPack:
+      description: 'Internal: stations for one partition, in columns of equal length.'
+      properties:
+        format:
+          const: 1
+          title: Format
+          type: integer
+        kind:
+          const: stations
+          title: Kind
+          type: string
+        origin:
+          title: Origin
+          type: string
+        station:
+          items:
+            type: string
+          title: Station
+          type: array
+        seq:
+          items:
+            type: integer
+          title: Seq
+          type: array
+        arrival_ms:
+          items:
+            type: integer
+          title: Arrival Ms
+          type: array
+        entry:
+          items:
+            $ref: '#/components/schemas/Station'
+          title: Entry
+          type: array
+      required:
+      - format
+      - kind
+      - origin
+      - station
+      - seq
+      - arrival_ms
+      - entry
+      title: StationsPack
+      type: object
+    TyphoonDay:
+      description: The rain and wind that typhoons brought to a station, by QX/T 574
+        Appendices A to C.
+      properties:
+        id:
+          description: Follows from key and revision; never has two contents
+          title: Id
+          type: string
+        revision:
+          description: Only rises. For each record key, keep the highest
+          title: Revision
+          type: integer
+        mode:
+          description: 'archive: over three days old when its data arrived'
+          enum:
+          - live
+          - archive
+          - replay
+          title: Mode
+          type: string
+        station:
+          title: Station
+          type: string
+        date:
+          format: date
+          title: Date
+          type: string
+        rain_mm:
+          anyOf:
+          - type: number
+          - type: 'null'
+          description: 0 where not the storm's
+          title: Rain Mm
+        wind_ms:
+          anyOf:
+          - type: number
+          - type: 'null'
+          description: 0 where not the storm's
+          title: Wind Ms
+        storms:
+          items:
+            type: string
+          title: Storms
+          type: array
+        storm_names:
+          additionalProperties:
+            type: string
+          default: {}
+          title: Storm Names
+          type: object
+        filled:
+          default: []
+          description: The values interpolated from neighbours
+          items:
+            type: string
+          title: Filled
+          type: array
+        withdrawn:
+          default: false
+          description: Later data showed that this was no typhoon day
+          title: Withdrawn
+          type: boolean
+        reasons:
+          additionalProperties:
+            type: string
+          default: {}
+          description: Why each null value could not be computed
+          title: Reasons
+          type: object
+        station_version:
+          anyOf:
+          - type: string
+          - type: 'null'
+          default: null
+          description: The version of the station's entry; null if it is not listed
+          title: Station Version
+      required:
+      - id
+      - revision
+      - mode
+      - station
+      - date
+      - rain_mm
+      - wind_ms
+      - storms
+      - storm_names
+      - filled
+      - withdrawn
+      - reasons
+      - station_version
+      title: TyphoonDay
+      type: object
+    TyphoonIndex:
+      description: The typhoon index of QX/T 574 for a station or region, over a month
+        or year.
+      properties:
+        id:
+          description: Follows from key and revision; never has two contents
+          title: Id
+          type: string
+        revision:
+          description: Only rises. For each record key, keep the highest
+          title: Revision
+          type: integer
+        mode:
+          description: 'archive: over three days old when its data arrived'
+          enum:
+          - live
+          - archive
+          - replay
+          title: Mode
+          type: string
+        scope:
+          enum:
+          - station
+          - region
+          title: Scope
+          type: string
+        name:
+          description: A station id, a province, or 'all'
+          title: Name
+          type: string
+        period:
+          pattern: ^\d{4}(-\d{2})?$
+          title: Period
+          type: string
+        index:
+          title: Index
+          type: number
+        wind_max_ms:
+          anyOf:
+          - type: number
+          - type: 'null'
+          description: wmax, which scales the wind
+          title: Wind Max Ms
+        rain_max_mm:
+          anyOf:
+          - type: number
+          - type: 'null'
+          description: pmax, which scales the rain
+          title: Rain Max Mm
+        wind_sum_ms:
+          description: The weighted sum that wmax divides
+          title: Wind Sum Ms
+          type: number
+        rain_sum_mm:
+          description: The weighted sum that pmax divides
+          title: Rain Sum Mm
+          type: number
+        stations:
+          description: The most stations that counted on any of its storm days
+          title: Stations
+          type: integer
+        withdrawn:
+          default: false
+          description: Later data left this period no typhoon day
+          title: Withdrawn
+          type: boolean
+        reasons:
+          additionalProperties:
+            type: string
+          default: {}
+          description: Why each null value could not be computed
+          title: Reasons
+          type: object
+        station_version:
+          anyOf:
+          - type: string
+          - type: 'null'
+          default: null
+          description: Of the station entries that count
+          title: Station Version
+      required:
+      - id
+      - revision
+      - mode
+      - scope
+      - name
+      - period
+      - index
+      - wind_max_ms
+      - rain_max_mm
+      - wind_sum_ms
+      - rain_sum_mm
+      - stations
+      - withdrawn
+      - reasons
+      - station_version
+      title: TyphoonIndex
+      type: object

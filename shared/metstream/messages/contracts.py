@@ -1,0 +1,112 @@
+"""JSON Schemas and an AsyncAPI 3 document, generated from the models and the topic table."""
+
+from typing import Any
+
+from pydantic import BaseModel
+from pydantic.json_schema import JsonSchemaMode, models_json_schema
+
+from . import topics
+from .packs import ROW_TYPES, pack_model
+from .reference import DroughtCalibration, Station
+from .topics import Topic
+
+Document = dict[str, Any]
+
+_DIALECT = "https://json-schema.org/draft/2020-12/schema"
+_SHARED_TOPIC_NAMES: dict[type[BaseModel], str] = {
+    Station: "reference.station",
+    DroughtCalibration: "reference.drought-calibration",
+    **{pack_model(kind): f"pack.{kind}" for kind in ROW_TYPES},
+}
+_CLOUD_EVENT_HEADERS = {
+    "content-type": topics.JSON_TYPE,
+    "ce_specversion": "1.0",
+    "ce_id": "The product's id",
+    "ce_source": "/NAMESPACE/SERVICE",
+    "ce_type": "metstream.TOPIC.v1",
+    "ce_subject": "The station or region",
+    "ce_time": "When the observation ended",
+}
+_TEMP_HEADERS = {
+    "content-type": topics.TEMP_TYPE,
+    "month": "Such as 2020-11. Without it, the latest month that fits the record's timestamp",
+}
+
+
+def message_name(topic: Topic, model: type[BaseModel]) -> str:
+    """The topic's name, unless the topic carries several messages."""
+    return _SHARED_TOPIC_NAMES.get(model, topic.name)
+
+
+def json_schemas() -> dict[str, Document]:
+    return {
+        message_name(topic, model): {
+            "$schema": _DIALECT,
+            **model.model_json_schema(mode=_mode(topic)),
+        }
+        for topic in topics.TOPICS.values()
+        for model in topic.models
+    }
+
+
+def asyncapi(version: str) -> Document:
+    pairs = [(model, _mode(topic)) for topic in topics.TOPICS.values() for model in topic.models]
+    references, found = models_json_schema(pairs, ref_template="#/components/schemas/{model}")
+    channels, operations, messages = {}, {}, {}
+    for topic in topics.TOPICS.values():
+        own: Document = {}
+        for model in topic.models:
+            own |= _messages(topic, message_name(topic, model), references[model, _mode(topic)])
+        messages |= own
+        channels[topic.name] = {
+            "address": f"metstream.{topic.name}",
+            "summary": topic.summary,
+            "messages": {name: {"$ref": f"#/components/messages/{name}"} for name in own},
+        }
+        if topic not in topics.PACK_TOPICS:
+            action = "receive" if topic in topics.INPUT_TOPICS else "send"
+            channel = {"$ref": f"#/channels/{topic.name}"}
+            operations[f"{action}.{topic.name}"] = {"action": action, "channel": channel}
+    return {
+        "asyncapi": "3.0.0",
+        "info": {
+            "title": "metstream",
+            "version": version,
+            "description": "Addresses start with the namespace, which is a setting. Input may "
+            "have any key and lie on any partition.",
+            "license": {"name": "MIT"},
+        },
+        "defaultContentType": topics.JSON_TYPE,
+        "servers": {"local": {"host": "127.0.0.1:9092", "protocol": "kafka"}},
+        "channels": channels,
+        "operations": operations,
+        "components": {"messages": messages, "schemas": found["$defs"]},
+    }
+
+
+def _mode(topic: Topic) -> JsonSchemaMode:
+    return "serialization" if topic in topics.PRODUCT_TOPICS else "validation"
+
+
+def _messages(topic: Topic, name: str, payload: Document) -> Document:
+    messages: Document = {name: {"payload": dict(payload)}}
+    if topic in topics.PRODUCT_TOPICS:
+        messages[name]["headers"] = _headers(_CLOUD_EVENT_HEADERS)
+    if topic in topics.INPUT_TOPICS:
+        messages[f"{name}.bulletin"] = {
+            "summary": "Many in one record. A bad one does not sink the rest.",
+            "payload": {"type": "array", "items": dict(payload)},
+        }
+    if topic.name == topics.OBS_SOUNDINGS:
+        messages[f"{name}.temp"] = {
+            "summary": "FM-35 TEMP reports, with or without their envelope.",
+            "contentType": topics.TEMP_TYPE,
+            "headers": _headers(_TEMP_HEADERS),
+            "payload": {"type": "string"},
+        }
+    return messages
+
+
+def _headers(described: dict[str, str]) -> Document:
+    fields = {name: {"type": "string", "description": text} for name, text in described.items()}
+    return {"type": "object", "properties": fields}

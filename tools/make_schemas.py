@@ -1,0 +1,96 @@
+"""Writes schemas/: the contracts, and examples made by running the demo's SIMULATED data."""
+
+import json
+import logging
+import re
+import sys
+from collections import defaultdict
+from importlib.metadata import version
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import yaml
+
+from metstream.formats.temp.bulletin import read_temp
+from metstream.formats.temp.report import parse_month
+from metstream.messages import topics
+from metstream.messages.contracts import asyncapi, json_schemas
+from metstream.messages.packs import DayRow, Pack
+from metstream.runtime.records import Incoming, product_record
+from metstream.runtime.settings import Settings
+from metstream.science.days import utc_time
+from metstream_services.cli.calibrate import fit_stations
+from metstream_services.cli.demo import ascents, dry_inland, landfall
+from metstream_services.cli.offline import rows_of, run_steps
+from metstream_services.intake.packing import pack_input
+from metstream_services.intake.rows import to_row
+
+ARRIVAL_MS = 1_758_373_500_000  # 2025-09-20 13:05 UTC
+
+
+def examples() -> dict[str, bytes]:
+    settings, random = Settings.model_construct(), np.random.default_rng(1)
+    station = dry_inland.STATIONS[0]
+    history = [d for d in dry_inland.reference_days(random) if d.station == station.station]
+    rows = [row for row in rows_of(history) if isinstance(row, DayRow)]
+    (fit,) = fit_stations(rows, {station.station: station}, dry_inland.REFERENCE_YEARS)
+    days = [day for day in dry_inland.this_year(random) if day.station == station.station]
+    coast, fixes = landfall.stations(), landfall.fixes()
+    hours = landfall.hours(coast, random)
+    text = "\n".join(ascents.bulletins())
+    reports = read_temp(text, parse_month(ascents.MONTH), utc_time(ARRIVAL_MS // 1000)).entries
+    parts = [entry.message for entry in reports if entry.message.station == "98992"]
+
+    inputs = {
+        ("obs.hourly", "hours"): hours[len(hours) // 2 + 40],
+        ("obs.daily", "days"): days[-1],
+        ("obs.soundings", "parts"): parts[-1],
+        ("obs.tracks", "fixes"): fixes[6],
+        ("reference.station", "stations"): station,
+        ("reference.drought-calibration", "calibrations"): fit,
+    }
+    found = {}
+    for (name, kind), message in inputs.items():
+        found[name] = message.model_dump_json(exclude_defaults=True).encode()
+        origin = f"{topics.REFERENCE if name.startswith('reference') else name}/0"
+        found[f"pack.{kind}"] = Pack(origin, [to_row(message, 0, ARRIVAL_MS)]).encode()
+
+    inland = run_steps("surface", rows_of(days), settings)
+    coastal = run_steps("surface", rows_of(hours), settings).forwards
+    mistake = b'{"station": "SIM-HUBEI", "date": "2025-09-31", "rain_mm": 3.2}'
+    emissions = [
+        *inland.emissions,
+        *run_steps("drought", [*rows_of([station, fit]), *inland.forwards], settings).emissions,
+        *run_steps("soundings", rows_of(parts), settings).emissions,
+        *run_steps("typhoon", [*rows_of([*coast, *fixes]), *coastal], settings).emissions[::-1],
+        *pack_input([Incoming(topics.OBS_DAILY, 0, 17, ARRIVAL_MS, mistake)], settings).letters,
+    ]
+    for topic, emission in {emission.topic: emission for emission in emissions}.items():
+        arrived = emission._replace(arrival_ms=ARRIVAL_MS)
+        found[topic] = product_record(arrived, ARRIVAL_MS, "", defaultdict(lambda: 1)).value
+    return found
+
+
+def pretty(document: Any) -> str:
+    """Indented, but with each list of numbers on one line."""
+    text = json.dumps(document, indent=2, ensure_ascii=False)
+    return re.sub(r"\[[-+\d\s.,enul]+\]", lambda m: json.dumps(json.loads(m[0])), text) + "\n"
+
+
+def files() -> dict[str, str]:
+    document = asyncapi(version("metstream"))
+    return {
+        **{f"{name}.schema.json": pretty(schema) for name, schema in json_schemas().items()},
+        **{f"{name}.example.json": pretty(json.loads(body)) for name, body in examples().items()},
+        "obs.soundings.example.txt": "\n".join([*ascents.bulletins()[1].split("\n")[:3], ""]),
+        "asyncapi.yaml": yaml.safe_dump(document, sort_keys=False, allow_unicode=True),
+    }
+
+
+if __name__ == "__main__":
+    logging.disable(logging.WARNING)
+    folder = Path(sys.argv[1]) if len(sys.argv) > 1 else Path(__file__).parents[1] / "schemas"
+    folder.mkdir(exist_ok=True)
+    for file_name, content in files().items():
+        (folder / file_name).write_text(content, encoding="utf-8")
