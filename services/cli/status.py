@@ -26,7 +26,8 @@ def run_status(wait: bool, as_json: bool) -> None:
             await stream.catch_up()
         return await _status(stream)
 
-    status = on_stream(locate(load_settings(), _AWAIT_UP_S if wait else 0), report)
+    settings = locate(load_settings(), _AWAIT_UP_S) if wait else locate(load_settings())
+    status = on_stream(settings, report)
     if as_json:
         print(json.dumps(status))
         return

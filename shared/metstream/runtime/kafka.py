@@ -25,6 +25,7 @@ from .settings import Settings
 Offsets = dict[tuple[str, int], int]
 
 _TOPIC_TIMEOUT_S = 30
+_LAST_TIMESTAMP_MS = 2**45  # beyond it, a producer's wrong unit would make no date
 
 
 class Kafka:
@@ -132,7 +133,7 @@ class Kafka:
             self.short(record.topic),
             record.partition,
             record.offset,
-            record.timestamp,
+            min(max(record.timestamp or 0, 0), _LAST_TIMESTAMP_MS),
             record.value,
             record.headers,
         )

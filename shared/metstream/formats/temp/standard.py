@@ -1,5 +1,7 @@
 """Parts A and C: the surface, standard levels, tropopauses and maximum winds."""
 
+from collections import ChainMap
+
 from .groups import Groups, Values, figures, pressure_hpa
 
 # By indicator: the pressure, and a usual height that settles the figures left out.
@@ -74,9 +76,7 @@ def _section_starts(groups: Groups) -> bool:
 
 
 def _level(kind: str, pressure: float | None, *values: Values) -> Values:
-    return {"kinds": [kind], "pressure_hpa": pressure} | {
-        k: v for d in values for k, v in d.items()
-    }
+    return {"kinds": [kind], "pressure_hpa": pressure, **ChainMap(*values)}
 
 
 def _height_gpm(pressure: float, coded: int, usual_gpm: int) -> int:

@@ -56,7 +56,7 @@ def is_claimed(home: Path) -> bool:
         return False
 
 
-def locate(settings: Settings, wait_s: float = 0) -> Settings:
+def locate(settings: Settings, wait_s: float = 2) -> Settings:
     """Settings that name a Kafka: the user's own, else that of the `up` in the data folder.
 
     An `up` that is starting is waited for; one that has not begun, for `wait_s`.

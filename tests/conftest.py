@@ -1,0 +1,42 @@
+import os
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+from support import stack
+
+settings.register_profile(
+    "seeded",
+    derandomize=True,
+    database=None,
+    deadline=None,
+    max_examples=25,
+    suppress_health_check=list(HealthCheck),
+)
+settings.load_profile("seeded")
+
+# The developer's own settings must not reach a test, nor a test their data.
+for name in [name for name in os.environ if name.startswith("METSTREAM_")]:
+    if name not in ("METSTREAM_CACHE", "METSTREAM_BROKER"):
+        del os.environ[name]
+os.environ["METSTREAM_BROKER"] = (
+    "apache" if os.environ.get("CI") else os.environ.get("METSTREAM_BROKER", "fallback")
+)
+
+
+@pytest.fixture(autouse=True)
+def _own_folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setenv("METSTREAM_HOME", str(tmp_path / "home"))
+
+
+@pytest.fixture
+def up(tmp_path):
+    """`metstream up` in a fresh data folder, caught up."""
+    with stack.Up(tmp_path / "home") as running:
+        yield running
+
+
+def pytest_terminal_summary(terminalreporter):
+    for line in sorted(stack.STAND_IN_NOTICES):
+        terminalreporter.write_line(line)

@@ -1,0 +1,117 @@
+"""`up` and `demo`, which start their own Kafka and Valkey."""
+
+import json
+import os
+import signal
+import socket
+import stat
+import subprocess
+from collections import defaultdict
+from contextlib import suppress
+from pathlib import Path
+
+import psutil
+from redis import Redis
+
+from metstream.runtime.local.broker import USUAL_PORT
+from metstream_services.cli.registry import NAMES
+from support.simulated import day_of_hours, network_files
+from support.stack import COMMAND, Up, contents, eventually, json_lines, metstream
+
+PRODUCTS = ("station.days", "drought.daily", "soundings.qc", "typhoon.days", "typhoon.indices")
+
+
+def test_up_keeps_its_data_across_a_restart_on_another_port(tmp_path):
+    home, hours = tmp_path / "数据 folder", day_of_hours("2021-07-20")
+    with Up(home) as up:
+        up.send("obs.hourly", hours[:20])
+        up.status("--wait")
+        assert "another `metstream up` runs" in up.run("up", check=False).stderr
+        with Redis.from_url(up.redis) as redis:
+            config = redis.config_get("*")
+        assert (config["appendonly"], config["maxmemory-policy"], config["port"]) == (
+            "yes",
+            "noeviction",
+            "0",
+        )
+        assert stat.S_IMODE(Path(config["unixsocket"]).stat().st_mode) == 0o600
+        children = psutil.Process(up.process.pid).children(recursive=True)
+        assert up.stop(signal.SIGINT) == 0
+        assert len(children) == len(NAMES) + 2
+        assert not any(child.is_running() for child in children)
+    assert "nothing runs" in up.run("status", check=False).stderr
+
+    with socket.socket() as squatter:
+        squatter.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
+        with suppress(OSError):  # busy already, which serves as well
+            squatter.bind(("127.0.0.1", USUAL_PORT))
+            squatter.listen()
+        with Up(home) as up:
+            assert up.kafka != f"127.0.0.1:{USUAL_PORT}"
+            up.send("obs.hourly", hours[20:])
+            up.status("--wait")
+            assert [day["rain_mm"] for day in up.latest("station.days")] == [24]
+
+
+def test_kill_9_of_every_service_during_an_ingest_changes_no_product(up, tmp_path):
+    files, month = network_files(tmp_path, ascent_days=20), ("--month", "2025-09")
+    listed, years = ("--stations", files["stations"]), ("--reference", "1991-2020")
+    up.run("calibrate", "drought", files["history"], *listed, *years)
+    pids = {service["name"]: service["pid"] for service in up.status()["services"]}
+    logs = {name: up.home / "logs" / f"{name}.log" for name in pids}
+    sizes = {name: log.stat().st_size for name, log in logs.items()}
+
+    # A batch is logged between its state write and its send, or for intake before its commit.
+    inputs = [files[name] for name in ("history", "hours", "fixes", "temp")]
+    command = [*COMMAND, "ingest", *inputs, *month, "--wait"]
+    with subprocess.Popen(command, env=os.environ | up.env) as ingest:
+
+        def kill_those_at_work():
+            for name in [name for name in sizes if logs[name].stat().st_size > sizes[name]]:
+                os.kill(pids[name], signal.SIGKILL)
+                del sizes[name]
+            return not sizes
+
+        eventually(kill_those_at_work, timeout_s=120, every_s=0.001)
+        assert ingest.wait(180) == 0
+    status = up.status("--wait")
+    assert all(
+        service["pid"] not in (None, pids[service["name"]]) for service in status["services"]
+    )
+    assert [service["late"] for service in status["services"]] == [{}] * len(NAMES)
+
+    typhoon = ("typhoon", files["hours"], files["history"], "--tracks", files["fixes"], *listed)
+    for topic, arguments in {
+        "drought.daily": ("drought", files["history"], files["hours"], *listed, *years),
+        "soundings.qc": ("soundings", files["temp"], *month, *listed),
+        "typhoon.days": (*typhoon, "--days"),
+        "typhoon.indices": typhoon,
+    }.items():
+        assert contents(up.latest(topic)) == json_lines(metstream(*arguments)), topic
+    bodies = defaultdict(set)
+    for record in (record for topic in PRODUCTS for record in up.records(topic)):
+        bodies[json.loads(record.value)["id"]].add(record.value)
+    assert {len(found) for found in bodies.values()} == {1}
+
+
+def test_up_refuses_to_run_without_kafka_unless_asked(tmp_path):
+    (tmp_path / "file").touch()
+    env = {"METSTREAM_CACHE": str(tmp_path / "file" / "cache"), "METSTREAM_BROKER": ""}
+    done = metstream("up", env=env, check=False)
+    assert done.returncode == 1
+    assert "cannot fetch Kafka's jars" in done.stderr
+
+
+def test_the_demo_tells_its_story_from_the_stream():
+    words = " ".join(metstream("demo", "--exit", env={"COLUMNS": "160"}).stdout.split())
+    for expected in (
+        "All observations are SIMULATED",
+        "5 extreme",
+        "Just the 6 days that this changes",
+        "Fujian 2025-09",
+        "98991 nothing none all right",
+        "wrong: temperature at 400 hPa",
+        "wrong: speed at 300 hPa",
+        "TTAA of 98995: group 5",
+    ):
+        assert expected in words

@@ -1,0 +1,161 @@
+import gzip
+from datetime import UTC, date, datetime
+from zoneinfo import ZoneInfo
+
+import pytest
+
+from metstream.errors import InputError
+from metstream.formats.files import read_file
+from metstream.formats.reading import ReadOptions
+
+PLAIN = "station,date,rain_mm,tmin_c\n三義,2021-07-20,1.5,-3.25\n三義,2021-07-21,,0\n"
+EXPECTED = [("三義", date(2021, 7, 20), 1.5, -3.25), ("三義", date(2021, 7, 21), None, 0)]
+
+
+@pytest.fixture
+def read(tmp_path):
+    def read(content, **options):
+        path = tmp_path / "data.csv"
+        path.write_bytes(content if isinstance(content, bytes) else content.encode())
+        return read_file(path, ReadOptions(**options))
+
+    return read
+
+
+def values(reading, *names):
+    assert reading.refused == []
+    return [tuple(getattr(entry.message, name) for name in names) for entry in reading.entries]
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        PLAIN,
+        *(PLAIN.encode(name) for name in ("utf-8-sig", "utf-16", "utf-16-be", "gbk")),
+        gzip.compress(PLAIN.encode()),
+        *(PLAIN.replace("\n", end) for end in ("\r\n", "\r", "\n\n", ",,\n")),
+        *(PLAIN.replace(",", delimiter) for delimiter in ("\t", ";", " , ")),
+        PLAIN.replace(",", ";").replace(".", ","),
+        PLAIN.replace("-3", "−3").replace("-07-", "/7/"),
+        PLAIN.replace("2021-07-20", "20.07.2021").replace("2021-07-21", "21.07.2021"),
+        PLAIN.replace(",,", ",NA,").replace("station", "Station"),
+        PLAIN.replace(",,", ",-9999,"),
+        "Rain of July, by station\n\n" + PLAIN,
+        PLAIN.replace("date", "year,month,day").replace("-07-", ",7,"),
+    ],
+)
+def test_saved_forms_give_the_same_rows(read, content):
+    assert values(read(content), "station", "date", "rain_mm", "tmin_c") == EXPECTED
+
+
+@pytest.mark.parametrize(
+    ("header", "cells"),
+    [
+        ("time", "2021-07-21T00:00:00+08:00"),
+        ("time", "2021-07-20T16:00Z"),
+        ("time", "2021-07-20 24:00"),
+        ("time", "2021072100"),
+        ("time", "2021/7/21 12:00 AM"),
+        ("date,hour", "2021-07-20,24"),
+        ("date,time", "2021-07-21,00:00"),
+        ("year,month,day,hour", "2021,7,21,0"),
+    ],
+)
+def test_times(read, header, cells):
+    reading = read(f"station,{header},rain_mm\nA,{cells},1\n", timezone=ZoneInfo("Asia/Shanghai"))
+    assert values(reading, "time") == [(datetime(2021, 7, 20, 16, tzinfo=UTC),)]
+
+
+def test_options_say_what_the_file_does_not(read):
+    options = {"station": "50353", "columns": {"rain_mm": "Precip"}, "units": {"rain_mm": "0.1mm"}}
+    reading = read('"Date","Precip"\n"1961/1/2",3\n"1961/1/3",T\n', **options)
+    assert values(reading, "station", "rain_mm", "rain_trace") == [
+        ("50353", 0.3, False),
+        ("50353", 0, True),
+    ]
+
+
+def test_cma_daily_codes(read):
+    coded = ["1277,1250,0", "32700,,0", "32766,,8", "31005,,0", "32003,,0", "30120,,9", "55,,2"]
+    rows = [f"54511,1951-01-{day:02},{cells}" for day, cells in enumerate(coded, 1)]
+    reading = read("\n".join(["site,date,Prcp_20-20,WIN_S_Max,QC.Prcp_20-20", *rows]))
+    assert [rain for (rain,) in values(reading, "rain_mm")] == [127.7, 0, None, 0.5, 0.3, 12, None]
+    assert values(reading, "wind_max_ms", "rain_trace")[:2] == [(25, False), (None, True)]
+
+
+def test_the_five_cities_table_takes_the_hours_rain_and_not_the_running_sum(read):
+    text = "No,year,month,day,hour,HUMI,precipitation,Iprec\n1,2015,11,7,13,-9999,999990,5\n"
+    reading = read(text, station="Beijing")
+    expected = (datetime(2015, 11, 7, 5, tzinfo=UTC), 0, True, None)
+    assert values(reading, "time", "rain_mm", "rain_trace", "humidity_pct") == [expected]
+    assert "UTC+08:00" in reading.notes[0]
+
+
+def test_station_lists_and_fixes_in_our_columns(read):
+    stations = read("station,lat,lon,province,opened,mast\n57494.0,30.6,114.05,湖北,1951-01-01,x\n")
+    assert values(stations, "station", "province", "opened") == [
+        ("57494", "Hubei", date(1951, 1, 1))
+    ]
+    assert stations.notes == ["columns not used: mast"]
+    fixes = read("storm,time,lat,lon,wind_ms\nA,2021-07-20T06:00Z,24,125,35\n")
+    assert values(fixes, "storm", "wind_ms") == [("A", 35)]
+
+
+@pytest.mark.parametrize(
+    ("row", "cause"),
+    [
+        ("A,2021-07-22,abc,0", "rain_mm: 'abc' is not a number"),
+        ("A,2021-07-22,inf,0", "not a number"),
+        ('A,2021-07-22,"1,234",0', "decimal mark or a thousands separator"),
+        ("A,2021-02-30,1,0", "there is no date '2021-02-30'"),
+        ("A,2021-07-22,1,5,0", "5 cells, but the header has 4"),
+        (",2021-07-22,1,0", "station: Field required"),
+        ('A,"2021-07-22,1,0', "not a date"),
+    ],
+)
+def test_a_bad_row_is_refused_by_line_and_the_rest_are_read(read, row, cause):
+    reading = read(f"{PLAIN}{row}\nA,2021-07-23,1,0\n")
+    ((line, found, _),) = reading.refused
+    assert (line, len(reading.entries)) == (4, 3)
+    assert cause in found
+
+
+@pytest.mark.parametrize(
+    ("content", "cause"),
+    [
+        ("", "empty"),
+        ("dear reader,\nhello", "line 1: 'dear reader,' is not TEMP text"),
+        ("station,time,rain_mm\nA,2021-07-20 08:00,1", "line 2: .*--timezone"),
+        ("date,rain_mm\n2021-07-20,1", "--station ID"),
+        ("station,date,prcp\nA,2021-07-20,1", "--column rain_mm=THEIRS"),
+        ("station,date,rain_mm\nA,01/02/2021,1", "--unit date=dmy"),
+        ("station,date,rain_mm,rain_mm\nA,2021-07-20,1,2", "both give rain_mm"),
+        ("station,lat,lon\nA,3948,11628", "line 2: lat: .* 90"),
+        (gzip.compress(PLAIN.encode())[:-9], "damaged or cut short"),
+        (b"PAR1....", "Parquet"),
+    ],
+)
+def test_an_unusable_file_is_named_with_the_cause_and_the_cure(read, content, cause):
+    with pytest.raises(InputError, match=f"data.csv: .*{cause}"):
+        read(content)
+
+
+def test_best_track_traps(read):
+    reading = read(
+        "66666 1901    2 0001 1901 0 6 PABUK\t\t20200417\n"
+        "2018123106 1  81 1124 1004      13   20\n"
+        "2019010100 9  76 2550 1004       0\n"
+        "66666 0000    2 0029 7127,7128 0 6 (nameless)(-)1   20110729\n"
+        "2019080100 1 200 1200  990      9\n"
+        "20190801 broken\n"
+        "66666 0000    1 0030 0000 0 6    20110729\n"
+        "2019120100 1 200 1200  990      9"
+    )
+    assert [refused.line for refused in reading.refused] == [6]
+    reading.refused.clear()
+    assert values(reading, "storm", "name", "lon", "wind_ms", "extratropical", "sub_centre") == [
+        ("2019-0001", "PABUK", 112.4, 13, False, False),
+        ("2019-0001", "PABUK", 255, None, True, False),
+        ("2019-0029-1", None, 120, 9, False, True),
+        ("2019-0030", None, 120, 9, False, False),
+    ]

@@ -1,0 +1,161 @@
+"""Small networks along the equator, where a distance is plain to see."""
+
+import numpy as np
+import pytest
+
+from metstream.formats.coast import china_coast
+from metstream.science.days import DayBoundary
+from metstream.science.geo import distance_to_arc_km, neighbours_within, unit_vectors
+from metstream.science.typhoon.belts import neighbour_rain_ratio, rain_belts
+from metstream.science.typhoon.coast import Coast
+from metstream.science.typhoon.filling import fill_missing
+from metstream.science.typhoon.index import typhoon_index, weighted_rain_mm, weighted_wind_ms
+from metstream.science.typhoon.rain import rain_radii_km
+from metstream.science.typhoon.separation import separate
+from metstream.science.typhoon.tracks import Position, StormDay, storm_days
+from metstream.science.typhoon.wind import scan_radius_km
+
+KM = 360 / (2 * np.pi * 6371)  # in degrees
+NAN = np.nan
+LAND = Coast([np.array([(80, -10), (140, -10), (140, 10), (80, 10), (80, -10)], dtype=float)])
+
+
+def line(*km):
+    return np.zeros(len(km)), 100 + KM * np.array(km, dtype=float)
+
+
+def network(*km):
+    points = unit_vectors(*line(*km))
+    return points, neighbours_within(points, 200)
+
+
+def at(km, wind_ms=15, north_km=0):
+    return Position(0, north_km * KM, 100 + km * KM, wind_ms)
+
+
+def storm_rain(km, rain_mm, position, coast=LAND):
+    storms = {"S": StormDay([position], [])}
+    rain = np.array(rain_mm, dtype=float)
+    return separate(*line(*km), rain, np.ones(len(km)), storms, coast).rain_mm.tolist()
+
+
+def test_filling_weighs_by_the_inverse_square_within_200_km():
+    filled = fill_missing(np.array([10, NAN, 40, 999, NAN]), *network(-50, 0, 100, 201, 900))
+    assert filled[1] == pytest.approx((10 / 50**2 + 40 / 100**2) / (1 / 50**2 + 1 / 100**2))
+    assert np.isnan(filled[4])
+
+
+def test_the_ratio_leaves_out_the_station_itself_and_those_without_a_value():
+    _, neighbours = network(0, 50, 100, 150, 1000)
+    ratio = neighbour_rain_ratio(np.array([1, 0.1, 0.09, NAN, 5]), neighbours)
+    assert ratio.tolist() == [0.5, 0.5, 0, 0, 0]
+
+
+def test_belts_are_apart_and_a_lone_shower_joins_none():
+    km = (0, 100, 200, 1000, 1100, 1200, 2000, 2050, 2100)
+    belts = rain_belts(np.array([9, 9, 9, 9, 9, 9, 0, 9, 0.0]), *network(*km))
+    assert belts.tolist() == [0, 0, 0, 1, 1, 1, -1, -1, -1]
+
+
+def test_the_edge_grows_by_two_sweeps_and_no_more():
+    # Each link of the chain has dry neighbours that hold its ratio under 0.4.
+    chain = (190, 380, 570)
+    km = (-150, -100, 0, *chain, *(link + 12 + n for link in chain for n in range(4)))
+    rain = np.array([9.0] * 3 + [1.0] * 3 + [0.0] * 12)
+    assert rain_belts(rain, *network(*km))[:6].tolist() == [0, 0, 0, 0, 0, -1]
+
+
+def test_within_d0_all_rain_is_the_storms_and_to_d1_only_its_belts():
+    # A weak storm over land has D0 = 300 and D1 = 700 km. The shower at −500 is in no belt.
+    km = (-500, -290, 0, 150, 300, 450, 600, 690, 710)
+    assert storm_rain(km, [7] * 9, at(0)) == [0, 7, 7, 7, 7, 7, 7, 7, 0]
+
+
+@pytest.mark.parametrize(("count", "taken"), [(4, True), (3, False)])
+def test_three_stations_or_fewer_are_no_typhoon_rain(count, taken):
+    assert storm_rain(range(count), [7] * count, at(0)) == [7 * taken] * count
+
+
+@pytest.mark.parametrize(("first_km", "taken"), [(390, True), (405, False)])
+def test_a_far_belt_counts_once_its_stations_score_8(first_km, taken):
+    # Four stations within 400 km score 2 each, and beyond it 1. Their centre is beyond D0.
+    km = [first_km + n for n in range(4)]
+    assert storm_rain(km, [7] * 4, at(0)) == [7 * taken] * 4
+
+
+def test_at_sea_distances_are_counted_from_the_nearest_station():
+    km = (650, 660, 670, 680)
+    island = Coast([np.array([(102, -1), (108, -1), (108, 1), (102, 1), (102, -1)], dtype=float)])
+    assert storm_rain(km, [7] * 4, at(0)) == [0] * 4
+    assert storm_rain(km, [7] * 4, at(0), island) == [7] * 4
+
+
+def test_the_wind_scan_follows_the_segment_at_its_mean_strength():
+    # Winds of 10 and 30 m/s average 20, which scans 150 km.
+    lat, lon = np.array([149 * KM, 151 * KM, 0, 0]), line(300, 300, 749, 751)[1]
+    storms = {"S": StormDay([], [(at(0, 10), at(600, 30))])}
+    found = separate(lat, lon, np.zeros(4), np.full(4, 12.0), storms, LAND)
+    assert found.wind_ms.tolist() == [12, 0, 12, 0]
+
+
+@pytest.mark.parametrize(
+    ("wind_ms", "land_km", "radii"),
+    [
+        (17.1, 301, (200, 500)),
+        (17.2, 301, (300, 700)),
+        (24.5, 301, (400, 900)),
+        (32.7, 301, (500, 1100)),
+        (17.1, 300, (300, 700)),
+        (17.2, 300, (500, 1100)),
+    ],
+)
+def test_table_b1(wind_ms, land_km, radii):
+    assert rain_radii_km(wind_ms, land_km) == radii
+
+
+def test_table_c1():
+    edges = (17.2, 24.5, 32.7, 41.5, 51.0)
+    assert [scan_radius_km(edge - 0.1) for edge in edges] == [100, 150, 200, 250, 300]
+    assert [scan_radius_km(edge) for edge in edges] == [150, 200, 250, 300, 350]
+
+
+@pytest.mark.parametrize(
+    ("weighted", "edges", "weights"),
+    [
+        (weighted_wind_ms, (9.0, 10.8, 17.2, 24.5, 32.7), (0.084, 0.147, 0.281, 0.488, 1)),
+        (weighted_rain_mm, (50, 100, 150, 200, 250), (0.090, 0.183, 0.295, 0.432, 1)),
+    ],
+)
+def test_table_1(weighted, edges, weights):
+    assert [weighted(edge) / edge for edge in edges] == pytest.approx(weights)
+    assert [weighted(e - 0.1) / (e - 0.1) for e in edges] == pytest.approx((0, *weights[:-1]))
+
+
+def test_an_element_that_no_storm_brought_adds_nothing():
+    assert typhoon_index(0, 30, 0, 120) == 0.25
+
+
+def test_a_track_is_sampled_between_its_fixes_and_never_beyond():
+    hour = 3600
+    track = [Position(3 * hour, 10, 179, 10), Position(27 * hour, 18, -177, 34)]
+    days = storm_days(track, DayBoundary())
+    assert days[0].positions == [(6 * hour, 11, 179.5, 13), (12 * hour, 13, 180.5, 19)]
+    assert [p.time_s / hour for p in days[1].positions] == [18, 24]
+    assert [len(days[day].segments) for day in sorted(days)] == [1, 2]
+
+
+def test_a_mistyped_year_draws_no_storm_across_the_decades():
+    track = [Position(0, 20, 120, 30), Position(3650 * 86400, 21, 120, 30)]
+    assert sorted(storm_days(track, DayBoundary())) == [0, 3650]
+
+
+def test_an_arc_with_no_length_is_a_point():
+    place = unit_vectors(0.0, 100.0)
+    assert distance_to_arc_km(network(70)[0], place, place) == pytest.approx([70])
+
+
+def test_the_shipped_coast_has_the_three_land_masses():
+    coast = china_coast()
+    inland = [(30.6, 114.3), (23.7, 121.0), (19.2, 109.7)]  # Wuhan, Taiwan, Hainan
+    assert [coast.distance_km(*place) for place in inland] == [0, 0, 0]
+    assert coast.distance_km(24.47, 123.0) == pytest.approx(112, abs=15)  # Yonaguni
