@@ -31,8 +31,9 @@ def test_thornthwaite_gives_r_speis_values_at_wichita():
     first, after = (m.astype("datetime64[D]").astype(int) for m in (months, months + 1))
     tmean_c = np.array([float(row["TMED"]) for row in rows])
     heat = heat_index(np.array([tmean_c[month::12].mean() for month in range(12)]))
+    lengths = np.where(after - first == 29, 28, after - first)  # R knows no leap day
     light_h = daylight_h(37.6475, day_of_year(first + 14))
-    pet_mm = thornthwaite_mm(tmean_c, heat, light_h) * (after - first) / 30
+    pet_mm = thornthwaite_mm(tmean_c, heat, light_h) * lengths / 30
     assert pet_mm == pytest.approx([float(row["pet_thornthwaite"]) for row in rows], rel=0.01)
 
 

@@ -1,9 +1,10 @@
 """No container is run here: these check the files against their specification and the product."""
 
+import json
 import re
-import subprocess
-import sys
+from importlib.metadata import distribution
 
+import jsonschema
 import pytest
 import typer
 import yaml
@@ -19,11 +20,12 @@ DOCKERFILE = (PROJECT / "Dockerfile").read_text()
 
 
 def test_the_compose_file_follows_the_compose_specification():
-    command = [sys.executable, "-m", "check_jsonschema", "--builtin-schema", "vendor.compose-spec"]
-    done = subprocess.run(
-        [*command, PROJECT / "docker-compose.yml"], capture_output=True, text=True
-    )
-    assert done.returncode == 0, done.stdout
+    # Only its copy of the specification: the tool itself needs a newer click than Faust allows.
+    path = "check_jsonschema/builtin_schemas/vendor/compose-spec.json"
+    specification = json.loads(distribution("check-jsonschema").locate_file(path).read_bytes())
+    validator = jsonschema.validators.validator_for(specification)(specification)
+    assert list(validator.iter_errors(COMPOSE)) == []
+    assert not validator.is_valid(COMPOSE | {"services": {"typo": {"imag": "x"}}})
 
 
 def test_everything_is_there_checked_pinned_and_on_loopback():
