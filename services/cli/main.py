@@ -1,5 +1,6 @@
 """The commands and their flags. Each imports its work when it runs, so that --help is quick."""
 
+import io
 import os
 import sys
 from importlib.metadata import version
@@ -206,6 +207,10 @@ def typhoon(
 
 
 def main() -> None:
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(
+            encoding="utf-8"
+        )  # whatever the locale, as station ids may be Chinese
     try:
         app(prog_name="metstream")
     except MetstreamError as error:

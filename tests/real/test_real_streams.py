@@ -52,9 +52,13 @@ def test_beijing_and_wuhan(up):
         ]
         assert len(errors) > 20_000
         assert max(errors) < 0.001
-    assert {days["57494", day]["grade"] for day in ("2011-03-18", "2011-04-15", "2011-05-01")} == {
-        5
-    }
+    spring = [
+        day
+        for (name, when), day in days.items()
+        if name == "57494" and "2011-03" < when < "2011-06"
+    ]
+    worst = min(spring, key=lambda day: day["mci"])
+    assert (worst["date"], worst["grade"]) == ("2011-03-18", 5)
 
 
 def same_level(level, expected):

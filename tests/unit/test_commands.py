@@ -100,3 +100,9 @@ def test_a_closed_pipe_ends_quietly(files):
 def test_help_loads_no_science():
     probe = "import sys, metstream_services.cli.main; print({'numpy', 'faust'} & set(sys.modules))"
     assert subprocess.check_output([sys.executable, "-c", probe], text=True).strip() == "set()"
+
+
+def test_a_chinese_station_prints_in_an_ascii_locale():
+    env = {"LC_ALL": "C", "PYTHONUTF8": "0", "PYTHONCOERCECLOCALE": "0"}
+    text = "station,date,rain_mm\n三義,2021-07-20,1\n"
+    assert "三義" in metstream("drought", "-", "--format", "csv", env=env, stdin=text).stdout

@@ -110,6 +110,8 @@ def test_station_lists_and_fixes_in_our_columns(read):
         ("A,2021-02-30,1,0", "there is no date '2021-02-30'"),
         ("A,2021-07-22,1,5,0", "5 cells, but the header has 4"),
         (",2021-07-22,1,0", "station: Field required"),
+        ("54 511,2021-07-22,1,0", "formatted as a number"),
+        ("A\x00,2021-07-22,1,0", "station: holds a control character"),
         ('A,"2021-07-22,1,0', "not a date"),
     ],
 )

@@ -50,6 +50,13 @@ def parse_number(text: str, decimal_comma: bool = False) -> float:
     return float(plain)
 
 
+def parse_id(text: str) -> str:
+    """An id that a spreadsheet may have taken for a number."""
+    if re.fullmatch(r"[1-9]\d{0,2}([,. ']\d{3})+|\d\.\d+[eE]\+\d+", text):
+        raise ValueError(f"{text!r} has been formatted as a number; save the column as text")
+    return text.removesuffix(".0") if re.fullmatch(r"\d+\.0", text) else text
+
+
 def infer_date_order(cells: Iterable[str]) -> str | None:
     """The order of dates that end in the year. Raises where they could be read either way."""
     matches = [found for cell in cells if (found := _YEAR_LAST.match(tidy(cell)))]

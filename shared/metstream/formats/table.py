@@ -28,7 +28,8 @@ from .layouts import (
 from .reading import Entry, Reading, ReadOptions, Refused
 from .units import conversion
 
-_TEXT_COLUMNS = {"station", "storm", "name", "province", "source", "number"}
+_ID_COLUMNS = {"station", "storm"}
+_TEXT_COLUMNS = _ID_COLUMNS | {"name", "province", "source", "number"}
 _YES_NO_COLUMNS = {"rain_trace", "extratropical", "sub_centre"}
 _DATE_COLUMNS = {"date", "opened", "closed"}
 _TIME_COLUMNS = {"time", "issued"}
@@ -154,15 +155,16 @@ class _RowReader:
 
         def parse(cell: str) -> Any:
             text = cells.tidy(cell)
-            if not text or (name not in ("station", "storm") and text.lower() in MISSING_WORDS):
+            if not text or (name not in _ID_COLUMNS and text.lower() in MISSING_WORDS):
                 return None
             if name in _DATE_COLUMNS:
                 return cells.parse_date(text, self._order)
             if name in _TIME_COLUMNS:
                 return cells.parse_time(text, self._zone, self._order)
+            if name in _ID_COLUMNS:
+                return cells.parse_id(text)
             if not numeric:
-                # Spreadsheets turn an id into a decimal.
-                return text.removesuffix(".0") if re.fullmatch(r"\d+\.0", text) else text
+                return cell.strip()
             if name == "rain_mm" and text.lower() in TRACE_WORDS:
                 return _TRACE
             number = cells.parse_number(text, self._decimal_comma)

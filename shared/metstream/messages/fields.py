@@ -17,6 +17,7 @@ from pydantic import (
 
 FIRST_YEAR = 1800
 LAST_YEAR = 2999
+_PRINTABLE = r"^[^\x00-\x1f]*$"
 _WMO_FORMS = re.compile(r"(?:0-2000[01]-0-|[A-Z]{2}M000)(\d{5})")
 
 
@@ -53,9 +54,7 @@ def _in_utc(value: datetime) -> datetime:
 
 Name = Annotated[
     str,
-    StringConstraints(
-        strip_whitespace=True, min_length=1, max_length=64, pattern=r"^[^\x00-\x1f]*$"
-    ),
+    StringConstraints(strip_whitespace=True, min_length=1, max_length=64, pattern=_PRINTABLE),
 ]
 Identifier = Annotated[Name, BeforeValidator(_whole_number_as_text)]
 StationId = Annotated[
@@ -77,6 +76,8 @@ def describe(error: ValidationError) -> str:
         cause = fault["msg"].removeprefix("Value error, ")
         if fault["type"] == "extra_forbidden":
             cause = "not a field of this message"
+        elif fault["type"] == "string_pattern_mismatch" and fault["ctx"]["pattern"] == _PRINTABLE:
+            cause = f"holds a control character (got {fault['input'][:40]!r})"
         elif place and not isinstance(fault["input"], dict | list):
             cause += f" (got {str(fault['input'])[:40]!r})"
         causes.append(f"{place[:80]}: {cause}" if place else cause)

@@ -41,7 +41,7 @@ def _place(level: Level) -> tuple[int, float]:
 def _carried(level: Level) -> set[str]:
     """The fields that a level reports on, even if only to say that they are missing."""
     known = [_CARRIED[kind] for kind in level.kinds if kind in _CARRIED]
-    return set(level.values).union(*known or [set(FIELDS) - {HEIGHT}])
+    return set(level.values).union(*known or [set(FIELDS)])
 
 
 def _add(group: list[tuple[Level, set[str]]], level: Level, carried: set[str]) -> None:
