@@ -5,6 +5,7 @@ import logging
 import time
 from collections import Counter
 from collections.abc import Awaitable, Callable, Sequence
+from functools import partial
 from typing import TypeVar
 
 from aiokafka.errors import KafkaError
@@ -58,19 +59,18 @@ class Stream:
     async def catch_up(self, services: Sequence[str] = NAMES, bars: Progress | None = None) -> None:
         """Wait for what is on the topics now. Each stage's end is read once its feeder is done."""
         for service in services:
-            ends = await self.kafka.end_offsets(INPUTS[service])
-            lag = total = await self.lag(service, ends)
+            ends = await _patiently(partial(self.kafka.end_offsets, INPUTS[service]))
+            look = partial(self._lag_and_presence, service, ends)
+            lag = total = (await _patiently(look))[0]
             bar = bars.add_task(f"{service} (records)", total=total) if bars and total else None
             moved_at = seen_at = time.monotonic()
             while lag:
                 await asyncio.sleep(_POLL_S)
-                before, lag, now = lag, await self.lag(service, ends), time.monotonic()
+                before, (lag, present), now = lag, await _patiently(look), time.monotonic()
                 if bars and bar is not None:
                     bars.update(bar, completed=total - lag)
-                if lag != before:
-                    moved_at = seen_at = now
-                elif self.settings.redis and self.workers(service):
-                    seen_at = now
+                moved_at = now if lag != before else moved_at
+                seen_at = now if present or lag != before else seen_at
                 if now - seen_at > _ABSENT_S or now - moved_at > _STALLED_S:
                     raise MetstreamError(
                         f"{service} is not working on its {lag:,} records, which are safe in "
@@ -88,12 +88,27 @@ class Stream:
         if self._redis:
             self._redis.close()
 
+    async def _lag_and_presence(self, service: str, ends: Offsets) -> tuple[int, bool]:
+        return await self.lag(service, ends), bool(self.settings.redis and self.workers(service))
+
     def _stores(self, service: str) -> dict[tuple[str, int], PartitionStore]:
         return {
             (topic, partition): PartitionStore(self.redis, self.settings, service, partition)
             for topic in (INPUTS[service] if service != INTAKE else ())
             for partition in range(self.kafka.partitions[topic])
         }
+
+
+async def _patiently(ask: Callable[[], Awaitable[T]]) -> T:
+    """Ask again while a server restarts."""
+    deadline = time.monotonic() + _ABSENT_S
+    while True:
+        try:
+            return await ask()
+        except (KafkaError, RedisError):
+            if time.monotonic() > deadline:
+                raise
+            await asyncio.sleep(10 * _POLL_S)
 
 
 def on_stream(settings: Settings, work: Callable[[Stream], Awaitable[T]], create: bool = True) -> T:

@@ -52,7 +52,8 @@ def json_schemas() -> dict[str, Document]:
 def asyncapi(version: str) -> Document:
     pairs = [(model, _mode(topic)) for topic in topics.TOPICS.values() for model in topic.models]
     references, found = models_json_schema(pairs, ref_template="#/components/schemas/{model}")
-    channels, operations, messages = {}, {}, {}
+    channels, operations = {}, {}
+    messages: Document = {}
     for topic in topics.TOPICS.values():
         own: Document = {}
         for model in topic.models:
