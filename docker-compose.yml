@@ -1,5 +1,4 @@
 # Kafka, Redis and every service on one host. docs/operations.md explains how to use it.
-name: metstream
 
 x-service: &service
   build: .

@@ -1,11 +1,15 @@
 """Services on a Kafka and Valkey of the user's own, fed by plain clients."""
 
+import asyncio
 import json
 import os
 import signal
 import subprocess
 
 import jsonschema
+import pytest
+from aiokafka import TopicPartition
+from aiokafka.admin import AIOKafkaAdminClient, RecordsToDelete
 from redis import Redis
 
 from metstream.runtime.records import Outgoing
@@ -225,3 +229,34 @@ def test_tail_follows_a_topic_and_refuses_what_is_not_one(stream):
         "no topic typo."
         in stream.run("tail", "obs.daily", "--namespace", "typo", check=False).stderr
     )
+
+
+@pytest.mark.parametrize(
+    ("progress", "cause"),
+    [
+        (Progress(offset=5, partitions=4), "this Redis belongs to another Kafka"),
+        (Progress(offset=0, partitions=2), "has 4 partitions, but its state was built on 2"),
+    ],
+)
+def test_state_that_does_not_fit_the_topic_stops_the_worker(stream, progress, cause):
+    with Redis.from_url(stream.settings.redis) as redis:
+        PartitionStore(redis, stream.settings, "surface", 0).commit(0, progress, {}, [])
+    assert stream.serve("surface").wait(60) == 1
+    assert cause in stream.log("surface")
+
+
+def test_a_worker_stops_if_the_packs_that_it_needs_are_gone(stream):
+    stream.send("packs.surface", b"deleted", b"kept", partition=0)
+
+    async def delete_first():
+        admin = AIOKafkaAdminClient(bootstrap_servers=stream.kafka)
+        await admin.start()
+        try:
+            place = TopicPartition(f"{stream.namespace}.packs.surface", 0)
+            await admin.delete_records({place: RecordsToDelete(before_offset=1)})
+        finally:
+            await admin.close()
+
+    asyncio.run(delete_first())
+    assert stream.serve("surface").wait(60) == 1
+    assert "are gone from Kafka" in stream.log("surface")

@@ -1,11 +1,10 @@
 """Starts one Apache Kafka node in KRaft mode on loopback, or a stand-in for it."""
 
 import base64
-import shutil
 import subprocess
-import sysconfig
 import uuid
 from collections.abc import Callable
+from importlib.resources import files
 from pathlib import Path
 
 from metstream.errors import MetstreamError
@@ -88,9 +87,8 @@ def _format_storage(java: list[str], config: Path) -> None:
 
 
 def _start_stand_in(home: Path, port: int, why: str, say: Callable[[str], None]) -> Child:
-    program = shutil.which("noida-db", path=sysconfig.get_path("scripts"))
-    if program is None:
-        raise MetstreamError("the stand-in broker is missing: install the package noida-db")
+    # The binary itself: its console script would leave it running when stopped.
+    program = str(files("noida_db") / "noida-db")
     say(f"Using noida-db as a stand-in for Apache Kafka, {why}")
     options = ["--only", "kafka", "--host", LOOPBACK, "--kafka-port", str(port)]
     return Child("kafka", [program, "start", "--data-dir", str(home / "stand-in"), *options], home)

@@ -93,8 +93,7 @@ def _fetch_with_maven(jars: Path) -> bool:
 def _fetch_with_jgo(jars: Path) -> None:
     import jgo
 
-    # One at a time: resolved together, log4j's parent would impose an older Kafka client.
-    for artifact in _ARTIFACTS:
-        for jar in jgo.build(":".join(artifact), cache_dir=jars.parent / "jgo").all_jars:
-            if artifact is _ARTIFACTS[0] or jar.name.startswith(artifact[1]):
-                shutil.copy(jar, jars)
+    # Apart: resolved together, log4j's parent would impose an older Kafka client.
+    kafka, log_binding = (jgo.resolve(":".join(artifact)) for artifact in _ARTIFACTS)
+    for artifact in (*kafka, log_binding[0]):
+        shutil.copy(artifact.resolve(), jars)

@@ -1,0 +1,33 @@
+import re
+import shlex
+
+import pytest
+
+from metstream.runtime.settings import Settings, load_settings
+from support.places import PROJECT
+from support.simulated import network_files
+from support.stack import json_lines, metstream
+
+PAGES = [PROJECT / "README.md", PROJECT / "schemas/README.md", *sorted(PROJECT.glob("docs/*.md"))]
+
+
+def test_every_setting_is_documented_and_the_example_loads(tmp_path):
+    page = (PROJECT / "docs/settings.md").read_text()
+    assert set(re.findall(r"^\| `(\w+)` \|", page, re.M)) == set(Settings.model_fields)
+    (tmp_path / "metstream.toml").write_text(re.search(r"```toml\n(.*?)```", page, re.S)[1])
+    assert load_settings().drought_ka["Hubei"][3] == 1.2
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_lead_somewhere(page):
+    for path, anchor in re.findall(r"\]\(([^)#]*)#?([^)]*)\)", page.read_text()):
+        headings = re.findall(r"^#+ (.+)", (page.parent / (path or page.name)).read_text(), re.M)
+        assert not anchor or anchor in [text.lower().replace(" ", "-") for text in headings]
+
+
+def test_the_readmes_file_commands_run(tmp_path):
+    network_files(tmp_path)["history"].rename("days.csv")
+    commands = re.findall(
+        r"^metstream ((?:drought|soundings|typhoon) .*)", PAGES[0].read_text(), re.M
+    )
+    assert [bool(json_lines(metstream(*shlex.split(c)))) for c in commands] == [True] * 3
