@@ -12,7 +12,7 @@ demo: .venv/ready
 	$(BIN)/metstream demo --exit
 
 test: .venv/ready
-	$(BIN)/pytest
+	$(BIN)/pytest --numprocesses 2 --dist loadfile
 
 install: $(BIN)/python
 	$(INSTALL) '.[dev,java]'

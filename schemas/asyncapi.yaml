@@ -76,6 +76,12 @@ channels:
         $ref: '#/components/messages/pack.stations'
       pack.calibrations:
         $ref: '#/components/messages/pack.calibrations'
+  packs.provinces:
+    address: metstream.packs.provinces
+    summary: Input of the second stage of drought
+    messages:
+      pack.grades:
+        $ref: '#/components/messages/pack.grades'
   packs.soundings:
     address: metstream.packs.soundings
     summary: Input of soundings
@@ -106,6 +112,24 @@ channels:
     messages:
       drought.daily:
         $ref: '#/components/messages/drought.daily'
+  drought.monthly:
+    address: metstream.drought.monthly
+    summary: The monthly drought indices
+    messages:
+      drought.monthly:
+        $ref: '#/components/messages/drought.monthly'
+  drought.events:
+    address: metstream.drought.events
+    summary: Drought events at stations
+    messages:
+      drought.events:
+        $ref: '#/components/messages/drought.events'
+  drought.provinces:
+    address: metstream.drought.provinces
+    summary: The share of a province's stations in each drought grade
+    messages:
+      drought.provinces:
+        $ref: '#/components/messages/drought.provinces'
   soundings.qc:
     address: metstream.soundings.qc
     summary: Checked ascents
@@ -159,6 +183,18 @@ operations:
     action: send
     channel:
       $ref: '#/channels/drought.daily'
+  send.drought.monthly:
+    action: send
+    channel:
+      $ref: '#/channels/drought.monthly'
+  send.drought.events:
+    action: send
+    channel:
+      $ref: '#/channels/drought.events'
+  send.drought.provinces:
+    action: send
+    channel:
+      $ref: '#/channels/drought.provinces'
   send.soundings.qc:
     action: send
     channel:
@@ -258,6 +294,9 @@ components:
     pack.calibrations:
       payload:
         $ref: '#/components/schemas/CalibrationsPack'
+    pack.grades:
+      payload:
+        $ref: '#/components/schemas/GradesPack'
     pack.parts:
       payload:
         $ref: '#/components/schemas/PartsPack'
@@ -294,6 +333,87 @@ components:
     drought.daily:
       payload:
         $ref: '#/components/schemas/DroughtDay'
+      headers:
+        type: object
+        properties:
+          content-type:
+            type: string
+            description: application/json
+          ce_specversion:
+            type: string
+            description: '1.0'
+          ce_id:
+            type: string
+            description: The product's id
+          ce_source:
+            type: string
+            description: /NAMESPACE/SERVICE
+          ce_type:
+            type: string
+            description: metstream.TOPIC.v1
+          ce_subject:
+            type: string
+            description: The station or region
+          ce_time:
+            type: string
+            description: When the observation ended
+    drought.monthly:
+      payload:
+        $ref: '#/components/schemas/DroughtMonth'
+      headers:
+        type: object
+        properties:
+          content-type:
+            type: string
+            description: application/json
+          ce_specversion:
+            type: string
+            description: '1.0'
+          ce_id:
+            type: string
+            description: The product's id
+          ce_source:
+            type: string
+            description: /NAMESPACE/SERVICE
+          ce_type:
+            type: string
+            description: metstream.TOPIC.v1
+          ce_subject:
+            type: string
+            description: The station or region
+          ce_time:
+            type: string
+            description: When the observation ended
+    drought.events:
+      payload:
+        $ref: '#/components/schemas/DroughtEvent'
+      headers:
+        type: object
+        properties:
+          content-type:
+            type: string
+            description: application/json
+          ce_specversion:
+            type: string
+            description: '1.0'
+          ce_id:
+            type: string
+            description: The product's id
+          ce_source:
+            type: string
+            description: /NAMESPACE/SERVICE
+          ce_type:
+            type: string
+            description: metstream.TOPIC.v1
+          ce_subject:
+            type: string
+            description: The station or region
+          ce_time:
+            type: string
+            description: When the observation ended
+    drought.provinces:
+      payload:
+        $ref: '#/components/schemas/ProvinceDay'
       headers:
         type: object
         properties:
@@ -696,6 +816,19 @@ components:
           - type: 'null'
           default: null
           title: Humidity Pct
+        dewpoint_c:
+          anyOf:
+          - type: number
+          - type: 'null'
+          default: null
+          title: Dewpoint C
+        pressure_hpa:
+          anyOf:
+          - type: number
+          - type: 'null'
+          default: null
+          description: At the station, not at sea level
+          title: Pressure Hpa
         date:
           description: The day that ends at 20:00 Beijing time
           format: date
@@ -732,6 +865,13 @@ components:
           - type: 'null'
           default: null
           title: Sunshine H
+        radiation_mj:
+          anyOf:
+          - type: number
+          - type: 'null'
+          default: null
+          description: Solar, on a square metre in the day
+          title: Radiation Mj
       required:
       - station
       - date
@@ -853,6 +993,27 @@ components:
             - type: 'null'
           title: Sunshine H
           type: array
+        dewpoint_c:
+          items:
+            anyOf:
+            - type: number
+            - type: 'null'
+          title: Dewpoint C
+          type: array
+        pressure_hpa:
+          items:
+            anyOf:
+            - type: number
+            - type: 'null'
+          title: Pressure Hpa
+          type: array
+        radiation_mj:
+          items:
+            anyOf:
+            - type: number
+            - type: 'null'
+          title: Radiation Mj
+          type: array
         report_version:
           items:
             anyOf:
@@ -886,6 +1047,9 @@ components:
       - tmin_c
       - humidity_pct
       - sunshine_h
+      - dewpoint_c
+      - pressure_hpa
+      - radiation_mj
       - report_version
       title: DaysPack
       type: object
@@ -1005,9 +1169,13 @@ components:
           title: Format
           type: integer
         first_year:
+          maximum: 2999
+          minimum: 1000
           title: First Year
           type: integer
         last_year:
+          maximum: 2999
+          minimum: 1000
           title: Last Year
           type: integer
         years:
@@ -1023,7 +1191,9 @@ components:
         mean_rain_mm:
           items:
             anyOf:
-            - type: number
+            - maximum: 10000
+              minimum: 0
+              type: number
             - type: 'null'
           maxItems: 365
           minItems: 365
@@ -1033,7 +1203,9 @@ components:
           description: By Penman-Monteith
           items:
             anyOf:
-            - type: number
+            - maximum: 10000
+              minimum: 0
+              type: number
             - type: 'null'
           maxItems: 365
           minItems: 365
@@ -1042,12 +1214,21 @@ components:
         mean_temperature_c:
           items:
             anyOf:
-            - type: number
+            - maximum: 60
+              minimum: -90
+              type: number
             - type: 'null'
           maxItems: 365
           minItems: 365
           title: Mean Temperature C
           type: array
+        months:
+          $ref: '#/components/schemas/ReferenceMonths'
+        borrowed_from:
+          anyOf:
+          - $ref: '#/components/schemas/Loan'
+          - type: 'null'
+          default: null
       required:
       - station
       - kind
@@ -1060,11 +1241,11 @@ components:
       - mean_rain_mm
       - mean_pet_mm
       - mean_temperature_c
+      - months
       title: DroughtCalibration
       type: object
     DroughtDay:
-      description: The meteorological drought composite index of GB/T 20481 on one
-        day.
+      description: The meteorological drought composite index on one day.
       properties:
         id:
           description: Follows from key and revision; never has two contents
@@ -1096,11 +1277,11 @@ components:
           title: Mci
         grade:
           anyOf:
-          - maximum: 5
+          - description: 1 is no drought, 5 is extreme
+            maximum: 5
             minimum: 1
             type: integer
           - type: 'null'
-          description: 1 is no drought, 5 is extreme
           title: Grade
         grade_name:
           anyOf:
@@ -1108,6 +1289,11 @@ components:
           - type: 'null'
           description: '''not assessed'' where Ka is 0'
           title: Grade Name
+        grade_name_zh:
+          anyOf:
+          - type: string
+          - type: 'null'
+          title: Grade Name Zh
         spiw60:
           anyOf:
           - type: number
@@ -1167,6 +1353,11 @@ components:
             type: string
           - type: 'null'
           title: Pet Method
+        outlook:
+          anyOf:
+          - $ref: '#/components/schemas/DroughtOutlook'
+          - type: 'null'
+          description: Given at grade 2 or worse
         clipped:
           description: The parts held at the limit
           items:
@@ -1190,6 +1381,12 @@ components:
           - type: string
           - type: 'null'
           title: Calibration Version
+        borrowed_from:
+          anyOf:
+          - type: string
+          - type: 'null'
+          description: The station whose fit is used, if another's
+          title: Borrowed From
         station_version:
           anyOf:
           - type: string
@@ -1205,6 +1402,7 @@ components:
       - mci
       - grade
       - grade_name
+      - grade_name_zh
       - spiw60
       - mi30
       - spi90
@@ -1216,12 +1414,349 @@ components:
       - rain150_mm
       - pet30_mm
       - pet_method
+      - outlook
       - clipped
       - filled
       - reasons
       - calibration_version
+      - borrowed_from
       - station_version
       title: DroughtDay
+      type: object
+    DroughtEvent:
+      description: A spell of drought at a station, revised each day that it grows.
+      properties:
+        id:
+          description: Follows from key and revision; never has two contents
+          title: Id
+          type: string
+        revision:
+          description: Only rises. For each record key, keep the highest
+          title: Revision
+          type: integer
+        mode:
+          description: 'archive: over three days old when its data arrived'
+          enum:
+          - live
+          - archive
+          - replay
+          title: Mode
+          type: string
+        station:
+          title: Station
+          type: string
+        start:
+          format: date
+          title: Start
+          type: string
+        end:
+          description: Its last day of drought so far
+          format: date
+          title: End
+          type: string
+        closed_on:
+          anyOf:
+          - format: date
+            type: string
+          - type: 'null'
+          description: Null while it is open
+          title: Closed On
+        length_days:
+          title: Length Days
+          type: integer
+        drought_days:
+          description: Those at grade 2 or worse
+          title: Drought Days
+          type: integer
+        strength:
+          description: The sum of the MCI over its days of drought
+          title: Strength
+          type: number
+        worst_date:
+          format: date
+          title: Worst Date
+          type: string
+        worst_mci:
+          title: Worst Mci
+          type: number
+        worst_grade:
+          description: 1 is no drought, 5 is extreme
+          maximum: 5
+          minimum: 1
+          title: Worst Grade
+          type: integer
+        withdrawn:
+          default: false
+          description: After a correction no event starts on this day
+          title: Withdrawn
+          type: boolean
+        borrowed_from:
+          anyOf:
+          - type: string
+          - type: 'null'
+          description: The station whose fit is used, if another's
+          title: Borrowed From
+      required:
+      - id
+      - revision
+      - mode
+      - station
+      - start
+      - end
+      - closed_on
+      - length_days
+      - drought_days
+      - strength
+      - worst_date
+      - worst_mci
+      - worst_grade
+      - withdrawn
+      - borrowed_from
+      title: DroughtEvent
+      type: object
+    DroughtMonth:
+      description: PA, MI, SPI, SPEI and the PDSI for the scales that end in one month.
+      properties:
+        id:
+          description: Follows from key and revision; never has two contents
+          title: Id
+          type: string
+        revision:
+          description: Only rises. For each record key, keep the highest
+          title: Revision
+          type: integer
+        mode:
+          description: 'archive: over three days old when its data arrived'
+          enum:
+          - live
+          - archive
+          - replay
+          title: Mode
+          type: string
+        station:
+          title: Station
+          type: string
+        month:
+          pattern: ^\d{4}-\d{2}$
+          title: Month
+          type: string
+        rain_mm:
+          anyOf:
+          - type: number
+          - type: 'null'
+          title: Rain Mm
+        pet_mm:
+          anyOf:
+          - type: number
+          - type: 'null'
+          title: Pet Mm
+        pet_method:
+          anyOf:
+          - enum:
+            - given
+            - penman-monteith
+            - thornthwaite
+            - reference-mean
+            type: string
+          - type: 'null'
+          title: Pet Method
+        pa:
+          additionalProperties:
+            anyOf:
+            - type: number
+            - type: 'null'
+          description: By months of scale
+          title: Pa
+          type: object
+        mi:
+          additionalProperties:
+            anyOf:
+            - type: number
+            - type: 'null'
+          description: By months of scale
+          title: Mi
+          type: object
+        spi:
+          additionalProperties:
+            anyOf:
+            - type: number
+            - type: 'null'
+          description: By months of scale
+          title: Spi
+          type: object
+        spei:
+          additionalProperties:
+            anyOf:
+            - type: number
+            - type: 'null'
+          description: By months of scale
+          title: Spei
+          type: object
+        palmer_z:
+          anyOf:
+          - type: number
+          - type: 'null'
+          title: Palmer Z
+        pdsi:
+          anyOf:
+          - type: number
+          - type: 'null'
+          title: Pdsi
+        pa_grade:
+          additionalProperties:
+            anyOf:
+            - description: 1 is no drought, 5 is extreme
+              maximum: 5
+              minimum: 1
+              type: integer
+            - type: 'null'
+          description: 'Only for the scales of Table 1: 1, 3 and 12'
+          title: Pa Grade
+          type: object
+        mi_grade:
+          additionalProperties:
+            anyOf:
+            - description: 1 is no drought, 5 is extreme
+              maximum: 5
+              minimum: 1
+              type: integer
+            - type: 'null'
+          title: Mi Grade
+          type: object
+        spi_grade:
+          additionalProperties:
+            anyOf:
+            - description: 1 is no drought, 5 is extreme
+              maximum: 5
+              minimum: 1
+              type: integer
+            - type: 'null'
+          title: Spi Grade
+          type: object
+        spei_grade:
+          additionalProperties:
+            anyOf:
+            - description: 1 is no drought, 5 is extreme
+              maximum: 5
+              minimum: 1
+              type: integer
+            - type: 'null'
+          title: Spei Grade
+          type: object
+        pdsi_grade:
+          anyOf:
+          - description: 1 is no drought, 5 is extreme
+            maximum: 5
+            minimum: 1
+            type: integer
+          - type: 'null'
+          title: Pdsi Grade
+        grade_names:
+          additionalProperties:
+            $ref: '#/components/schemas/GradeName'
+          description: Of the grades that occur here
+          title: Grade Names
+          type: object
+        clipped:
+          description: Values held at the limit, such as 'spi.3'
+          items:
+            type: string
+          title: Clipped
+          type: array
+        filled:
+          additionalProperties:
+            type: integer
+          description: Days that took a reference mean, as 'rain_mm.3'; for 'pdsi',
+            the months of the last twelve that it had to pass by
+          title: Filled
+          type: object
+        reasons:
+          additionalProperties:
+            type: string
+          description: Why each null value could not be computed
+          title: Reasons
+          type: object
+        calibration_version:
+          anyOf:
+          - type: string
+          - type: 'null'
+          title: Calibration Version
+        borrowed_from:
+          anyOf:
+          - type: string
+          - type: 'null'
+          description: The station whose fit is used, if another's
+          title: Borrowed From
+        station_version:
+          anyOf:
+          - type: string
+          - type: 'null'
+          description: The version of the station's entry; null if it is not listed
+          title: Station Version
+      required:
+      - id
+      - revision
+      - mode
+      - station
+      - month
+      - rain_mm
+      - pet_mm
+      - pet_method
+      - pa
+      - mi
+      - spi
+      - spei
+      - palmer_z
+      - pdsi
+      - pa_grade
+      - mi_grade
+      - spi_grade
+      - spei_grade
+      - pdsi_grade
+      - grade_names
+      - clipped
+      - filled
+      - reasons
+      - calibration_version
+      - borrowed_from
+      - station_version
+      title: DroughtMonth
+      type: object
+    DroughtOutlook:
+      description: What the MCI would do, with reference PET on the days to come.
+        It is not a forecast.
+      properties:
+        rain_to_lift_mm:
+          anyOf:
+          - type: number
+          - type: 'null'
+          description: The least rain tomorrow that gains a grade
+          title: Rain To Lift Mm
+        rain_to_end_mm:
+          anyOf:
+          - type: number
+          - type: 'null'
+          description: The least that gives grade 1
+          title: Rain To End Mm
+        mci_after_10_dry_days:
+          anyOf:
+          - type: number
+          - type: 'null'
+          title: Mci After 10 Dry Days
+        grade_after_10_dry_days:
+          anyOf:
+          - description: 1 is no drought, 5 is extreme
+            maximum: 5
+            minimum: 1
+            type: integer
+          - type: 'null'
+          title: Grade After 10 Dry Days
+      required:
+      - rain_to_lift_mm
+      - rain_to_end_mm
+      - mci_after_10_dry_days
+      - grade_after_10_dry_days
+      title: DroughtOutlook
       type: object
     Fix:
       additionalProperties: false
@@ -1483,7 +2018,8 @@ components:
         shape:
           items:
             anyOf:
-            - type: number
+            - exclusiveMinimum: 0
+              type: number
             - type: 'null'
           maxItems: 365
           minItems: 365
@@ -1492,7 +2028,8 @@ components:
         scale_mm:
           items:
             anyOf:
-            - type: number
+            - exclusiveMinimum: 0
+              type: number
             - type: 'null'
           maxItems: 365
           minItems: 365
@@ -1501,7 +2038,9 @@ components:
         dry_share:
           items:
             anyOf:
-            - type: number
+            - maximum: 1
+              minimum: 0
+              type: number
             - type: 'null'
           maxItems: 365
           minItems: 365
@@ -1512,6 +2051,77 @@ components:
       - scale_mm
       - dry_share
       title: GammaFits
+      type: object
+    GradeName:
+      properties:
+        en:
+          title: En
+          type: string
+        zh:
+          title: Zh
+          type: string
+      required:
+      - en
+      - zh
+      title: GradeName
+      type: object
+    GradesPack:
+      description: 'Internal: grades for one partition, in columns of equal length.'
+      properties:
+        format:
+          const: 1
+          title: Format
+          type: integer
+        kind:
+          const: grades
+          title: Kind
+          type: string
+        origin:
+          title: Origin
+          type: string
+        province:
+          items:
+            type: string
+          title: Province
+          type: array
+        seq:
+          items:
+            type: integer
+          title: Seq
+          type: array
+        arrival_ms:
+          items:
+            type: integer
+          title: Arrival Ms
+          type: array
+        station:
+          items:
+            type: string
+          title: Station
+          type: array
+        day:
+          items:
+            type: integer
+          title: Day
+          type: array
+        grade:
+          items:
+            anyOf:
+            - type: integer
+            - type: 'null'
+          title: Grade
+          type: array
+      required:
+      - format
+      - kind
+      - origin
+      - province
+      - seq
+      - arrival_ms
+      - station
+      - day
+      - grade
+      title: GradesPack
       type: object
     HourlyObservation:
       additionalProperties: false
@@ -1576,6 +2186,19 @@ components:
           - type: 'null'
           default: null
           title: Humidity Pct
+        dewpoint_c:
+          anyOf:
+          - type: number
+          - type: 'null'
+          default: null
+          title: Dewpoint C
+        pressure_hpa:
+          anyOf:
+          - type: number
+          - type: 'null'
+          default: null
+          description: At the station, not at sea level
+          title: Pressure Hpa
         time:
           description: The end of the hour, with an offset
           format: date-time
@@ -1587,24 +2210,12 @@ components:
           - type: 'null'
           default: null
           title: Temperature C
-        dewpoint_c:
-          anyOf:
-          - type: number
-          - type: 'null'
-          default: null
-          title: Dewpoint C
         wind_ms:
           anyOf:
           - type: number
           - type: 'null'
           default: null
           title: Wind Ms
-        pressure_hpa:
-          anyOf:
-          - type: number
-          - type: 'null'
-          default: null
-          title: Pressure Hpa
       required:
       - station
       - time
@@ -1740,6 +2351,27 @@ components:
       - pressure_hpa
       title: HoursPack
       type: object
+    Loan:
+      additionalProperties: false
+      description: Where a fit comes from, if it is another station's.
+      properties:
+        station:
+          description: A WMO number and its WIGOS, IGRA and GHCN forms are one station
+          maxLength: 64
+          minLength: 1
+          pattern: ^[^\x00-\x1f]*$
+          title: Station
+          type: string
+        distance_km:
+          anyOf:
+          - type: number
+          - type: 'null'
+          title: Distance Km
+      required:
+      - station
+      - distance_km
+      title: Loan
+      type: object
     PartsPack:
       description: 'Internal: parts for one partition, in columns of equal length.'
       properties:
@@ -1811,6 +2443,143 @@ components:
       - correction
       - levels
       title: PartsPack
+      type: object
+    ProvinceDay:
+      description: A province's stations by drought grade on one day, revised as they
+        report.
+      properties:
+        id:
+          description: Follows from key and revision; never has two contents
+          title: Id
+          type: string
+        revision:
+          description: Only rises. For each record key, keep the highest
+          title: Revision
+          type: integer
+        mode:
+          description: 'archive: over three days old when its data arrived'
+          enum:
+          - live
+          - archive
+          - replay
+          title: Mode
+          type: string
+        province:
+          title: Province
+          type: string
+        date:
+          format: date
+          title: Date
+          type: string
+        stations:
+          description: Those with a grade, on which the shares are based
+          title: Stations
+          type: integer
+        counts:
+          additionalProperties:
+            type: integer
+          description: By grade
+          title: Counts
+          type: object
+        shares:
+          anyOf:
+          - additionalProperties:
+              type: number
+            type: object
+          - type: 'null'
+          description: By grade, from 0 to 1
+          title: Shares
+        drought_share:
+          anyOf:
+          - type: number
+          - type: 'null'
+          description: At grade 2 or worse
+          title: Drought Share
+        not_assessed:
+          description: Stations where Ka is 0
+          title: Not Assessed
+          type: integer
+        unknown:
+          description: Stations that reported but have no MCI
+          title: Unknown
+          type: integer
+        withdrawn:
+          default: false
+          description: Its stations have all gone to other provinces
+          title: Withdrawn
+          type: boolean
+        reasons:
+          additionalProperties:
+            type: string
+          description: Why each null value could not be computed
+          title: Reasons
+          type: object
+      required:
+      - id
+      - revision
+      - mode
+      - province
+      - date
+      - stations
+      - counts
+      - shares
+      - drought_share
+      - not_assessed
+      - unknown
+      - withdrawn
+      - reasons
+      title: ProvinceDay
+      type: object
+    ReferenceMonths:
+      additionalProperties: false
+      description: The months themselves, so that any scale can be fitted. They start
+        in January.
+      properties:
+        lead_years:
+          description: Years before the reference, which fill its windows
+          minimum: 0
+          title: Lead Years
+          type: integer
+        rain_mm:
+          items:
+            anyOf:
+            - maximum: 10000
+              minimum: 0
+              type: number
+            - type: 'null'
+          maxItems: 14400
+          minItems: 12
+          title: Rain Mm
+          type: array
+        pet_mm:
+          description: By Penman-Monteith
+          items:
+            anyOf:
+            - maximum: 10000
+              minimum: 0
+              type: number
+            - type: 'null'
+          maxItems: 14400
+          minItems: 12
+          title: Pet Mm
+          type: array
+        temperature_c:
+          items:
+            anyOf:
+            - maximum: 60
+              minimum: -90
+              type: number
+            - type: 'null'
+          maxItems: 14400
+          minItems: 12
+          title: Temperature C
+          type: array
+      required:
+      - lead_years
+      - rain_mm
+      - pet_mm
+      - temperature_c
+      title: ReferenceMonths
       type: object
     Rejection:
       description: A reported value that failed a check and is used nowhere.
@@ -2167,6 +2936,21 @@ components:
           - type: number
           - type: 'null'
           title: Sunshine H
+        dewpoint_c:
+          anyOf:
+          - type: number
+          - type: 'null'
+          title: Dewpoint C
+        pressure_hpa:
+          anyOf:
+          - type: number
+          - type: 'null'
+          title: Pressure Hpa
+        radiation_mj:
+          anyOf:
+          - type: number
+          - type: 'null'
+          title: Radiation Mj
         hours:
           description: Hours with valid rain
           title: Hours
@@ -2205,6 +2989,9 @@ components:
       - tmin_c
       - humidity_pct
       - sunshine_h
+      - dewpoint_c
+      - pressure_hpa
+      - radiation_mj
       - hours
       - reported
       - rejected

@@ -35,8 +35,3 @@ def up(tmp_path):
     """`metstream up` in a fresh data folder, caught up."""
     with stack.Up(tmp_path / "home") as running:
         yield running
-
-
-def pytest_terminal_summary(terminalreporter):
-    for line in sorted(stack.STAND_IN_NOTICES):
-        terminalreporter.write_line(line)

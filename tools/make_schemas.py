@@ -12,17 +12,17 @@ from typing import Any
 import numpy as np
 import yaml
 
+from metstream.formats.cells import parse_month
 from metstream.formats.temp.bulletin import read_temp
-from metstream.formats.temp.report import parse_month
 from metstream.messages import topics
 from metstream.messages.contracts import asyncapi, json_schemas
 from metstream.messages.packs import DayRow, Pack
 from metstream.runtime.records import Incoming, product_record
 from metstream.runtime.settings import Settings
 from metstream.science.days import utc_time
-from metstream_services.cli.calibrate import fit_stations
 from metstream_services.cli.demo import ascents, dry_inland, landfall
 from metstream_services.cli.offline import rows_of, run_steps
+from metstream_services.drought.calibration import calibrate
 from metstream_services.intake.packing import pack_input
 from metstream_services.intake.rows import to_row
 
@@ -34,8 +34,9 @@ def examples() -> dict[str, bytes]:
     station = dry_inland.STATIONS[0]
     history = [d for d in dry_inland.reference_days(random) if d.station == station.station]
     rows = [row for row in rows_of(history) if isinstance(row, DayRow)]
-    (fit,) = fit_stations(rows, {station.station: station}, dry_inland.REFERENCE_YEARS)
+    fit = calibrate(rows, station, dry_inland.REFERENCE_YEARS, settings)
     days = [day for day in dry_inland.this_year(random) if day.station == station.station]
+    dry_inland.mistaken(days).rain_mm = dry_inland.TRUE_MM
     coast, fixes = landfall.stations(), landfall.fixes()
     hours = landfall.hours(coast, random)
     text = "\n".join(ascents.bulletins())
@@ -57,11 +58,14 @@ def examples() -> dict[str, bytes]:
         found[f"pack.{kind}"] = Pack(origin, [to_row(message, 0, ARRIVAL_MS)]).encode()
 
     inland = run_steps("surface", rows_of(days), settings)
+    drought = run_steps("drought", [*rows_of([station, fit]), *inland.forwards], settings)
+    found["pack.grades"] = Pack(f"{topics.PACKS_DROUGHT}/0", drought.forwards[-1:]).encode()
     coastal = run_steps("surface", rows_of(hours), settings).forwards
     mistake = b'{"station": "SIM-HUBEI", "date": "2025-09-31", "rain_mm": 3.2}'
     emissions = [
         *inland.emissions,
-        *run_steps("drought", [*rows_of([station, fit]), *inland.forwards], settings).emissions,
+        *drought.emissions,
+        *run_steps("provinces", drought.forwards, settings).emissions,
         *run_steps("soundings", rows_of(parts), settings).emissions,
         *run_steps("typhoon", [*rows_of([*coast, *fixes]), *coastal], settings).emissions[::-1],
         *pack_input([Incoming(topics.OBS_DAILY, 0, 17, ARRIVAL_MS, mistake)], settings).letters,

@@ -35,7 +35,6 @@ def _unsaid(metavar: str, text: str) -> object:
 
 
 _FILES = typer.Argument(metavar="FILE...", help="A - stands for standard input.")
-REFERENCE = typer.Option(metavar="FIRST-LAST", help="The reference years, such as 1981-2010.")
 
 Files = Annotated[list[Path], _FILES]
 OptionalFiles = Annotated[list[Path] | None, _FILES]
@@ -45,6 +44,7 @@ Namespace = Annotated[str | None, typer.Option(metavar="NAME", help="The prefix 
 Output = Annotated[
     Format | None, typer.Option("--format", help="Default: table on a terminal, else jsonl.")
 ]
+Plot = Annotated[Path | None, typer.Option(metavar="FILE.png", help="Draw the result too.")]
 Month = Annotated[str | None, _unsaid("YYYY-MM", "The month of TEMP text.")]
 Station = Annotated[str | None, _unsaid("ID", "The station of a table that names none.")]
 Timezone = Annotated[str | None, _unsaid("ZONE", "Of times with no offset, such as +08:00.")]
@@ -81,10 +81,9 @@ def read_options(
     encoding: str | None,
     month: str | None = None,
 ) -> "ReadOptions":
-    from metstream.formats.cells import parse_timezone
+    from metstream.formats.cells import parse_month, parse_timezone
     from metstream.formats.columns import check_column_names
     from metstream.formats.reading import ReadOptions
-    from metstream.formats.temp.report import parse_month
     from metstream.formats.units import check_units
 
     columns, units = pairs(column, "--column"), pairs(unit, "--unit")

@@ -12,6 +12,7 @@ from metstream.messages.observations import (
     DailyObservation,
     Fix,
     HourlyObservation,
+    MonthlyObservation,
     SoundingObservation,
 )
 from metstream.messages.reference import Station
@@ -24,6 +25,7 @@ SURFACE = (HourlyObservation, DailyObservation)
 _NOUNS: dict[type, str] = {
     HourlyObservation: "hours",
     DailyObservation: "days",
+    MonthlyObservation: "months",
     SoundingObservation: "reports",
     Fix: "fixes",
     Station: "stations",
@@ -34,6 +36,7 @@ _REFUSALS_SHOWN = 10
 @dataclass
 class Loaded:
     entries: list[Entry] = field(default_factory=list)
+    months: list[MonthlyObservation] = field(default_factory=list)
     refused: list[tuple[Path, Refused]] = field(default_factory=list)
 
     @property
@@ -59,13 +62,16 @@ def load(
     for ours, theirs in options.columns.items():
         if ours not in found:
             raise InputError(f"--column: no file has a column {theirs!r} that can give {ours}")
-    if files and not any(reading.entries for path, reading in readings if path in files):
+    if files and not any(
+        reading.entries or reading.months for path, reading in readings if path in files
+    ):
         raise InputError(f"{files[0]}: it holds no observation")
 
     loaded = Loaded()
     for path, reading in readings:
         _report(path, reading)
         loaded.entries += reading.entries
+        loaded.months += reading.months
         loaded.refused += [(path, refused) for refused in reading.refused]
     return loaded
 
@@ -74,6 +80,8 @@ def _read(
     path: Path, wanted: Sequence[type] | None, options: ReadOptions, settings: Settings
 ) -> Reading:
     reading = read_file(path, options)
+    if reading.months and MonthlyObservation not in (wanted or ()):
+        raise InputError(f"{path}: it holds months, which only `drought --monthly` takes")
     if reading.entries and wanted and (kind := type(reading.entries[0].message)) not in wanted:
         needed = " or ".join(_NOUNS[each] for each in wanted)
         raise InputError(
@@ -88,13 +96,14 @@ def _read(
             timely.append(entry)
     reading.entries = timely
     reading.refused.sort()
-    if reading.refused and not timely:
+    if reading.refused and not timely and not reading.months:
         raise InputError(f"{path}: line {reading.refused[0].line}: {reading.refused[0].cause}")
     return reading
 
 
 def _report(path: Path, reading: Reading) -> None:
     counts = Counter(_NOUNS[type(entry.message)] for entry in reading.entries)
+    counts += Counter(months=len(reading.months))
     taken = ", ".join(f"{count:,} {noun}" for noun, count in counts.items()) or "no rows"
     say(f"{path}: {reading.layout}, {taken}, {len(reading.refused):,} refused")
     for note in reading.notes[:_REFUSALS_SHOWN]:

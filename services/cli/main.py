@@ -12,7 +12,8 @@ import typer
 from metstream.errors import MetstreamError
 
 from . import flags
-from .flags import Format, Pet
+from .drought import commands as drought_commands
+from .flags import Format
 
 app = typer.Typer(
     no_args_is_help=True,
@@ -22,6 +23,7 @@ app = typer.Typer(
 calibrate_app = typer.Typer(no_args_is_help=True, help="Fit a climatology and publish it.")
 _STREAM, _FILES = "On the stream", "On files, with no broker"
 app.add_typer(calibrate_app, name="calibrate", rich_help_panel=_STREAM)
+app.add_typer(drought_commands.calibrations_app, name="calibrations", rich_help_panel=_STREAM)
 
 
 def _show_version(asked: bool) -> None:
@@ -113,22 +115,7 @@ def ingest(
     run_ingest(files or [], stations, options, wait)
 
 
-@calibrate_app.command("drought")
-def calibrate_drought(
-    reference: Annotated[str, flags.REFERENCE],
-    files: flags.OptionalFiles = None,
-    stations: flags.Stations = None,
-    station: flags.Station = None,
-    timezone: flags.Timezone = None,
-    column: flags.Column = None,
-    unit: flags.Unit = None,
-    encoding: flags.Encoding = None,
-) -> None:
-    """Fit each station's climate from the files, else from the topics' history."""
-    from .calibrate import run_calibrate
-
-    options = flags.read_options(station, timezone, column, unit, encoding)
-    run_calibrate(files or [], stations, options, reference)
+calibrate_app.command("drought")(drought_commands.calibrate_drought)
 
 
 @app.command(rich_help_panel=_STREAM)
@@ -147,24 +134,7 @@ def tail(
     run_tail(topic, from_start, exit_at_end, latest, namespace)
 
 
-@app.command(rich_help_panel=_FILES)
-def drought(
-    files: flags.Files,
-    stations: flags.Stations = None,
-    reference: Annotated[str | None, flags.REFERENCE] = None,
-    pet: Annotated[Pet | None, typer.Option(help="The PET method to try first.")] = None,
-    output: flags.Output = None,
-    station: flags.Station = None,
-    timezone: flags.Timezone = None,
-    column: flags.Column = None,
-    unit: flags.Unit = None,
-    encoding: flags.Encoding = None,
-) -> None:
-    """The daily drought index of GB/T 20481, from station days or hours."""
-    from .file_commands import run_drought
-
-    options = flags.read_options(station, timezone, column, unit, encoding)
-    run_drought(files, stations, options, reference, pet and pet.value, Format.chosen(output))
+app.command(rich_help_panel=_FILES)(drought_commands.drought)
 
 
 @app.command(rich_help_panel=_FILES)

@@ -2,7 +2,9 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
+from pathlib import Path
 
+from metstream.errors import InputError
 from metstream.messages.packs import CalibrationRow, DayRow, FixRow, Pack, Row, StationRow
 from metstream.messages.products import StationDay
 from metstream.runtime.settings import Settings
@@ -11,7 +13,8 @@ from metstream.runtime.step import Outcome
 
 from ..intake.rows import Message, to_row
 from .console import say
-from .registry import stateful_service
+from .loading import SURFACE, Loaded
+from .registry import stage
 
 # Reference data first. Tracks last, so that each day is separated once.
 _ORDER: dict[type, int] = {StationRow: 0, CalibrationRow: 1, FixRow: 3}
@@ -28,17 +31,21 @@ def run_steps(name: str, rows: Sequence[Row], settings: Settings) -> Outcome:
     by_type: dict[type, list[Row]] = defaultdict(list)
     for row in rows:
         by_type[type(row)].append(row)
-    service, state, outcome = stateful_service(name), State(), Outcome()
+    service, state, outcome = stage(name), State(), Outcome()
     for row_type in sorted(by_type, key=lambda each: _ORDER.get(each, 2)):
         outcome.extend(service.step(state, Pack("files", by_type[row_type]), endless))
     return outcome
 
 
-def checked_days(messages: Iterable[Message], settings: Settings) -> list[DayRow]:
-    """What surface makes of these hours and reported days."""
-    outcome = run_steps("surface", rows_of(messages), settings)
+def station_days(loaded: Loaded, files: Sequence[Path], settings: Settings) -> list[DayRow]:
+    """What surface makes of the hours and reported days that were read."""
+    observed = (entry.message for entry in loaded.entries if isinstance(entry.message, SURFACE))
+    outcome = run_steps("surface", rows_of(observed), settings)
     _warn_of_rejections(final_products(outcome, StationDay.topic))
-    return list({(row.station, row.day): row for row in outcome.forwards}.values())
+    days = {(row.station, row.day): row for row in outcome.forwards if isinstance(row, DayRow)}
+    if not days:
+        raise InputError(f"{files[0]}: no day has the {settings.day_min_hours} hours that it needs")
+    return list(days.values())
 
 
 def final_products(outcome: Outcome, topic: str) -> list[bytes]:

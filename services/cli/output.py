@@ -2,6 +2,7 @@
 
 import csv
 import json
+import re
 import sys
 from collections.abc import Iterator, Sequence
 from typing import Any
@@ -9,19 +10,31 @@ from typing import Any
 from pydantic_core import from_json
 from rich.cells import cell_len
 
-from metstream.messages.products import CheckedSounding, DroughtDay, TyphoonDay, TyphoonIndex
+from metstream.messages.drought import (
+    DroughtDay,
+    DroughtEvent,
+    DroughtMonth,
+    DroughtOutlook,
+    ProvinceDay,
+)
+from metstream.messages.products import CheckedSounding, TyphoonDay, TyphoonIndex
+from metstream.science.drought.grades import GRADE_NAMES
 
 from .flags import Format
 
 Record = dict[str, Any]
 
+# Each is a pattern, so that 'spi_\d+' takes every scale.
 _TABLE_COLUMNS = {
-    DroughtDay.topic: "station date mci grade grade_name spiw60 mi30 spi90 spi150 ka",
+    DroughtDay.topic: "station date mci grade grade_name spiw60 mi30 spi90 spi150 ka rain_to_.*",
+    DroughtMonth.topic: r"station month rain_mm pa_1 mi_1 spi_\d+ spei_\d+ pdsi pdsi_grade",
+    DroughtEvent.topic: "station start end closed_on length_days strength worst_.*",
+    ProvinceDay.topic: "province date stations shares_.* not_assessed unknown",
     CheckedSounding.topic: "station time parts levels suspect wrong checks_failed",
     TyphoonDay.topic: "station date rain_mm wind_ms storms filled",
     TyphoonIndex.topic: "scope name period index stations wind_max_ms rain_max_mm",
 }
-_TABLE_DECIMALS = {"index": 4, "rain_mm": 1, "wind_ms": 1, "wind_max_ms": 1, "rain_max_mm": 1}
+_SPREAD_OUT = re.compile(r"(pa|mi|spi|spei)(_grade)?|counts|shares")
 
 
 def print_products(topic: str, bodies: Sequence[bytes], output: Format) -> None:
@@ -30,11 +43,36 @@ def print_products(topic: str, bodies: Sequence[bytes], output: Format) -> None:
     if output == Format.JSONL:
         sys.stdout.buffer.writelines(body + b"\n" for body in bodies)
     elif output == Format.CSV:
-        _print_csv((row for r in records for row in _level_rows(r)) if is_sounding else records)
-    else:
-        rows = map(_ascent_summary, records) if is_sounding else records
-        _print_table(_TABLE_COLUMNS[topic].split(), list(rows))
+        levels = (row for record in records for row in _level_rows(record))
+        _print_csv(levels if is_sounding else map(_flattened, records))
+    elif bodies:
+        rows = list(map(_ascent_summary if is_sounding else _flattened, records))
+        patterns = _TABLE_COLUMNS[topic].split()
+        _print_table([name for p in patterns for name in rows[0] if re.fullmatch(p, name)], rows)
     sys.stdout.flush()
+
+
+def print_rows(rows: list[Record], output: Format) -> None:
+    if output == Format.JSONL:
+        sys.stdout.writelines(json.dumps(row, ensure_ascii=False) + "\n" for row in rows)
+    elif output == Format.CSV:
+        _print_csv(iter(rows))
+    elif rows:
+        _print_table(list(rows[0]), rows)
+
+
+def _flattened(record: Record) -> Record:
+    """With a column for each scale, grade and figure of the outlook."""
+    flat: Record = {}
+    for name, value in record.items():
+        if name == "outlook":
+            flat |= value or dict.fromkeys(DroughtOutlook.model_fields)
+        elif _SPREAD_OUT.fullmatch(name):
+            parts = dict.fromkeys(GRADE_NAMES) if value is None else value
+            flat |= {f"{name}_{key}": part for key, part in parts.items()}
+        else:
+            flat[name] = value
+    return flat
 
 
 def _level_rows(ascent: Record) -> Iterator[Record]:
@@ -68,8 +106,6 @@ def _print_csv(records: Iterator[Record]) -> None:
 
 def _print_table(columns: list[str], records: list[Record]) -> None:
     """Padded here, since Rich takes minutes to lay out decades of days."""
-    if not records:
-        return
     lines = [columns, *([_cell(name, record[name]) for name in columns] for record in records)]
     widths = [max(map(cell_len, column)) for column in zip(*lines, strict=True)]
     numeric = [any(isinstance(r[name], int | float) for r in records) for name in columns]
@@ -81,7 +117,8 @@ def _print_table(columns: list[str], records: list[Record]) -> None:
 
 def _cell(name: str, value: Any) -> str:
     if isinstance(value, float):
-        return f"{value:.{_TABLE_DECIMALS.get(name, 2)}f}"
+        decimals = 4 if name == "index" else 1 if name.endswith(("_mm", "_ms")) else 2
+        return f"{value:.{decimals}f}"
     if isinstance(value, list):
         return " ".join(value)
     return "-" if value is None else str(value)

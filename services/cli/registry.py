@@ -11,7 +11,7 @@ INTAKE = "intake"
 INPUTS: dict[str, tuple[str, ...]] = {
     INTAKE: tuple(topic.name for topic in topics.INPUT_TOPICS),
     "surface": (topics.PACKS_SURFACE,),
-    "drought": (topics.PACKS_DROUGHT,),
+    "drought": (topics.PACKS_DROUGHT, topics.PACKS_PROVINCES),
     "soundings": (topics.PACKS_SOUNDINGS,),
     "typhoon": (topics.PACKS_TYPHOON,),
 }
@@ -23,7 +23,17 @@ def check_name(name: str) -> None:
         raise InputError(f"{name!r} is not a service; choose from {', '.join(NAMES)}")
 
 
-def stateful_service(name: str) -> Service:
+def stage_name(topic: str) -> str:
+    """The stage that a topic of packs feeds. A service's first stage has its name."""
+    return topic.removeprefix("packs.")
+
+
+def stages(service: str) -> tuple[Service, ...]:
     """Imported on demand, so that no process loads another service's science."""
-    service: Service = import_module(f"..{name}.step", __package__).SERVICE
-    return service
+    found: tuple[Service, ...] = import_module(f"..{service}.step", __package__).STAGES
+    return found
+
+
+def stage(name: str) -> Service:
+    service = next(s for s in NAMES if name in map(stage_name, INPUTS[s]))
+    return next(each for each in stages(service) if each.name == name)

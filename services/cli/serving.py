@@ -29,10 +29,10 @@ def run_serve(name: str) -> int:
 
     from metstream.runtime.agent import Agent
 
-    service = registry.stateful_service(name)
+    stages = registry.stages(name)
 
     async def run_agent(kafka: Kafka, redis: Redis, stop: asyncio.Event) -> None:
-        await Agent(service, kafka, redis, stop).run()
+        await Agent(stages, kafka, redis, stop).run()
 
     return run_service(name, run_agent, load_settings())
 

@@ -4,7 +4,7 @@ import asyncio
 import logging
 import time
 from collections import Counter
-from collections.abc import Awaitable, Callable, Sequence
+from collections.abc import Awaitable, Callable, Iterator, Sequence
 from functools import partial
 from typing import TypeVar
 
@@ -19,7 +19,7 @@ from metstream.runtime.presence import Worker, live_workers
 from metstream.runtime.settings import Settings
 from metstream.runtime.store import PartitionStore, connect_redis
 
-from .registry import INPUTS, INTAKE, NAMES
+from .registry import INPUTS, INTAKE, NAMES, stage_name
 
 T = TypeVar("T")
 
@@ -58,11 +58,12 @@ class Stream:
 
     async def catch_up(self, services: Sequence[str] = NAMES, bars: Progress | None = None) -> None:
         """Wait for what is on the topics now. Each stage's end is read once its feeder is done."""
-        for service in services:
-            ends = await _patiently(partial(self.kafka.end_offsets, INPUTS[service]))
+        for service, inputs in _stage_inputs(services):
+            ends = await _patiently(partial(self.kafka.end_offsets, inputs))
             look = partial(self._lag_and_presence, service, ends)
             lag = total = (await _patiently(look))[0]
-            bar = bars.add_task(f"{service} (records)", total=total) if bars and total else None
+            label = service if service == INTAKE else stage_name(inputs[0])
+            bar = bars.add_task(f"{label} (records)", total=total) if bars and total else None
             moved_at = seen_at = time.monotonic()
             while lag:
                 await asyncio.sleep(_POLL_S)
@@ -93,10 +94,20 @@ class Stream:
 
     def _stores(self, service: str) -> dict[tuple[str, int], PartitionStore]:
         return {
-            (topic, partition): PartitionStore(self.redis, self.settings, service, partition)
+            (topic, partition): PartitionStore(
+                self.redis, self.settings, stage_name(topic), partition
+            )
             for topic in (INPUTS[service] if service != INTAKE else ())
             for partition in range(self.kafka.partitions[topic])
         }
+
+
+def _stage_inputs(services: Sequence[str]) -> Iterator[tuple[str, Sequence[str]]]:
+    for service in services:
+        if service == INTAKE:
+            yield service, INPUTS[service]
+        else:
+            yield from ((service, [topic]) for topic in INPUTS[service])
 
 
 async def _patiently(ask: Callable[[], Awaitable[T]]) -> T:

@@ -1,1 +1,1 @@
-"""The rolling 150-day state and the daily MCI of GB/T 20481."""
+"""GB/T 20481: the daily MCI and its outlook, monthly indices, events and province summaries."""

@@ -9,9 +9,9 @@ from typing import Any, NamedTuple
 from pydantic import TypeAdapter, ValidationError
 from pydantic_core import from_json, to_json
 
+from metstream.formats.cells import parse_month
 from metstream.formats.reading import Entry, Refused
 from metstream.formats.temp.bulletin import read_temp
-from metstream.formats.temp.report import parse_month
 from metstream.formats.text import decode_code
 from metstream.messages import topics
 from metstream.messages.fields import describe

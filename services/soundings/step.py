@@ -78,4 +78,4 @@ def _check(ascent: StoredAscent, entry: Station | None, arrival_ms: int, outcome
     ascent.sent = outcome.emit(product, ascent.parts[0].time_s, arrival_ms, ascent.sent)
 
 
-SERVICE = Service("soundings", topics.PACKS_SOUNDINGS, step)
+STAGES = (Service("soundings", topics.PACKS_SOUNDINGS, step),)

@@ -1,8 +1,7 @@
 """The surface step: keep each station's recent hours and reports, and emit its days."""
 
 from collections import defaultdict
-from collections.abc import Sequence
-from dataclasses import dataclass, field
+from collections.abc import Iterable, Sequence
 
 from metstream.messages import topics
 from metstream.messages.packs import DayRow, HourRow, Pack, version
@@ -12,30 +11,9 @@ from metstream.runtime.state import State, Table
 from metstream.runtime.step import Outcome, Service, rows_by_key
 
 from .products import day_row, station_day
-
-
-@dataclass
-class StoredDay:
-    hours: list[HourRow] = field(default_factory=list)
-    report: DayRow | None = None
-    sent: str | None = None
-
-    def upsert(self, rows: Sequence[HourRow | DayRow]) -> None:
-        hours = {hour.time_s: hour for hour in self.hours}
-        for row in rows:
-            if isinstance(row, HourRow):
-                hours[row.time_s] = max(hours.get(row.time_s, row), row, key=version)
-            else:
-                self.report = max(self.report or row, row, key=version)
-        self.hours = [hours[time_s] for time_s in sorted(hours)]
-
-    @property
-    def unused_hours(self) -> int:
-        return 0 if self.sent else len(self.hours)
-
+from .stored_day import BLOCKS, StoredDay, block_key
 
 SHELVES = Table("shelf", Shelf)
-DAYS = Table("day", StoredDay)
 
 
 def step(state: State, pack: Pack, settings: Settings) -> Outcome:
@@ -51,9 +29,7 @@ def step(state: State, pack: Pack, settings: Settings) -> Outcome:
         for row in rows:
             by_day[row.day if isinstance(row, DayRow) else boundary.day_of(row.time_s)].append(row)
         work.append((station, state.get(SHELVES, station) or Shelf(), by_day))
-    state.prefetch(
-        DAYS, [f"{name}/{day}" for name, shelf, days in work for day in shelf.times & set(days)]
-    )
+    state.prefetch(BLOCKS, set().union(*(_kept_blocks(*each) for each in work)))
     for station, shelf, by_day in work:
         _step_station(state, station, shelf, by_day, settings, outcome)
     return outcome
@@ -68,9 +44,10 @@ def _step_station(
     outcome: Outcome,
 ) -> None:
     kept_before = shelf.times
+    blocks = {key: state.get(BLOCKS, key) or {} for key in _kept_blocks(station, shelf, by_day)}
     touched, to_park = {}, []
     for day, rows in sorted(by_day.items()):
-        known = state.get(DAYS, f"{station}/{day}") if day in kept_before else None
+        known = blocks[block_key(station, day)].get(day) if day in kept_before else None
         touched[day] = stored = known or StoredDay()
         unused_before = stored.unused_hours
         _update_day(stored, day, rows, settings, outcome)
@@ -80,10 +57,20 @@ def _step_station(
 
     shelf.restock(touched, to_park, settings.horizon_days)
     state.put(SHELVES, station, shelf)
-    for day in kept_before - shelf.times:
-        state.delete(DAYS, f"{station}/{day}")
-    for day in shelf.times & set(touched):
-        state.put(DAYS, f"{station}/{day}", touched[day])
+    kept = shelf.times
+    for day in kept & set(touched):
+        blocks.setdefault(block_key(station, day), {})[day] = touched[day]
+    for key, block in blocks.items():
+        state.put(BLOCKS, key, {day: block[day] for day in sorted(kept & set(block))})
+    if dropped := kept_before - kept:
+        for key in {block_key(station, d) for d in dropped} - {block_key(station, d) for d in kept}:
+            state.delete(BLOCKS, key)
+
+
+def _kept_blocks(station: str, shelf: Shelf, days: Iterable[int]) -> set[str]:
+    """The stored blocks that hold these days, or would."""
+    wanted = {block_key(station, day) for day in days}
+    return wanted & {block_key(station, day) for day in shelf.times}
 
 
 def _update_day(
@@ -107,6 +94,5 @@ def _update_day(
         outcome.forwards.append(day_row(product, arrival_ms, report_version))
 
 
-SERVICE = Service(
-    "surface", topics.PACKS_SURFACE, step, forward_to=(topics.PACKS_DROUGHT, topics.PACKS_TYPHOON)
-)
+_FORWARD_TO = (topics.PACKS_DROUGHT, topics.PACKS_TYPHOON)
+STAGES = (Service("surface", topics.PACKS_SURFACE, step, _FORWARD_TO),)

@@ -45,4 +45,4 @@ def _store(state: State, pack: Pack, settings: Settings) -> set[int]:
     return changed
 
 
-SERVICE = Service("typhoon", topics.PACKS_TYPHOON, step)
+STAGES = (Service("typhoon", topics.PACKS_TYPHOON, step),)

@@ -7,21 +7,23 @@ import socket
 import stat
 import subprocess
 from collections import defaultdict
-from contextlib import suppress
+from contextlib import ExitStack
 from pathlib import Path
 
 import psutil
 from redis import Redis
 
-from metstream.runtime.local.broker import USUAL_PORT
+from metstream.messages.topics import PRODUCT_TOPICS
+from metstream.runtime.local import stack
+from metstream.runtime.settings import load_settings
 from metstream_services.cli.registry import NAMES
 from support.simulated import day_of_hours, network_files
-from support.stack import COMMAND, Up, contents, eventually, json_lines, metstream
+from support.stack import COMMAND, Up, contents, eventually, json_lines, metstream, note_stand_in
 
-PRODUCTS = ("station.days", "drought.daily", "soundings.qc", "typhoon.days", "typhoon.indices")
+PRODUCTS = [topic.name for topic in PRODUCT_TOPICS]
 
 
-def test_up_keeps_its_data_across_a_restart_on_another_port(tmp_path):
+def test_up_keeps_its_data_across_a_restart(tmp_path):
     home, hours = tmp_path / "数据 folder", day_of_hours("2021-07-20")
     with Up(home) as up:
         up.send("obs.hourly", hours[:20])
@@ -41,16 +43,27 @@ def test_up_keeps_its_data_across_a_restart_on_another_port(tmp_path):
         assert not any(child.is_running() for child in children)
     assert "nothing runs" in up.run("status", check=False).stderr
 
-    with socket.socket() as squatter:
-        squatter.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
-        with suppress(OSError):  # busy already, which serves as well
-            squatter.bind(("127.0.0.1", USUAL_PORT))
-            squatter.listen()
-        with Up(home) as up:
-            assert up.kafka != f"127.0.0.1:{USUAL_PORT}"
-            up.send("obs.hourly", hours[20:])
-            up.status("--wait")
-            assert [day["rain_mm"] for day in up.latest("station.days")] == [24]
+    with Up(home) as up:
+        up.send("obs.hourly", hours[20:])
+        up.status("--wait")
+        assert [day["rain_mm"] for day in up.latest("station.days")] == [24]
+
+
+def test_a_port_taken_before_or_while_kafka_starts_is_given_up(tmp_path, monkeypatch):
+    start_broker, tried = stack.start_broker, []
+    with socket.create_server(("127.0.0.1", 0)) as early, ExitStack() as late:
+
+        def start_and_lose_the_race(settings, port, say):
+            if not tried:
+                late.enter_context(socket.create_server(("127.0.0.1", port)))
+            tried.append(port)
+            return start_broker(settings, port, say)
+
+        monkeypatch.setattr(stack, "start_broker", start_and_lose_the_race)
+        busy = early.getsockname()[1]
+        with stack.running_stack(load_settings(), (), note_stand_in, busy) as running:
+            assert len({busy, *tried}) == 3
+            assert running.settings.kafka == f"127.0.0.1:{tried[1]}"
 
 
 def test_kill_9_of_every_service_during_an_ingest_changes_no_product(up, tmp_path):
@@ -81,8 +94,10 @@ def test_kill_9_of_every_service_during_an_ingest_changes_no_product(up, tmp_pat
     assert [service["late"] for service in status["services"]] == [{}] * len(NAMES)
 
     typhoon = ("typhoon", files["hours"], files["history"], "--tracks", files["fixes"], *listed)
+    drought = ("drought", files["history"], files["hours"], *listed, *years)
     for topic, arguments in {
-        "drought.daily": ("drought", files["history"], files["hours"], *listed, *years),
+        "drought.daily": drought,
+        **{f"drought.{n}": (*drought, f"--{n}") for n in ("monthly", "events", "provinces")},
         "soundings.qc": ("soundings", files["temp"], *month, *listed),
         "typhoon.days": (*typhoon, "--days"),
         "typhoon.indices": typhoon,

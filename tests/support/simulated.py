@@ -7,6 +7,7 @@ from functools import cache
 import numpy as np
 
 from metstream.messages.packs import DayRow
+from metstream.runtime.settings import Settings
 from metstream_services.cli.demo import ascents, dry_inland, landfall
 from metstream_services.cli.offline import rows_of
 from metstream_services.drought.calibration import calibrate
@@ -41,7 +42,7 @@ def hubei_history():
 @cache
 def hubei_reference():
     rows = [row for row in rows_of(hubei_history()) if isinstance(row, DayRow)]
-    return [as_json(HUBEI), as_json(calibrate(rows, HUBEI, *dry_inland.REFERENCE_YEARS))]
+    return [as_json(HUBEI), as_json(calibrate(rows, HUBEI, dry_inland.REFERENCE_YEARS, Settings()))]
 
 
 def hubei_year():

@@ -7,11 +7,11 @@ import signal
 import subprocess
 import sys
 import time
+import warnings
 
 from aiokafka import AIOKafkaConsumer, AIOKafkaProducer, TopicPartition
 
 COMMAND = [sys.executable, "-m", "metstream_services.cli"]
-STAND_IN_NOTICES = set()
 _STAMP = ("id", "revision", "mode")
 
 
@@ -53,7 +53,7 @@ def contents(products):
 
 def note_stand_in(line):
     if "stand-in" in line:
-        STAND_IN_NOTICES.add(line)
+        warnings.warn(line, stacklevel=1)
 
 
 class Client:

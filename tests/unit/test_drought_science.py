@@ -7,7 +7,7 @@ from scipy import stats
 
 from metstream.science.days import calendar_day, day_number
 from metstream.science.drought import pet
-from metstream.science.drought.mci import mci_grade
+from metstream.science.drought.grades import grades
 from metstream.science.drought.regions import MONTHLY_KA, NORTH_AND_WEST, SOUTH, WEIGHTS, daily_ka
 from metstream.science.drought.spi import fit_gamma, standardise
 from metstream.science.drought.windows import DAYS_30, WAP_WEIGHTS, window_total
@@ -106,11 +106,57 @@ def test_regions_follow_clause_9_3_and_borrow_where_the_table_is_silent():
 
 
 @pytest.mark.parametrize(
-    ("mci", "grade"),
-    [(-0.499, 1), (-0.5, 2), (-0.999, 2), (-1, 3), (-1.499, 3), (-1.5, 4), (-1.999, 4), (-2, 5)],
+    ("index", "scale", "limits"),
+    [
+        ("pa", 1, (-40, -60, -80, -95)),
+        ("pa", 3, (-25, -50, -70, -80)),
+        ("pa", 12, (-15, -30, -40, -45)),
+        ("mi", 1, (-0.4, -0.65, -0.8, -0.95)),
+        ("spi", 6, (-0.5, -1, -1.5, -2)),
+        ("spei", 6, (-0.5, -1, -1.5, -2)),
+        ("pdsi", 1, (-1, -2, -3, -4)),
+        ("mci", 1, (-0.5, -1, -1.5, -2)),
+    ],
 )
-def test_table_6(mci, grade):
-    assert mci_grade(mci) == grade
+def test_tables_1_to_6(index, scale, limits):
+    assert grades(index, np.array(limits), scale).tolist() == [2, 3, 4, 5]
+    assert grades(index, np.array(limits) + 0.001, scale).tolist() == [1, 2, 3, 4]
+    assert grades(index, np.array(np.nan), scale) == 0
+
+
+def test_pa_has_no_grade_at_other_scales():
+    assert grades("pa", np.array(-99.0), 6) == 0
+
+
+def test_observed_dew_point_radiation_and_pressure_come_first():
+    # FAO-56 example 17, Bangkok in April: 2.85 kPa of vapour is a dew point of 23.24 °C, and the
+    # example's sunshine gives 22.65 MJ. The humidity and sunshine here are decoys.
+    found = pet.penman_monteith_mm(
+        tmax_c=np.array([34.8]),
+        tmin_c=np.array([25.6]),
+        wind_ms=np.array([2.0]),
+        wind_height_m=2,
+        day_of_year=np.array([105]),
+        lat=13.7333,
+        soil_heat_mj=0.14,
+        dewpoint_c=23.24,
+        radiation_mj=22.65,
+        pressure_hpa=1013,
+        humidity_pct=10,
+        sunshine_h=0,
+    )
+    assert found == pytest.approx([5.72], abs=0.01)
+
+
+def test_a_stations_own_angstrom_coefficients_set_both_radiations():
+    day, own = np.array([246]), (0.2, 0.6)
+    top_mj = pet.extraterrestrial_radiation_mj(-20, day)
+    assert pet.solar_radiation_mj(np.array([0.0]), -20, day, own) == pytest.approx(0.2 * top_mj)
+    assert pet.clear_sky_radiation_mj(-20, day, 3000, own) == pytest.approx(0.8 * top_mj)
+
+
+def test_soil_heat_follows_the_change_from_the_month_before():
+    assert pet.monthly_soil_heat_mj(np.array([29.2, 30.2, 28.2])) == pytest.approx([0, 0.14, -0.28])
 
 
 @pytest.mark.parametrize(

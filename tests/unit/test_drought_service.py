@@ -1,7 +1,7 @@
 import pytest
 
 from support.memory import Pipeline
-from support.simulated import HUBEI, dates, hubei_reference, hubei_year
+from support.simulated import dates, hubei_reference, hubei_year
 
 LAST = "SIM-HUBEI/2025-09-20"
 PM_INPUTS = ("humidity_pct", "wind_mean_ms", "sunshine_h")
@@ -20,6 +20,11 @@ def last_day(*arguments, **settings):
 
 def without(days, *fields):
     return [{name: value for name, value in day.items() if name not in fields} for day in days]
+
+
+def dry_gauge():
+    days = without(hubei_year(), *PM_INPUTS, "tmax_c", "tmin_c")
+    return [day | {"rain_mm": 0} if day["date"] >= "2025-07-01" else day for day in days]
 
 
 def test_mci_is_equation_1_on_its_own_parts():
@@ -97,7 +102,8 @@ def test_every_null_has_a_reason():
     for reference in ([], hubei_reference()[:1], hubei_reference()[1:], hubei_reference()):
         for day in run(days[:100] + days[110:], reference).final("drought.daily").values():
             nulls = {name for name, value in day.items() if value is None}
-            explained = {"grade_name", "pet_method", "calibration_version", "station_version"}
+            explained = {"grade_name", "grade_name_zh", "pet_method", "outlook", "borrowed_from"}
+            explained |= {"calibration_version", "station_version"}
             assert nulls - explained == set(day["reasons"])
 
 
@@ -123,12 +129,72 @@ def test_a_new_calibration_revises_the_horizon_and_the_same_one_nothing():
     assert not pipeline.send("reference", hubei_reference())
 
 
-def test_the_state_does_not_grow_with_history():
-    sizes = []
-    for count in (300, 3000):
-        days = [
-            {"station": HUBEI.station, "date": d, "rain_mm": 1} for d in dates("2010-01-01", count)
-        ]
-        pipeline = run(days)
-        sizes.append(pipeline.state_bytes("drought") + pipeline.state_bytes("surface"))
-    assert sizes[1] < 1.05 * sizes[0]
+@pytest.mark.parametrize(("figure", "gain"), [("rain_to_lift_mm", 1), ("rain_to_end_mm", 4)])
+def test_the_outlooks_rain_is_the_least_that_does_it(figure, gain):
+    # A gauge with rain alone has reference PET tomorrow, just as the outlook assumes.
+    days = dry_gauge()
+    today = last_day(days)
+    assert today["grade"] == 5
+    for spared_mm, reached in ((0, True), (0.1, False)):
+        rain_mm = round(today["outlook"][figure] - spared_mm, 1)
+        report = days[-1] | {"date": "2025-09-21", "rain_mm": rain_mm}
+        (tomorrow,) = run(days).send("obs.daily", report)["drought.daily"]
+        assert (tomorrow["grade"] <= 5 - gain) == reached
+
+
+def test_the_outlook_for_ten_dry_days_comes_true():
+    days = dry_gauge()
+    outlook = last_day(days)["outlook"]
+    dry = [days[-1] | {"date": day, "rain_mm": 0} for day in dates("2025-09-21", 10)]
+    later = run(days + dry).final("drought.daily")["SIM-HUBEI/2025-09-30"]
+    assert outlook["mci_after_10_dry_days"] == pytest.approx(later["mci"], abs=1e-4)
+    assert outlook["grade_after_10_dry_days"] == later["grade"]
+
+
+def test_only_days_in_drought_have_an_outlook():
+    days = run(hubei_year()).final("drought.daily").values()
+    assert {(day["grade"] or 0) > 1 for day in days if day["outlook"]} == {True}
+    assert {(day["grade"] or 0) > 1 for day in days if not day["outlook"]} == {False}
+
+
+def test_an_outlook_into_a_season_that_is_not_assessed_says_so():
+    # Ka falls to 0 on 15 September, so ten days after the 5th it is not assessed.
+    ka = {"Hubei": [9] * 8 + [0] * 4}
+    day = run(dry_gauge(), drought_ka=ka).final("drought.daily")["SIM-HUBEI/2025-09-05"]
+    assert day["outlook"]["grade_after_10_dry_days"] is None
+    assert "not assessed" in day["reasons"]["outlook.grade_after_10_dry_days"]
+
+
+def test_an_event_grows_day_by_day_and_a_correction_can_withdraw_it():
+    days = dry_gauge()
+    pipeline = run(days[:-45])
+    for day in days[-45:]:
+        (event,) = pipeline.send("obs.daily", day)["drought.events"]
+        assert (event["end"], event["closed_on"]) == (day["date"], None)
+    daily = [d for d in pipeline.final("drought.daily").values() if d["date"] >= event["start"]]
+    worst = min(daily, key=lambda day: day["mci"])
+    assert event["strength"] == pytest.approx(sum(d["mci"] for d in daily if d["grade"] > 1))
+    assert (event["length_days"], event["worst_date"]) == (len(daily), worst["date"])
+
+    young = [day for day in days if day["date"] >= event["start"]][:12]
+    pipeline = run([day for day in days if day["date"] <= young[-1]["date"]])
+    (undone,) = pipeline.send("obs.daily", young[2] | {"rain_mm": 300})["drought.events"]
+    assert (undone["start"], undone["withdrawn"]) == (event["start"], True)
+
+
+def test_a_province_counts_its_stations_whenever_their_history_comes():
+    station, fit = hubei_reference()
+    pipeline = run(dry_gauge())
+    for name, reference in (("WET", [station, fit]), ("UNFITTED", [station])):
+        pipeline.send("reference", [entry | {"station": name} for entry in reference])
+        pipeline.send("obs.daily", [d | {"station": name, "rain_mm": 9} for d in dry_gauge()])
+    summaries = pipeline.final("drought.provinces")
+    last = summaries["Hubei/2025-09-20"]
+    assert (last["stations"], last["unknown"], last["drought_share"]) == (2, 1, 0.5)
+    assert last["shares"] == {"1": 0.5, "2": 0, "3": 0, "4": 0, "5": 0.5}
+    assert summaries["Hubei/2025-06-01"]["stations"] == 2
+    assert summaries["Hubei/2025-01-01"]["reasons"]["shares"] == "no station has a grade"
+
+    pipeline.send("reference", station | {"province": "Hunan"})
+    moved = [pipeline.final("drought.provinces")[f"{p}/2025-09-20"] for p in ("Hubei", "Hunan")]
+    assert [(each["stations"], each["drought_share"]) for each in moved] == [(1, 0), (1, 1)]

@@ -3,11 +3,12 @@
 from hypothesis import given
 from hypothesis import strategies as st
 
+from metstream.messages.topics import PRODUCT_TOPICS
 from metstream_services.cli.demo import ascents
 from support.memory import Pipeline
 from support.simulated import TEMP_HEADERS, day_of_hours, hubei_reference, hubei_year
 
-TOPICS = ("station.days", "drought.daily", "soundings.qc", "typhoon.days", "typhoon.indices")
+TOPICS = [topic.name for topic in PRODUCT_TOPICS if topic.name != "dead-letters"]
 YEAR = hubei_year()
 SETTLED, OPEN = YEAR[:-61], YEAR[-61:]
 CORRECTED = {"issued": "2025-09-21T00:00:00Z"}

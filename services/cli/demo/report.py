@@ -7,10 +7,10 @@ from rich import box
 from rich.console import Console
 from rich.table import Table
 
+from metstream.messages.drought import DroughtDay, DroughtEvent
 from metstream.messages.products import (
     CheckedSounding,
     DeadLetter,
-    DroughtDay,
     TyphoonDay,
     TyphoonIndex,
 )
@@ -62,12 +62,25 @@ def _drought(products: Products) -> None:
     _heading(f"Drought on {dry_inland.LAST_DAY}, by GB/T 20481", DroughtDay.topic)
     _out.print("MCI is near 0 in usual weather. Drought starts at −0.5 and is extreme from −2.")
     _table(
-        ("station", "rain in 90 days", "MCI", "grade"),
+        ("station", "rain in 90 days", "MCI", "grade", "rain to end it"),
         (
-            (name, f"{day['rain90_mm']:.0f} mm", day["mci"], f"{day['grade']} {day['grade_name']}")
+            (
+                name,
+                f"{day['rain90_mm']:.0f} mm",
+                day["mci"],
+                f"{day['grade']} {day['grade_name']}",
+                _cure(day),
+            )
             for name, day in _last_days(products).items()
         ),
     )
+    for event in products[DroughtEvent.topic]:
+        if event["closed_on"] is None:
+            _out.print(f"{event['station']} has been in a drought event since {event['start']}.")
+
+
+def _cure(day: dict[str, Any]) -> str:
+    return f"{day['outlook']['rain_to_end_mm']:.0f} mm tomorrow" if day["outlook"] else "-"
 
 
 def _correction(before: Products, after: Products) -> None:

@@ -18,8 +18,8 @@ from metstream.messages.reference import DroughtCalibration
 from metstream.runtime.records import Outgoing
 from metstream.runtime.settings import Settings, load_settings
 
-from ..calibrate import fit_stations
 from ..console import say
+from ..drought.fitting import FitRequest, fit_stations
 from ..ingest import publish_observations, publish_reference
 from ..offline import rows_of
 from ..serving import local_stack, watch
@@ -57,7 +57,7 @@ async def _play(stream: Stream) -> tuple[Products, Products]:
     random = np.random.default_rng(SEED)
     say("2/4 Fitting 30 simulated years for the inland stations")
     coast = landfall.stations()
-    fits = _fit(dry_inland.reference_days(random))
+    fits = _fit(dry_inland.reference_days(random), stream.settings)
     await publish_reference(stream, [*dry_inland.STATIONS, *coast, *fits])
 
     days, hours = dry_inland.this_year(random), landfall.hours(coast, random)
@@ -75,10 +75,11 @@ async def _play(stream: Stream) -> tuple[Products, Products]:
     return before, await _products(stream)
 
 
-def _fit(history: list[DailyObservation]) -> list[DroughtCalibration]:
+def _fit(history: list[DailyObservation], settings: Settings) -> list[DroughtCalibration]:
     days = [row for row in rows_of(history) if isinstance(row, DayRow)]
     stations = {entry.station: entry for entry in dry_inland.STATIONS}
-    return fit_stations(days, stations, dry_inland.REFERENCE_YEARS)
+    request = FitRequest(dry_inland.REFERENCE_YEARS)
+    return list(fit_stations(days, stations, request, settings).values())
 
 
 async def _publish(stream: Stream, observations: Iterable[Observation]) -> None:

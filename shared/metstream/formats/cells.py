@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from contextlib import suppress
 from datetime import UTC, date, datetime, time, timedelta, timezone, tzinfo
 from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
@@ -13,6 +13,7 @@ _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d{1,2})?")
 _GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}(([,. '])\d{3})+([.,]\d+)?")
 _DECIMAL_COMMA = re.compile(r"[+-]?(0,\d+|\d+,(\d\d?|\d{4,})|\d{4,},\d+)")
 _YEAR_FIRST = re.compile(r"(\d{4})(?:[-/.年](\d\d?)[-/.月](\d\d?)日?|(\d\d)(\d\d))")
+_MONTH = re.compile(r"([12]\d{3})[-/.年]?(\d\d?)月?")
 _YEAR_LAST = re.compile(r"(\d\d?)([-/.])(\d\d?)\2(\d{4})")
 _CLOCK = re.compile(
     r"(?:[T ] ?|(?<=\d{8})|(?<=日))(\d\d?)(?::?(\d\d)(?::?(\d\d)(?:\.0+)?)?|时)? ?([AP]M)? ?"
@@ -86,6 +87,25 @@ def parse_date(text: str, order: str | None = None) -> date:
         with suppress(ValueError):
             return datetime.strptime(text, form).replace(tzinfo=UTC).date()
     raise ValueError(f"{text!r} is not a date such as 2021-07-20")
+
+
+def parse_month(text: str, order: str | None = None) -> date:
+    """A month's first day. Spreadsheets write that in place of the month."""
+    found = _MONTH.fullmatch(text)
+    if found and 1 <= int(found[2]) <= 12:
+        return date(int(found[1]), int(found[2]), 1)
+    with suppress(ValueError):
+        if (day := parse_date(text, order)).day == 1:
+            return day
+    raise ValueError(f"{text[:40]!r} is not a month such as 2020-11")
+
+
+def are_months(cells: Collection[str]) -> bool:
+    """Whether a column of dates holds months: written so, or as a year or more of first days."""
+    texts = [text for text in map(tidy, cells) if text]
+    months = (_MONTH.fullmatch(text) for text in texts)
+    first_days = (re.match(r"\d{4}[-/.]\d\d?[-/.]0?1\b", text) for text in texts)
+    return bool(texts) and (all(months) or (len(texts) >= 12 and all(first_days)))
 
 
 def parse_time(text: str, zone: tzinfo | None, order: str | None = None) -> datetime:

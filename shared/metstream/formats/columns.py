@@ -3,15 +3,20 @@
 from collections.abc import Mapping
 
 from metstream.errors import InputError
-from metstream.messages.observations import DailyObservation, Fix, HourlyObservation
+from metstream.messages.observations import (
+    DailyObservation,
+    Fix,
+    HourlyObservation,
+    MonthlyObservation,
+)
 from metstream.messages.reference import Station
 
 from .grid import header_key
 from .layouts import CLOCK_COLUMNS, OUR_COLUMNS, Layout
 
-Model = type[HourlyObservation | DailyObservation | Fix | Station]
+Model = type[HourlyObservation | DailyObservation | MonthlyObservation | Fix | Station]
 
-_NOT_MEASURED = {"station", "time", "date", "issued", "lat", "lon"}
+_NOT_MEASURED = {"station", "time", "date", "month", "issued", "lat", "lon"}
 
 
 def map_columns(headers: list[str], layout: Layout, chosen: Mapping[str, str]) -> dict[str, int]:
@@ -46,8 +51,8 @@ def model_of(columns: set[str]) -> Model:
         if not timed or not {"lat", "lon"} <= columns:
             raise InputError("a table of fixes needs the columns storm, time, lat and lon")
         return Fix
-    if timed or dated:
-        model = HourlyObservation if timed else DailyObservation
+    if timed or dated or "month" in columns:
+        model = HourlyObservation if timed else DailyObservation if dated else MonthlyObservation
         measured = [name for name in model.model_fields if name not in _NOT_MEASURED]
         if not columns.intersection(measured):
             raise InputError(

@@ -23,7 +23,7 @@ def read_file(path: Path, options: ReadOptions | None = None) -> Reading:
         raise InputError(f"{path}: {error.strerror}") from None
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
-    if reading.refused and not reading.entries:
+    if reading.refused and not reading.entries and not reading.months:
         line, cause, _ = reading.refused[0]
         others = f" (all {len(reading.refused):,} rows are refused)" * (len(reading.refused) > 1)
         raise InputError(f"{path}: line {line}: {cause}{others}")

@@ -4,12 +4,20 @@ from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
 from datetime import timedelta, timezone, tzinfo
 
-from metstream.messages.observations import DailyObservation, Fix, HourlyObservation
+from metstream.messages.observations import (
+    DailyObservation,
+    Fix,
+    HourlyObservation,
+    MonthlyObservation,
+)
 from metstream.messages.reference import Station
 
 CLOCK_COLUMNS = ("year", "month", "day", "hour")
 OUR_COLUMNS = frozenset(CLOCK_COLUMNS).union(
-    *(model.model_fields for model in (Station, HourlyObservation, DailyObservation, Fix))
+    *(
+        model.model_fields
+        for model in (Station, HourlyObservation, DailyObservation, MonthlyObservation, Fix)
+    )
 ) - {"kind"}
 
 MISSING_WORDS = frozenset({"", "na", "n/a", "#n/a", "nan", "null", "none", "-", "--", "///"})
@@ -17,7 +25,13 @@ MISSING_NUMBERS = frozenset({-9999, -999, -999.9, 32744, 32766, 999998, 999999})
 TRACE_WORDS = frozenset({"t", "trace", "微量"})
 TRACE_NUMBERS = frozenset({32700, 999990})
 
-_SYNONYMS = {"latitude": "lat", "longitude": "lon", "precip_mm": "rain_mm", "station_id": "station"}
+_SYNONYMS = {
+    "latitude": "lat",
+    "longitude": "lon",
+    "precip_mm": "rain_mm",
+    "p_mm": "rain_mm",
+    "station_id": "station",
+}
 
 
 @dataclass(frozen=True)
@@ -48,6 +62,7 @@ CMA_DAILY = Layout(
         "tair_min": "tmin_c",
         "rh_avg": "humidity_pct",
         "ssd": "sunshine_h",
+        "pa_avg": "pressure_hpa",
     },
     units={
         "rain_mm": "0.1mm",
@@ -57,8 +72,15 @@ CMA_DAILY = Layout(
         "tmax_c": "0.1c",
         "tmin_c": "0.1c",
         "sunshine_h": "0.1h",
+        "pressure_hpa": "0.1hpa",
     },
     cma_codes=True,
+)
+GHCN_DAILY = Layout(
+    "GHCN-Daily table",
+    marks={"station", "date", "prcp", "prcp_attributes"},
+    headers={"prcp": "rain_mm", "tavg": "tmean_c", "tmax": "tmax_c", "tmin": "tmin_c"},
+    units={"rain_mm": "0.1mm", "tmean_c": "0.1c", "tmax_c": "0.1c", "tmin_c": "0.1c"},
 )
 FIVE_CITIES = Layout(
     "UCI five-cities table",
@@ -75,7 +97,8 @@ FIVE_CITIES = Layout(
 
 
 def layout_of(headers: Collection[str]) -> Layout:
-    return next((lay for lay in (CMA_DAILY, FIVE_CITIES) if set(lay.marks) <= set(headers)), OWN)
+    known = (CMA_DAILY, GHCN_DAILY, FIVE_CITIES, OWN)
+    return next(layout for layout in known if set(layout.marks) <= set(headers))
 
 
 def without_cma_code(column: str, tenths: float) -> float:

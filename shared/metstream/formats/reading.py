@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from datetime import UTC, date, datetime, tzinfo
 from typing import NamedTuple
 
-from metstream.messages.observations import Observation
+from metstream.messages.observations import MonthlyObservation, Observation
 from metstream.messages.reference import Station
 
 
@@ -40,6 +40,7 @@ class Refused(NamedTuple):
 class Reading:
     layout: str
     entries: list[Entry] = field(default_factory=list)
+    months: list[MonthlyObservation] = field(default_factory=list)  # no topic takes these
     refused: list[Refused] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
     columns: list[str] = field(default_factory=list)  # ours that the user's --column found

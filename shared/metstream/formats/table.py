@@ -1,4 +1,4 @@
-"""Reads a table of stations, hours, days or fixes."""
+"""Reads a table of stations, hours, days, months or fixes."""
 
 import re
 from collections.abc import Callable
@@ -9,7 +9,7 @@ from pydantic import ValidationError
 
 from metstream.errors import InputError
 from metstream.messages.fields import describe
-from metstream.messages.observations import Fix
+from metstream.messages.observations import Fix, MonthlyObservation
 from metstream.messages.reference import Station
 
 from . import cells
@@ -31,7 +31,7 @@ from .units import conversion
 _ID_COLUMNS = {"station", "storm"}
 _TEXT_COLUMNS = _ID_COLUMNS | {"name", "province", "source", "number"}
 _YES_NO_COLUMNS = {"rain_trace", "extratropical", "sub_centre"}
-_DATE_COLUMNS = {"date", "opened", "closed"}
+_DATE_COLUMNS = {"date", "month", "opened", "closed"}
 _TIME_COLUMNS = {"time", "issued"}
 _TRACE = object()
 _CMA_FLAG_WRONG = "2"
@@ -53,12 +53,17 @@ def read_table(text: str, options: ReadOptions, file_name: str = "") -> Reading:
     reading.columns = [ours for ours, t in options.columns.items() if header_key(t) in grid.headers]
     for line, row in grid.rows:
         try:
-            reading.entries.append(Entry(line, reader.read(row)))
+            message = reader.read(row)
         except InputError as error:
             raise InputError(f"line {line}: {error}") from None
         except ValueError as error:
             cause = describe(error) if isinstance(error, ValidationError) else str(error)
             reading.refused.append(Refused(line, cause, grid.delimiter.join(row)))
+        else:
+            if isinstance(message, MonthlyObservation):
+                reading.months.append(message)
+            else:
+                reading.entries.append(Entry(line, message))
     return reading
 
 
@@ -70,8 +75,10 @@ class _RowReader:
         self._units = {**self.layout.units, **options.units}
         self._zone = options.timezone or self.layout.timezone
         places = map_columns(grid.headers, self.layout, options.columns)
+        if "date" in places and cells.are_months(self._column(places, {"date"})):
+            places["month"] = places.pop("date")
         self._model = model_of(set(places))
-        self._moment = "time" if "time" in self._model.model_fields else "date"
+        self._moment = next((n for n in ("time", "month") if n in self._model.model_fields), "date")
         # Columns that only together give the date or time.
         self._clock = {} if self._model is Station else self._clock_places(places)
         self._places = {
@@ -120,6 +127,8 @@ class _RowReader:
         return {row[p] for _, row in self._grid.rows for p in wanted if p < len(row)}
 
     def _clock_places(self, places: dict[str, int]) -> dict[str, int]:
+        if self._moment == "month":
+            return {name: places[name] for name in ("year", "month") if name in places}
         day_parts = ["date"] if "date" in places else list(CLOCK_COLUMNS[:3])
         if not set(day_parts) <= set(places) or (self._moment == "date" and "date" in places):
             return {}
@@ -129,6 +138,8 @@ class _RowReader:
     def _joined_clock(self, row: list[str]) -> str:
         parts = {name: cells.tidy(row[at]).removesuffix(".0") for name, at in self._clock.items()}
         hour = parts.pop("time", None) or parts.pop("hour", "")
+        if self._moment == "month" and len(parts["month"]) > 2:
+            return parts["month"]
         return hour if len(hour) > len("00:00:00+00:00") else f"{'-'.join(parts.values())} {hour}"
 
     def _default_station(self, options: ReadOptions, file_name: str) -> str | None:
@@ -157,6 +168,8 @@ class _RowReader:
             text = cells.tidy(cell)
             if not text or (name not in _ID_COLUMNS and text.lower() in MISSING_WORDS):
                 return None
+            if name == "month":
+                return cells.parse_month(text, self._order)
             if name in _DATE_COLUMNS:
                 return cells.parse_date(text, self._order)
             if name in _TIME_COLUMNS:

@@ -35,6 +35,8 @@ class _SurfaceObservation(Input):
     rain_trace: bool = Field(False, description="Too little rain to measure; counts as 0 mm")
     wind_max_ms: float | None = Field(None, description="Largest 10-minute mean")
     humidity_pct: float | None = None
+    dewpoint_c: float | None = None
+    pressure_hpa: float | None = Field(None, description="At the station, not at sea level")
 
     @model_validator(mode="after")
     def _check_pairs(self) -> Self:
@@ -52,9 +54,7 @@ class HourlyObservation(_SurfaceObservation):
 
     time: Time = Field(description="The end of the hour, with an offset")
     temperature_c: float | None = None
-    dewpoint_c: float | None = None
     wind_ms: float | None = None
-    pressure_hpa: float | None = None
 
     @field_validator("time")
     @classmethod
@@ -73,6 +73,27 @@ class DailyObservation(_SurfaceObservation):
     tmax_c: float | None = None
     tmin_c: float | None = None
     sunshine_h: float | None = None
+    radiation_mj: float | None = Field(None, description="Solar, on a square metre in the day")
+
+
+class MonthlyObservation(Input):
+    """One month at one station, for files only. Rain and PET are totals, the rest daily means."""
+
+    station: StationId
+    month: Date = Field(description="Its first day")
+    lat: Latitude | None = None
+    lon: Longitude | None = None
+    rain_mm: float | None = Field(None, ge=0, le=10_000)
+    pet_mm: float | None = Field(None, ge=0, le=1000)
+    tmean_c: float | None = Field(None, ge=-90, le=60)
+    tmax_c: float | None = Field(None, ge=-90, le=60)
+    tmin_c: float | None = Field(None, ge=-90, le=60)
+    dewpoint_c: float | None = Field(None, ge=-90, le=60)
+    humidity_pct: float | None = Field(None, ge=0, le=100)
+    wind_mean_ms: float | None = Field(None, ge=0, le=120)
+    sunshine_h: float | None = Field(None, ge=0, le=24)
+    pressure_hpa: float | None = Field(None, ge=300, le=1100)
+    radiation_mj: float | None = Field(None, ge=0, le=50)
 
 
 class Fix(Input):

@@ -66,6 +66,9 @@ class DayRow(NamedTuple):
     tmin_c: float | None
     humidity_pct: float | None
     sunshine_h: float | None
+    dewpoint_c: float | None
+    pressure_hpa: float | None
+    radiation_mj: float | None
     report_version: Version | None = None
 
 
@@ -111,7 +114,21 @@ class CalibrationRow(NamedTuple):
     entry: DroughtCalibration
 
 
-Row = HourRow | DayRow | FixRow | PartRow | StationRow | CalibrationRow
+class GradeRow(NamedTuple):
+    """A station's drought on a day: grade 1 to 5, a code below, or None once it has left."""
+
+    province: str
+    seq: int
+    arrival_ms: int
+    station: str
+    day: int
+    grade: int | None
+
+
+GRADE_UNKNOWN = 0
+GRADE_NOT_ASSESSED = 6
+
+Row = HourRow | DayRow | FixRow | PartRow | StationRow | CalibrationRow | GradeRow
 
 ROW_TYPES: dict[str, type[Row]] = {
     "hours": HourRow,
@@ -120,6 +137,7 @@ ROW_TYPES: dict[str, type[Row]] = {
     "parts": PartRow,
     "stations": StationRow,
     "calibrations": CalibrationRow,
+    "grades": GradeRow,
 }
 _KINDS = {row_type: kind for kind, row_type in ROW_TYPES.items()}
 

@@ -12,15 +12,15 @@ from .observations import LevelKind
 
 Mode = Literal["live", "archive", "replay"]
 Reasons = dict[str, str]
-_REASONS = "Why each null value could not be computed"
-_STATION_VERSION = "The version of the station's entry; null if it is not listed"
+REASONS = "Why each null value could not be computed"
+STATION_VERSION = "The version of the station's entry; null if it is not listed"
 
 
-class _Output(BaseModel):
+class Output(BaseModel):
     model_config = ConfigDict(allow_inf_nan=False, json_schema_serialization_defaults_required=True)
 
 
-class Stamp(_Output):
+class Stamp(Output):
     """What a product gains on a topic."""
 
     id: str = Field(description="Follows from key and revision; never has two contents")
@@ -28,7 +28,7 @@ class Stamp(_Output):
     mode: Mode = Field(description="archive: over three days old when its data arrived")
 
 
-class Product(_Output):
+class Product(Output):
     topic: ClassVar[str]
 
     @property
@@ -48,7 +48,7 @@ def stamped(product: type[Product]) -> type[BaseModel]:
     return create_model(product.__name__, __base__=(product, Stamp), __doc__=product.__doc__)
 
 
-class _StationDateProduct(Product):
+class StationDateProduct(Product):
     station: str
     date: dt.date
 
@@ -61,7 +61,7 @@ class _StationDateProduct(Product):
         return f"{self.station}/{self.date}"
 
 
-class Rejection(_Output):
+class Rejection(Output):
     """A reported value that failed a check and is used nowhere."""
 
     field: str
@@ -70,7 +70,7 @@ class Rejection(_Output):
     cause: str
 
 
-class StationDay(_StationDateProduct):
+class StationDay(StationDateProduct):
     """A station's checked day, from its daily report and its hours."""
 
     topic = "station.days"
@@ -86,39 +86,16 @@ class StationDay(_StationDateProduct):
     tmin_c: float | None
     humidity_pct: float | None
     sunshine_h: float | None
+    dewpoint_c: float | None
+    pressure_hpa: float | None
+    radiation_mj: float | None
     hours: int = Field(description="Hours with valid rain")
     reported: list[str] = Field(description="The values that come from a daily report")
     rejected: list[Rejection]
     reasons: Reasons = Field(description="Why values are null, unless simply never observed")
 
 
-class DroughtDay(_StationDateProduct):
-    """The meteorological drought composite index of GB/T 20481 on one day."""
-
-    topic = "drought.daily"
-
-    mci: float | None
-    grade: int | None = Field(ge=1, le=5, description="1 is no drought, 5 is extreme")
-    grade_name: str | None = Field(description="'not assessed' where Ka is 0")
-    spiw60: float | None
-    mi30: float | None
-    spi90: float | None
-    spi150: float | None
-    ka: float | None
-    wap_mm: float | None
-    rain30_mm: float | None
-    rain90_mm: float | None
-    rain150_mm: float | None
-    pet30_mm: float | None
-    pet_method: Literal["penman-monteith", "thornthwaite", "reference-mean"] | None
-    clipped: list[str] = Field(description="The parts held at the limit")
-    filled: dict[str, int] = Field(description="Days that took a reference mean, by total")
-    reasons: Reasons = Field(description=_REASONS)
-    calibration_version: str | None
-    station_version: str | None = Field(description=_STATION_VERSION)
-
-
-class CheckedLevel(_Output):
+class CheckedLevel(Output):
     """A level as reported, with a flag on every value."""
 
     kinds: list[LevelKind]
@@ -132,7 +109,7 @@ class CheckedLevel(_Output):
     corrections: dict[str, float] = Field(description="An estimate for each value with flag 3")
 
 
-class SoundingFinding(_Output):
+class SoundingFinding(Output):
     """One failed check."""
 
     check: str
@@ -145,7 +122,7 @@ class SoundingFinding(_Output):
     message: str
 
 
-class FreezingLevel(_Output):
+class FreezingLevel(Output):
     """The lowest 0 °C crossing."""
 
     pressure_hpa: float | None
@@ -167,8 +144,8 @@ class CheckedSounding(Product):
     levels: list[CheckedLevel] = Field(description="By falling pressure, then winds by height")
     findings: list[SoundingFinding]
     freezing_level: FreezingLevel | None
-    reasons: Reasons = Field(description=_REASONS)
-    station_version: str | None = Field(description=_STATION_VERSION)
+    reasons: Reasons = Field(description=REASONS)
+    station_version: str | None = Field(description=STATION_VERSION)
 
     @property
     def subject(self) -> str:
@@ -179,7 +156,7 @@ class CheckedSounding(Product):
         return f"{self.station}/{self.time.isoformat().replace('+00:00', 'Z')}"
 
 
-class TyphoonDay(_StationDateProduct):
+class TyphoonDay(StationDateProduct):
     """The rain and wind that typhoons brought to a station, by QX/T 574 Appendices A to C."""
 
     topic = "typhoon.days"
@@ -190,8 +167,8 @@ class TyphoonDay(_StationDateProduct):
     storm_names: dict[str, str] = {}
     filled: list[str] = Field([], description="The values interpolated from neighbours")
     withdrawn: bool = Field(False, description="Later data showed that this was no typhoon day")
-    reasons: Reasons = Field({}, description=_REASONS)
-    station_version: str | None = Field(None, description=_STATION_VERSION)
+    reasons: Reasons = Field({}, description=REASONS)
+    station_version: str | None = Field(None, description=STATION_VERSION)
 
 
 class TyphoonIndex(Product):
@@ -209,7 +186,7 @@ class TyphoonIndex(Product):
     rain_sum_mm: float = Field(description="The weighted sum that pmax divides")
     stations: int = Field(description="The most stations that counted on any of its storm days")
     withdrawn: bool = Field(False, description="Later data left this period no typhoon day")
-    reasons: Reasons = Field({}, description=_REASONS)
+    reasons: Reasons = Field({}, description=REASONS)
     station_version: str | None = Field(None, description="Of the station entries that count")
 
     @property

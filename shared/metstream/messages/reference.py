@@ -2,7 +2,7 @@
 
 import hashlib
 from datetime import date
-from typing import Annotated, Literal, Self
+from typing import Annotated, Literal, Self, TypeVar
 
 from pydantic import AfterValidator, Field, model_validator
 
@@ -58,15 +58,43 @@ class Station(_Reference):
         return (self.opened or day) <= day <= (self.closed or day)
 
 
-ByCalendarDay = Annotated[list[float | None], Field(min_length=365, max_length=365)]
+_Value = TypeVar("_Value")
+ByCalendarDay = Annotated[list[_Value | None], Field(min_length=365, max_length=365)]
+ByMonth = Annotated[list[_Value | None], Field(min_length=12, max_length=12 * 1200)]
+_Positive = Annotated[float, Field(gt=0)]
+_Amount = Annotated[float, Field(ge=0, le=10_000)]
+_Temperature = Annotated[float, Field(ge=-90, le=60)]
 
 
 class GammaFits(Input):
     """One gamma distribution for each calendar day; null where none could be fitted."""
 
-    shape: ByCalendarDay
-    scale_mm: ByCalendarDay
-    dry_share: ByCalendarDay
+    shape: ByCalendarDay[_Positive]
+    scale_mm: ByCalendarDay[_Positive]
+    dry_share: ByCalendarDay[Annotated[float, Field(ge=0, le=1)]]
+
+
+class ReferenceMonths(Input):
+    """The months themselves, so that any scale can be fitted. They start in January."""
+
+    lead_years: int = Field(ge=0, description="Years before the reference, which fill its windows")
+    rain_mm: ByMonth[_Amount]
+    pet_mm: ByMonth[_Amount] = Field(description="By Penman-Monteith")
+    temperature_c: ByMonth[_Temperature]
+
+    @model_validator(mode="after")
+    def _check_lengths(self) -> Self:
+        lengths = {len(self.rain_mm), len(self.pet_mm), len(self.temperature_c)}
+        if len(lengths) > 1 or len(self.rain_mm) % 12 or len(self.rain_mm) <= 12 * self.lead_years:
+            raise ValueError("the lists must hold the same whole years, beyond the lead")
+        return self
+
+
+class Loan(Input):
+    """Where a fit comes from, if it is another station's."""
+
+    station: StationId
+    distance_km: float | None
 
 
 class DroughtCalibration(_Reference):
@@ -74,12 +102,14 @@ class DroughtCalibration(_Reference):
 
     kind: Literal["drought-calibration"]
     format: Literal[1] = 1
-    first_year: int
-    last_year: int
+    first_year: int = Field(ge=1000, le=2999)
+    last_year: int = Field(ge=1000, le=2999)
     years: int = Field(description="Reference years with enough rain data")
     wap: GammaFits
     rain90: GammaFits
     rain150: GammaFits
-    mean_rain_mm: ByCalendarDay
-    mean_pet_mm: ByCalendarDay = Field(description="By Penman-Monteith")
-    mean_temperature_c: ByCalendarDay
+    mean_rain_mm: ByCalendarDay[_Amount]
+    mean_pet_mm: ByCalendarDay[_Amount] = Field(description="By Penman-Monteith")
+    mean_temperature_c: ByCalendarDay[_Temperature]
+    months: ReferenceMonths
+    borrowed_from: Loan | None = None

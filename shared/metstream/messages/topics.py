@@ -4,12 +4,12 @@ from dataclasses import dataclass
 
 from pydantic import BaseModel
 
+from .drought import DroughtDay, DroughtEvent, DroughtMonth, ProvinceDay
 from .observations import DailyObservation, Fix, HourlyObservation, SoundingObservation
 from .packs import pack_model
 from .products import (
     CheckedSounding,
     DeadLetter,
-    DroughtDay,
     Product,
     StationDay,
     TyphoonDay,
@@ -25,6 +25,7 @@ OBS_TRACKS = "obs.tracks"
 REFERENCE = "reference"
 PACKS_SURFACE = "packs.surface"
 PACKS_DROUGHT = "packs.drought"
+PACKS_PROVINCES = "packs.provinces"
 PACKS_SOUNDINGS = "packs.soundings"
 PACKS_TYPHOON = "packs.typhoon"
 
@@ -58,6 +59,7 @@ INPUT_TOPICS = (
 PACK_TOPICS = (
     _packs(PACKS_SURFACE, "Input of surface", "hours", "days"),
     _packs(PACKS_DROUGHT, "Input of drought", "days", "stations", "calibrations"),
+    _packs(PACKS_PROVINCES, "Input of the second stage of drought", "grades"),
     _packs(PACKS_SOUNDINGS, "Input of soundings", "parts", "stations"),
     # A day's map spans the network, so one shard holds it.
     _packs(PACKS_TYPHOON, "Input of typhoon", "days", "fixes", "stations", single_partition=True),
@@ -65,6 +67,9 @@ PACK_TOPICS = (
 PRODUCT_TOPICS = (
     _products(StationDay, "Checked station days"),
     _products(DroughtDay, "The daily drought index"),
+    _products(DroughtMonth, "The monthly drought indices"),
+    _products(DroughtEvent, "Drought events at stations"),
+    _products(ProvinceDay, "The share of a province's stations in each drought grade"),
     _products(CheckedSounding, "Checked ascents"),
     _products(TyphoonDay, "Station days with typhoon rain or wind"),
     _products(TyphoonIndex, "Typhoon indices by month and year"),

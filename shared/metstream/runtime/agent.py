@@ -4,6 +4,7 @@ import asyncio
 import logging
 import tempfile
 from collections import defaultdict
+from collections.abc import Sequence
 from typing import Any
 
 import faust
@@ -23,14 +24,19 @@ _TAKE_PACKS = 32
 _TAKE_WITHIN_S = 0.1
 _UPKEEP_S = 0.5
 
+Place = tuple[str, int]  # a topic and partition
+
 
 class Agent:
-    def __init__(self, service: Service, kafka: Kafka, redis: Redis, stop: asyncio.Event) -> None:
-        self._service = service
+    def __init__(
+        self, stages: Sequence[Service], kafka: Kafka, redis: Redis, stop: asyncio.Event
+    ) -> None:
+        self._name = stages[0].name
+        self._stages = {stage.topic: stage for stage in stages}
         self._kafka = kafka
         self._redis = redis
         self._stop = stop
-        self._runners: dict[int, PartitionRunner] = {}
+        self._runners: dict[Place, PartitionRunner] = {}
         self._failure: Exception | None = None
 
     async def run(self) -> None:
@@ -45,25 +51,29 @@ class Agent:
                     if app.crashed or app.should_stop:
                         raise MetstreamError(f"the Kafka consumer stopped: {app.crash_reason!r}")
                     if not app.rebalancing:
-                        await self._upkeep({at.partition for at in app.consumer.assignment()})
+                        await self._upkeep(set(map(self._place, app.consumer.assignment())))
             finally:
                 self._stop.set()
                 await app.stop()
 
-    async def _upkeep(self, assigned: set[int]) -> None:
+    async def _upkeep(self, assigned: set[Place]) -> None:
         """With no new record at all, still send what waits and rebuild what Redis has lost."""
-        for partition in set(self._runners) - assigned:
-            del self._runners[partition]
-        for partition in sorted(assigned):
-            await (await self._runner(partition)).advance()
+        for place in set(self._runners) - assigned:
+            del self._runners[place]
+        for place in sorted(assigned):
+            await (await self._runner(place)).advance()
 
-    async def _runner(self, partition: int) -> PartitionRunner:
-        if partition not in self._runners:
-            runner = PartitionRunner(self._service, partition, self._kafka, self._redis)
-            await runner.take_over()
-            if self._runners.setdefault(partition, runner) is runner:
-                log.info("partition taken", extra={"partition": partition})
-        return self._runners[partition]
+    def _place(self, message: Any) -> Place:
+        return self._kafka.short(message.topic), message.partition
+
+    async def _runner(self, place: Place) -> PartitionRunner:
+        topic, partition = place
+        if place not in self._runners:
+            runner = PartitionRunner(self._stages[topic], partition, self._kafka, self._redis)
+            await runner.take_over(self._name)
+            if self._runners.setdefault(place, runner) is runner:
+                log.info("partition taken", extra={"topic": topic, "partition": partition})
+        return self._runners[place]
 
     async def _consume(self, stream: Any) -> None:
         # No exception may leave: Faust would restart the agent and carry on past the batch.
@@ -79,23 +89,19 @@ class Agent:
             await self._stop.wait()
 
     async def _handle(self, events: list[Any]) -> None:
-        by_partition: dict[int, dict[int, Incoming]] = defaultdict(dict)
+        by_place: dict[Place, dict[int, Incoming]] = defaultdict(dict)
         for message in (event.message for event in events):
-            by_partition[message.partition][message.offset] = Incoming(
-                self._service.topic,
-                message.partition,
-                message.offset,
-                round(message.timestamp * 1000),
-                message.value,
-            )
-        for partition, records in by_partition.items():
-            runner = await self._runner(partition)
+            place, timestamp_ms = self._place(message), round(message.timestamp * 1000)
+            record = Incoming(*place, message.offset, timestamp_ms, message.value)
+            by_place[place][message.offset] = record
+        for place, records in by_place.items():
+            runner = await self._runner(place)
             await runner.advance([records[offset] for offset in sorted(records)])
 
     def _build_app(self, folder: str) -> Any:
         settings = self._kafka.settings
         app: Any = faust.App(
-            settings.prefixed(self._service.name),
+            settings.prefixed(self._name),
             broker=broker_urls(settings),
             datadir=folder,
             loop=asyncio.get_running_loop(),
@@ -115,6 +121,7 @@ class Agent:
             # The stored offset fences a batch in flight, so a rebalance need not wait for it.
             stream_wait_empty=False,
         )
-        topic = app.topic(settings.prefixed(self._service.topic), allow_empty=True)
-        app.agent(topic, name=self._service.name, concurrency=1)(self._consume)
+        for stage in self._stages.values():
+            topic = app.topic(settings.prefixed(stage.topic), allow_empty=True)
+            app.agent(topic, name=stage.name, concurrency=1)(self._consume)
         return app

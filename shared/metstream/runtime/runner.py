@@ -35,7 +35,7 @@ class PartitionRunner:
         self._position = 0
         self._lock = asyncio.Lock()
 
-    async def take_over(self) -> None:
+    async def take_over(self, group: str) -> None:
         """Check that Redis and Kafka belong together, and learn how far the group had come."""
         topic, partition = self._place
         progress = await asyncio.to_thread(self._store.progress)
@@ -50,7 +50,7 @@ class PartitionRunner:
                 f"the state of {self._service.name} is at offset {progress.offset}, but partition "
                 f"{partition} of {topic} ends at {end}: this Redis belongs to another Kafka"
             )
-        self._position = (await self._kafka.committed(self._service.name)).get(self._place, 0)
+        self._position = (await self._kafka.committed(group)).get(self._place, 0)
 
     async def advance(self, records: Sequence[Incoming] = ()) -> None:
         """Return when these records, and all before them, have their products in Kafka."""

@@ -2,10 +2,10 @@
 
 import tomllib
 from pathlib import Path
-from typing import Annotated, Literal
+from typing import Annotated, Literal, Self
 
 import platformdirs
-from pydantic import AfterValidator, Field, ValidationError
+from pydantic import AfterValidator, Field, ValidationError, model_validator
 from pydantic_settings import (
     BaseSettings,
     PydanticBaseSettingsSource,
@@ -28,6 +28,12 @@ Namespace = Annotated[
     AfterValidator(lambda name: name.removesuffix(".")),
 ]
 Province = Annotated[str, AfterValidator(province_name)]
+Share = Annotated[float, Field(gt=0, lt=1)]
+Scales = Annotated[
+    tuple[Annotated[int, Field(ge=1, le=48)], ...],
+    Field(min_length=1),
+    AfterValidator(lambda scales: tuple(sorted(set(scales)))),
+]
 MonthlyFactors = Annotated[
     tuple[Annotated[float, Field(ge=0)], ...], Field(min_length=12, max_length=12)
 ]
@@ -63,6 +69,14 @@ class Settings(BaseSettings):
     drought_pet: Literal["penman-monteith", "thornthwaite"] = "penman-monteith"
     drought_day_length: bool = True
     drought_clip: float = Field(3.09, gt=0)
+    drought_wind_height_m: float = Field(10, ge=1)
+    drought_angstrom: tuple[Share, Share] | None = None
+    drought_scales: Scales = (1, 3, 6, 12)
+    drought_unbiased_moments: bool = False
+    drought_soil_mm: float = Field(100, gt=0)
+    drought_topsoil_mm: float = Field(25.4, gt=0)
+    drought_event_open_days: int = Field(10, ge=1)
+    drought_event_close_days: int = Field(10, ge=1)
     drought_ka: dict[Province, MonthlyFactors] = {}
     drought_weights: dict[Province, tuple[float, float, float, float]] = {}
 
@@ -73,6 +87,12 @@ class Settings(BaseSettings):
     typhoon_stations: frozenset[StationId] | None = None
     typhoon_wind_max_ms: float | None = Field(None, gt=0)
     typhoon_rain_max_mm: float | None = Field(None, gt=0)
+
+    @model_validator(mode="after")
+    def _check_soil(self) -> Self:
+        if self.drought_topsoil_mm > self.drought_soil_mm:
+            raise ValueError("drought_topsoil_mm is more than drought_soil_mm")
+        return self
 
     @classmethod
     def settings_customise_sources(

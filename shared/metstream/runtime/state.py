@@ -26,11 +26,17 @@ class Table(Generic[T]):
         return f"{self.name}:{key}"
 
     def encode(self, value: T) -> bytes:
-        return bytes([STATE_FORMAT]) + zlib.compress(self._adapter.dump_json(value), 1)
+        return bytes([STATE_FORMAT]) + self._dump(value)
 
     def decode(self, stored: bytes) -> T:
         refuse_newer(stored[0])
-        return self._adapter.validate_json(zlib.decompress(stored[1:]))
+        return self._load(stored[1:])
+
+    def _dump(self, value: T) -> bytes:
+        return zlib.compress(self._adapter.dump_json(value), 1)
+
+    def _load(self, stored: bytes) -> T:
+        return self._adapter.validate_json(zlib.decompress(stored))
 
 
 def refuse_newer(state_format: int) -> None:

@@ -6,7 +6,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from typing import TypeVar
 
-from metstream.messages.packs import DayRow, Pack, Row
+from metstream.messages.packs import Pack, Row
 from metstream.messages.products import Product
 
 from .records import Emission
@@ -21,7 +21,7 @@ class Outcome:
     """What a step leaves besides its state."""
 
     emissions: list[Emission] = field(default_factory=list)
-    forwards: list[DayRow] = field(default_factory=list)
+    forwards: list[Row] = field(default_factory=list)
     counts: Counter[str] = field(default_factory=Counter)
 
     def emit(self, product: Product, time_s: int, arrival_ms: int, sent: str | None) -> str:
@@ -45,6 +45,7 @@ class Outcome:
 class Service:
     """A step, the topic of packs that feeds it, and the topics that take its forwarded rows.
 
+    A process runs several in turn where a later stage needs another key.
     A step must depend on its arguments alone: it has no clock, and may run twice on a pack.
     """
 

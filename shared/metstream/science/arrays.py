@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterable
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
@@ -15,6 +15,12 @@ Numbers = Floats | float
 def floats(values: Iterable[float | None]) -> Floats:
     """An array with NaN for each None."""
     return np.array(list(values), dtype=np.float64)
+
+
+def measurements(values: ArrayLike) -> Floats:
+    """A caller's array, with NaN for whatever is masked or not finite."""
+    masked = np.ma.array(values, dtype=np.float64)
+    return np.where(np.isfinite(masked.data) & ~np.ma.getmaskarray(masked), masked.data, np.nan)
 
 
 def optional(values: Floats, decimals: int) -> list[float | None]:

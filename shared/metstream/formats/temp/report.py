@@ -57,13 +57,6 @@ def nominal_time(day: int, hour: int, month: date | None, now: datetime) -> date
     raise CodeError(f"there is no day {day}, hour {hour}" + (f" in {month:%Y-%m}" if month else ""))
 
 
-def parse_month(text: str) -> date:
-    found = re.fullmatch(r"([12][0-9]{3})-(0?[1-9]|1[0-2])", text.strip())
-    if found is None:
-        raise ValueError(f"{text[:40]!r} is not a month such as 2020-11")
-    return date(int(found[1]), int(found[2]), 1)
-
-
 def _levels(
     part: str, station: str, words: Sequence[str], knots: bool, wind_id: str
 ) -> list[Values]:

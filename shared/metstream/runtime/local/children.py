@@ -9,6 +9,8 @@ import time
 from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 
+import psutil
+
 from metstream.errors import MetstreamError
 
 LOOPBACK = "127.0.0.1"
@@ -31,11 +33,6 @@ def free_port(preferred: int = 0) -> int:
         return int(probe.getsockname()[1])
 
 
-def accepts_connections(port: int) -> bool:
-    with socket.socket() as probe:
-        return probe.connect_ex((LOOPBACK, port)) == 0
-
-
 class Child:
     def __init__(
         self, name: str, command: Sequence[str], home: Path, env: Mapping[str, str] | None = None
@@ -51,6 +48,14 @@ class Child:
     @property
     def pid(self) -> int:
         return self._process.pid
+
+    def listens_on(self, port: int) -> bool:
+        """That the port answers would not do: another program may have taken it first."""
+        try:
+            sockets = psutil.Process(self.pid).net_connections("tcp")
+        except psutil.Error:
+            return False
+        return any(s.status == psutil.CONN_LISTEN and s.laddr[1:] == (port,) for s in sockets)
 
     def await_ready(self, is_ready: Callable[[], bool]) -> None:
         deadline = time.monotonic() + _START_TIMEOUT_S

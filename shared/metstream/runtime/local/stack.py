@@ -10,12 +10,12 @@ from dataclasses import dataclass
 
 from aiokafka.errors import KafkaError
 
-from metstream.errors import UnreachableError
+from metstream.errors import MetstreamError, UnreachableError
 
 from ..kafka import connect_kafka
 from ..settings import Settings
 from .broker import USUAL_PORT, start_broker
-from .children import LOOPBACK, Child, accepts_connections, free_port, stop_together
+from .children import LOOPBACK, Child, free_port, stop_together
 from .home import advertise, claimed
 from .valkey import answers, start_valkey
 
@@ -49,16 +49,30 @@ def running_stack(
         cleanup.callback(stop_together, servers)
         cleanup.callback(stop_together, workers)
 
-        port = free_port(port)
-        broker = start_broker(settings, port, say)
-        servers.append(broker)
-        settings = settings.model_copy(update={"kafka": f"{LOOPBACK}:{port}", "redis": redis_url})
+        settings = _await_broker(settings, free_port(port), servers, say)
+        settings = settings.model_copy(update={"redis": redis_url})
         valkey.await_ready(lambda: answers(redis_url))
-        broker.await_ready(lambda: accepts_connections(port) and _has_topics(settings))
 
         workers.extend(start_service(name, settings) for name in services)
         advertise(settings)
         yield Stack(settings, [*servers, *workers], say)
+
+
+def _await_broker(
+    settings: Settings, port: int, servers: list[Child], say: Callable[[str], None]
+) -> Settings:
+    """Start the broker, on another port if this one is taken in the seconds before it binds."""
+    located = settings.model_copy(update={"kafka": f"{LOOPBACK}:{port}"})
+    broker = start_broker(settings, port, say)
+    servers.append(broker)
+    try:
+        broker.await_ready(lambda: broker.listens_on(port) and _has_topics(located))
+    except MetstreamError:
+        if broker.listens_on(port) or (other := free_port(port)) == port:
+            raise
+        stop_together([servers.pop()])
+        return _await_broker(settings, other, servers, say)
+    return located
 
 
 def start_service(name: str, settings: Settings) -> Child:

@@ -1,1 +1,1 @@
-"""GB/T 20481, grades of meteorological drought."""
+"""GB/T 20481, grades of meteorological drought. `metstream.drought` is its public face."""

@@ -37,7 +37,7 @@ class Climate:
     mean_temperature_c: Floats
 
     @property
-    def heat_index(self) -> float:
+    def heat_index(self) -> Floats:
         month_starts = np.cumsum(_MONTH_LENGTHS) - _MONTH_LENGTHS
         return heat_index(np.add.reduceat(self.mean_temperature_c, month_starts) / _MONTH_LENGTHS)
 
@@ -48,7 +48,7 @@ NO_CLIMATE = Climate(_NO_FIT, _NO_FIT, _NO_FIT, _UNKNOWN, _UNKNOWN, _UNKNOWN)
 
 
 def reference_span(first_year: int, last_year: int) -> range:
-    """The days that a fit reads: the reference years, and those that fill their first windows."""
+    """The days that a daily fit reads: the reference years, and what fills their first windows."""
     first_day = day_number(date(first_year, 1, 1))
     return range(first_day - LONGEST_WINDOW_DAYS + 1, day_number(date(last_year, 12, 31)) + 1)
 
@@ -66,27 +66,35 @@ def usable_years(weather: Weather) -> int:
     return int(np.sum(missing_share <= MAX_MISSING_SHARE))
 
 
+def mean_over_years(by_year: Floats) -> Floats:
+    """Along the first axis. NaN where too few years have a value."""
+    count = np.isfinite(by_year).sum(axis=0)
+    mean = np.nansum(by_year, axis=0) / np.maximum(count, 1)
+    return np.where(count >= _MIN_YEARS_FOR_MEAN, mean, np.nan)
+
+
+def mean_rain_mm(weather: Weather) -> Floats:
+    """For each calendar day. `weather` covers a reference span."""
+    return mean_over_years(weather.rain_mm[_by_year(weather)])
+
+
+def fit_windows(weather: Weather, weights: Floats) -> Gamma:
+    """Each calendar day's fit of these weighted totals. `weather` covers a reference span."""
+    years = _by_year(weather)
+    stand_in = mean_rain_mm(weather)[calendar_day(weather.days)]
+    totals = window_total(weather.rain_mm, stand_in, years.ravel(), weights)
+    return fit_gamma(totals.value.reshape(years.shape))
+
+
 def fit_climate(weather: Weather) -> Climate:
     """Fit weather that covers a reference span."""
     years = _by_year(weather)
 
-    def mean(daily: Floats) -> Floats:
-        count = np.isfinite(daily[years]).sum(axis=0)
-        total = np.nansum(daily[years], axis=0)
-        return np.where(count >= _MIN_YEARS_FOR_MEAN, total / np.maximum(count, 1), np.nan)
-
-    mean_rain_mm = mean(weather.rain_mm)
-    stand_in = mean_rain_mm[calendar_day(weather.days)]
-
-    def fit(weights: Floats) -> Gamma:
-        totals = window_total(weather.rain_mm, stand_in, years.ravel(), weights)
-        return fit_gamma(totals.value.reshape(years.shape))
-
     return Climate(
-        wap=fit(WAP_WEIGHTS),
-        rain90=fit(DAYS_90),
-        rain150=fit(DAYS_150),
-        mean_rain_mm=mean_rain_mm,
-        mean_pet_mm=mean(weather.pet_mm),
-        mean_temperature_c=mean(weather.temperature_c),
+        wap=fit_windows(weather, WAP_WEIGHTS),
+        rain90=fit_windows(weather, DAYS_90),
+        rain150=fit_windows(weather, DAYS_150),
+        mean_rain_mm=mean_rain_mm(weather),
+        mean_pet_mm=mean_over_years(weather.pet_mm[years]),
+        mean_temperature_c=mean_over_years(weather.temperature_c[years]),
     )

@@ -1,6 +1,6 @@
 """The meteorological drought composite index, clause 9."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Literal
 
@@ -17,12 +17,12 @@ from .windows import DAYS_30, DAYS_90, DAYS_150, WAP_WEIGHTS, Total, window_tota
 PetMethod = Literal["penman-monteith", "thornthwaite", "reference-mean"]
 
 MIN_PET_MM = 1.0
-GRADE_NAMES = {1: "no drought", 2: "light", 3: "moderate", 4: "severe", 5: "extreme"}
-_GRADE_LIMITS = (-0.5, -1.0, -1.5, -2.0)
+DECIMALS = 4  # a grade follows from the value as it is published
+RAIN_WINDOWS = {"wap": WAP_WEIGHTS, "rain30": DAYS_30, "rain90": DAYS_90, "rain150": DAYS_150}
 
 
 @dataclass(frozen=True)
-class MciOptions:
+class Options:
     prefer_penman_monteith: bool = True
     day_length: bool = True
     clip: float = 3.09
@@ -30,35 +30,43 @@ class MciOptions:
 
 @dataclass(frozen=True)
 class MciParts:
-    """The four parts and what they come from, for each day asked for. NaN where unknown."""
+    """SPIW60, MI30, SPI90 and SPI150, and which of them were clipped. NaN where unknown."""
 
-    totals: dict[str, Total]
-    pet_methods: list[PetMethod | None]
     values: dict[str, Floats]
     clipped: dict[str, Bools]
+    no_evaporation: Bools
 
 
-def mci_parts(weather: Weather, ends: Ints, climate: Climate, options: MciOptions) -> MciParts:
-    """SPIW60, MI30, SPI90 and SPI150 at these indices, each 149 or more into the weather."""
-    calendar = calendar_day(weather.days)
-    mean_rain_mm = climate.mean_rain_mm[calendar]
-    windows = {"wap": WAP_WEIGHTS, "rain30": DAYS_30, "rain90": DAYS_90, "rain150": DAYS_150}
+def mci_totals(
+    weather: Weather, ends: Ints, climate: Climate, options: Options, lead_days: int = 0
+) -> tuple[dict[str, Total], list[PetMethod | None]]:
+    """The rain windows and 'pet30' at these indices, each 149 or more into the weather.
+
+    With a lead, the days to come are dry and have their reference PET.
+    """
+    mean_rain_mm = climate.mean_rain_mm[calendar_day(weather.days)]
     totals = {
-        name: window_total(weather.rain_mm, mean_rain_mm, ends, weights)
-        for name, weights in windows.items()
+        name: window_total(weather.rain_mm, mean_rain_mm, ends, weights, lead_days)
+        for name, weights in RAIN_WINDOWS.items()
     }
-    totals["pet30"], pet_methods = _pet30(weather, ends, climate, options)
-    values = {"mi30": moisture_index(totals["rain30"].value, totals["pet30"].value)}
+    totals["pet30"], pet_methods = _pet30(weather, ends, climate, options, lead_days)
+    return totals, pet_methods
+
+
+def mci_parts(
+    totals_mm: Mapping[str, Floats], calendar_days: Ints, climate: Climate, clip: float
+) -> MciParts:
+    values = {"mi30": moisture_index(totals_mm["rain30"], totals_mm["pet30"])}
     clipped = {}
     for part, total, fit in (
         ("spiw60", "wap", climate.wap),
         ("spi90", "rain90", climate.rain90),
         ("spi150", "rain150", climate.rain150),
     ):
-        unclipped = standardise(totals[total].value, fit.at(calendar[ends]))
-        values[part] = np.clip(unclipped, -options.clip, options.clip)
-        clipped[part] = np.abs(unclipped) > options.clip
-    return MciParts(totals, pet_methods, values, clipped)
+        unclipped = standardise(totals_mm[total], fit.at(calendar_days))
+        values[part] = np.clip(unclipped, -clip, clip)
+        clipped[part] = np.abs(unclipped) > clip
+    return MciParts(values, clipped, totals_mm["pet30"] < MIN_PET_MM)
 
 
 def moisture_index(rain_mm: Floats, pet_mm: Floats) -> Floats:
@@ -69,46 +77,44 @@ def moisture_index(rain_mm: Floats, pet_mm: Floats) -> Floats:
 def composite_index(parts: MciParts, ka: Floats, weights: Sequence[float]) -> Floats:
     """Equation 1. An MI30 that is undefined for want of evaporation adds nothing."""
     values = parts.values
-    mi30 = np.where(parts.totals["pet30"].value < MIN_PET_MM, 0, values["mi30"])
+    mi30 = np.where(parts.no_evaporation, 0, values["mi30"])
     a, b, c, d = weights
-    return ka * (a * values["spiw60"] + b * mi30 + c * values["spi90"] + d * values["spi150"])
-
-
-def mci_grade(mci: float) -> int:
-    """Table 6."""
-    return 1 + sum(mci <= limit for limit in _GRADE_LIMITS)
+    mci = ka * (a * values["spiw60"] + b * mi30 + c * values["spi90"] + d * values["spi150"])
+    return np.round(mci, DECIMALS)
 
 
 def _pet30(
-    weather: Weather, ends: Ints, climate: Climate, options: MciOptions
+    weather: Weather, ends: Ints, climate: Climate, options: Options, lead_days: int
 ) -> tuple[Total, list[PetMethod | None]]:
     """Each window's PET by the first method that its data allow."""
     calendar = calendar_day(weather.days)
-    mean_pet_mm = climate.mean_pet_mm[calendar]
-    mean_temperature_c = climate.mean_temperature_c[calendar]
-
+    window_days = weather.days[ends, None] + lead_days - np.arange(30)
+    days_to_come = calendar_day(window_days[:, :lead_days])
     light_h = None
     if options.day_length:
-        dates = day_of_year(weather.days)[ends[:, None] - np.arange(30)]
-        light_h = daylight_h(weather.lat[ends, None], dates).mean(axis=1)
+        light_h = daylight_h(weather.lat[ends, None], day_of_year(window_days)).mean(axis=1)
 
-    def total(daily: Floats, stand_in: Floats) -> Total:
-        return window_total(daily, stand_in, ends, DAYS_30)
+    def total(daily: Floats | None, means: Floats) -> Total:
+        """Of the observed values, or with None of the reference means alone."""
+        stand_in = means[calendar]
+        past = window_total(
+            stand_in if daily is None else daily, stand_in, ends, DAYS_30, lead_days
+        )
+        missing_days = np.full(len(ends), 30) if daily is None else past.missing_days
+        return Total(past.value + means[days_to_come].sum(axis=1), missing_days)
 
-    def thornthwaite(temperature_c: Floats) -> Total:
-        degree_days = total(temperature_c, mean_temperature_c)
+    def thornthwaite(temperature_c: Floats | None) -> Total:
+        degree_days = total(temperature_c, climate.mean_temperature_c)
         pet_mm = thornthwaite_mm(degree_days.value / 30, climate.heat_index, light_h)
         return Total(pet_mm, degree_days.missing_days)
 
-    whole_window = np.full(len(ends), 30)
-    observed: list[tuple[PetMethod, Total]] = [
-        ("thornthwaite", thornthwaite(weather.temperature_c))
+    methods: list[tuple[PetMethod, Total]] = [
+        ("thornthwaite", thornthwaite(weather.temperature_c)),
+        ("reference-mean", thornthwaite(None)),
     ]
-    reference = [thornthwaite(mean_temperature_c).value]
     if options.prefer_penman_monteith:
-        observed.insert(0, ("penman-monteith", total(weather.pet_mm, mean_pet_mm)))
-        reference.insert(0, total(mean_pet_mm, mean_pet_mm).value)
-    methods = observed + [("reference-mean", Total(value, whole_window)) for value in reference]
+        methods.insert(0, ("penman-monteith", total(weather.pet_mm, climate.mean_pet_mm)))
+        methods.insert(2, ("reference-mean", total(None, climate.mean_pet_mm)))
 
     known = [np.isfinite(found.value) for _, found in methods]
     chosen = np.select(known, list(range(len(methods))), -1).tolist()

@@ -1,10 +1,12 @@
 """What the index takes from a province: the weights of clause 9.3 and Ka of Table H.1."""
 
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 
 from ..arrays import Floats, Ints
+from ..provinces import province_name
 
 # Of SPIW60, MI30, SPI90 and SPI150.
 NORTH_AND_WEST = (0.3, 0.5, 0.3, 0.2)
@@ -47,3 +49,15 @@ def daily_ka(monthly_ka: Sequence[float], days: Ints) -> Floats:
     table, index = np.array(monthly_ka, dtype=np.float64), month.astype(np.int64)
     before, after = table[index % 12], table[(index + 1) % 12]
     return np.asarray(before + (after - before) * (days - start) / (end - start))
+
+
+class Region(NamedTuple):
+    """NaN where a province has no row."""
+
+    monthly_ka: Sequence[float]
+    weights: Sequence[float]
+
+
+def region_of(province: str | None) -> Region:
+    name = province_name(province or "")
+    return Region(MONTHLY_KA.get(name, [np.nan] * 12), WEIGHTS.get(name, [np.nan] * 4))

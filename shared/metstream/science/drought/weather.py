@@ -7,11 +7,22 @@ import numpy as np
 
 from ..arrays import Floats, Ints
 from ..days import day_of_year
-from .pet import penman_monteith_mm
+from .pet import Angstrom, penman_monteith_mm
 
 WEATHER_FIELDS = (
-    "rain_mm", "tmean_c", "tmax_c", "tmin_c", "humidity_pct", "wind_mean_ms", "sunshine_h", "lat",
+    "lat", "rain_mm", "tmean_c", "tmax_c", "tmin_c", "humidity_pct", "wind_mean_ms", "sunshine_h",
+    "dewpoint_c", "pressure_hpa", "radiation_mj",
 )  # fmt: skip
+
+
+@dataclass(frozen=True)
+class Site:
+    """What is known of a station. Its latitude, where known, holds over that of its rows."""
+
+    lat: float | None = None
+    elevation_m: float | None = None
+    wind_height_m: float = 10
+    angstrom: Angstrom | None = None
 
 
 @dataclass(frozen=True)
@@ -21,40 +32,48 @@ class Weather:
     days: Ints
     rain_mm: Floats
     temperature_c: Floats
-    pet_mm: Floats
+    pet_mm: Floats  # by Penman-Monteith
     lat: Floats
 
 
-def weather_series(
-    span: range,
-    days: Ints,
-    columns: Mapping[str, Floats],
-    lat: float | None,
-    elevation_m: float | None,
-) -> Weather:
-    """Lay the observed days, with their WEATHER_FIELDS, on the span. PET is Penman-Monteith's.
-
-    The station's latitude, where known, holds over that of its days.
-    """
-    all_days = np.arange(span.start, span.stop, dtype=np.int64)
-    inside = (days >= span.start) & (days < span.stop)
-    series = {field: np.full(len(span), np.nan) for field in WEATHER_FIELDS}
+def spread(span: range, at: Ints, columns: Mapping[str, Floats], site: Site) -> dict[str, Floats]:
+    """Lay observed rows on every day, or every month, of a span."""
+    inside = (at >= span.start) & (at < span.stop)
+    series = {field: np.full(len(span), np.nan) for field in columns}
     for field, values in series.items():
-        values[days[inside] - span.start] = columns[field][inside]
-    if lat is not None:
-        series["lat"][:] = lat
-    pet_mm = np.full(len(span), np.nan)
-    if elevation_m is not None:
-        pet_mm = penman_monteith_mm(
-            tmax_c=series["tmax_c"],
-            tmin_c=series["tmin_c"],
-            humidity_pct=series["humidity_pct"],
-            wind_ms=series["wind_mean_ms"],
-            sunshine_h=series["sunshine_h"],
-            day_of_year=day_of_year(all_days),
-            lat=series["lat"],
-            elevation_m=elevation_m,
-        )
+        values[at[inside] - span.start] = columns[field][inside]
+    if site.lat is not None:
+        series["lat"][:] = site.lat
+    return series
+
+
+def mean_temperature_c(series: Mapping[str, Floats]) -> Floats:
     midrange_c = (series["tmax_c"] + series["tmin_c"]) / 2
-    temperature_c = np.where(np.isnan(series["tmean_c"]), midrange_c, series["tmean_c"])
-    return Weather(all_days, series["rain_mm"], temperature_c, pet_mm, series["lat"])
+    return np.where(np.isnan(series["tmean_c"]), midrange_c, series["tmean_c"])
+
+
+def daily_pet_mm(
+    series: Mapping[str, Floats], days: Ints, site: Site, soil_heat_mj: Floats | float = 0.0
+) -> Floats:
+    """Penman-Monteith from whichever of the WEATHER_FIELDS are there."""
+    optional = ("humidity_pct", "sunshine_h", "dewpoint_c", "radiation_mj", "pressure_hpa")
+    return penman_monteith_mm(
+        tmax_c=series["tmax_c"],
+        tmin_c=series["tmin_c"],
+        wind_ms=series["wind_mean_ms"],
+        day_of_year=day_of_year(days),
+        lat=series["lat"],
+        elevation_m=np.nan if site.elevation_m is None else site.elevation_m,
+        soil_heat_mj=soil_heat_mj,
+        wind_height_m=site.wind_height_m,
+        angstrom=site.angstrom,
+        **{field: series[field] for field in optional},
+    )
+
+
+def weather_series(span: range, days: Ints, columns: Mapping[str, Floats], site: Site) -> Weather:
+    """The weather of a span, from the observed days with their WEATHER_FIELDS."""
+    all_days = np.arange(span.start, span.stop, dtype=np.int64)
+    series = spread(span, days, columns, site)
+    pet_mm = daily_pet_mm(series, all_days, site)
+    return Weather(all_days, series["rain_mm"], mean_temperature_c(series), pet_mm, series["lat"])

@@ -8,6 +8,7 @@ Limits = Mapping[str, tuple[float, float]]
 _TEMPERATURE_C = (-90, 60)
 _WIND_MS = (0, 120)
 _HUMIDITY_PCT = (0, 100)
+_PRESSURE_HPA = (300, 1100)
 
 HOURLY_LIMITS: Limits = {
     "rain_mm": (0, 400),
@@ -16,7 +17,7 @@ HOURLY_LIMITS: Limits = {
     "humidity_pct": _HUMIDITY_PCT,
     "wind_ms": _WIND_MS,
     "wind_max_ms": _WIND_MS,
-    "pressure_hpa": (300, 1100),
+    "pressure_hpa": _PRESSURE_HPA,
 }
 DAILY_LIMITS: Limits = {
     "rain_mm": (0, 2000),
@@ -27,6 +28,9 @@ DAILY_LIMITS: Limits = {
     "tmin_c": _TEMPERATURE_C,
     "humidity_pct": _HUMIDITY_PCT,
     "sunshine_h": (0, 24),
+    "dewpoint_c": _TEMPERATURE_C,
+    "pressure_hpa": _PRESSURE_HPA,
+    "radiation_mj": (0, 50),
 }
 
 

@@ -15,6 +15,8 @@ _RECIPES: dict[str, tuple[tuple[str, ...], Callable[[list[float]], float]]] = {
     "tmax_c": (("temperature_c",), max),
     "tmin_c": (("temperature_c",), min),
     "humidity_pct": (("humidity_pct",), fmean),
+    "dewpoint_c": (("dewpoint_c",), fmean),
+    "pressure_hpa": (("pressure_hpa",), fmean),
 }
 
 

@@ -1,0 +1,133 @@
+"""`calibrations`: the fits on the reference topic."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import NamedTuple
+
+from metstream.errors import InputError
+from metstream.formats.calibrations import read_calibrations, write_calibrations
+from metstream.messages import topics
+from metstream.messages.fields import station_id
+from metstream.messages.reference import DroughtCalibration, Station
+from metstream.runtime.kafka import Kafka
+from metstream.runtime.local.home import locate
+from metstream.runtime.settings import load_settings
+from metstream.science.days import utc_time
+
+from ...drought.calibration import lend
+from ...intake.decoding import Decoded, decode
+from ..console import say, warn_of_many
+from ..flags import Format
+from ..ingest import publish_reference
+from ..output import print_rows
+from ..stream import Stream, on_stream
+from ..tail import whole_topic
+from .fitting import Fits, doubts, places_of
+
+
+class Published(NamedTuple):
+    fit: DroughtCalibration
+    arrival_ms: int
+
+
+@dataclass
+class ReferenceData:
+    stations: dict[str, Station] = field(default_factory=dict)
+    history: list[Published] = field(default_factory=list)
+
+    @property
+    def in_force(self) -> Fits:
+        return {each.fit.station: each.fit for each in self.history}
+
+
+async def read_reference(kafka: Kafka) -> ReferenceData:
+    found = ReferenceData()
+    async for record in whole_topic(kafka, topics.REFERENCE):
+        for item in decode(kafka.incoming(record)):
+            message = item.message if isinstance(item, Decoded) else None
+            if isinstance(message, Station):
+                found.stations[message.station] = message
+            elif isinstance(message, DroughtCalibration):
+                found.history.append(Published(message, record.timestamp))
+    return found
+
+
+async def publish_fits(stream: Stream, fits: Fits, reference: ReferenceData) -> None:
+    """Put fits in force, renew the copies lent from them, and wait for the revised products."""
+    fits, places = dict(fits), places_of(reference.stations)
+    for name, old in reference.in_force.items():
+        lender = fits.get(old.borrowed_from.station) if old.borrowed_from else None
+        if name not in fits and lender and not lender.borrowed_from:
+            fits[name] = lend(name, lender.station, {lender.station: lender}, places)
+    await publish_reference(stream, list(fits.values()))
+    await stream.catch_up(["drought"])
+    print_summaries(fits)
+
+
+def print_summaries(fits: Fits) -> None:
+    for fit in fits.values():
+        source = f", borrowed from {fit.borrowed_from.station}" if fit.borrowed_from else ""
+        span = f"{fit.first_year}-{fit.last_year}"
+        print(f"{fit.station}: {fit.years} years of {span}{source}, calibration {fit.version}")
+
+
+def run_list(names: Sequence[str], output: Format) -> None:
+    reference = _fetch()
+    in_force = reference.in_force
+    rows = [
+        {
+            "station": fit.station,
+            "version": fit.version,
+            "reference": f"{fit.first_year}-{fit.last_year}",
+            "years": fit.years,
+            "borrowed_from": fit.borrowed_from and fit.borrowed_from.station,
+            "published": f"{utc_time(arrival_ms // 1000):%Y-%m-%dT%H:%M:%SZ}",
+            "in_force": in_force[fit.station] is fit,
+        }
+        for fit, arrival_ms in _of_stations(reference, names)
+    ]
+    if not rows:
+        say("No calibration has been published: run `metstream calibrate drought`.")
+    print_rows(sorted(rows, key=lambda row: str(row["station"])), output)
+
+
+def run_export(file: Path, names: Sequence[str], version: str | None) -> None:
+    history = _of_stations(_fetch(), names)
+    fits = {fit.station: fit for fit, _ in history if version in (None, fit.version)}
+    if not fits:
+        raise InputError(f"no calibration{f' {version}' if version else ''} has been published")
+    write_calibrations(file, fits.values())
+    say(f"{file}: {len(fits):,} calibrations")
+
+
+def run_import(file: Path) -> None:
+    fits = {fit.station: fit for fit in read_calibrations(file)}
+
+    async def publish(stream: Stream) -> None:
+        await publish_fits(stream, fits, await read_reference(stream.kafka))
+
+    on_stream(locate(load_settings()), publish)
+
+
+def run_borrow(names: Sequence[str], lender: str | None) -> None:
+    async def publish(stream: Stream) -> None:
+        reference = await read_reference(stream.kafka)
+        known, places = reference.in_force, places_of(reference.stations)
+        source = lender and station_id(lender)
+        fits = {name: lend(name, source, known, places) for name in map(station_id, names)}
+        warn_of_many(doubts(fits.values()))
+        await publish_fits(stream, fits, reference)
+
+    on_stream(locate(load_settings()), publish)
+
+
+def _fetch() -> ReferenceData:
+    return on_stream(locate(load_settings()), lambda stream: read_reference(stream.kafka))
+
+
+def _of_stations(reference: ReferenceData, names: Sequence[str]) -> list[Published]:
+    wanted = set(map(station_id, names))
+    for name in sorted(wanted - set(reference.in_force)):
+        raise InputError(f"station {name} has no calibration")
+    return [each for each in reference.history if not wanted or each.fit.station in wanted]

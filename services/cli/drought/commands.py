@@ -1,0 +1,134 @@
+"""The flags of `drought`, `calibrate drought` and `calibrations`."""
+
+from datetime import datetime
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from metstream.errors import InputError
+
+from .. import flags
+from ..flags import Format, Pet
+
+calibrations_app = typer.Typer(no_args_is_help=True, help="List, export, import and lend fits.")
+
+_REFERENCE = typer.Option(metavar="FIRST-LAST", help="The reference years, such as 1981-2010.")
+_Borrow = Annotated[
+    list[str] | None,
+    typer.Option(
+        metavar="nearest|STATION=LENDER",
+        help="Lend a fit to every station that lacks one, or to one; may be repeated.",
+    ),
+]
+_Names = Annotated[list[str] | None, typer.Argument(metavar="STATION...", help="Default: all.")]
+_DAY = ["%Y-%m-%d"]
+
+
+def drought(
+    files: flags.Files,
+    stations: flags.Stations = None,
+    reference: Annotated[str | None, _REFERENCE] = None,
+    calibrations: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Exported fits, in place of --reference.")
+    ] = None,
+    borrow: _Borrow = None,
+    monthly: Annotated[bool, typer.Option("--monthly", help="PA, MI, SPI, SPEI, PDSI.")] = False,
+    events: Annotated[bool, typer.Option("--events", help="Each station's events.")] = False,
+    provinces: Annotated[bool, typer.Option("--provinces", help="Shares by grade.")] = False,
+    scales: Annotated[str | None, typer.Option(metavar="1,3,6,12", help="In months.")] = None,
+    pet: Annotated[Pet | None, typer.Option(help="The PET method to try first.")] = None,
+    first: Annotated[
+        datetime | None, typer.Option("--from", formats=_DAY, help="Show from.")
+    ] = None,
+    last: Annotated[datetime | None, typer.Option("--to", formats=_DAY, help="Show up to.")] = None,
+    plot: flags.Plot = None,
+    output: flags.Output = None,
+    station: flags.Station = None,
+    timezone: flags.Timezone = None,
+    column: flags.Column = None,
+    unit: flags.Unit = None,
+    encoding: flags.Encoding = None,
+) -> None:
+    """The drought indices of GB/T 20481, from station hours, days or months."""
+    from metstream.runtime.settings import load_settings
+
+    from .file_command import drought_products, show
+    from .fitting import FitRequest
+
+    chosen = [
+        n for n, on in (("monthly", monthly), ("events", events), ("provinces", provinces)) if on
+    ]
+    if len(chosen) > 1:
+        raise InputError(f"--{chosen[0]} and --{chosen[1]} print different tables: choose one")
+    topic = f"drought.{chosen[0] if chosen else 'daily'}"
+    options = flags.read_options(station, timezone, column, unit, encoding)
+    settings = load_settings(
+        drought_pet=pet and pet.value, drought_scales=scales and scales.split(",")
+    )
+    request = FitRequest.parse(reference, borrow, calibrations)
+    bodies = drought_products(topic, files, stations, options, request, settings)
+    show(topic, bodies, first and first.date(), last and last.date(), Format.chosen(output), plot)
+
+
+def calibrate_drought(
+    reference: Annotated[str, _REFERENCE],
+    files: flags.OptionalFiles = None,
+    stations: flags.Stations = None,
+    borrow: _Borrow = None,
+    output: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Write the fits, and publish nothing.")
+    ] = None,
+    station: flags.Station = None,
+    timezone: flags.Timezone = None,
+    column: flags.Column = None,
+    unit: flags.Unit = None,
+    encoding: flags.Encoding = None,
+) -> None:
+    """Fit each station's climate from the files, else from the topics' history."""
+    from .calibrate import run_calibrate
+    from .fitting import FitRequest
+
+    options = flags.read_options(station, timezone, column, unit, encoding)
+    run_calibrate(files or [], stations, options, FitRequest.parse(reference, borrow), output)
+
+
+@calibrations_app.command("list")
+def list_calibrations(names: _Names = None, output: flags.Output = None) -> None:
+    """Every version that has been published, and which is in force."""
+    from .calibrations import run_list
+
+    run_list(names or [], Format.chosen(output))
+
+
+@calibrations_app.command("export")
+def export_calibrations(
+    file: Annotated[Path, typer.Argument(metavar="FILE", help="JSON Lines, a fit to a line.")],
+    names: _Names = None,
+    version: Annotated[str | None, typer.Option(help="This one, even if not in force.")] = None,
+) -> None:
+    """Write the fits that are in force."""
+    from .calibrations import run_export
+
+    run_export(file, names or [], version)
+
+
+@calibrations_app.command("import")
+def import_calibrations(file: Annotated[Path, typer.Argument(metavar="FILE")]) -> None:
+    """Put exported fits in force."""
+    from .calibrations import run_import
+
+    run_import(file)
+
+
+@calibrations_app.command("borrow")
+def borrow_calibration(
+    names: Annotated[list[str], typer.Argument(metavar="STATION...")],
+    lender: Annotated[
+        str | None, typer.Option("--from", metavar="STATION", help="Default: the nearest.")
+    ] = None,
+) -> None:
+    """Give young stations another station's fit."""
+    from .calibrations import run_borrow
+
+    run_borrow(names, lender)

@@ -1,0 +1,113 @@
+"""Which fit each station gets: its own, an imported one, or a borrowed one."""
+
+import re
+from collections import defaultdict
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from metstream.errors import InputError
+from metstream.formats.calibrations import read_calibrations
+from metstream.messages.fields import station_id
+from metstream.messages.packs import DayRow
+from metstream.messages.reference import DroughtCalibration, Station
+from metstream.runtime.settings import Settings
+from metstream.science.drought.climate import ADVISED_YEARS, MIN_YEARS
+
+from ...drought.calibration import calibrate, lend
+from ..console import warn_of_many
+
+Years = tuple[int, int]
+Fits = dict[str, DroughtCalibration]
+
+_NEAREST = "nearest"
+_FAR_KM = 100
+
+
+@dataclass(frozen=True)
+class FitRequest:
+    years: Years | None = None
+    borrow_nearest: bool = False
+    lenders: Mapping[str, str | None] = field(default_factory=dict)  # None is the nearest
+    imported: Fits = field(default_factory=dict)
+
+    @classmethod
+    def parse(
+        cls, reference: str | None, borrow: Sequence[str] | None, file: Path | None = None
+    ) -> "FitRequest":
+        lenders = {}
+        for text in set(borrow or ()) - {_NEAREST}:
+            station, _, lender = (station_id(part.strip()) for part in text.partition("="))
+            if not station or not lender:
+                raise InputError(f"--borrow: {text!r} is neither 'nearest' nor STATION=LENDER")
+            lenders[station] = None if lender == _NEAREST else lender
+        imported = {fit.station: fit for fit in read_calibrations(file)} if file else {}
+        years = _parse_years(reference) if reference else None
+        return cls(years, _NEAREST in (borrow or ()), lenders, imported)
+
+
+def fit_stations(
+    days: Sequence[DayRow],
+    stations: Mapping[str, Station],
+    request: FitRequest,
+    settings: Settings,
+    in_force: Fits | None = None,
+) -> Fits:
+    """The new fits, with a warning for each station that gets none. Raises if none does."""
+    by_station: dict[str, list[DayRow]] = defaultdict(list)
+    for row in days:
+        by_station[row.station].append(row)
+    fits, unfitted = dict(request.imported), {}
+    for name, rows in sorted(by_station.items()) if request.years else ():
+        try:
+            fits[name] = calibrate(rows, stations.get(name), request.years or (0, 0), settings)
+        except InputError as error:
+            unfitted[name] = str(error)
+
+    known = (in_force or {}) | fits
+    places = {row.station: (row.lat, row.lon or 0.0) for row in days if row.lat is not None}
+    places |= places_of(stations)
+    fits |= {name: lend(name, lender, known, places) for name, lender in request.lenders.items()}
+    # On the stream a listed station may have no days yet.
+    candidates = {*by_station, *(stations if in_force is not None else ())}
+    for name in sorted(candidates - set(known) - set(fits)) if request.borrow_nearest else ():
+        try:
+            fits[name] = lend(name, None, known, places)
+        except InputError as error:
+            unfitted.setdefault(name, str(error))
+
+    troubles = [cause for name, cause in unfitted.items() if name not in fits]
+    if request.years and not fits:
+        span = "{}-{}".format(*request.years)
+        raise InputError(f"--reference: {(troubles or [f'there is no station day in {span}'])[0]}")
+    warn_of_many([*troubles, *doubts(fits.values())])
+    return fits
+
+
+def places_of(stations: Mapping[str, Station]) -> dict[str, tuple[float, float]]:
+    return {name: (s.lat, s.lon or 0.0) for name, s in stations.items() if s.lat is not None}
+
+
+def doubts(fits: Iterable[DroughtCalibration]) -> list[str]:
+    found = []
+    for fit in fits:
+        loan = fit.borrowed_from
+        if loan and (loan.distance_km or 0) > _FAR_KM:
+            found.append(f"station {fit.station} borrows from {loan.distance_km:.0f} km away")
+        if not loan and fit.years < ADVISED_YEARS:
+            found.append(
+                f"station {fit.station} is fitted on {fit.years} years; {ADVISED_YEARS} are advised"
+            )
+    return found
+
+
+def _parse_years(text: str) -> Years:
+    found = re.fullmatch(r"([12]\d{3}) ?[-–/:] ?([12]\d{3})", text.strip())
+    if found is None or int(found[1]) > int(found[2]):
+        raise InputError(f"--reference: {text!r} is not a span of years such as 1981-2010")
+    first, last = int(found[1]), int(found[2])
+    if last - first + 1 < MIN_YEARS:
+        raise InputError(
+            f"--reference: {text} has {last - first + 1} years; a fit needs {MIN_YEARS}"
+        )
+    return first, last

@@ -1,0 +1,73 @@
+"""Which PET a month's indices use. A series is only ever judged against a reference by the same
+method, since the methods differ by more than many droughts do."""
+
+from typing import Literal, NamedTuple
+
+import numpy as np
+
+from metstream.science.arrays import Bools, Floats
+from metstream.science.drought.climate import mean_over_years
+from metstream.science.drought.mci import Options
+from metstream.science.drought.monthly import Reference
+from metstream.science.drought.months import (
+    Monthly,
+    january_of,
+    month_lengths,
+    monthly_thornthwaite_mm,
+)
+
+from .fit import Fit
+from .monthly_weather import MonthlyWeather
+
+Method = Literal["given", "penman-monteith", "thornthwaite", "reference-mean"]
+
+
+class PetSeries(NamedTuple):
+    """One method's PET, in which a month without takes its reference mean."""
+
+    method: Method
+    pet: Monthly
+    observed: Bools
+    reference: Reference
+    has_reference: bool
+
+
+def pet_series(weather: MonthlyWeather, fit: Fit, options: Options) -> list[PetSeries]:
+    """The methods, in order of preference."""
+    lat = weather.lat if options.day_length else None
+    reference_c = fit.months[12 * fit.lead_years :, 2]
+
+    def thornthwaite(temperature_c: Floats, first_year: int) -> Floats:
+        return monthly_thornthwaite_mm(temperature_c, first_year, reference_c, lat)
+
+    own = weather.temperature._replace(
+        value=thornthwaite(weather.temperature.value, weather.first_year)
+    )
+    series = [
+        _series("thornthwaite", own, thornthwaite(fit.months[:, 2], fit.first_year), weather, fit)
+    ]
+    if options.prefer_penman_monteith or weather.pet_is_given:
+        method: Method = "given" if weather.pet_is_given else "penman-monteith"
+        series.insert(0, _series(method, weather.pet, fit.months[:, 1], weather, fit))
+    return series
+
+
+def choose(series: list[PetSeries], month: int) -> tuple[int, Method | None]:
+    """For the month at this index: the series to use, and what its product calls that."""
+    ranks = [(each.observed[month], each.has_reference) for each in series]
+    best = ranks.index(max(ranks))
+    observed, has_reference = ranks[best]
+    return best, series[best].method if observed else "reference-mean" if has_reference else None
+
+
+def _series(
+    method: Method, own: Monthly, reference_mm: Floats, weather: MonthlyWeather, fit: Fit
+) -> PetSeries:
+    reference = Reference(reference_mm, fit.lead_years)
+    months = january_of(weather.first_year) + np.arange(len(own.value))
+    means_mm, observed = mean_over_years(reference.samples(1)), np.isfinite(own.value)
+    pet = Monthly(
+        np.where(observed, own.value, means_mm[months % 12]),
+        np.where(observed, own.filled_days, month_lengths(months)),
+    )
+    return PetSeries(method, pet, observed, reference, bool(np.isfinite(means_mm).all()))

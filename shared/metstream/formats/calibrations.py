@@ -1,0 +1,42 @@
+"""Exported calibrations: JSON Lines, each line a message of the reference topic."""
+
+from collections.abc import Iterable
+from pathlib import Path
+
+from pydantic import ValidationError
+
+from metstream.errors import InputError
+from metstream.messages.fields import describe
+from metstream.messages.reference import DroughtCalibration
+
+from .text import decode_text, unpack
+
+
+def read_calibrations(path: Path) -> list[DroughtCalibration]:
+    """All of them, or an error: half a set of fits would be worse than none."""
+    try:
+        text, _ = decode_text(unpack(path.read_bytes()))
+    except OSError as error:
+        raise InputError(f"{path}: {error.strerror}") from None
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from None
+    # One fit may also be spread over many lines, as in schemas/.
+    lines = [text] if text.lstrip().startswith("{\n") else text.split("\n")
+    fits = []
+    for number, line in enumerate(lines, 1):
+        try:
+            fits += [DroughtCalibration.model_validate_json(line)] if line.strip() else []
+        except ValidationError as error:
+            raise InputError(
+                f"{path}: line {number}: not a calibration: {describe(error)}"
+            ) from None
+    if not fits:
+        raise InputError(f"{path}: the file is empty")
+    return fits
+
+
+def write_calibrations(path: Path, fits: Iterable[DroughtCalibration]) -> None:
+    try:
+        path.write_bytes(b"".join(fit.model_dump_json().encode() + b"\n" for fit in fits))
+    except OSError as error:
+        raise InputError(f"{path}: {error.strerror}") from None

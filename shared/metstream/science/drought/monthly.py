@@ -1,0 +1,56 @@
+"""PA, SPI, SPEI and the PDSI of monthly series, each judged against reference months.
+
+Time runs along the first axis from a January, and any further axis holds stations.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ..arrays import Floats, Ints
+from .climate import mean_over_years
+from .months import by_year, running_total
+from .palmer import Soil, WaterBalance, fit_palmer, palmer_indices, water_balance
+from .spei import fit_log_logistic, standardise_balance
+from .spi import fit_gamma, standardise
+
+
+class Reference(NamedTuple):
+    """Months from a January. The first `lead_years` only fill the windows of the rest."""
+
+    monthly: Floats
+    lead_years: int = 0
+
+    def samples(self, scale: int) -> Floats:
+        return by_year(running_total(self.monthly, scale))[self.lead_years :]
+
+
+def _calendar(monthly: Floats) -> Ints:
+    return np.arange(len(monthly)) % 12
+
+
+def anomaly_pct(rain_mm: Floats, reference: Reference, scale: int) -> Floats:
+    """A.1. NaN where the reference mean is 0."""
+    mean_mm = mean_over_years(reference.samples(scale))[_calendar(rain_mm)]
+    return 100 * (running_total(rain_mm, scale) / np.where(mean_mm > 0, mean_mm, np.nan) - 1)
+
+
+def unclipped_spi(rain_mm: Floats, reference: Reference, scale: int) -> Floats:
+    fit = fit_gamma(reference.samples(scale))
+    return standardise(running_total(rain_mm, scale), fit.at(_calendar(rain_mm)))
+
+
+def unclipped_spei(balance_mm: Floats, reference: Reference, scale: int, unbiased: bool) -> Floats:
+    """From rain less PET."""
+    fit = fit_log_logistic(reference.samples(scale), unbiased)
+    return standardise_balance(running_total(balance_mm, scale), fit.at(_calendar(balance_mm)))
+
+
+def palmer(
+    rain_mm: Floats, pet_mm: Floats, reference_rain: Reference, reference_pet: Reference, soil: Soil
+) -> tuple[Floats, Floats]:
+    """Z and the PDSI of one station."""
+    rain, pet = (by_year(each.monthly).ravel() for each in (reference_rain, reference_pet))
+    spun_up = water_balance(rain, pet, soil)
+    fit = fit_palmer(WaterBalance(*(term[12 * reference_rain.lead_years :] for term in spun_up)))
+    return palmer_indices(water_balance(rain_mm, pet_mm, soil), fit)

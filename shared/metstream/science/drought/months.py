@@ -1,0 +1,104 @@
+"""Monthly series. They start in January, and months are numbered from January 1970."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ..arrays import Floats, Ints, Numbers
+from ..days import calendar_day, day_of_year
+from .climate import mean_over_years
+from .pet import daylight_h, heat_index, thornthwaite_mm
+from .weather import Weather
+from .windows import MAX_MISSING_SHARE
+
+LONGEST_SCALE = 48
+MOST_LEAD_YEARS = LONGEST_SCALE // 12
+SUM_COLUMNS = 8  # see month_sums
+
+
+class Monthly(NamedTuple):
+    """Totals or means, and for each the days that took a reference mean."""
+
+    value: Floats
+    filled_days: Ints
+
+
+def january_of(year: int) -> int:
+    return 12 * (year - 1970)
+
+
+def month_number(days: Ints) -> Ints:
+    return days.astype("datetime64[D]").astype("datetime64[M]").astype(np.int64)
+
+
+def first_days(months: Ints) -> Ints:
+    return months.astype("datetime64[M]").astype("datetime64[D]").astype(np.int64)
+
+
+def month_lengths(months: Ints) -> Ints:
+    return first_days(months + 1) - first_days(months)
+
+
+def month_sums(weather: Weather, months: Ints) -> Floats:
+    """A row for each month, all of whose days the weather covers. It needs no calibration.
+
+    Its columns: the month, the latitude, then for rain, PET and temperature the sum of the
+    observed days and a bit for each missing one.
+    """
+    indices = first_days(months)[:, None] - weather.days[0] + np.arange(31)
+    in_month = np.arange(31) < month_lengths(months)[:, None]
+    indices = np.where(in_month, indices, indices[:, :1])
+    columns = [months, np.fmax.reduce(weather.lat[indices], axis=1)]
+    for daily, decimals in ((weather.rain_mm, 4), (weather.pet_mm, 2), (weather.temperature_c, 2)):
+        values = np.where(in_month, daily[indices], 0)
+        missing_bits = (np.isnan(values) * 2 ** np.arange(31)).sum(axis=1)
+        columns += [np.round(np.nansum(values, axis=1), decimals), missing_bits]
+    return np.column_stack(columns)
+
+
+def filled_totals(sums: Floats, element: int, means: Floats, span: range) -> Monthly:
+    """One element of `month_sums` on a span, with missing days from the calendar-day means.
+
+    NaN for a month that is absent or lacks over a tenth of its days.
+    """
+    sums = sums[(sums[:, 0] >= span.start) & (sums[:, 0] < span.stop)]
+    months, bits = (sums[:, column].astype(np.int64) for column in (0, 3 + 2 * element))
+    missing = (bits[:, None] >> np.arange(31) & 1).astype(np.bool_)
+    stand_in = means[calendar_day(first_days(months)[:, None] + np.arange(31))]
+    total = sums[:, 2 + 2 * element] + np.where(missing, stand_in, 0).sum(axis=1)
+    enough = missing.sum(axis=1) <= MAX_MISSING_SHARE * month_lengths(months)
+    found = Monthly(np.full(len(span), np.nan), np.zeros(len(span), dtype=np.int64))
+    found.value[months[enough] - span.start] = total[enough]
+    found.filled_days[months[enough] - span.start] = missing[enough].sum(axis=1)
+    return found
+
+
+def running_total(monthly: Floats, scale: int) -> Floats:
+    """The sum of each month and those before it, along the first axis. NaN if one is missing."""
+    padded = np.concatenate([np.full((scale - 1, *monthly.shape[1:]), np.nan), monthly])
+    # Added in a fixed order, so that a total never depends on the length of the series.
+    return np.asarray(sum(padded[lag : lag + len(monthly)] for lag in range(scale)))
+
+
+def by_year(monthly: Floats) -> Floats:
+    """Years along the first axis and months along the second. A last part-year is padded."""
+    padding = np.full((-len(monthly) % 12, *monthly.shape[1:]), np.nan)
+    return np.concatenate([monthly, padding]).reshape(-1, 12, *monthly.shape[1:])
+
+
+def monthly_thornthwaite_mm(
+    temperature_c: Floats, first_year: int, reference_c: Floats, lat: Numbers | None
+) -> Floats:
+    """C.1 for each month, with a heat index from the reference months' means.
+
+    With a latitude it takes the usual factors for day and month length; with None, neither.
+    """
+    heat = heat_index(mean_over_years(by_year(reference_c)))
+    if lat is None:
+        return thornthwaite_mm(temperature_c, heat, None)
+    months = january_of(first_year) + np.arange(len(temperature_c))
+    upright = (-1, *[1] * (temperature_c.ndim - 1))
+    light_h = daylight_h(lat, day_of_year(first_days(months) + 14).reshape(upright))
+    return (
+        thornthwaite_mm(temperature_c, heat, light_h) * month_lengths(months).reshape(upright) / 30
+    )
