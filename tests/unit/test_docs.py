@@ -6,7 +6,7 @@ import pytest
 from metstream.runtime.settings import Settings, load_settings
 from support.places import PROJECT
 from support.simulated import network_files
-from support.stack import json_lines, metstream
+from support.stack import metstream
 
 PAGES = [PROJECT / "README.md", PROJECT / "schemas/README.md", *sorted(PROJECT.glob("docs/*.md"))]
 
@@ -25,9 +25,20 @@ def test_links_lead_somewhere(page):
         assert not anchor or anchor in [text.lower().replace(" ", "-") for text in headings]
 
 
-def test_the_readmes_file_commands_run(tmp_path):
+@pytest.mark.parametrize("page", ["README.md", "docs/drought.md"])
+def test_the_file_commands_shown_run(page, tmp_path):
     network_files(tmp_path)["history"].rename("days.csv")
-    commands = re.findall(
-        r"^metstream ((?:drought|soundings|typhoon) .*)", PAGES[0].read_text(), re.M
+    text = (PROJECT / page).read_text()
+    commands = re.findall(r"^metstream ((?:drought|soundings|typhoon) .*)", text, re.M)
+    assert commands
+    assert all(metstream(*shlex.split(command)).stdout for command in commands)
+
+
+def test_the_library_example_runs(capsys):
+    exec(
+        re.search(r"```python\n(.*?)```", (PROJECT / "docs/drought-library.md").read_text(), re.S)[
+            1
+        ],
+        {},
     )
-    assert [bool(json_lines(metstream(*shlex.split(c)))) for c in commands] == [True] * 3
+    assert re.search(r"\n\d+ events", capsys.readouterr().out)
