@@ -32,7 +32,7 @@ def values(reading, *names):
     [
         PLAIN,
         *(PLAIN.encode(name) for name in ("utf-8-sig", "utf-16", "utf-16-be", "gbk")),
-        gzip.compress(PLAIN.encode()),
+        gzip.compress(PLAIN.encode(), mtime=0),
         *(PLAIN.replace("\n", end) for end in ("\r\n", "\r", "\n\n", ",,\n")),
         *(PLAIN.replace(",", delimiter) for delimiter in ("\t", ";", " , ")),
         PLAIN.replace(",", ";").replace(".", ","),
@@ -133,7 +133,7 @@ def test_a_bad_row_is_refused_by_line_and_the_rest_are_read(read, row, cause):
         ("station,date,rain_mm\nA,01/02/2021,1", "--unit date=dmy"),
         ("station,date,rain_mm,rain_mm\nA,2021-07-20,1,2", "both give rain_mm"),
         ("station,lat,lon\nA,3948,11628", "line 2: lat: .* 90"),
-        (gzip.compress(PLAIN.encode())[:-9], "damaged or cut short"),
+        (gzip.compress(PLAIN.encode(), mtime=0)[:-9], "damaged or cut short"),
         (b"PAR1....", "Parquet"),
     ],
 )
