@@ -29,6 +29,7 @@ schemas: .venv/ready
 
 bench: .venv/ready
 	$(BIN)/python benchmarks/packs.py
+	$(BIN)/python benchmarks/slips.py
 
 clean:
 	rm -rf .venv build *.egg-info

@@ -24,6 +24,10 @@ channels:
         $ref: '#/components/messages/reference.drought-calibration'
       reference.drought-calibration.bulletin:
         $ref: '#/components/messages/reference.drought-calibration.bulletin'
+      reference.sounding-calibration:
+        $ref: '#/components/messages/reference.sounding-calibration'
+      reference.sounding-calibration.bulletin:
+        $ref: '#/components/messages/reference.sounding-calibration.bulletin'
   obs.hourly:
     address: metstream.obs.hourly
     summary: Hourly station observations
@@ -42,7 +46,7 @@ channels:
         $ref: '#/components/messages/obs.daily.bulletin'
   obs.soundings:
     address: metstream.obs.soundings
-    summary: Ascents, decoded or as TEMP text
+    summary: Ascents, decoded or as they were sent
     messages:
       obs.soundings:
         $ref: '#/components/messages/obs.soundings'
@@ -50,6 +54,8 @@ channels:
         $ref: '#/components/messages/obs.soundings.bulletin'
       obs.soundings.temp:
         $ref: '#/components/messages/obs.soundings.temp'
+      obs.soundings.bufr:
+        $ref: '#/components/messages/obs.soundings.bufr'
   obs.tracks:
     address: metstream.obs.tracks
     summary: Tropical cyclone fixes
@@ -90,6 +96,8 @@ channels:
         $ref: '#/components/messages/pack.parts'
       pack.stations:
         $ref: '#/components/messages/pack.stations'
+      pack.ranges:
+        $ref: '#/components/messages/pack.ranges'
   packs.typhoon:
     address: metstream.packs.typhoon
     summary: Input of typhoon
@@ -136,6 +144,12 @@ channels:
     messages:
       soundings.qc:
         $ref: '#/components/messages/soundings.qc'
+  soundings.monthly:
+    address: metstream.soundings.monthly
+    summary: Each station's ascents and flag rates, by month
+    messages:
+      soundings.monthly:
+        $ref: '#/components/messages/soundings.monthly'
   typhoon.days:
     address: metstream.typhoon.days
     summary: Station days with typhoon rain or wind
@@ -199,6 +213,10 @@ operations:
     action: send
     channel:
       $ref: '#/channels/soundings.qc'
+  send.soundings.monthly:
+    action: send
+    channel:
+      $ref: '#/channels/soundings.monthly'
   send.typhoon.days:
     action: send
     channel:
@@ -231,6 +249,15 @@ components:
         type: array
         items:
           $ref: '#/components/schemas/DroughtCalibration'
+    reference.sounding-calibration:
+      payload:
+        $ref: '#/components/schemas/SoundingCalibration'
+    reference.sounding-calibration.bulletin:
+      summary: Many in one record. A bad one does not sink the rest.
+      payload:
+        type: array
+        items:
+          $ref: '#/components/schemas/SoundingCalibration'
     obs.hourly:
       payload:
         $ref: '#/components/schemas/HourlyObservation'
@@ -259,7 +286,8 @@ components:
         items:
           $ref: '#/components/schemas/SoundingObservation'
     obs.soundings.temp:
-      summary: FM-35 TEMP reports, with or without their envelope.
+      summary: TEMP, TEMP SHIP and PILOT reports, with or without their envelope;
+        or a CMA export, IGRA2 data or a Wyoming listing.
       contentType: text/plain
       headers:
         type: object
@@ -273,6 +301,12 @@ components:
               record's timestamp
       payload:
         type: string
+    obs.soundings.bufr:
+      summary: BUFR 3 09 052, 3 09 057 or 3 09 007, with or without its heading.
+      contentType: application/bufr
+      payload:
+        type: string
+        format: binary
     obs.tracks:
       payload:
         $ref: '#/components/schemas/Fix'
@@ -300,6 +334,9 @@ components:
     pack.parts:
       payload:
         $ref: '#/components/schemas/PartsPack'
+    pack.ranges:
+      payload:
+        $ref: '#/components/schemas/RangesPack'
     pack.fixes:
       payload:
         $ref: '#/components/schemas/FixesPack'
@@ -465,6 +502,33 @@ components:
           ce_time:
             type: string
             description: When the observation ended
+    soundings.monthly:
+      payload:
+        $ref: '#/components/schemas/SoundingMonth'
+      headers:
+        type: object
+        properties:
+          content-type:
+            type: string
+            description: application/json
+          ce_specversion:
+            type: string
+            description: '1.0'
+          ce_id:
+            type: string
+            description: The product's id
+          ce_source:
+            type: string
+            description: /NAMESPACE/SERVICE
+          ce_type:
+            type: string
+            description: metstream.TOPIC.v1
+          ce_subject:
+            type: string
+            description: The station or region
+          ce_time:
+            type: string
+            description: When the observation ended
     typhoon.days:
       payload:
         $ref: '#/components/schemas/TyphoonDay'
@@ -592,6 +656,25 @@ components:
       - entry
       title: CalibrationsPack
       type: object
+    CheckRate:
+      properties:
+        ascents:
+          description: Those in which it left a value flagged
+          title: Ascents
+          type: integer
+        values:
+          title: Values
+          type: integer
+        rate:
+          description: Of all reported values, from 0 to 1
+          title: Rate
+          type: number
+      required:
+      - ascents
+      - values
+      - rate
+      title: CheckRate
+      type: object
     CheckedLevel:
       description: A level as reported, with a flag on every value.
       properties:
@@ -639,6 +722,30 @@ components:
           - type: number
           - type: 'null'
           title: Wind Speed Ms
+        humidity_pct:
+          anyOf:
+          - type: number
+          - type: 'null'
+          default: null
+          title: Humidity Pct
+        time_offset_s:
+          anyOf:
+          - type: number
+          - type: 'null'
+          default: null
+          title: Time Offset S
+        lat_offset_deg:
+          anyOf:
+          - type: number
+          - type: 'null'
+          default: null
+          title: Lat Offset Deg
+        lon_offset_deg:
+          anyOf:
+          - type: number
+          - type: 'null'
+          default: null
+          title: Lon Offset Deg
         flags:
           additionalProperties:
             $ref: '#/components/schemas/Flag'
@@ -688,6 +795,12 @@ components:
           format: date-time
           title: Time
           type: string
+        launch_time:
+          anyOf:
+          - format: date-time
+            type: string
+          - type: 'null'
+          title: Launch Time
         lat:
           anyOf:
           - type: number
@@ -704,10 +817,16 @@ components:
           - type: 'null'
           title: Elevation M
         parts:
-          description: The parts joined so far
+          description: The parts, or the format, that the levels come from
           items:
             type: string
           title: Parts
+          type: array
+        unused_parts:
+          description: Other forms in which this ascent came
+          items:
+            type: string
+          title: Unused Parts
           type: array
         levels:
           description: By falling pressure, then winds by height
@@ -720,6 +839,12 @@ components:
             $ref: '#/components/schemas/SoundingFinding'
           title: Findings
           type: array
+        skipped:
+          additionalProperties:
+            type: string
+          description: The checks that lack history, and why
+          title: Skipped
+          type: object
         freezing_level:
           anyOf:
           - $ref: '#/components/schemas/FreezingLevel'
@@ -730,6 +855,11 @@ components:
           description: Why each null value could not be computed
           title: Reasons
           type: object
+        calibration_version:
+          anyOf:
+          - type: string
+          - type: 'null'
+          title: Calibration Version
         station_version:
           anyOf:
           - type: string
@@ -742,14 +872,18 @@ components:
       - mode
       - station
       - time
+      - launch_time
       - lat
       - lon
       - elevation_m
       - parts
+      - unused_parts
       - levels
       - findings
+      - skipped
       - freezing_level
       - reasons
+      - calibration_version
       - station_version
       title: CheckedSounding
       type: object
@@ -2408,27 +2542,10 @@ components:
             - type: 'null'
           title: Issued Ms
           type: array
-        time_s:
+        report:
           items:
-            type: integer
-          title: Time S
-          type: array
-        part:
-          items:
-            type: string
-          title: Part
-          type: array
-        correction:
-          items:
-            type: integer
-          title: Correction
-          type: array
-        levels:
-          items:
-            items:
-              $ref: '#/components/schemas/ReportedLevel'
-            type: array
-          title: Levels
+            $ref: '#/components/schemas/SoundingObservation'
+          title: Report
           type: array
       required:
       - format
@@ -2438,10 +2555,7 @@ components:
       - seq
       - arrival_ms
       - issued_ms
-      - time_s
-      - part
-      - correction
-      - levels
+      - report
       title: PartsPack
       type: object
     ProvinceDay:
@@ -2529,6 +2643,50 @@ components:
       - withdrawn
       - reasons
       title: ProvinceDay
+      type: object
+    RangesPack:
+      description: 'Internal: ranges for one partition, in columns of equal length.'
+      properties:
+        format:
+          const: 1
+          title: Format
+          type: integer
+        kind:
+          const: ranges
+          title: Kind
+          type: string
+        origin:
+          title: Origin
+          type: string
+        station:
+          items:
+            type: string
+          title: Station
+          type: array
+        seq:
+          items:
+            type: integer
+          title: Seq
+          type: array
+        arrival_ms:
+          items:
+            type: integer
+          title: Arrival Ms
+          type: array
+        entry:
+          items:
+            $ref: '#/components/schemas/SoundingCalibration'
+          title: Entry
+          type: array
+      required:
+      - format
+      - kind
+      - origin
+      - station
+      - seq
+      - arrival_ms
+      - entry
+      title: RangesPack
       type: object
     ReferenceMonths:
       additionalProperties: false
@@ -2664,6 +2822,32 @@ components:
           - type: 'null'
           default: null
           title: Wind Speed Ms
+        humidity_pct:
+          anyOf:
+          - type: number
+          - type: 'null'
+          default: null
+          title: Humidity Pct
+        time_offset_s:
+          anyOf:
+          - type: number
+          - type: 'null'
+          default: null
+          description: Since the launch
+          title: Time Offset S
+        lat_offset_deg:
+          anyOf:
+          - type: number
+          - type: 'null'
+          default: null
+          description: From the station
+          title: Lat Offset Deg
+        lon_offset_deg:
+          anyOf:
+          - type: number
+          - type: 'null'
+          default: null
+          title: Lon Offset Deg
         after_gap:
           default: false
           description: Data are missing between this level and the last
@@ -2671,8 +2855,112 @@ components:
           type: boolean
       title: ReportedLevel
       type: object
+    ShipGroups:
+      additionalProperties: false
+      description: A position as TEMP SHIP codes it, unchecked and without signs.
+      properties:
+        lat_deg:
+          minimum: 0
+          title: Lat Deg
+          type: number
+        quadrant:
+          title: Quadrant
+          type: integer
+        lon_deg:
+          minimum: 0
+          title: Lon Deg
+          type: number
+        marsden_square:
+          anyOf:
+          - type: integer
+          - type: 'null'
+          title: Marsden Square
+      required:
+      - lat_deg
+      - quadrant
+      - lon_deg
+      - marsden_square
+      title: ShipGroups
+      type: object
+    SoundingCalibration:
+      additionalProperties: false
+      description: A station's usual ranges, by 'HOUR/MONTH' and then by 'LEVEL/ELEMENT'.
+      properties:
+        station:
+          description: A WMO number and its WIGOS, IGRA and GHCN forms are one station
+          maxLength: 64
+          minLength: 1
+          pattern: ^[^\x00-\x1f]*$
+          title: Station
+          type: string
+        kind:
+          const: sounding-calibration
+          title: Kind
+          type: string
+        format:
+          const: 1
+          default: 1
+          title: Format
+          type: integer
+        method:
+          enum:
+          - deviations
+          - extremes
+          - quantiles
+          title: Method
+          type: string
+        first_year:
+          title: First Year
+          type: integer
+        last_year:
+          title: Last Year
+          type: integer
+        ascents:
+          title: Ascents
+          type: integer
+        values:
+          description: For clause 4.4
+          patternProperties:
+            ^\d{2}/\d{2}$:
+              patternProperties:
+                ^(surface|\d+(\.\d+)?)/[a-z_]+$:
+                  maxItems: 2
+                  minItems: 2
+                  prefixItems:
+                  - type: number
+                  - type: number
+                  type: array
+              type: object
+          title: Values
+          type: object
+        changes:
+          description: Over 24 hours, for clause 4.5
+          patternProperties:
+            ^\d{2}/\d{2}$:
+              patternProperties:
+                ^(surface|\d+(\.\d+)?)/[a-z_]+$:
+                  maxItems: 2
+                  minItems: 2
+                  prefixItems:
+                  - type: number
+                  - type: number
+                  type: array
+              type: object
+          title: Changes
+          type: object
+      required:
+      - station
+      - kind
+      - method
+      - first_year
+      - last_year
+      - ascents
+      - values
+      - changes
+      title: SoundingCalibration
+      type: object
     SoundingFinding:
-      description: One failed check.
+      description: One failed check, or what the synthesis made of several.
       properties:
         check:
           title: Check
@@ -2683,11 +2971,24 @@ components:
           type: string
         flag:
           $ref: '#/components/schemas/Flag'
+          description: This check's own verdict. The levels have the final ones
+        upheld:
+          description: False if the synthesis cleared values that it doubted
+          title: Upheld
+          type: boolean
         levels:
           description: Positions in the ascent's levels, from 0
           items:
             type: integer
           title: Levels
+          type: array
+        pressures_hpa:
+          description: Of those levels
+          items:
+            anyOf:
+            - type: number
+            - type: 'null'
+          title: Pressures Hpa
           type: array
         fields:
           items:
@@ -2698,6 +2999,7 @@ components:
           anyOf:
           - type: number
           - type: 'null'
+          description: For the synthesis, the size of the error
           title: Value
         threshold:
           anyOf:
@@ -2711,12 +3013,82 @@ components:
       - check
       - clause
       - flag
+      - upheld
       - levels
+      - pressures_hpa
       - fields
       - value
       - threshold
       - message
       title: SoundingFinding
+      type: object
+    SoundingMonth:
+      description: How a station's ascents fared in one month, revised with each.
+      properties:
+        id:
+          description: Follows from key and revision; never has two contents
+          title: Id
+          type: string
+        revision:
+          description: Only rises. For each record key, keep the highest
+          title: Revision
+          type: integer
+        mode:
+          description: 'archive: over three days old when its data arrived'
+          enum:
+          - live
+          - archive
+          - replay
+          title: Mode
+          type: string
+        station:
+          title: Station
+          type: string
+        month:
+          pattern: ^\d{4}-\d{2}$
+          title: Month
+          type: string
+        ascents:
+          title: Ascents
+          type: integer
+        parts_missing:
+          additionalProperties:
+            type: integer
+          description: Among the ascents that came as TEMP
+          title: Parts Missing
+          type: object
+        values:
+          description: All that were reported
+          title: Values
+          type: integer
+        flags:
+          additionalProperties:
+            type: integer
+          description: Those values, by flag
+          title: Flags
+          type: object
+        flag_rate:
+          description: The share with flag 1, 2 or 3
+          title: Flag Rate
+          type: number
+        checks:
+          additionalProperties:
+            $ref: '#/components/schemas/CheckRate'
+          title: Checks
+          type: object
+      required:
+      - id
+      - revision
+      - mode
+      - station
+      - month
+      - ascents
+      - parts_missing
+      - values
+      - flags
+      - flag_rate
+      - checks
+      title: SoundingMonth
       type: object
     SoundingObservation:
       additionalProperties: false
@@ -2744,20 +3116,28 @@ components:
           type: array
         part:
           default: whole
+          description: A part of TEMP or PILOT, or a whole ascent's format
           enum:
           - whole
+          - bufr
+          - bufr-lower
           - TTAA
           - TTBB
           - TTCC
           - TTDD
+          - PPAA
           - PPBB
+          - PPCC
           - PPDD
+          - cma
+          - igra2
+          - wyoming
           title: Part
           type: string
         correction:
           default: 0
           description: 1 for CCA, 2 for CCB; the higher wins
-          maximum: 26
+          maximum: 255
           minimum: 0
           title: Correction
           type: integer
@@ -2770,6 +3150,46 @@ components:
           description: When this version was made. The later one wins, and any beats
             none
           title: Issued
+        launch_time:
+          anyOf:
+          - format: date-time
+            type: string
+          - type: 'null'
+          default: null
+          title: Launch Time
+        lat:
+          anyOf:
+          - description: Decimal degrees north
+            maximum: 90
+            minimum: -90
+            type: number
+          - type: 'null'
+          default: null
+          title: Lat
+        lon:
+          anyOf:
+          - description: Decimal degrees east
+            maximum: 360
+            minimum: -180
+            type: number
+          - type: 'null'
+          default: null
+          title: Lon
+        elevation_m:
+          anyOf:
+          - type: number
+          - type: 'null'
+          default: null
+          title: Elevation M
+        ship:
+          default: false
+          title: Ship
+          type: boolean
+        ship_groups:
+          anyOf:
+          - $ref: '#/components/schemas/ShipGroups'
+          - type: 'null'
+          default: null
       required:
       - station
       - time

@@ -1,7 +1,7 @@
 """Derives shared/metstream/formats/coast.json from Natural Earth, as npm's world-atlas ships it.
 
 npm pack world-atlas@2.0.2 && tar xzf world-atlas-2.0.2.tgz
-python tools/make_coast.py package/countries-50m.json > shared/metstream/formats/coast.json
+python tools/make_coast.py package > shared/metstream/formats/coast.json
 """
 
 import json
@@ -17,28 +17,48 @@ INLAND_POINTS = {"mainland": (110, 32), "taiwan": (121, 23.7), "hainan": (109.7,
 TOLERANCE_DEG = 0.01
 
 
-def outer_rings(topology: dict[str, Any]) -> list[Any]:
+def polygons(path: Path, names: set[str] | None = None) -> list[Any]:
+    """The shapes of a TopoJSON file's first object: those of these names, or all."""
+    topology = json.loads(path.read_text())
     scale, shift = topology["transform"]["scale"], topology["transform"]["translate"]
     arcs = [np.cumsum(arc, axis=0) * scale + shift for arc in topology["arcs"]]
-    rings = []
-    for shape in topology["objects"]["countries"]["geometries"]:
-        if shape["properties"]["name"] in TERRITORIES:
-            for outer, *_ in [shape["arcs"]] if shape["type"] == "Polygon" else shape["arcs"]:
-                rings.append(np.vstack([arcs[i] if i >= 0 else arcs[~i][::-1] for i in outer]))
-    return rings
+    found = []
+    for shape in next(iter(topology["objects"].values()))["geometries"]:
+        if names is None or shape["properties"]["name"] in names:
+            for part in [shape["arcs"]] if shape["type"] == "Polygon" else shape["arcs"]:
+                rings = [
+                    np.vstack([arcs[i] if i >= 0 else arcs[~i][::-1] for i in r]) for r in part
+                ]
+                for ring in rings:  # Siberia runs on past the date line
+                    ring[:, 0] = np.unwrap(ring[:, 0], period=360)
+                    ring[:, 0] += 360 * (ring[:, 0].min() < -181)
+                found.append(shapely.Polygon(rings[0], rings[1:]).buffer(0))
+    return found
+
+
+def interiors(folder: Path) -> list[Any]:
+    """The land that lies over a degree from the sea, without Antarctica's broken ring."""
+    land = [shape for shape in polygons(folder / "land-110m.json") if shape.bounds[3] > -60]
+    inner = shapely.union_all(land).buffer(-1).simplify(0.3)
+    return [
+        [np.round(ring.coords, 1).tolist() for ring in (part.exterior, *part.interiors)]
+        for part in inner.geoms
+        if part.area > 2
+    ]
 
 
 def main() -> None:
-    rings = outer_rings(json.loads(Path(sys.argv[1]).read_text()))
-    land = shapely.union_all([shapely.Polygon(ring).buffer(0) for ring in rings])
+    folder = Path(sys.argv[1])
+    land = shapely.union_all(polygons(folder / "countries-50m.json", TERRITORIES))
     outlines = {
         name: np.round(part.simplify(TOLERANCE_DEG).exterior.coords, 3).tolist()
         for name, point in INLAND_POINTS.items()
         for part in land.geoms
         if shapely.contains_xy(part, *point)
     }
-    credit = "Natural Earth 1:50m (public domain), from world-atlas 2.0.2. Not a map of borders."
-    print(json.dumps({"credit": credit, "outlines": outlines}, separators=(",", ":")))
+    credit = "Natural Earth (public domain), from world-atlas 2.0.2. Not a map of borders."
+    document = {"credit": credit, "outlines": outlines, "interiors": interiors(folder)}
+    print(json.dumps(document, separators=(",", ":")))
 
 
 if __name__ == "__main__":

@@ -5,6 +5,7 @@ import logging
 import re
 import sys
 from collections import defaultdict
+from datetime import timedelta
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any
@@ -13,7 +14,7 @@ import numpy as np
 import yaml
 
 from metstream.formats.cells import parse_month
-from metstream.formats.temp.bulletin import read_temp
+from metstream.formats.soundings.temp.bulletin import read_temp
 from metstream.messages import topics
 from metstream.messages.contracts import asyncapi, json_schemas
 from metstream.messages.packs import DayRow, Pack
@@ -25,6 +26,9 @@ from metstream_services.cli.offline import rows_of, run_steps
 from metstream_services.drought.calibration import calibrate
 from metstream_services.intake.packing import pack_input
 from metstream_services.intake.rows import to_row
+from metstream_services.soundings.calibration import calibrate as calibrate_ranges
+from metstream_services.soundings.calibration import sound_elements
+from metstream_services.soundings.products import checked_sounding
 
 ARRIVAL_MS = 1_758_373_500_000  # 2025-09-20 13:05 UTC
 
@@ -51,6 +55,13 @@ def examples() -> dict[str, bytes]:
         ("reference.station", "stations"): station,
         ("reference.drought-calibration", "calibrations"): fit,
     }
+    ascent = sound_elements(checked_sounding(rows_of(parts), None, None, None))
+    fortnight = {
+        parts[0].time - timedelta(days=back): {n: v + back % 3 for n, v in list(ascent.items())[:4]}
+        for back in range(14)
+    }
+    few = settings.model_copy(update={"soundings_min_ascents": 10})
+    inputs["reference.sounding-calibration", "ranges"] = calibrate_ranges("98992", fortnight, few)
     found = {}
     for (name, kind), message in inputs.items():
         found[name] = message.model_dump_json(exclude_defaults=True).encode()

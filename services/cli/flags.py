@@ -1,6 +1,7 @@
 """Flags that several commands share."""
 
 import os
+import re
 import sys
 from collections.abc import Mapping
 from enum import StrEnum
@@ -44,6 +45,9 @@ Namespace = Annotated[str | None, typer.Option(metavar="NAME", help="The prefix 
 Output = Annotated[
     Format | None, typer.Option("--format", help="Default: table on a terminal, else jsonl.")
 ]
+FitsOutput = Annotated[
+    Path | None, typer.Option(metavar="FILE", help="Write the result, and publish nothing.")
+]
 Plot = Annotated[Path | None, typer.Option(metavar="FILE.png", help="Draw the result too.")]
 Month = Annotated[str | None, _unsaid("YYYY-MM", "The month of TEMP text.")]
 Station = Annotated[str | None, _unsaid("ID", "The station of a table that names none.")]
@@ -59,6 +63,13 @@ def pairs(values: list[str] | None, flag: str) -> dict[str, str]:
         if not (name and equals and value):
             raise InputError(f"{flag}: {name + equals + value!r} is not of the form NAME=VALUE")
     return {name.strip().lower(): value.strip() for name, _, value in split}
+
+
+def years(text: str) -> tuple[int, int]:
+    found = re.fullmatch(r"([12]\d{3}) ?[-–/:] ?([12]\d{3})", text.strip())
+    if found is None or int(found[1]) > int(found[2]):
+        raise InputError(f"--reference: {text!r} is not a span of years such as 1981-2010")
+    return int(found[1]), int(found[2])
 
 
 def export_settings(named: Mapping[str, object], others: Mapping[str, str]) -> None:

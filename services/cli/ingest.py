@@ -11,7 +11,7 @@ from rich.progress import Progress
 from metstream.errors import InputError
 from metstream.formats.reading import Entry, ReadOptions
 from metstream.messages.observations import DailyObservation, HourlyObservation
-from metstream.messages.reference import DroughtCalibration, Station
+from metstream.messages.reference import Calibration, Station
 from metstream.runtime.letters import dead_letter
 from metstream.runtime.local.home import locate
 from metstream.runtime.records import Emission, Outgoing, product_record
@@ -53,9 +53,7 @@ def run_ingest(
     on_stream(settings, ingest)
 
 
-async def publish_reference(
-    stream: Stream, entries: Sequence[Station | DroughtCalibration]
-) -> None:
+async def publish_reference(stream: Stream, entries: Sequence[Station | Calibration]) -> None:
     """Return once the entries lie ahead of any later observation in every service's input."""
     if entries:
         await stream.kafka.send(reference_records(entries))

@@ -1,6 +1,6 @@
 """What was read from files, as the records that a network would have sent."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
 
@@ -12,13 +12,13 @@ from metstream.messages.observations import (
     HourlyObservation,
     SoundingObservation,
 )
-from metstream.messages.reference import DroughtCalibration, Station
-from metstream.runtime.records import Outgoing, PartitionCounts, partition_of
+from metstream.messages.reference import Calibration, Station
+from metstream.runtime.records import Headers, Outgoing, PartitionCounts, partition_of
 from metstream.science.days import DayBoundary
 
 from ..intake.rows import Message, observed_s
 
-_BULLETIN_ROWS = 2000
+_BULLETIN_BYTES = 400_000
 _TOPIC_OF: dict[type, str] = {
     HourlyObservation: topics.OBS_HOURLY,
     DailyObservation: topics.OBS_DAILY,
@@ -33,7 +33,7 @@ class Parcel(NamedTuple):
     rows: int
 
 
-def reference_records(entries: Iterable[Station | DroughtCalibration]) -> list[Outgoing]:
+def reference_records(entries: Iterable[Station | Calibration]) -> list[Outgoing]:
     return [
         Outgoing(topics.REFERENCE, 0, f"{entry.kind}/{entry.station}".encode(), _json(entry), _JSON)
         for entry in entries
@@ -51,27 +51,35 @@ def in_time_order(entries: Iterable[Entry], boundary: DayBoundary) -> list[tuple
 
 
 def observation_records(entries: Iterable[Entry], partitions: PartitionCounts) -> Iterator[Parcel]:
-    """Bulletins that keep each station on one partition, in order. TEMP stays as its text."""
-    pending: dict[tuple[str, int], list[Message]] = defaultdict(list)
+    """Bulletins that keep each station on one partition, in order. TEMP and BUFR go as is."""
+    pending: dict[tuple[str, int], list[bytes]] = defaultdict(list)
+    sizes: Counter[tuple[str, int]] = Counter()
     for _, message, coded in entries:
         topic = _TOPIC_OF[type(message)]
         key = message.storm if isinstance(message, Fix) else message.station
         place = (topic, partition_of(key, partitions[topic]))
-        if coded and isinstance(message, SoundingObservation):
-            month = message.time.isoformat()[:7]
-            headers = [("content-type", topics.TEMP_TYPE.encode()), ("month", month.encode())]
-            yield Parcel(Outgoing(*place, key.encode(), coded.encode(), headers), 1)
-            continue
-        pending[place].append(message)
-        if len(pending[place]) == _BULLETIN_ROWS:
+        is_coded = coded is not None and isinstance(message, SoundingObservation)
+        if sizes[place] and (is_coded or sizes[place] >= _BULLETIN_BYTES):
+            del sizes[place]
             yield _bulletin(place, pending.pop(place))
-    for place, messages in pending.items():
-        yield _bulletin(place, messages)
+        if coded and isinstance(message, SoundingObservation):
+            yield Parcel(Outgoing(*place, key.encode(), coded, _headers_for(message)), 1)
+        else:
+            pending[place].append(_json(message))
+            sizes[place] += len(pending[place][-1])
+    for place, bodies in pending.items():
+        yield _bulletin(place, bodies)
 
 
-def _bulletin(place: tuple[str, int], messages: Sequence[Message]) -> Parcel:
-    value = b"[" + b",".join(map(_json, messages)) + b"]"
-    return Parcel(Outgoing(*place, None, value, _JSON), len(messages))
+def _headers_for(report: SoundingObservation) -> Headers:
+    if report.part.startswith("bufr"):
+        return [("content-type", topics.BUFR_TYPE.encode())]
+    month = report.time.isoformat()[:7]
+    return [("content-type", topics.TEMP_TYPE.encode()), ("month", month.encode())]
+
+
+def _bulletin(place: tuple[str, int], bodies: Sequence[bytes]) -> Parcel:
+    return Parcel(Outgoing(*place, None, b"[" + b",".join(bodies) + b"]", _JSON), len(bodies))
 
 
 def _json(message: Message) -> bytes:

@@ -8,6 +8,7 @@ from pathlib import Path
 from metstream.errors import InputError
 from metstream.formats.files import read_file
 from metstream.formats.reading import Entry, Reading, ReadOptions, Refused
+from metstream.formats.soundings.recognise import account_for
 from metstream.messages.observations import (
     DailyObservation,
     Fix,
@@ -90,14 +91,15 @@ def _read(
     now_ms, boundary, timely = round(options.now.timestamp() * 1000), settings.day_boundary, []
     for entry in reading.entries:
         if cause := future_cause(entry.message, now_ms, boundary):
-            text = entry.coded or entry.message.model_dump_json(exclude_unset=True)
+            text = entry.message.model_dump_json(exclude_unset=True)
             reading.refused.append(Refused(entry.line, cause, text))
         else:
             timely.append(entry)
     reading.entries = timely
     reading.refused.sort()
     if reading.refused and not timely and not reading.months:
-        raise InputError(f"{path}: line {reading.refused[0].line}: {reading.refused[0].cause}")
+        line, cause, _ = reading.refused[0]
+        raise InputError(f"{path}: {reading.unit} {line}: {cause}")
     return reading
 
 
@@ -105,10 +107,13 @@ def _report(path: Path, reading: Reading) -> None:
     counts = Counter(_NOUNS[type(entry.message)] for entry in reading.entries)
     counts += Counter(months=len(reading.months))
     taken = ", ".join(f"{count:,} {noun}" for noun, count in counts.items()) or "no rows"
-    say(f"{path}: {reading.layout}, {taken}, {len(reading.refused):,} refused")
+    fates = f"{taken}, {len(reading.refused):,} refused"
+    if "reports" in counts or reading.empty:
+        fates = ", ".join(f"{count:,} {fate}" for fate, count in account_for(reading).items())
+    say(f"{path}: {reading.layout}, {fates}")
     for note in reading.notes[:_REFUSALS_SHOWN]:
         say(f"{path}: {note}")
     for line, cause, _ in reading.refused[:_REFUSALS_SHOWN]:
-        say(f"{path}: line {line}: {cause}")
+        say(f"{path}: {reading.unit} {line}: {cause}")
     if len(reading.refused) > _REFUSALS_SHOWN:
         say(f"{path}: and {len(reading.refused) - _REFUSALS_SHOWN:,} more")

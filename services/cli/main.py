@@ -14,6 +14,7 @@ from metstream.errors import MetstreamError
 from . import flags
 from .drought import commands as drought_commands
 from .flags import Format
+from .soundings import commands as soundings_commands
 
 app = typer.Typer(
     no_args_is_help=True,
@@ -116,6 +117,7 @@ def ingest(
 
 
 calibrate_app.command("drought")(drought_commands.calibrate_drought)
+calibrate_app.command("soundings")(soundings_commands.calibrate_soundings)
 
 
 @app.command(rich_help_panel=_STREAM)
@@ -135,25 +137,7 @@ def tail(
 
 
 app.command(rich_help_panel=_FILES)(drought_commands.drought)
-
-
-@app.command(rich_help_panel=_FILES)
-def soundings(
-    files: flags.Files,
-    month: flags.Month = None,
-    stations: flags.Stations = None,
-    output: flags.Output = None,
-    station: flags.Station = None,
-    timezone: flags.Timezone = None,
-    column: flags.Column = None,
-    unit: flags.Unit = None,
-    encoding: flags.Encoding = None,
-) -> None:
-    """TEMP ascents, with a flag of QX/T 123 on every value."""
-    from .file_commands import run_soundings
-
-    options = flags.read_options(station, timezone, column, unit, encoding, month)
-    run_soundings(files, stations, options, Format.chosen(output))
+app.command(rich_help_panel=_FILES)(soundings_commands.soundings)
 
 
 @app.command(rich_help_panel=_FILES)
@@ -170,7 +154,7 @@ def typhoon(
     encoding: flags.Encoding = None,
 ) -> None:
     """The typhoon indices of QX/T 574, from station days or hours and tracks."""
-    from .file_commands import run_typhoon
+    from .typhoon import run_typhoon
 
     options = flags.read_options(station, timezone, column, unit, encoding)
     run_typhoon(files, tracks, stations, options, days, Format.chosen(output))

@@ -5,7 +5,15 @@ from collections.abc import Iterable, Sequence
 from pathlib import Path
 
 from metstream.errors import InputError
-from metstream.messages.packs import CalibrationRow, DayRow, FixRow, Pack, Row, StationRow
+from metstream.messages.packs import (
+    CalibrationRow,
+    DayRow,
+    FixRow,
+    Pack,
+    RangesRow,
+    Row,
+    StationRow,
+)
 from metstream.messages.products import StationDay
 from metstream.runtime.settings import Settings
 from metstream.runtime.state import State
@@ -17,7 +25,7 @@ from .loading import SURFACE, Loaded
 from .registry import stage
 
 # Reference data first. Tracks last, so that each day is separated once.
-_ORDER: dict[type, int] = {StationRow: 0, CalibrationRow: 1, FixRow: 3}
+_ORDER: dict[type, int] = {StationRow: 0, CalibrationRow: 1, RangesRow: 1, FixRow: 3}
 
 
 def rows_of(messages: Iterable[Message]) -> list[Row]:

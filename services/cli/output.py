@@ -17,8 +17,10 @@ from metstream.messages.drought import (
     DroughtOutlook,
     ProvinceDay,
 )
-from metstream.messages.products import CheckedSounding, TyphoonDay, TyphoonIndex
+from metstream.messages.products import TyphoonDay, TyphoonIndex
+from metstream.messages.soundings import CheckedLevel, CheckedSounding, SoundingMonth
 from metstream.science.drought.grades import GRADE_NAMES
+from metstream.science.soundings.profile import EXTRA_FIELDS, FIELDS
 
 from .flags import Format
 
@@ -30,11 +32,12 @@ _TABLE_COLUMNS = {
     DroughtMonth.topic: r"station month rain_mm pa_1 mi_1 spi_\d+ spei_\d+ pdsi pdsi_grade",
     DroughtEvent.topic: "station start end closed_on length_days strength worst_.*",
     ProvinceDay.topic: "province date stations shares_.* not_assessed unknown",
-    CheckedSounding.topic: "station time parts levels suspect wrong checks_failed",
+    CheckedSounding.topic: "station time parts levels suspect wrong estimated checks_failed",
+    SoundingMonth.topic: "station month ascents parts_missing_.* values flag_rate checks",
     TyphoonDay.topic: "station date rain_mm wind_ms storms filled",
     TyphoonIndex.topic: "scope name period index stations wind_max_ms rain_max_mm",
 }
-_SPREAD_OUT = re.compile(r"(pa|mi|spi|spei)(_grade)?|counts|shares")
+_SPREAD_OUT = re.compile(r"(pa|mi|spi|spei)(_grade)?|counts|shares|parts_missing|flags")
 
 
 def print_products(topic: str, bodies: Sequence[bytes], output: Format) -> None:
@@ -77,8 +80,9 @@ def _flattened(record: Record) -> Record:
 
 def _level_rows(ascent: Record) -> Iterator[Record]:
     for level in ascent["levels"]:
-        flags = {f"{field}_flag": flag for field, flag in level.pop("flags").items()}
-        yield {"station": ascent["station"], "time": ascent["time"], **level, **flags}
+        values = {name: level.get(name) for name in CheckedLevel.model_fields if name != "flags"}
+        flags = {f"{field}_flag": level["flags"].get(field) for field in (*FIELDS, *EXTRA_FIELDS)}
+        yield {"station": ascent["station"], "time": ascent["time"], **values, **flags}
 
 
 def _ascent_summary(ascent: Record) -> Record:
@@ -87,7 +91,10 @@ def _ascent_summary(ascent: Record) -> Record:
         "levels": len(ascent["levels"]),
         "suspect": flags.count(1),
         "wrong": flags.count(2),
-        "checks_failed": sorted({finding["check"] for finding in ascent["findings"]}),
+        "estimated": flags.count(3),
+        "checks_failed": sorted(
+            {found["check"] for found in ascent["findings"] if found["upheld"]}
+        ),
     }
 
 
@@ -117,8 +124,10 @@ def _print_table(columns: list[str], records: list[Record]) -> None:
 
 def _cell(name: str, value: Any) -> str:
     if isinstance(value, float):
-        decimals = 4 if name == "index" else 1 if name.endswith(("_mm", "_ms")) else 2
+        decimals = (
+            4 if name in ("index", "flag_rate") else 1 if name.endswith(("_mm", "_ms")) else 2
+        )
         return f"{value:.{decimals}f}"
-    if isinstance(value, list):
+    if isinstance(value, list | dict):
         return " ".join(value)
     return "-" if value is None else str(value)

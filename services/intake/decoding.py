@@ -1,4 +1,4 @@
-"""The messages in one record: a JSON object, a JSON array of them, or TEMP text."""
+"""The messages in one record: a JSON object, a JSON array of them, or soundings in their code."""
 
 import codecs
 from collections.abc import Iterator
@@ -9,14 +9,16 @@ from typing import Any, NamedTuple
 from pydantic import TypeAdapter, ValidationError
 from pydantic_core import from_json, to_json
 
+from metstream.errors import InputError
 from metstream.formats.cells import parse_month
-from metstream.formats.reading import Entry, Refused
-from metstream.formats.temp.bulletin import read_temp
-from metstream.formats.text import decode_code
+from metstream.formats.reading import Entry, ReadOptions, Refused
+from metstream.formats.soundings.recognise import read_soundings
+from metstream.formats.soundings.temp.bulletin import read_temp
+from metstream.formats.text import decode_code, unpack
 from metstream.messages import topics
 from metstream.messages.fields import describe
 from metstream.messages.products import Refusal
-from metstream.messages.reference import DroughtCalibration
+from metstream.messages.reference import CALIBRATIONS
 from metstream.runtime.records import Incoming
 
 from .rows import Message
@@ -55,10 +57,8 @@ def decode(record: Incoming) -> list[Decoded | Rejected]:
         rows = list(_from_json(record.topic, value))
     elif record.topic != topics.OBS_SOUNDINGS:
         return [Rejected(None, "undecodable", f"not JSON: it starts with {value[:30]!r}")]
-    elif "bufr" in media_type or b"BUFR" in value[:200]:
-        return [Rejected(None, "undecodable", "BUFR is not read, only TEMP text and JSON")]
     else:
-        rows = list(_from_temp(record, headers.get("month")))
+        rows = list(_from_sounding_code(record, headers.get("month")))
     if len(rows) > MAX_ROWS:
         return [Rejected(None, "too-large", f"{len(rows):,} rows; the limit is {MAX_ROWS:,}")]
     return rows
@@ -78,10 +78,8 @@ def _from_json(topic: str, value: bytes) -> Iterator[Decoded | Rejected]:
         yield Rejected(None, "undecodable", f"not JSON: {error}")
         return
     for row, item in enumerate(parsed) if isinstance(parsed, list) else [(None, parsed)]:
-        is_calibration = isinstance(item, dict) and item.get("kind") == "drought-calibration"
-        model = (
-            DroughtCalibration if is_calibration and topic == topics.REFERENCE else _MODELS[topic]
-        )
+        kind = item.get("kind") if isinstance(item, dict) and topic == topics.REFERENCE else None
+        model = CALIBRATIONS.get(str(kind), _MODELS[topic])
         text = to_json(item)
         try:
             yield Decoded(row, model.model_validate_json(text, strict=True))
@@ -89,14 +87,20 @@ def _from_json(topic: str, value: bytes) -> Iterator[Decoded | Rejected]:
             yield Rejected(row, "invalid", describe(error), None if row is None else text)
 
 
-def _from_temp(record: Incoming, month_header: str | None) -> Iterator[Decoded | Rejected]:
+def _from_sounding_code(record: Incoming, month_header: str | None) -> Iterator[Decoded | Rejected]:
     try:
         month = None if month_header is None else parse_month(month_header)
     except ValueError as error:
         yield Rejected(None, "invalid", f"the month header: {error}")
         return
     arrival = datetime.fromtimestamp(record.timestamp_ms / 1000, UTC)
-    reading = read_temp(decode_code(record.value or b""), month, arrival)
+    try:
+        data = unpack(record.value or b"")
+        options = ReadOptions(month=month, now=arrival)
+        reading = read_soundings(data, options) or read_temp(decode_code(data), month, arrival)
+    except InputError as error:
+        yield Rejected(None, "undecodable", str(error))
+        return
     reports: list[Entry | Refused] = [*reading.entries, *reading.refused]
     reports.sort(key=lambda report: report.line)
     for row, report in enumerate(reports):
@@ -105,4 +109,4 @@ def _from_temp(record: Incoming, month_header: str | None) -> Iterator[Decoded |
         elif len(reports) == 1:
             yield Rejected(None, "undecodable", report.cause)
         else:
-            yield Rejected(row, "undecodable", report.cause, report.text.encode())
+            yield Rejected(row, "undecodable", report.cause, report.text.encode() or None)

@@ -13,6 +13,7 @@ from metstream.messages.packs import (
     HourRow,
     Pack,
     PartRow,
+    RangesRow,
     Row,
     StationRow,
     sequence_number,
@@ -31,6 +32,7 @@ NAME = "intake"
 _ROUTES: dict[type[Row], tuple[str, ...]] = {
     StationRow: (topics.PACKS_DROUGHT, topics.PACKS_SOUNDINGS, topics.PACKS_TYPHOON),
     CalibrationRow: (topics.PACKS_DROUGHT,),
+    RangesRow: (topics.PACKS_SOUNDINGS,),
     HourRow: (topics.PACKS_SURFACE,),
     DayRow: (topics.PACKS_SURFACE,),
     PartRow: (topics.PACKS_SOUNDINGS,),

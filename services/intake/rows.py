@@ -5,9 +5,9 @@ from typing import Any
 
 from metstream.messages.observations import (
     DailyObservation,
-    Fix,
     HourlyObservation,
     Observation,
+    SoundingObservation,
 )
 from metstream.messages.packs import (
     CalibrationRow,
@@ -15,13 +15,19 @@ from metstream.messages.packs import (
     FixRow,
     HourRow,
     PartRow,
+    RangesRow,
     Row,
     StationRow,
 )
-from metstream.messages.reference import DroughtCalibration, Station
+from metstream.messages.reference import (
+    Calibration,
+    DroughtCalibration,
+    SoundingCalibration,
+    Station,
+)
 from metstream.science.days import DAY_S, DayBoundary, day_number
 
-Message = Observation | Station | DroughtCalibration
+Message = Observation | Station | Calibration
 
 
 def observed_s(observation: Observation, boundary: DayBoundary) -> int:
@@ -33,7 +39,7 @@ def observed_s(observation: Observation, boundary: DayBoundary) -> int:
 
 def future_cause(message: Message, arrival_ms: int, boundary: DayBoundary) -> str | None:
     """Why a time cannot be right. One mistyped year must not roll a station's window away."""
-    if isinstance(message, Station | DroughtCalibration):
+    if isinstance(message, Station | Calibration):
         return None
     latest_s = arrival_ms / 1000 + DAY_S
     if observed_s(message, boundary) > latest_s:
@@ -49,12 +55,14 @@ def to_row(message: Message, seq: int, arrival_ms: int) -> Row:
         return StationRow(message.station, seq, arrival_ms, message)
     if isinstance(message, DroughtCalibration):
         return CalibrationRow(message.station, seq, arrival_ms, message)
+    if isinstance(message, SoundingCalibration):
+        return RangesRow(message.station, seq, arrival_ms, message)
     fields: dict[str, Any] = dict(message.__dict__, seq=seq, arrival_ms=arrival_ms)
     issued: datetime | None = fields.pop("issued")
     fields["issued_ms"] = issued and round(issued.timestamp() * 1000)
+    if isinstance(message, SoundingObservation):
+        return PartRow(message.station, seq, arrival_ms, fields["issued_ms"], message)
     if isinstance(message, DailyObservation):
         return DayRow(day=day_number(fields.pop("date")), **fields)
     fields["time_s"] = int(fields.pop("time").timestamp())
-    if isinstance(message, HourlyObservation):
-        return HourRow(**fields)
-    return FixRow(**fields) if isinstance(message, Fix) else PartRow(**fields)
+    return HourRow(**fields) if isinstance(message, HourlyObservation) else FixRow(**fields)

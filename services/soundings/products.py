@@ -1,67 +1,115 @@
 """A checked sounding from the parts that have arrived."""
 
 import math
-from collections.abc import Iterator, Sequence
-from typing import get_args
+from collections.abc import Mapping, Sequence
+from typing import Any, get_args
 
-from metstream.messages.observations import LevelKind
-from metstream.messages.packs import PartRow, version
-from metstream.messages.products import (
+from metstream.formats.coast import is_far_inland
+from metstream.messages.observations import LevelKind, SoundingObservation
+from metstream.messages.packs import PartRow
+from metstream.messages.reference import Station
+from metstream.messages.soundings import (
     CheckedLevel,
     CheckedSounding,
     FreezingLevel,
     SoundingFinding,
 )
-from metstream.messages.reference import Station
-from metstream.science.days import utc_time
-from metstream.science.soundings.control import check_ascent
+from metstream.science.soundings.control import Checked, Finding, Past, check_ascent
 from metstream.science.soundings.freezing import freezing_level
-from metstream.science.soundings.profile import FIELDS, Flag, Level, Verdict
+from metstream.science.soundings.profile import FIELDS, PRESSURE, ShipCode, Site
 
-_PART_ORDER = ("whole", "TTAA", "TTBB", "TTCC", "TTDD", "PPBB", "PPDD")
+from .calibration import Ranges, slot_of
+from .parts import chosen_parts, levels_of, versions_by_part
+
+_KINDS = get_args(LevelKind)
 
 
-def checked_sounding(versions: Sequence[PartRow], station: Station | None) -> CheckedSounding:
-    """Check the ascent, taking the highest correction of each part."""
-    best = {row.part: row for row in sorted(versions, key=lambda r: (r.correction, version(r)))}
-    parts = [best[name] for name in _PART_ORDER if name in best]
-    time = utc_time(parts[0].time_s)
-    levels = (level for part in parts for level in _levels(part))
-    profile = check_ascent(levels, parts[0].station, time.year)
-    freezing = freezing_level(profile)
-    place = {name: getattr(station, name, None) for name in ("lat", "lon", "elevation_m")}
-    reasons = {name: "not in the station list" for name, value in place.items() if value is None}
+def checked_sounding(
+    rows: Sequence[PartRow],
+    station: Station | None,
+    ranges: Ranges | None,
+    yesterday: Mapping[str, float] | None,
+) -> CheckedSounding:
+    versions = versions_by_part(rows)
+    parts = chosen_parts(versions)
+    reports = [versions[part][-1] for part in (*parts, *(p for p in versions if p not in parts))]
+    # The ascent's own position comes first, since stations move.
+    place = {name: _first(name, *reports, station) for name in ("lat", "lon", "elevation_m")}
+    slot = slot_of(reports[0].time)
+    past = Past(ranges.values.get(slot), ranges.changes.get(slot), yesterday) if ranges else Past()
+    levels = (level for part in parts for level in levels_of(versions[part]))
+    checked = check_ascent(levels, _site(reports, place), past)
+
+    freezing = freezing_level(checked.profile)
+    reasons = {n: "neither reported nor in the station list" for n, v in place.items() if v is None}
     if freezing is None:
         reasons["freezing_level"] = "the temperatures do not cross 0 °C from a thawed ground"
     return CheckedSounding(
-        station=parts[0].station,
-        time=time,
+        station=reports[0].station,
+        time=reports[0].time,
+        launch_time=_first("launch_time", *reports),
         **place,
-        parts=[part.part for part in parts],
-        levels=[_checked(*pair) for pair in zip(profile.levels, profile.flags, strict=True)],
-        findings=[_finding(verdict) for verdict in profile.findings],
+        parts=parts,
+        unused_parts=[part for part in versions if part not in parts],
+        levels=_levels(checked),
+        findings=[_finding(finding, checked) for finding in checked.findings],
+        skipped=_skipped(past, calibrated=ranges is not None),
         freezing_level=FreezingLevel(**freezing._asdict()) if freezing else None,
         reasons=reasons,
+        calibration_version=ranges.version if ranges else None,
         station_version=station.version if station else None,
     )
 
 
-def _levels(part: PartRow) -> Iterator[Level]:
-    for order, reported in enumerate(part.levels):
-        values = {f: value for f in FIELDS if (value := getattr(reported, f)) is not None}
-        kinds = frozenset(reported.kinds)
-        yield Level(kinds, values, kinds if reported.after_gap else frozenset(), part.part, order)
+def _first(name: str, *sources: object) -> Any:
+    return next((v for source in sources if (v := getattr(source, name, None)) is not None), None)
 
 
-def _checked(level: Level, flags: dict[str, Flag]) -> CheckedLevel:
-    kinds = [kind for kind in get_args(LevelKind) if kind in level.kinds]
-    values = {field: level.values.get(field) for field in FIELDS}
-    return CheckedLevel(kinds=kinds, **values, flags=flags, corrections={})
+def _site(reports: list[SoundingObservation], place: dict[str, float | None]) -> Site:
+    is_ship, groups = any(report.ship for report in reports), _first("ship_groups", *reports)
+    lat, lon = place["lat"], place["lon"]
+    return Site(
+        station=reports[0].station,
+        year=reports[0].time.year,
+        elevation_m=place["elevation_m"],
+        is_ship=is_ship,
+        ship_code=groups and ShipCode(**dict(groups)),
+        is_inland=is_ship and lat is not None and lon is not None and is_far_inland(lat, lon),
+    )
 
 
-def _finding(verdict: Verdict) -> SoundingFinding:
-    fields = verdict._asdict()
+def _skipped(past: Past, calibrated: bool) -> dict[str, str]:
+    no_ranges = (
+        "the calibration has too few ascents at this hour and season"
+        if calibrated
+        else "no calibration: run `metstream calibrate soundings`"
+    )
+    skipped = {} if past.main_ranges else {"main_range": no_ranges}
+    if not past.change_ranges:
+        skipped["change_24h"] = no_ranges
+    elif not past.yesterday:
+        skipped["change_24h"] = "no ascent of 24 hours before is at hand"
+    return skipped
+
+
+def _levels(checked: Checked) -> list[CheckedLevel]:
+    levels = [
+        CheckedLevel.model_validate(
+            dict.fromkeys(FIELDS)
+            | level.values
+            | {"kinds": [k for k in _KINDS if k in level.kinds], "flags": flags, "corrections": {}}
+        )
+        for level, flags in zip(checked.profile.levels, checked.profile.flags, strict=True)
+    ]
+    for (index, field), estimate in checked.estimates.items():
+        levels[index].corrections[field] = estimate
+    return levels
+
+
+def _finding(finding: Finding, checked: Checked) -> SoundingFinding:
+    fields = finding.verdict._asdict()
     for name in ("value", "threshold"):
         figure = fields[name]
         fields[name] = round(figure, 2) if figure is not None and math.isfinite(figure) else None
-    return SoundingFinding(**fields)
+    pressures = [checked.profile.levels[index].values.get(PRESSURE) for index in fields["levels"]]
+    return SoundingFinding(**fields, upheld=finding.upheld, pressures_hpa=pressures)

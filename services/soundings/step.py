@@ -5,14 +5,16 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 from metstream.messages import topics
-from metstream.messages.packs import Pack, PartRow, StationRow, version
+from metstream.messages.packs import Pack, PartRow, RangesRow, StationRow, version
 from metstream.messages.reference import Station
 from metstream.runtime.settings import Settings
 from metstream.runtime.shelf import Shelf
 from metstream.runtime.state import State, Table
 from metstream.runtime.step import Outcome, Service, rows_by_key
-from metstream.science.days import DAY_S
+from metstream.science.days import DAY_S, month_of
 
+from .calibration import Elements, Ranges, sound_elements
+from .monitoring import StoredMonth, Tally, summary, tally
 from .products import checked_sounding
 
 
@@ -21,61 +23,96 @@ class StoredAscent:
     """The last version of each part at each rank of correction, so the original is kept."""
 
     parts: list[PartRow] = field(default_factory=list)
+    elements: Elements = field(default_factory=dict)  # for tomorrow's 24-hour check
     sent: str | None = None
 
     def upsert(self, rows: Sequence[PartRow]) -> None:
         ranked = sorted([*self.parts, *rows], key=version)
-        self.parts = list({(row.part, row.correction): row for row in ranked}.values())
+        self.parts = list({(r.report.part, r.report.correction): r for r in ranked}.values())
 
 
 SHELVES = Table("shelf", Shelf)
 ASCENTS = Table("ascent", StoredAscent)
 STATIONS = Table("station", Station)
+RANGES = Table("ranges", Ranges)
+MONTHS = Table("month", StoredMonth)
 
 
 def step(state: State, pack: Pack, settings: Settings) -> Outcome:
     outcome = Outcome()
-    for table in (SHELVES, STATIONS):
-        state.prefetch(table, {row[0] for row in pack.rows})
-    for station, (*_, listed) in rows_by_key(pack, StationRow).items():
-        state.put(STATIONS, station, listed.entry)
-        for time_s in (state.get(SHELVES, station) or Shelf()).recent:
-            if ascent := state.get(ASCENTS, f"{station}/{time_s}"):
-                _check(ascent, listed.entry, listed.arrival_ms, outcome)
-                state.put(ASCENTS, f"{station}/{time_s}", ascent)
-    for station, rows in rows_by_key(pack, PartRow).items():
-        _step_station(state, station, rows, settings.soundings_keep_days * DAY_S, outcome)
+    arrivals: dict[str, int] = {}
+    for row in pack.rows:
+        arrivals[row[0]] = max(arrivals.get(row[0], 0), row.arrival_ms)
+        if isinstance(row, StationRow):
+            state.put(STATIONS, row.station, row.entry)
+        elif isinstance(row, RangesRow):
+            ranges = Ranges(row.entry.version, row.entry.values, row.entry.changes)
+            state.put(RANGES, row.station, ranges)
+    for table in (SHELVES, STATIONS, RANGES):
+        state.prefetch(table, arrivals)
+    parts = rows_by_key(pack, PartRow)
+    keep_s = settings.soundings_keep_days * DAY_S
+    for station, arrival_ms in arrivals.items():
+        _step_station(state, station, parts.get(station, ()), arrival_ms, keep_s, outcome)
     return outcome
 
 
 def _step_station(
-    state: State, station: str, rows: Sequence[PartRow], keep_s: int, outcome: Outcome
+    state: State,
+    station: str,
+    rows: Sequence[PartRow],
+    arrival_ms: int,
+    keep_s: int,
+    outcome: Outcome,
 ) -> None:
-    shelf, entry = state.get(SHELVES, station) or Shelf(), state.get(STATIONS, station)
+    """With no rows the reference data have changed, and every open ascent is checked again."""
+    shelf = state.get(SHELVES, station) or Shelf()
     kept_before = shelf.times
     by_time: dict[int, list[PartRow]] = defaultdict(list)
     for row in rows:
-        by_time[row.time_s].append(row)
-    touched = {}
-    for time_s, parts in sorted(by_time.items()):
-        known = state.get(ASCENTS, f"{station}/{time_s}") if time_s in kept_before else None
-        touched[time_s] = ascent = known or StoredAscent()
-        ascent.upsert(parts)
-        _check(ascent, entry, max(part.arrival_ms for part in parts), outcome)
+        by_time[int(row.report.time.timestamp())].append(row)
+    # An ascent is yesterday's to the one a day later.
+    stale = {time_s + DAY_S for time_s in by_time} if rows else set(shelf.recent)
+    due = set(by_time) | {t for t in stale & kept_before if not shelf.is_late(t, keep_s)}
+    if not due:
+        return
+    known = (due | {time_s - DAY_S for time_s in due}) & kept_before
+    ascents = {t: found for t in known if (found := state.get(ASCENTS, f"{station}/{t}"))}
 
-    late = [time_s for time_s in touched if shelf.is_late(time_s, keep_s)]
+    entry, ranges = state.get(STATIONS, station), state.get(RANGES, station)
+    tallies = {}
+    for time_s in sorted(due):
+        ascent = ascents.setdefault(time_s, StoredAscent())
+        ascent.upsert(by_time.get(time_s, ()))
+        before = None if shelf.is_late(time_s, keep_s) else ascents.get(time_s - DAY_S)
+        yesterday = before.elements if before else None
+        product = checked_sounding(ascent.parts, entry, ranges, yesterday)
+        ascent.sent = outcome.emit(product, time_s, arrival_ms, ascent.sent)
+        ascent.elements, tallies[time_s] = sound_elements(product), tally(product)
+    _revise_months(state, station, tallies, arrival_ms, outcome)
+
+    late = [time_s for time_s in sorted(by_time) if shelf.is_late(time_s, keep_s)]
     outcome.counts["late_ascents"] += len(set(late) - kept_before)
-    shelf.restock(touched, late, keep_s)
+    shelf.restock(due, late, keep_s + DAY_S)  # the oldest open ascent needs its yesterday
     state.put(SHELVES, station, shelf)
     for time_s in kept_before - shelf.times:
         state.delete(ASCENTS, f"{station}/{time_s}")
-    for time_s in shelf.times & set(touched):
-        state.put(ASCENTS, f"{station}/{time_s}", touched[time_s])
+    for time_s in shelf.times & due:
+        state.put(ASCENTS, f"{station}/{time_s}", ascents[time_s])
 
 
-def _check(ascent: StoredAscent, entry: Station | None, arrival_ms: int, outcome: Outcome) -> None:
-    product = checked_sounding(ascent.parts, entry)
-    ascent.sent = outcome.emit(product, ascent.parts[0].time_s, arrival_ms, ascent.sent)
+def _revise_months(
+    state: State, station: str, tallies: dict[int, Tally], arrival_ms: int, outcome: Outcome
+) -> None:
+    by_month: dict[str, dict[int, Tally]] = defaultdict(dict)
+    for time_s, each in tallies.items():
+        by_month[month_of(time_s // DAY_S)][time_s] = each
+    for month, new in by_month.items():
+        stored = state.get(MONTHS, f"{station}/{month}") or StoredMonth()
+        stored.tallies |= new
+        product = summary(station, month, stored.tallies.values())
+        stored.sent = outcome.emit(product, max(new), arrival_ms, stored.sent)
+        state.put(MONTHS, f"{station}/{month}", stored)
 
 
 STAGES = (Service("soundings", topics.PACKS_SOUNDINGS, step),)

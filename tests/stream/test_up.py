@@ -125,8 +125,9 @@ def test_the_demo_tells_its_story_from_the_stream():
         "Just the 6 days that this changes",
         "Fujian 2025-09",
         "98991 nothing none all right",
-        "wrong: temperature at 400 hPa",
-        "wrong: speed at 300 hPa",
+        "temperature at 400 hPa: wrong, probably -15.5",
+        "height at 500 hPa: wrong, probably 5890",
+        "speed at 300 hPa: wrong, probably 18",
         "TTAA of 98995: group 5",
     ):
         assert expected in words

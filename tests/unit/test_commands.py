@@ -50,7 +50,7 @@ def test_the_three_formats_show_the_same_products(files):
 def test_soundings_come_from_standard_input_with_a_csv_row_for_each_level(files):
     text = files["temp"].read_text()
     done = metstream("soundings", "-", "--month", "2025-09", "--format", "csv", stdin=text)
-    wrong = [r for r in csv.DictReader(done.stdout.splitlines()) if r["temperature_c_flag"] == "2"]
+    wrong = [r for r in csv.DictReader(done.stdout.splitlines()) if r["temperature_c_flag"] == "3"]
     assert [(row["station"], row["pressure_hpa"]) for row in wrong] == [("98992", "400.0")]
 
 

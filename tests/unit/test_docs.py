@@ -4,6 +4,7 @@ import shlex
 import pytest
 
 from metstream.runtime.settings import Settings, load_settings
+from metstream.science.soundings import control, history
 from support.places import PROJECT
 from support.simulated import network_files
 from support.stack import metstream
@@ -25,13 +26,20 @@ def test_links_lead_somewhere(page):
         assert not anchor or anchor in [text.lower().replace(" ", "-") for text in headings]
 
 
-@pytest.mark.parametrize("page", ["README.md", "docs/drought.md"])
+@pytest.mark.parametrize("page", ["README.md", "docs/drought.md", "docs/soundings.md"])
 def test_the_file_commands_shown_run(page, tmp_path):
     network_files(tmp_path)["history"].rename("days.csv")
     text = (PROJECT / page).read_text()
     commands = re.findall(r"^metstream ((?:drought|soundings|typhoon) .*)", text, re.M)
     assert commands
     assert all(metstream(*shlex.split(command)).stdout for command in commands)
+
+
+def test_the_clause_table_lists_the_checks_in_the_order_that_they_run():
+    listed = re.findall(r"\| `(\w+\.check_\w+)` \|", (PROJECT / "docs/soundings.md").read_text())
+    on_history = (history.check_main_range, history.check_change)
+    run = (*control.LIMIT_CHECKS, *on_history, *control.CONSISTENCY_CHECKS, control.check_ascent)
+    assert listed == [f"{check.__module__.split('.')[-1]}.{check.__name__}" for check in run]
 
 
 def test_the_library_example_runs(capsys):

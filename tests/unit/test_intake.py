@@ -42,7 +42,7 @@ HOUR = {"station": "54511", "time": "2021-07-20T08:00:00+08:00"}
             "lat:",
         ),
         ("obs.soundings", b"hello", "undecodable", "no TEMP report"),
-        ("obs.soundings", b"BUFR\x00\x01", "undecodable", "BUFR is not read"),
+        ("obs.soundings", b"BUFR\x00\x01", "undecodable", "the message is cut short"),
         ("reference", {"station": "1", "province": "all"}, "invalid", "whole network"),
     ],
 )

@@ -1,13 +1,21 @@
 """Each check of QX/T 123 on both sides of its threshold."""
 
+import math
+
 import pytest
 
 from metstream.science.soundings import physics, tables
 from metstream.science.soundings.control import check_ascent
 from metstream.science.soundings.freezing import freezing_level
-from metstream.science.soundings.profile import FIELDS, Flag, Level
+from metstream.science.soundings.profile import EXTRA_FIELDS, FIELDS, Flag, Level, ShipCode, Site
 
-SHORT_NAMES = dict(zip(("p", "h", "t", "td", "d", "f"), FIELDS, strict=True))
+SHORT_NAMES = dict(
+    zip(
+        ("p", "h", "t", "td", "d", "f", "rh", "s", "dlat", "dlon"),
+        FIELDS + EXTRA_FIELDS,
+        strict=True,
+    )
+)
 SIG_T, SIG_W = "significant_temperature", "significant_wind"
 
 
@@ -20,8 +28,18 @@ def std(p, **values):
     return level("standard", p, **values)
 
 
-def flags_by(check, levels, station="10035", year=2020):
-    return [v.flag for v in check_ascent(levels, station, year).findings if v.check == check]
+def checked(levels, station="10035", year=2020, **site):
+    return check_ascent(levels, Site(station, year, **site))
+
+
+def flags_by(check, levels, *place, **site):
+    return [v.flag for v, _ in checked(levels, *place, **site).findings if v.check == check]
+
+
+def isothermal(*pressures, **changes):
+    """At −50 °C, 29.2713 m/K × 223.15 K = 6531.9 m to each unit of ln p."""
+    heights = {p: round(9001 + 6531.9 * math.log(300 / p)) for p in pressures}
+    return [std(p, **{"h": h, "t": -50, **changes.get(f"p{p}", {})}) for p, h in heights.items()]
 
 
 def winds(speeds, directions=(270, 270, 270), pressures=(500, 400, 300)):
@@ -36,6 +54,90 @@ def between(kind, lower, own, upper, p=500):
 # Check, the levels as a function of one value, a value that passes, one that fails, its flags.
 CASES = [
     ("direction_range", lambda x: [std(500, d=x, f=5)], 360, 361, [2]),
+    ("time_offset_range", lambda x: [std(500, s=x)], 9999, 10_000, [2]),
+    ("lon_offset_range", lambda x: [std(500, dlon=x)], -4.999, -5, [2]),
+    ("lat_offset_range", lambda x: [std(500, dlat=x)], 4.999, 5, [2]),
+    ("humidity_range", lambda x: [std(500, rh=x)], 100, 101, [2]),
+    (
+        "time_order",
+        lambda x: [
+            std(850, s=300),
+            std(700, s=600),
+            std(500, s=x),
+            std(400, s=700),
+            std(300, s=900),
+        ],
+        950,
+        951,
+        [2],
+    ),
+    (
+        "repeated_level",
+        lambda x: [*isothermal(300, 250), std(250, h=10192, t=x, part="other")],
+        -50.2,
+        -40,
+        [2],
+    ),
+    # 273.15 K × (600/700)^0.28572 − 1.5 K − 5 K = 254.88 K = −18.27 °C
+    (
+        "level_lapse_rate",
+        lambda x: [level(SIG_T, 700, t=0), level(SIG_T, 600, t=x)],
+        -18.2,
+        -18.3,
+        [1],
+    ),
+    # 25 K + 50 K × ln(100/90) = 30.27 K
+    (
+        "temperature_jump",
+        lambda x: [level(SIG_T, 100, t=-70), level(SIG_T, 90, t=x)],
+        -39.8,
+        -39.7,
+        [1],
+    ),
+    (
+        "wild_temperature",
+        lambda x: [level(SIG_T, 400 - n, t=-80 if n in (2, 4, 6)[:x] else -30) for n in range(9)],
+        2,
+        3,
+        [2, 2, 2],
+    ),
+    ("dewpoint_source", lambda x: [std(500, t=x, td=-10)], 10, 10.1, [1]),
+    # 45 m + 40 m × ln 1.2 = 52.3 m, around the true 10,191.9.
+    (
+        "hydrostatic_detailed",
+        lambda x: [
+            level(SIG_T, 310, t=-50),
+            *isothermal(300, 250, p250={"h": x}),
+            level(SIG_T, 240, t=-50),
+        ],
+        10244,
+        10245,
+        [1],
+    ),
+    ("height_residuals", lambda x: isothermal(300, 250, 200, p250={"h": x}), 10251, 10253, [1]),
+    (
+        "temperature_residuals",
+        lambda x: isothermal(300, 250, 200, p250={"t": x}),
+        -44.5,
+        -43.5,
+        [1],
+    ),
+    # 4.5 K + 15 K × ln 1.25 = 7.85 K
+    (
+        "standard_spike",
+        lambda x: between(SIG_T, {"t": -10}, {"t": x}, {"t": -30}),
+        -27.8,
+        -27.9,
+        [1],
+    ),
+    # From 0 °C at 850 hPa, 6.5 K/km gives 1,320 m down to 1000 hPa; 5 × (6 + 1.8%) is 149 m.
+    (
+        "buried_height",
+        lambda x: [std(1000, h=x), level("surface", 900), std(850, h=1500, t=0)],
+        327,
+        330,
+        [1],
+    ),
     ("dewpoint_range", lambda x: [std(500, t=-10, td=x)], -10, -9.9, [2]),
     ("pressure_limit", lambda x: [level("surface", x)], 1100, 1101, [2]),
     ("pressure_limit", lambda x: [level("surface", x)], 300, 299, [2]),
@@ -206,6 +308,34 @@ def test_station_numbers(station, flags):
     assert flags_by("station_number", [std(500)], station) == flags
 
 
+@pytest.mark.parametrize(("metres", "flags"), [(-450, []), (-451, [2]), (9000, []), (9001, [2])])
+def test_station_elevation(metres, flags):
+    assert flags_by("station_elevation", [std(500)], elevation_m=metres) == flags
+
+
+@pytest.mark.parametrize(
+    ("code", "flags"),
+    [
+        ((45.2, 7, 25.0, 147), []),  # the North Atlantic
+        ((45.2, 7, 25.0, 146), [2]),
+        ((15.0, 1, 115.0, 61), []),  # the South China Sea
+        ((35.0, 3, 15.0, 442), []),  # off the Cape
+        ((45.2, 2, 25.0, None), [2]),
+        ((90.0, 1, 180.0, None), []),
+        ((90.1, 1, 25.0, None), [2]),
+        ((45.2, 1, 180.1, None), [2]),
+    ],
+)
+def test_ship_positions(code, flags):
+    assert flags_by("ship_position", [std(500)], is_ship=True, ship_code=ShipCode(*code)) == flags
+
+
+def test_the_air_over_the_sea_is_held_to_a_smaller_spread():
+    for depression_c, flags in ((30, []), (30.1, [1])):
+        surface = [level("surface", 1000, t=30, td=30 - depression_c)]
+        assert flags_by("dewpoint_spread", surface, "DBLK", is_ship=True) == flags
+
+
 def test_tropopause_rules_of_the_mainland_apply_only_there():
     two_first = [level("tropopause", 300), level("tropopause", 200)]
     assert flags_by("tropopause_count", two_first, "54511") == [1]
@@ -222,6 +352,12 @@ def test_a_tropopause_splits_the_thickness_of_its_layer():
     assert flags_by("hydrostatic", [*layer, level("tropopause", 175, t=-75)]) == []
 
 
+def test_bufr_need_not_repeat_its_surface_as_a_significant_level():
+    for part, flags in (("bufr", []), ("TTAA", [1])):
+        levels = [level("surface", 1013, part=part), level(SIG_T, 996, part=part)]
+        assert flags_by("significant_surface", levels) == flags
+
+
 def test_nothing_is_interpolated_across_a_gap():
     levels = between(SIG_T, {"t": -10}, {"t": -28}, {"t": -30, "gap": True})
     assert flags_by("standard_temperature", levels) == []
@@ -230,17 +366,17 @@ def test_nothing_is_interpolated_across_a_gap():
 def test_a_level_below_ground_is_no_fault():
     levels = [
         level("surface", 870, t=30),
-        std(1000, h=900),
-        std(925, h=950),
+        std(1000, h=40),
+        std(925, h=750),
         std(850, h=1500, t=28),
     ]
-    profile = check_ascent(levels, "72572", 2020)
+    profile = checked(levels, "72572").profile
     assert profile.findings == []
-    assert profile.flags[0]["height_gpm"] == Flag.UNCHECKED
+    assert profile.flags[0]["height_gpm"] == Flag.RIGHT
 
 
 def test_a_wrong_value_takes_no_part_in_later_checks():
-    profile = check_ascent([std(500, t=-10), std(400, t=20), std(300, t=-35)], "10035", 2020)
+    profile = checked([std(500, t=-10), std(400, t=25), std(300, t=-28)]).profile
     assert [flags["temperature_c"] for flags in profile.flags] == [0, 2, 0]
     assert [flags["dewpoint_c"] for flags in profile.flags] == [8, 8, 8]
 
@@ -251,16 +387,16 @@ def test_levels_join_where_they_agree_and_stay_apart_where_not():
         level(SIG_T, 500, t=-10),
         level(SIG_W, 500, d=95, f=5),
     ]
-    joined = check_ascent(levels, "10035", 2020).levels
+    joined = checked(levels).profile.levels
     assert [set(each.kinds) for each in joined] == [{"standard", SIG_T}, {SIG_W}]
 
 
 def test_the_freezing_level_is_derived_unless_reported():
     layer = [std(700, h=3000, t=5), std(500, h=5600, t=-5)]
-    assert freezing_level(check_ascent(layer, "", 2020)) == (591.6, 4300, True)  # √(700 × 500)
+    assert freezing_level(checked(layer).profile) == (591.6, 4300, True)  # √(700 × 500)
     reported = [*layer, level("zero", 600, h=4200)]
-    assert freezing_level(check_ascent(reported, "", 2020)) == (600, 4200, False)
-    assert freezing_level(check_ascent([std(700, t=-1), std(500, t=-20)], "", 2020)) is None
+    assert freezing_level(checked(reported).profile) == (600, 4200, False)
+    assert freezing_level(checked([std(700, t=-1), std(500, t=-20)]).profile) is None
 
 
 def test_vapour_pressure_matches_the_goff_gratch_tables():

@@ -126,7 +126,7 @@ def test_a_bad_row_is_refused_by_line_and_the_rest_are_read(read, row, cause):
     ("content", "cause"),
     [
         ("", "empty"),
-        ("dear reader,\nhello", "line 1: 'dear reader,' is not TEMP text"),
+        ("dear reader,\nhello", "line 1: 'dear reader,' is not a sounding"),
         ("station,time,rain_mm\nA,2021-07-20 08:00,1", "line 2: .*--timezone"),
         ("date,rain_mm\n2021-07-20,1", "--station ID"),
         ("station,date,prcp\nA,2021-07-20,1", "--column rain_mm=THEIRS"),

@@ -4,7 +4,9 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from metstream.formats.temp.bulletin import read_temp
+from metstream.formats.soundings.temp.bulletin import read_temp
+from metstream.science.soundings.profile import FIELDS
+from support.memory import Pipeline
 
 NOW = datetime(2021, 3, 1, 6, tzinfo=UTC)
 PART_A = (
@@ -21,7 +23,7 @@ def levels(text):
     reading = read(text)
     assert reading.refused == []
     return [
-        tuple(level.model_dump(exclude={"after_gap"}).values())
+        (level.kinds, *(getattr(level, field) for field in FIELDS))
         for entry in reading.entries
         for level in entry.message.levels
     ]
@@ -96,6 +98,29 @@ def test_pilot_winds_by_height(station, heights):
     assert [level[2] for level in found] == [None, *heights]
 
 
+def test_pilot_winds_on_standard_levels():
+    found = levels("PPAA 07001 54511 55385 27010 27515 28020 44140 28525 77999=")
+    assert [(v[1], v[5], v[6]) for v in found] == [
+        (850, 270, 10),
+        (700, 275, 15),
+        (500, 280, 20),
+        (400, 285, 25),
+    ]
+
+
+def test_a_ship_gives_its_call_sign_and_position():
+    (entry,) = read("UUAA DBLK 07001 99452 70250 14755 99015 12420 27010 88999 77999=").entries
+    ship = entry.message
+    assert (ship.station, ship.part, ship.ship, ship.lat, ship.lon) == (
+        "DBLK",
+        "TTAA",
+        True,
+        45.2,
+        -25,
+    )
+    assert (ship.levels[0].pressure_hpa, ship.levels[0].temperature_c) == (1015, 12.4)
+
+
 def test_the_envelope_gives_the_correction_and_nil_gives_nothing():
     text = (
         f"\x01\n221\nUSCI01 BABJ 070000 CCB\nTTAA 72576 NIL=\n54511 {PART_A}\n"
@@ -104,7 +129,7 @@ def test_the_envelope_gives_the_correction_and_nil_gives_nothing():
     )
     reading = read(text)
     assert [(e.line, e.message.correction) for e in reading.entries] == [(5, 2), (11, 0)]
-    assert (reading.refused, reading.notes) == ([], ["4 reports are NIL or hold no level"])
+    assert (reading.refused, reading.empty) == ([], 4)
 
 
 @pytest.mark.parametrize(
@@ -116,7 +141,8 @@ def test_the_envelope_gives_the_correction_and_nil_gives_nothing():
         ),
         ("TTAA 07001 54512 99008=", "the report ends where a temperature is due"),
         ("TTAA 31001 54512 99008 22458 27521=", "there is no day 31, hour 0 in 2020-11"),
-        ("UUAA DBLK 07001 99123=", "UUAA reports are not read"),
+        ("UUAA DBLK 07001 99123=", "lacks a call sign, a date group and three of position"),
+        ("XXAA 07001 99123 70456=", "from mobile stations and dropsondes, are not read"),
         ("lost in transmission=", "lacks a part name"),
     ],
 )
@@ -137,10 +163,29 @@ def test_without_a_month_the_latest_fitting_date_is_taken(day, expected):
     assert entry.message.time.date().isoformat() == expected
 
 
-@settings(max_examples=300)
-@given(
-    st.integers(0, len(PART_A)), st.integers(0, 12), st.text("0123456789/ =TABCDP\n٣é", max_size=12)
+EVERY_KIND = (
+    PART_A,
+    "TTBB 57008 54511 00990 02434 11/// ///// 22700 11577 21212 00990 13001 31313 42408 82244=",
+    "TTCC 57001 54511 10966 51365 25550 88686 67158 24010 66078 25100=",
+    "TTDD 0700/ 54511 11100 64558 22876 61558 21212 11876 25010=",
+    "PPAA 07001 54511 55385 27010 27515 28020 44140 28525 77999=",
+    "PPBB 07008 72293 90/13 00000 23002 23504 21212 00990 13001=",
+    "UUAA DBLK 07001 99452 70250 14755 99015 12420 27010 88999 77999=",
 )
-def test_damaged_text_gives_reports_or_refusals_and_nothing_else(start, length, insert):
-    reading = read(PART_A[:start] + insert + PART_A[start + length :])
-    assert reading.entries or reading.refused or reading.notes
+DAMAGE = st.tuples(
+    st.integers(0, 200),
+    st.integers(0, 12),
+    st.text("0123456789/ =TABCDPUN\n\x01\x03٣é", max_size=12),
+)
+
+
+@settings(max_examples=600, derandomize=True, deadline=5000)
+@given(st.sampled_from(EVERY_KIND), st.lists(DAMAGE, min_size=1, max_size=3))
+def test_damaged_text_gives_reports_or_named_refusals_and_nothing_else(text, damage):
+    for start, length, insert in damage:
+        text = text[:start] + insert + text[start + length :]
+    reading = read(text)
+    assert reading.entries or reading.refused or reading.empty
+    assert all(line and cause for line, cause, _ in reading.refused)
+    # Whatever is decoded must also pass through the checks.
+    Pipeline().send("obs.soundings", text.encode(), [("month", b"2020-11")])

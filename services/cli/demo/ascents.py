@@ -13,7 +13,7 @@ _SIGNIFICANT_HPA = (_SURFACE_HPA, 780, 560, 350, 170, 100)
 SLIPS: dict[str, tuple[str, int, dict[str, float]]] = {
     "98991": ("nothing", 0, {}),
     "98992": ("+15 °C for −15 °C at 400 hPa", 400, {"temperature_c": 15.4}),
-    "98993": ("a height of 6,170 m for 5,870 at 500 hPa", 500, {"height_gpm": 6170}),
+    "98993": ("5,590 m for 5,890 at 500 hPa", 500, {"height_gpm": 5590}),
     "98994": ("a wind 100 m/s too fast at 300 hPa", 300, {"speed_ms": 118}),
 }
 GARBLED = f"TTAA {_DATE}1 98995 99008 28O50 18005="

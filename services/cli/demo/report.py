@@ -9,11 +9,11 @@ from rich.table import Table
 
 from metstream.messages.drought import DroughtDay, DroughtEvent
 from metstream.messages.products import (
-    CheckedSounding,
     DeadLetter,
     TyphoonDay,
     TyphoonIndex,
 )
+from metstream.messages.soundings import CheckedSounding
 
 from . import ascents, dry_inland
 
@@ -27,6 +27,7 @@ _WORDS = {
     "wind_direction_deg": "direction",
     "wind_speed_ms": "speed",
 }
+_VERDICTS = {1: "suspect", 2: "wrong", 3: "wrong, probably"}
 _out = Console(highlight=False, markup=False)
 
 
@@ -120,21 +121,21 @@ def _typhoon(products: Products) -> None:
 
 def _soundings(products: Products) -> None:
     _heading("Soundings, by QX/T 123", CheckedSounding.topic)
-    rows = []
-    for ascent in products[CheckedSounding.topic]:
-        checks = sorted({finding["check"] for finding in ascent["findings"]})
-        planted = ascents.SLIPS[ascent["station"]][0]
-        rows.append((ascent["station"], planted, "\n".join(checks) or "none", _flagged(ascent)))
-    _table(("station", "planted fault", "failed checks", "flags"), rows)
+    _table(
+        ("station", "planted fault", "what the checks made of it"),
+        (
+            (ascent["station"], ascents.SLIPS[ascent["station"]][0], _flagged(ascent))
+            for ascent in products[CheckedSounding.topic]
+        ),
+    )
 
 
 def _flagged(ascent: dict[str, Any]) -> str:
-    wrong = [
-        f"wrong: {_WORDS[field]} at {level['pressure_hpa']:g} hPa"
-        for level in ascent["levels"]
-        for field, flag in level["flags"].items()
-        if flag == 2
-    ]
-    doubted = [f"{lv['pressure_hpa']:g}" for lv in ascent["levels"] if 1 in lv["flags"].values()]
-    suspect = [f"suspect: {', '.join(doubted)} hPa"] if doubted else []
-    return "\n".join(wrong + suspect) or "all right"
+    lines = []
+    for level in ascent["levels"]:
+        for field, flag in level["flags"].items():
+            if flag in _VERDICTS:
+                estimate = level["corrections"].get(field)
+                verdict = _VERDICTS[flag] + ("" if estimate is None else f" {estimate:g}")
+                lines.append(f"{_WORDS[field]} at {level['pressure_hpa']:g} hPa: {verdict}")
+    return "\n".join(lines) or "all right"

@@ -102,7 +102,7 @@ def run_export(file: Path, names: Sequence[str], version: str | None) -> None:
 
 
 def run_import(file: Path) -> None:
-    fits = {fit.station: fit for fit in read_calibrations(file)}
+    fits = {fit.station: fit for fit in read_calibrations(file, DroughtCalibration)}
 
     async def publish(stream: Stream) -> None:
         await publish_fits(stream, fits, await read_reference(stream.kafka))

@@ -76,9 +76,7 @@ def calibrate_drought(
     files: flags.OptionalFiles = None,
     stations: flags.Stations = None,
     borrow: _Borrow = None,
-    output: Annotated[
-        Path | None, typer.Option(metavar="FILE", help="Write the fits, and publish nothing.")
-    ] = None,
+    output: flags.FitsOutput = None,
     station: flags.Station = None,
     timezone: flags.Timezone = None,
     column: flags.Column = None,

@@ -1,6 +1,5 @@
 """Which fit each station gets: its own, an imported one, or a borrowed one."""
 
-import re
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
@@ -15,6 +14,7 @@ from metstream.runtime.settings import Settings
 from metstream.science.drought.climate import ADVISED_YEARS, MIN_YEARS
 
 from ...drought.calibration import calibrate, lend
+from .. import flags
 from ..console import warn_of_many
 
 Years = tuple[int, int]
@@ -41,7 +41,8 @@ class FitRequest:
             if not station or not lender:
                 raise InputError(f"--borrow: {text!r} is neither 'nearest' nor STATION=LENDER")
             lenders[station] = None if lender == _NEAREST else lender
-        imported = {fit.station: fit for fit in read_calibrations(file)} if file else {}
+        fits = read_calibrations(file, DroughtCalibration) if file else []
+        imported = {fit.station: fit for fit in fits}
         years = _parse_years(reference) if reference else None
         return cls(years, _NEAREST in (borrow or ()), lenders, imported)
 
@@ -102,10 +103,7 @@ def doubts(fits: Iterable[DroughtCalibration]) -> list[str]:
 
 
 def _parse_years(text: str) -> Years:
-    found = re.fullmatch(r"([12]\d{3}) ?[-–/:] ?([12]\d{3})", text.strip())
-    if found is None or int(found[1]) > int(found[2]):
-        raise InputError(f"--reference: {text!r} is not a span of years such as 1981-2010")
-    first, last = int(found[1]), int(found[2])
+    first, last = flags.years(text)
     if last - first + 1 < MIN_YEARS:
         raise InputError(
             f"--reference: {text} has {last - first + 1} years; a fit needs {MIN_YEARS}"

@@ -2,17 +2,20 @@
 
 from collections.abc import Iterable
 from pathlib import Path
+from typing import TypeVar
 
 from pydantic import ValidationError
 
 from metstream.errors import InputError
 from metstream.messages.fields import describe
-from metstream.messages.reference import DroughtCalibration
+from metstream.messages.reference import Calibration, DroughtCalibration, SoundingCalibration
 
 from .text import decode_text, unpack
 
+Kind = TypeVar("Kind", DroughtCalibration, SoundingCalibration)
 
-def read_calibrations(path: Path) -> list[DroughtCalibration]:
+
+def read_calibrations(path: Path, kind: type[Kind]) -> list[Kind]:
     """All of them, or an error: half a set of fits would be worse than none."""
     try:
         text, _ = decode_text(unpack(path.read_bytes()))
@@ -25,7 +28,7 @@ def read_calibrations(path: Path) -> list[DroughtCalibration]:
     fits = []
     for number, line in enumerate(lines, 1):
         try:
-            fits += [DroughtCalibration.model_validate_json(line)] if line.strip() else []
+            fits += [kind.model_validate_json(line)] if line.strip() else []
         except ValidationError as error:
             raise InputError(
                 f"{path}: line {number}: not a calibration: {describe(error)}"
@@ -35,7 +38,7 @@ def read_calibrations(path: Path) -> list[DroughtCalibration]:
     return fits
 
 
-def write_calibrations(path: Path, fits: Iterable[DroughtCalibration]) -> None:
+def write_calibrations(path: Path, fits: Iterable[Calibration]) -> None:
     try:
         path.write_bytes(b"".join(fit.model_dump_json().encode() + b"\n" for fit in fits))
     except OSError as error:

@@ -1,10 +1,11 @@
-"""The coastline that ships with the package. tools/make_coast.py derives it."""
+"""The coastlines that ship with the package. tools/make_coast.py derives them."""
 
 import json
 from functools import cache
 from importlib.resources import files
 
 import numpy as np
+import shapely
 
 from metstream.science.typhoon.coast import Coast
 
@@ -13,3 +14,14 @@ from metstream.science.typhoon.coast import Coast
 def china_coast() -> Coast:
     outlines = json.loads(files(__package__).joinpath("coast.json").read_text())["outlines"]
     return Coast([np.array(ring, dtype=np.float64) for ring in outlines.values()])
+
+
+@cache
+def _interiors() -> shapely.MultiPolygon:
+    polygons = json.loads(files(__package__).joinpath("coast.json").read_text())["interiors"]
+    return shapely.MultiPolygon([shapely.Polygon(rings[0], rings[1:]) for rings in polygons])
+
+
+def is_far_inland(lat: float, lon: float) -> bool:
+    """Over a degree from any sea, on a coarse map of the world."""
+    return bool(shapely.contains_xy(_interiors(), (lon + 180) % 360 - 180, lat))

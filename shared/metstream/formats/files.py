@@ -7,8 +7,9 @@ from metstream.errors import InputError
 
 from .best_track import is_best_track, read_best_track
 from .reading import Reading, ReadOptions
+from .soundings.igra import is_igra_station_list, read_igra_station_list
+from .soundings.recognise import read_soundings
 from .table import read_table
-from .temp.bulletin import is_temp, read_temp
 from .text import decode_code, decode_text, unpack
 
 STANDARD_INPUT = Path("-")
@@ -25,8 +26,8 @@ def read_file(path: Path, options: ReadOptions | None = None) -> Reading:
         raise InputError(f"{path}: {error}") from None
     if reading.refused and not reading.entries and not reading.months:
         line, cause, _ = reading.refused[0]
-        others = f" (all {len(reading.refused):,} rows are refused)" * (len(reading.refused) > 1)
-        raise InputError(f"{path}: line {line}: {cause}{others}")
+        others = f" (all {len(reading.refused):,} are refused)" * (len(reading.refused) > 1)
+        raise InputError(f"{path}: {reading.unit} {line}: {cause}{others}")
     return reading
 
 
@@ -34,11 +35,10 @@ def _read(data: bytes, options: ReadOptions, file_name: str) -> Reading:
     code = decode_code(data)
     if not code.strip():
         raise InputError("the file is empty")
-    if is_temp(code):
-        reading = read_temp(code, options.month, options.now)
-        if options.month is None:
-            reading.notes.append("TEMP text has no month, so the latest is taken (--month)")
-        return reading
+    if soundings := read_soundings(data, options):
+        return soundings
+    if is_igra_station_list(code):
+        return read_igra_station_list(code)
     if is_best_track(code):
         return read_best_track(code)
     text, note = decode_text(data, options.encoding)

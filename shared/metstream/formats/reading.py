@@ -23,11 +23,11 @@ class ReadOptions:
 
 
 class Entry(NamedTuple):
-    """A message read from a line. `coded` is its own text, where that is what gets published."""
+    """A message read from a line. `coded` is its own text or BUFR, if that is to be published."""
 
     line: int
     message: Observation | Station
-    coded: str | None = None
+    coded: bytes | None = None
 
 
 class Refused(NamedTuple):
@@ -39,8 +39,10 @@ class Refused(NamedTuple):
 @dataclass
 class Reading:
     layout: str
+    unit: str = "line"  # what the places of entries and refusals count
     entries: list[Entry] = field(default_factory=list)
     months: list[MonthlyObservation] = field(default_factory=list)  # no topic takes these
     refused: list[Refused] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
+    empty: int = 0  # reports that say they have no data
     columns: list[str] = field(default_factory=list)  # ours that the user's --column found

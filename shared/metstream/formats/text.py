@@ -20,7 +20,6 @@ _MARKS = (
 _UNREAD = {
     b"PAR1": "a Parquet file; save it as CSV",
     b"\xd0\xcf\x11\xe0": "an Excel workbook; save it as CSV",
-    b"BUFR": "BUFR; only TEMP text is read",
 }
 _LINE_END = re.compile(r"\r*\n|\r")
 

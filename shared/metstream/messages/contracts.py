@@ -7,7 +7,7 @@ from pydantic.json_schema import JsonSchemaMode, models_json_schema
 
 from . import topics
 from .packs import ROW_TYPES, pack_model
-from .reference import DroughtCalibration, Station
+from .reference import DroughtCalibration, SoundingCalibration, Station
 from .topics import Topic
 
 Document = dict[str, Any]
@@ -16,6 +16,7 @@ _DIALECT = "https://json-schema.org/draft/2020-12/schema"
 _SHARED_TOPIC_NAMES: dict[type[BaseModel], str] = {
     Station: "reference.station",
     DroughtCalibration: "reference.drought-calibration",
+    SoundingCalibration: "reference.sounding-calibration",
     **{pack_model(kind): f"pack.{kind}" for kind in ROW_TYPES},
 }
 _CLOUD_EVENT_HEADERS = {
@@ -100,10 +101,16 @@ def _messages(topic: Topic, name: str, payload: Document) -> Document:
         }
     if topic.name == topics.OBS_SOUNDINGS:
         messages[f"{name}.temp"] = {
-            "summary": "FM-35 TEMP reports, with or without their envelope.",
+            "summary": "TEMP, TEMP SHIP and PILOT reports, with or without their envelope; or a "
+            "CMA export, IGRA2 data or a Wyoming listing.",
             "contentType": topics.TEMP_TYPE,
             "headers": _headers(_TEMP_HEADERS),
             "payload": {"type": "string"},
+        }
+        messages[f"{name}.bufr"] = {
+            "summary": "BUFR 3 09 052, 3 09 057 or 3 09 007, with or without its heading.",
+            "contentType": topics.BUFR_TYPE,
+            "payload": {"type": "string", "format": "binary"},
         }
     return messages
 

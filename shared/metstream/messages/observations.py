@@ -20,6 +20,12 @@ LevelKind = Literal[
     "zero",
     "height_wind",
 ]
+# In order of preference. BUFR is sent twice: up to 100 hPa, and again when the ascent is whole.
+Part = Literal[
+    "whole", "bufr", "bufr-lower",
+    "TTAA", "TTBB", "TTCC", "TTDD", "PPAA", "PPBB", "PPCC", "PPDD",
+    "cma", "igra2", "wyoming",
+]  # fmt: skip
 Issued = Annotated[
     Time | None,
     Field(description="When this version was made. The later one wins, and any beats none"),
@@ -125,7 +131,20 @@ class ReportedLevel(Input):
     dewpoint_c: float | None = None
     wind_direction_deg: float | None = Field(None, description="360 is north, 0 is calm")
     wind_speed_ms: float | None = None
+    humidity_pct: float | None = None
+    time_offset_s: float | None = Field(None, description="Since the launch")
+    lat_offset_deg: float | None = Field(None, description="From the station")
+    lon_offset_deg: float | None = None
     after_gap: bool = Field(False, description="Data are missing between this level and the last")
+
+
+class ShipGroups(Input):
+    """A position as TEMP SHIP codes it, unchecked and without signs."""
+
+    lat_deg: float = Field(ge=0)
+    quadrant: int
+    lon_deg: float = Field(ge=0)
+    marsden_square: int | None
 
 
 class SoundingObservation(Input):
@@ -134,9 +153,15 @@ class SoundingObservation(Input):
     station: StationId
     time: Time = Field(description="The nominal time, such as 00 or 12 UTC")
     levels: list[ReportedLevel] = Field(min_length=1, max_length=MAX_LEVELS)
-    part: Literal["whole", "TTAA", "TTBB", "TTCC", "TTDD", "PPBB", "PPDD"] = "whole"
-    correction: int = Field(0, ge=0, le=26, description="1 for CCA, 2 for CCB; the higher wins")
+    part: Part = Field("whole", description="A part of TEMP or PILOT, or a whole ascent's format")
+    correction: int = Field(0, ge=0, le=255, description="1 for CCA, 2 for CCB; the higher wins")
     issued: Issued = None
+    launch_time: Time | None = None
+    lat: Latitude | None = None
+    lon: Longitude | None = None
+    elevation_m: float | None = None
+    ship: bool = False
+    ship_groups: ShipGroups | None = None
 
 
 Observation = HourlyObservation | DailyObservation | Fix | SoundingObservation

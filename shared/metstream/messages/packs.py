@@ -14,8 +14,8 @@ from pydantic_core import from_json, to_json
 from metstream.errors import InputError, MetstreamError
 
 from .fields import describe
-from .observations import ReportedLevel
-from .reference import DroughtCalibration, Station
+from .observations import SoundingObservation
+from .reference import DroughtCalibration, SoundingCalibration, Station
 
 PACK_FORMAT = 1
 ROW_BITS = 20
@@ -94,10 +94,7 @@ class PartRow(NamedTuple):
     seq: int
     arrival_ms: int
     issued_ms: int | None
-    time_s: int
-    part: str
-    correction: int
-    levels: list[ReportedLevel]
+    report: SoundingObservation
 
 
 class StationRow(NamedTuple):
@@ -114,6 +111,13 @@ class CalibrationRow(NamedTuple):
     entry: DroughtCalibration
 
 
+class RangesRow(NamedTuple):
+    station: str
+    seq: int
+    arrival_ms: int
+    entry: SoundingCalibration
+
+
 class GradeRow(NamedTuple):
     """A station's drought on a day: grade 1 to 5, a code below, or None once it has left."""
 
@@ -128,7 +132,7 @@ class GradeRow(NamedTuple):
 GRADE_UNKNOWN = 0
 GRADE_NOT_ASSESSED = 6
 
-Row = HourRow | DayRow | FixRow | PartRow | StationRow | CalibrationRow | GradeRow
+Row = HourRow | DayRow | FixRow | PartRow | StationRow | CalibrationRow | RangesRow | GradeRow
 
 ROW_TYPES: dict[str, type[Row]] = {
     "hours": HourRow,
@@ -137,6 +141,7 @@ ROW_TYPES: dict[str, type[Row]] = {
     "parts": PartRow,
     "stations": StationRow,
     "calibrations": CalibrationRow,
+    "ranges": RangesRow,
     "grades": GradeRow,
 }
 _KINDS = {row_type: kind for kind, row_type in ROW_TYPES.items()}
@@ -168,7 +173,8 @@ class Pack:
 
     def encode(self) -> bytes:
         columns = dict(zip(self.rows[0]._fields, zip(*self.rows, strict=True), strict=True))
-        return to_json({"format": PACK_FORMAT, "kind": self.kind, "origin": self.origin, **columns})
+        header = {"format": PACK_FORMAT, "kind": self.kind, "origin": self.origin}
+        return to_json(header | columns)
 
 
 @cache

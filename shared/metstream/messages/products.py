@@ -6,10 +6,6 @@ from typing import ClassVar, Literal
 
 from pydantic import BaseModel, ConfigDict, Field, create_model
 
-from metstream.science.soundings.profile import Flag
-
-from .observations import LevelKind
-
 Mode = Literal["live", "archive", "replay"]
 Reasons = dict[str, str]
 REASONS = "Why each null value could not be computed"
@@ -93,67 +89,6 @@ class StationDay(StationDateProduct):
     reported: list[str] = Field(description="The values that come from a daily report")
     rejected: list[Rejection]
     reasons: Reasons = Field(description="Why values are null, unless simply never observed")
-
-
-class CheckedLevel(Output):
-    """A level as reported, with a flag on every value."""
-
-    kinds: list[LevelKind]
-    pressure_hpa: float | None
-    height_gpm: float | None
-    temperature_c: float | None
-    dewpoint_c: float | None
-    wind_direction_deg: float | None
-    wind_speed_ms: float | None
-    flags: dict[str, Flag]
-    corrections: dict[str, float] = Field(description="An estimate for each value with flag 3")
-
-
-class SoundingFinding(Output):
-    """One failed check."""
-
-    check: str
-    clause: str = Field(description="Of QX/T 123-2011")
-    flag: Flag
-    levels: list[int] = Field(description="Positions in the ascent's levels, from 0")
-    fields: list[str]
-    value: float | None
-    threshold: float | None
-    message: str
-
-
-class FreezingLevel(Output):
-    """The lowest 0 °C crossing."""
-
-    pressure_hpa: float | None
-    height_gpm: float | None
-    derived: bool = Field(description="Interpolated, since the station reported none")
-
-
-class CheckedSounding(Product):
-    """An ascent checked by QX/T 123, revised as its parts arrive."""
-
-    topic = "soundings.qc"
-
-    station: str
-    time: dt.datetime
-    lat: float | None
-    lon: float | None
-    elevation_m: float | None
-    parts: list[str] = Field(description="The parts joined so far")
-    levels: list[CheckedLevel] = Field(description="By falling pressure, then winds by height")
-    findings: list[SoundingFinding]
-    freezing_level: FreezingLevel | None
-    reasons: Reasons = Field(description=REASONS)
-    station_version: str | None = Field(description=STATION_VERSION)
-
-    @property
-    def subject(self) -> str:
-        return self.station
-
-    @property
-    def key(self) -> str:
-        return f"{self.station}/{self.time.isoformat().replace('+00:00', 'Z')}"
 
 
 class TyphoonDay(StationDateProduct):

@@ -113,3 +113,29 @@ class DroughtCalibration(_Reference):
     mean_temperature_c: ByCalendarDay[_Temperature]
     months: ReferenceMonths
     borrowed_from: Loan | None = None
+
+
+RangesBySlot = dict[
+    Annotated[str, Field(pattern=r"^\d{2}/\d{2}$")],
+    dict[Annotated[str, Field(pattern=r"^(surface|\d+(\.\d+)?)/[a-z_]+$")], tuple[float, float]],
+]
+
+
+class SoundingCalibration(_Reference):
+    """A station's usual ranges, by 'HOUR/MONTH' and then by 'LEVEL/ELEMENT'."""
+
+    kind: Literal["sounding-calibration"]
+    format: Literal[1] = 1
+    method: Literal["deviations", "extremes", "quantiles"]
+    first_year: int
+    last_year: int
+    ascents: int
+    values: RangesBySlot = Field(description="For clause 4.4")
+    changes: RangesBySlot = Field(description="Over 24 hours, for clause 4.5")
+
+
+Calibration = DroughtCalibration | SoundingCalibration
+CALIBRATIONS: dict[str, type[Calibration]] = {
+    "drought-calibration": DroughtCalibration,
+    "sounding-calibration": SoundingCalibration,
+}

@@ -8,7 +8,6 @@ from .drought import DroughtDay, DroughtEvent, DroughtMonth, ProvinceDay
 from .observations import DailyObservation, Fix, HourlyObservation, SoundingObservation
 from .packs import pack_model
 from .products import (
-    CheckedSounding,
     DeadLetter,
     Product,
     StationDay,
@@ -16,7 +15,8 @@ from .products import (
     TyphoonIndex,
     stamped,
 )
-from .reference import DroughtCalibration, Station
+from .reference import DroughtCalibration, SoundingCalibration, Station
+from .soundings import CheckedSounding, SoundingMonth
 
 OBS_HOURLY = "obs.hourly"
 OBS_DAILY = "obs.daily"
@@ -31,6 +31,7 @@ PACKS_TYPHOON = "packs.typhoon"
 
 JSON_TYPE = "application/json"
 TEMP_TYPE = "text/plain"
+BUFR_TYPE = "application/bufr"
 
 
 @dataclass(frozen=True)
@@ -50,17 +51,22 @@ def _products(product: type[Product], summary: str) -> Topic:
 
 
 INPUT_TOPICS = (
-    Topic(REFERENCE, "Station entries and calibrations", (Station, DroughtCalibration), True),
+    Topic(
+        REFERENCE,
+        "Station entries and calibrations",
+        (Station, DroughtCalibration, SoundingCalibration),
+        True,
+    ),
     Topic(OBS_HOURLY, "Hourly station observations", (HourlyObservation,)),
     Topic(OBS_DAILY, "Reported station days", (DailyObservation,)),
-    Topic(OBS_SOUNDINGS, "Ascents, decoded or as TEMP text", (SoundingObservation,)),
+    Topic(OBS_SOUNDINGS, "Ascents, decoded or as they were sent", (SoundingObservation,)),
     Topic(OBS_TRACKS, "Tropical cyclone fixes", (Fix,)),
 )
 PACK_TOPICS = (
     _packs(PACKS_SURFACE, "Input of surface", "hours", "days"),
     _packs(PACKS_DROUGHT, "Input of drought", "days", "stations", "calibrations"),
     _packs(PACKS_PROVINCES, "Input of the second stage of drought", "grades"),
-    _packs(PACKS_SOUNDINGS, "Input of soundings", "parts", "stations"),
+    _packs(PACKS_SOUNDINGS, "Input of soundings", "parts", "stations", "ranges"),
     # A day's map spans the network, so one shard holds it.
     _packs(PACKS_TYPHOON, "Input of typhoon", "days", "fixes", "stations", single_partition=True),
 )
@@ -71,6 +77,7 @@ PRODUCT_TOPICS = (
     _products(DroughtEvent, "Drought events at stations"),
     _products(ProvinceDay, "The share of a province's stations in each drought grade"),
     _products(CheckedSounding, "Checked ascents"),
+    _products(SoundingMonth, "Each station's ascents and flag rates, by month"),
     _products(TyphoonDay, "Station days with typhoon rain or wind"),
     _products(TyphoonIndex, "Typhoon indices by month and year"),
     _products(DeadLetter, "Refused input"),

@@ -81,6 +81,10 @@ class Settings(BaseSettings):
     drought_weights: dict[Province, tuple[float, float, float, float]] = {}
 
     soundings_keep_days: int = Field(5, ge=1)
+    soundings_method: Literal["deviations", "extremes", "quantiles"] = "deviations"
+    soundings_deviations: float = Field(4, gt=0)
+    soundings_tail: float = Field(0.001, gt=0, lt=0.5)
+    soundings_min_ascents: int = Field(30, ge=2)
 
     typhoon_sub_centres: bool = True
     typhoon_extratropical: bool = True

@@ -20,7 +20,7 @@ def freezing_level(profile: Profile) -> Freezing | None:
     for index in profile.having(kind="zero"):
         values = profile.usable[index]
         return Freezing(values.get(PRESSURE), values.get(HEIGHT), derived=False)
-    levels = [profile.usable[index] for index in profile.having(PRESSURE, TEMPERATURE)]
+    levels = [profile.usable[index] for index in profile.temperature_levels()]
     for lower, upper in pairwise(levels):
         if lower[TEMPERATURE] < 0:
             break

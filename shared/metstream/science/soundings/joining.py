@@ -12,6 +12,7 @@ _CARRIED = {
     "significant_wind": {PRESSURE, DIRECTION, SPEED},
 }
 # The other kinds are judged as levels in their own right, so they stay apart.
+_MAIN = set(FIELDS)
 _MERGEABLE = {*_CARRIED, "surface"}
 
 
@@ -40,6 +41,8 @@ def _place(level: Level) -> tuple[int, float]:
 
 def _carried(level: Level) -> set[str]:
     """The fields that a level reports on, even if only to say that they are missing."""
+    if level.part.startswith("PP"):
+        return {*level.values, DIRECTION, SPEED}
     known = [_CARRIED[kind] for kind in level.kinds if kind in _CARRIED]
     return set(level.values).union(*known or [set(FIELDS)])
 
@@ -49,13 +52,16 @@ def _add(group: list[tuple[Level, set[str]]], level: Level, carried: set[str]) -
         if (
             PRESSURE in level.values
             and (level.kinds | other.kinds) <= _MERGEABLE
-            and all(level.values.get(f) == other.values.get(f) for f in carried & other_carried)
+            and all(
+                level.values.get(f) == other.values.get(f) for f in carried & other_carried & _MAIN
+            )
         ):
             merged = replace(
                 other,
                 kinds=other.kinds | level.kinds,
                 values=level.values | other.values,
                 gaps_below=other.gaps_below | level.gaps_below,
+                revised=other.revised | level.revised,
             )
             group[index] = (merged, carried | other_carried)
             return

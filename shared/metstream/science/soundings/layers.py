@@ -64,13 +64,13 @@ def check_hydrostatic(profile: Profile) -> Iterator[Verdict]:
         threshold_gpm = max(
             tables.TABLE_B2_GPM.get(upper[PRESSURE], 0),
             physics.thickness_tolerance_gpm(lower, upper),
-        ) + sum(map(_rounding_gpm, (lower, upper)))
+        ) + sum(map(rounding_gpm, (lower, upper)))
         failed = abs(residual_gpm) > threshold_gpm
         fields = [HEIGHT, TEMPERATURE, DEWPOINT]
         yield _HYDROSTATIC.judge(failed, layer, fields, residual_gpm, threshold_gpm)
 
 
-def _rounding_gpm(level: physics.Values) -> float:
+def rounding_gpm(level: physics.Values) -> float:
     """How far a height in the code's decametres can be from the measured one."""
     return 5 if level[PRESSURE] <= _DECAMETRES_FROM_HPA and level[HEIGHT] % 10 == 0 else 0
 
@@ -78,9 +78,8 @@ def _rounding_gpm(level: physics.Values) -> float:
 def _speed_score(profile: Profile, lower: int, upper: int) -> float:
     """FX of B.3."""
     first, second = profile.usable[lower][SPEED], profile.usable[upper][SPEED]
-    if abs(first - second) > 20.6 + 0.275 * (first + second):
-        return 1.0
-    return 0.5 if abs(first - second) > 16.5 + 0.22 * (first + second) else 0.0
+    jump_ms, sum_ms = abs(first - second), first + second
+    return next((score for a, b, score in tables.SPEED_JUMP_SCORES if jump_ms > a + b * sum_ms), 0)
 
 
 def _direction_score(profile: Profile, lower: int, upper: int) -> float:
@@ -91,9 +90,8 @@ def _direction_score(profile: Profile, lower: int, upper: int) -> float:
     bottom_hpa, top_hpa = (nominal_pressure_hpa(profile, index) or 0 for index in (lower, upper))
     turn_deg = physics.turn_deg(first[DIRECTION], second[DIRECTION])
     greatest_ms = tables.greatest_speed_sum_ms(turn_deg, bottom_hpa, top_hpa)
-    if first[SPEED] + second[SPEED] > greatest_ms:
-        return 1.0
-    return 0.5 if first[SPEED] + second[SPEED] > 0.8 * greatest_ms else 0.0
+    sum_ms = first[SPEED] + second[SPEED]
+    return next((s for share, s in tables.SPEED_SUM_SCORES if sum_ms > share * greatest_ms), 0)
 
 
 def _judge_middle(

@@ -1,4 +1,4 @@
-"""Limit checks (4.3), and the checks within one level (4.6.1)."""
+"""Climatic limits (4.3.2), and the checks within one level (4.6.1)."""
 
 from collections import Counter
 from collections.abc import Iterator
@@ -18,8 +18,6 @@ from .profile import (
     Verdict,
 )
 
-_STATION = Rule("station_number", "4.3.1.2 a", "no such WMO block or number", Flag.WRONG)
-_DIRECTION = Rule("direction_range", "4.3.1.2 h", "wind direction out of range", Flag.WRONG)
 _DEPRESSION = Rule("dewpoint_range", "4.3.1.2 i", "dew point out of range", Flag.WRONG)
 _PRESSURE = Rule("pressure_limit", "4.3.2.2 a", "impossible pressure", Flag.WRONG)
 _TEMPERATURE = Rule("temperature_limit", "4.3.2.2", "temperature beyond Table A.1", Flag.WRONG)
@@ -29,23 +27,14 @@ _BOTH_LAYERS = _THICKNESS._replace(
     message="the layers below and above are both beyond Table A.2", flag=Flag.WRONG
 )
 _SPREAD = Rule("dewpoint_spread", "4.6.1.1", "temperature and dew point do not go together")
+_ORPHAN = Rule("dewpoint_source", "4.6.1.1", "computed from a temperature that is wrong")
 _CALM = Rule("wind_pair", "4.6.1.2", "only one of direction and speed is calm, or missing")
 
 _STATION_PRESSURE_HPA = (300, 1100)
 _ANY_PRESSURE_HPA = (0.01, 1100)
 _DRIEST_DEWPOINT_C = -150  # the code's coldest temperature less its largest depression
 _GREATEST_DEPRESSION_C = {"surface": 52, "zero": 38}
-
-
-def check_station_number(profile: Profile) -> Iterator[Verdict]:
-    number = profile.station
-    if len(number) == 5 and number.isascii() and number.isdigit():
-        yield _STATION.judge(not 1 <= int(number[:2]) <= 98 or number[2:] == "000", [], [])
-
-
-def check_direction_range(profile: Profile) -> Iterator[Verdict]:
-    for index in profile.having(DIRECTION):
-        yield _DIRECTION.within([index], DIRECTION, profile.usable[index][DIRECTION], (0, 360))
+_GREATEST_DEPRESSION_AT_SEA_C = _GREATEST_DEPRESSION_C | {"surface": 30}
 
 
 def check_pressure_limits(profile: Profile) -> Iterator[Verdict]:
@@ -100,7 +89,8 @@ def check_thickness_limits(profile: Profile) -> Iterator[Verdict]:
 
 
 def check_dewpoint_spread(profile: Profile) -> Iterator[Verdict]:
-    for kind, greatest_c in _GREATEST_DEPRESSION_C.items():
+    limits = _GREATEST_DEPRESSION_AT_SEA_C if profile.site.is_ship else _GREATEST_DEPRESSION_C
+    for kind, greatest_c in limits.items():
         for index in profile.having(TEMPERATURE, DEWPOINT, kind=kind):
             values = profile.usable[index]
             depression_c = round(values[TEMPERATURE] - values[DEWPOINT], 2)
@@ -108,6 +98,13 @@ def check_dewpoint_spread(profile: Profile) -> Iterator[Verdict]:
             yield _SPREAD.judge(
                 depression_c > greatest_c, [index], fields, depression_c, greatest_c
             )
+
+
+def check_dewpoint_sources(profile: Profile) -> Iterator[Verdict]:
+    """Sondes measure relative humidity, so a dew point is no better than its temperature."""
+    for index in profile.having(DEWPOINT):
+        if profile.flags[index][TEMPERATURE] == Flag.WRONG:
+            yield _ORPHAN.judge(True, [index], [DEWPOINT], profile.usable[index][DEWPOINT])
 
 
 def check_wind_pairs(profile: Profile) -> Iterator[Verdict]:

@@ -7,7 +7,7 @@ from .profile import DEWPOINT, PRESSURE, TEMPERATURE
 
 ZERO_C_K = 273.15
 KAPPA = 287.05 / 1004.64
-_GPM_PER_K = 287.05 / 9.80655
+GPM_PER_K = 287.05 / 9.80655
 
 Values = Mapping[str, float]
 
@@ -57,7 +57,7 @@ def dry_adiabatic_c(lower: Values, pressure_hpa: float) -> float:
 def thickness_gpm(lower: Values, upper: Values) -> float:
     """B.3."""
     mean_k = (virtual_temperature_k(lower) + virtual_temperature_k(upper)) / 2
-    return _GPM_PER_K * mean_k * math.log(lower[PRESSURE] / upper[PRESSURE])
+    return GPM_PER_K * mean_k * math.log(lower[PRESSURE] / upper[PRESSURE])
 
 
 def thickness_tolerance_gpm(lower: Values, upper: Values) -> float:
@@ -65,7 +65,7 @@ def thickness_tolerance_gpm(lower: Values, upper: Values) -> float:
     lower_k, upper_k = virtual_temperature_k(lower), virtual_temperature_k(upper)
     lift = math.pow(upper[PRESSURE] / lower[PRESSURE], KAPPA)
     spread_k = abs(upper_k / lift + upper_k - lower_k - lower_k * lift) / 2
-    tolerance = 0.375 * spread_k * _GPM_PER_K * math.log(lower[PRESSURE] / upper[PRESSURE])
+    tolerance = 0.375 * spread_k * GPM_PER_K * math.log(lower[PRESSURE] / upper[PRESSURE])
     return min(max(tolerance, 20), 50) if lower[PRESSURE] > 400 else min(tolerance, 80)
 
 

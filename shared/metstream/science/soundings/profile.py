@@ -13,6 +13,13 @@ DIRECTION = "wind_direction_deg"
 SPEED = "wind_speed_ms"
 FIELDS = (PRESSURE, HEIGHT, TEMPERATURE, DEWPOINT, DIRECTION, SPEED)
 
+# Only some formats have these, so a level that lacks one has no flag for it.
+HUMIDITY = "humidity_pct"
+TIME_OFFSET = "time_offset_s"
+EXTRA_FIELDS = (HUMIDITY, TIME_OFFSET, "lat_offset_deg", "lon_offset_deg")
+
+Ref = tuple[int, str]  # a level's index, and a field
+
 
 class Flag(IntEnum):
     """QX/T 123 Table 1: 0 right, 1 suspect, 2 wrong, 3 estimated, 4 revised by the station,
@@ -36,6 +43,31 @@ class Level:
     gaps_below: frozenset[str] = frozenset()  # the kinds whose series breaks below this level
     part: str = "whole"
     order: int = 0  # its place in the part
+    revised: frozenset[str] = frozenset()  # the fields that the station's correction changed
+
+    @property
+    def is_coded(self) -> bool:
+        """From TEMP or PILOT text, where a dew point is the temperature less a depression."""
+        return self.part[:2] in ("TT", "PP")
+
+
+class ShipCode(NamedTuple):
+    """A ship's position as TEMP SHIP gives it. The degrees have no sign."""
+
+    lat_deg: float
+    quadrant: int
+    lon_deg: float
+    marsden_square: int | None
+
+
+@dataclass(frozen=True)
+class Site:
+    station: str
+    year: int
+    elevation_m: float | None = None
+    is_ship: bool = False
+    ship_code: ShipCode | None = None
+    is_inland: bool = False
 
 
 class Verdict(NamedTuple):
@@ -49,6 +81,10 @@ class Verdict(NamedTuple):
     value: float | None
     threshold: float | None
     message: str
+
+    @property
+    def refs(self) -> list[Ref]:
+        return [(index, field) for index in self.levels for field in self.fields]
 
 
 class Rule(NamedTuple):
@@ -83,34 +119,51 @@ class Rule(NamedTuple):
 class Profile:
     """Levels from the ground up. A value found wrong is hidden from later checks (3.6)."""
 
-    def __init__(self, levels: Sequence[Level], station: str, year: int) -> None:
+    def __init__(self, levels: Sequence[Level], site: Site) -> None:
         self.levels = levels
-        self.station = station
-        self.year = year
+        self.site = site
         self.findings: list[Verdict] = []
         self.usable = [dict(level.values) for level in levels]
         self.flags = [
-            {field: Flag.UNCHECKED if field in level.values else Flag.MISSING for field in FIELDS}
+            dict.fromkeys(FIELDS, Flag.MISSING) | dict.fromkeys(level.values, Flag.UNCHECKED)
             for level in levels
         ]
+        self._by_kind: dict[str | None, list[int]] = {None: list(range(len(levels)))}
+        for index, level in enumerate(levels):
+            for kind in level.kinds:
+                self._by_kind.setdefault(kind, []).append(index)
+
+    def withhold(self, ref: Ref, flag: Flag) -> None:
+        """Give a value its final flag, and keep it from the checks."""
+        index, field = ref
+        self.flags[index][field] = flag
+        self.usable[index].pop(field, None)
 
     def having(self, *fields: str, kind: str | None = None) -> list[int]:
         """The levels, of one kind or any, whose values of these fields are usable."""
-        return [
-            index
-            for index, level in enumerate(self.levels)
-            if (kind is None or kind in level.kinds) and self.has(index, *fields)
-        ]
+        wanted, usable = set(fields), self.usable
+        return [index for index in self._by_kind.get(kind, ()) if usable[index].keys() >= wanted]
 
     def has(self, index: int, *fields: str) -> bool:
         return all(field in self.usable[index] for field in fields)
 
     def standard(self, *fields: str) -> list[int]:
-        """Like `having`, for the standard levels that are not below ground."""
+        """Like `having`, for the standard levels that are not below ground, each once."""
+        first_at: dict[float, int] = {}
+        for index in self.having(PRESSURE, *fields, kind="standard"):
+            first_at.setdefault(self.pressure(index), index)
+        ground_hpa = self.ground_hpa
+        return [index for pressure_hpa, index in first_at.items() if pressure_hpa <= ground_hpa]
+
+    @property
+    def ground_hpa(self) -> float:
         surface = self.having(PRESSURE, kind="surface")
-        ground_hpa = self.pressure(surface[0]) if surface else float("inf")
-        levels = self.having(PRESSURE, *fields, kind="standard")
-        return [index for index in levels if self.pressure(index) <= ground_hpa]
+        return self.pressure(surface[0]) if surface else float("inf")
+
+    def temperature_levels(self) -> list[int]:
+        """Every level above ground with a usable temperature."""
+        ground_hpa = self.ground_hpa
+        return [i for i in self.having(PRESSURE, TEMPERATURE) if self.pressure(i) <= ground_hpa]
 
     def pressure(self, index: int) -> float:
         return self.usable[index][PRESSURE]
@@ -131,8 +184,8 @@ class Profile:
                     self._raise_flag(index, field, verdict.flag)
 
     def _raise_flag(self, index: int, field: str, flag: Flag) -> None:
-        current = self.flags[index][field]
-        if current == Flag.UNCHECKED or current < flag:
+        current = self.flags[index].get(field, Flag.MISSING)
+        if field in self.usable[index] and (current == Flag.UNCHECKED or current < flag):
             self.flags[index][field] = flag
             if flag == Flag.WRONG:
                 del self.usable[index][field]

@@ -8,6 +8,7 @@ from .agreement import agree, judge_agreement
 from .physics import log_pressure_share, relative_humidity_pct, turn_deg
 from .profile import DEWPOINT, DIRECTION, PRESSURE, SPEED, TEMPERATURE, Profile, Rule, Verdict
 from .special_levels import FIRST_TROPOPAUSE_ABOVE_HPA
+from .tables import STRATOSPHERE_OFF_LINE_C, TROPOSPHERE_OFF_LINE_C
 
 _SURFACE = Rule("significant_surface", "4.6.2.7 a", "differs from the surface level")
 _TROPOPAUSE = Rule("significant_tropopause", "4.6.2.7 b", "differs from the tropopause there")
@@ -18,6 +19,7 @@ _SPEED = _DIRECTION._replace(check="standard_speed")
 
 _BY_TEMPERATURE = "significant_temperature"
 _PART_B_TOP_HPA = 100
+_SAME_LEVEL_HPA = 5
 _HUMIDITY_PCT = 15
 _TURN_DEG = 10
 _SPEED_MS = 5
@@ -27,7 +29,13 @@ def check_first_significant(profile: Profile) -> Iterator[Verdict]:
     significant = profile.having(PRESSURE, kind=_BY_TEMPERATURE)
     if significant and profile.pressure(significant[0]) > _PART_B_TOP_HPA:
         for surface in profile.having(PRESSURE, kind="surface")[:1]:
-            fields = [PRESSURE, TEMPERATURE, DEWPOINT]
+            if profile.levels[surface].part.startswith("bufr"):
+                continue  # it gives each level once, so the surface is the first significant one
+            # Where it is another level altogether, its other values are bound to differ.
+            apart_hpa = abs(profile.pressure(surface) - profile.pressure(significant[0]))
+            fields = (
+                [PRESSURE, TEMPERATURE, DEWPOINT] if apart_hpa < _SAME_LEVEL_HPA else [PRESSURE]
+            )
             yield from judge_agreement(_SURFACE, profile, (surface, significant[0]), fields)
 
 
@@ -40,7 +48,7 @@ def check_significant_tropopause(profile: Profile) -> Iterator[Verdict]:
                 yield from judge_agreement(_TROPOPAUSE, profile, (tropopause, level), fields)
 
 
-def _bracketed(profile: Profile, kind: str, *fields: str) -> Iterator[tuple[list[int], float]]:
+def bracketed(profile: Profile, kind: str, *fields: str) -> Iterator[tuple[list[int], float]]:
     """Standard levels, each with the significant ones below and above and its share of the way.
 
     Nothing is interpolated across a reported gap or a significant level that lacks the values.
@@ -66,10 +74,11 @@ def check_standard_temperatures(profile: Profile) -> Iterator[Verdict]:
     """B.13, B.14 and Table B.4."""
     tropopauses = map(profile.pressure, profile.having(PRESSURE, kind="tropopause"))
     first_hpa = max((p for p in tropopauses if p > FIRST_TROPOPAUSE_ABOVE_HPA), default=0)
-    for levels, share in _bracketed(profile, _BY_TEMPERATURE, TEMPERATURE):
+    for levels, share in bracketed(profile, _BY_TEMPERATURE, TEMPERATURE):
         own, lower, upper = (profile.usable[index][TEMPERATURE] for index in levels)
         difference_c = round(abs(lower + share * (upper - lower) - own), 1)
-        limit_c = 1.0 if profile.pressure(levels[0]) >= max(300, first_hpa) else 2.0
+        is_low = profile.pressure(levels[0]) >= max(300, first_hpa)
+        limit_c = TROPOSPHERE_OFF_LINE_C if is_low else STRATOSPHERE_OFF_LINE_C
         involved = sorted(set(levels))
         failed = difference_c > limit_c
         yield _TEMPERATURE.judge(failed, involved, [TEMPERATURE], difference_c, limit_c)
@@ -78,7 +87,7 @@ def check_standard_temperatures(profile: Profile) -> Iterator[Verdict]:
 def check_standard_humidities(profile: Profile) -> Iterator[Verdict]:
     """B.15 and B.16."""
     fields = [TEMPERATURE, DEWPOINT]
-    for levels, share in _bracketed(profile, _BY_TEMPERATURE, *fields):
+    for levels, share in bracketed(profile, _BY_TEMPERATURE, *fields):
         own, lower, upper = (relative_humidity_pct(profile.usable[index]) for index in levels)
         difference_pct = math.floor(abs(lower + share * (upper - lower) - own) + 0.5)
         failed = difference_pct > _HUMIDITY_PCT
@@ -87,7 +96,7 @@ def check_standard_humidities(profile: Profile) -> Iterator[Verdict]:
 
 def check_standard_winds(profile: Profile) -> Iterator[Verdict]:
     """B.18 to B.27, with each wind as a complex number."""
-    for levels, share in _bracketed(profile, "significant_wind", DIRECTION, SPEED):
+    for levels, share in bracketed(profile, "significant_wind", DIRECTION, SPEED):
         winds = [profile.usable[index] for index in levels]
         own, lower, upper = (rect(w[SPEED], math.radians(w[DIRECTION])) for w in winds)
         between = lower + share * (upper - lower)

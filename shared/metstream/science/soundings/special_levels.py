@@ -61,13 +61,13 @@ def check_zero_level(profile: Profile) -> Iterator[Verdict]:
 
 def check_tropopause_pressures(profile: Profile) -> Iterator[Verdict]:
     """First and second are classes by pressure, so a lone one above 150 hPa is no fault."""
-    mainland = is_mainland(profile.station)
+    mainland = is_mainland(profile.site.station)
     classes: dict[bool, list[int]] = {True: [], False: []}
     for index in profile.having(PRESSURE, kind="tropopause"):
         pressure_hpa = profile.pressure(index)
         yield _TROPOPAUSE.within([index], PRESSURE, pressure_hpa, (40 if mainland else 0, 500))
         classes[pressure_hpa > FIRST_TROPOPAUSE_ABOVE_HPA].append(index)
-    if mainland and profile.year >= _ONE_OF_EACH_SINCE:
+    if mainland and profile.site.year >= _ONE_OF_EACH_SINCE:
         for levels in classes.values():
             yield _TROPOPAUSES.judge(len(levels) > 1, levels, [PRESSURE], len(levels), 1)
 
@@ -97,7 +97,11 @@ def check_max_winds(profile: Profile) -> Iterator[Verdict]:
     standard = profile.standard(SPEED)
     for index in profile.having(PRESSURE, SPEED, kind="max_wind"):
         speed_ms = profile.usable[index][SPEED]
-        yield _JET_LOW.within([index], PRESSURE, profile.pressure(index), (0, 500))
+        # The pressure of a level that is also something else is no worse for it.
+        shared = len(profile.levels[index].kinds) > 1
+        yield _JET_LOW._replace(flag=Flag.SUSPECT if shared else Flag.WRONG).within(
+            [index], PRESSURE, profile.pressure(index), (0, 500)
+        )
         yield _JET_WEAK.judge(speed_ms <= 30, [index], [SPEED], speed_ms, 30)
         neighbours = [other for other in profile.around(index, standard) if other is not None]
         faster = [other for other in neighbours if profile.usable[other][SPEED] > speed_ms]
@@ -115,5 +119,8 @@ def check_max_wind_order(profile: Profile) -> Iterator[Verdict]:
     jets.sort(key=lambda index: (profile.levels[index].part, profile.levels[index].order))
     for pair in pairwise(jets):
         first, second = ((profile.usable[i][SPEED], profile.pressure(i)) for i in pair)
-        if profile.levels[pair[0]].part == profile.levels[pair[1]].part != "whole":
+        if (
+            profile.levels[pair[0]].part == profile.levels[pair[1]].part
+            and profile.levels[pair[0]].is_coded
+        ):
             yield _JET_ORDER.judge(second > first, sorted(pair), [SPEED], second[0], first[0])

@@ -50,6 +50,13 @@ TABLE_B2_GPM: dict[float, float] = {
     925: 15, 850: 15, 700: 30, 500: 40, 400: 30, 300: 40, 250: 35, 200: 45, 150: 60, 100: 60,
 }  # fmt: skip
 
+# B.3: a jump in speed over a + b × the sum of the speeds scores 1, or a half.
+SPEED_JUMP_SCORES = ((20.6, 0.275, 1.0), (16.5, 0.22, 0.5))
+# B.4: a sum of speeds over this share of Table B.3's scores 1, or a half.
+SPEED_SUM_SCORES = ((1.0, 1.0), (0.8, 0.5))
+# Table B.4.
+TROPOSPHERE_OFF_LINE_C, STRATOSPHERE_OFF_LINE_C = 1.0, 2.0
+
 _TURNS_DEG = (30, 40, 50, 60, 70, 80, 90)
 _TABLE_B3_JET_MS = (math.inf, 110, 84, 77, 70, 63, 52, 50)
 _TABLE_B3_OTHER_MS = (math.inf, 72, 61, 57, 53, 49, 46, 41)

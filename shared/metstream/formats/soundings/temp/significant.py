@@ -2,7 +2,8 @@
 
 from collections.abc import Callable
 
-from .groups import Groups, Values, pressure_hpa
+from ..ascent import Values
+from .groups import Groups, pressure_hpa
 
 _WINDS_BY_PRESSURE = "21212"
 _FEET_STEP_M = 304.8

@@ -1,8 +1,9 @@
-"""Parts A and C: the surface, standard levels, tropopauses and maximum winds."""
+"""Parts A and C of TEMP and PILOT: the surface, standard levels, tropopauses and maximum winds."""
 
 from collections import ChainMap
 
-from .groups import Groups, Values, figures, pressure_hpa
+from ..ascent import Values
+from .groups import Groups, figures, pressure_hpa
 
 # By indicator: the pressure, and a usual height that settles the figures left out.
 _PART_A = {
@@ -54,13 +55,39 @@ def standard_levels(groups: Groups, upper_part: bool, winds_to_hpa: float) -> li
     return [level for level in levels if level["pressure_hpa"] or level["kinds"] == ["surface"]]
 
 
+def pilot_standard_levels(groups: Groups, upper_part: bool) -> list[Values]:
+    """44nPP or 55nPP, then n winds for the levels from PP up; then the maximum winds."""
+    table = _PART_C if upper_part else _PART_A
+    pressures, indicators, levels = [p for p, _ in table.values()], list(table), []
+    while groups.peek()[:2] in ("44", "55") and not groups.at_closing():
+        count, indicator = groups.peek()[2:3], groups.peek()[3:]
+        first = indicators.index(indicator) if indicator in table else len(table)
+        if count not in ("1", "2", "3") or first + int(count) > len(table):
+            raise groups.unexpected("a count and a standard level")
+        groups.take("a count and a standard level")
+        levels += [
+            _level("standard", p, groups.wind()) for p in pressures[first : first + int(count)]
+        ]
+    while groups.peek().startswith(("6", "7")) and not groups.at_closing():
+        group = groups.take("a maximum wind")
+        if group[:2] not in ("66", "77"):  # by height, in decametres
+            height = {} if "/" in group else {"height_gpm": 10 * int(group[1:])}
+            levels.append(_level("max_wind", None, height, groups.wind()))
+        elif group[2:] != "999":
+            levels.append(_level("max_wind", pressure_hpa(group, upper_part), groups.wind()))
+        _skip_shear(groups)
+    if not groups.at_closing():
+        raise groups.unexpected("a group of standard levels or a closing section")
+    return levels
+
+
 def _skip_shear(groups: Groups) -> None:
     """4bbaa. It can read 41414, which is the cloud section unless a maximum wind follows."""
     group, following = groups.peek(), groups.peek(1)
     if group == "41414":
         is_shear = following.startswith(("66", "77")) and bool(groups.peek(2))
     else:
-        ends = groups.at_closing(skip=1) or following.startswith(("66", "77"))
+        ends = groups.at_closing(skip=1) or following.startswith(("6", "7"))
         is_shear = group.startswith("4") and ends
     if is_shear:
         groups.take("the shear")

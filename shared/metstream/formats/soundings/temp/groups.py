@@ -2,13 +2,11 @@
 
 import re
 from collections.abc import Sequence
-from typing import Any
 
-Values = dict[str, Any]
+from ..ascent import KNOT_MS, Values
 
 _GROUP = re.compile(r"[0-9/]{5}")
 _CLOSING = re.compile(r"31313|41414|([56])([1-9])\1\2\1")
-_KNOT_MS = 1852 / 3600
 
 
 class CodeError(ValueError):
@@ -16,12 +14,12 @@ class CodeError(ValueError):
 
 
 class Groups:
-    """A cursor over the groups after a report's station number."""
+    """A cursor over a report's groups, from the first that holds a level."""
 
-    def __init__(self, words: Sequence[str], knots: bool) -> None:
+    def __init__(self, words: Sequence[str], first: int, knots: bool) -> None:
         self._words = words
-        self._next = 0
-        self._speed_ms = _KNOT_MS if knots else 1
+        self._next = first
+        self._speed_ms = KNOT_MS if knots else 1
 
     def peek(self, skip: int = 0) -> str:
         """The next group, or a later one; empty past the end."""
@@ -42,7 +40,7 @@ class Groups:
         return group
 
     def unexpected(self, what: str) -> CodeError:
-        return CodeError(f"group {self._next + 4} is {self.peek()[:20]!r} where {what} is due")
+        return CodeError(f"group {self._next + 1} is {self.peek()[:20]!r} where {what} is due")
 
     def temperature(self) -> Values:
         """TTTDD."""

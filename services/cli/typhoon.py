@@ -1,12 +1,12 @@
-"""`soundings` and `typhoon`: the stream's products, straight from files."""
+"""`typhoon`: the typhoon service's products, straight from files."""
 
 from collections.abc import Sequence
 from pathlib import Path
 
 from metstream.errors import InputError
 from metstream.formats.reading import ReadOptions
-from metstream.messages.observations import Fix, SoundingObservation
-from metstream.messages.products import CheckedSounding, TyphoonDay, TyphoonIndex
+from metstream.messages.observations import Fix
+from metstream.messages.products import TyphoonDay, TyphoonIndex
 from metstream.runtime.settings import load_settings
 
 from .console import say, warn_of_stations
@@ -14,15 +14,6 @@ from .flags import Format
 from .loading import SURFACE, load
 from .offline import final_products, rows_of, run_steps, station_days
 from .output import print_products
-
-
-def run_soundings(
-    files: Sequence[Path], stations: Path | None, options: ReadOptions, output: Format
-) -> None:
-    settings = load_settings()
-    loaded = load(files, [SoundingObservation], stations, options, settings)
-    outcome = run_steps("soundings", rows_of(entry.message for entry in loaded.entries), settings)
-    print_products(CheckedSounding.topic, final_products(outcome, CheckedSounding.topic), output)
 
 
 def run_typhoon(

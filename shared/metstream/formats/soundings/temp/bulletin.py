@@ -9,7 +9,7 @@ from pydantic import ValidationError
 
 from metstream.messages.fields import describe
 
-from ..reading import Entry, Reading, Refused
+from ...reading import Entry, Reading, Refused
 from .groups import CodeError
 from .report import decode_report
 
@@ -32,12 +32,14 @@ class _Chunk(NamedTuple):
 
 
 def is_temp(text: str) -> bool:
-    return re.search(rf"\b{_PART_NAME}\s+[0-9/]{{4,5}}\s", text[:20_000], re.IGNORECASE) is not None
+    return (
+        re.search(rf"\b{_PART_NAME}\s+(\w+\s+)?[0-9/]{{4,5}}\s", text[:20_000], re.IGNORECASE)
+        is not None
+    )
 
 
 def read_temp(text: str, month: date | None, now: datetime) -> Reading:
     reading = Reading("TEMP text")
-    empty = 0
     for chunk in _chunks(text):
         coded = f"{chunk.heading}\n{' '.join(chunk.words)}=".lstrip()
         try:
@@ -53,12 +55,10 @@ def read_temp(text: str, month: date | None, now: datetime) -> Reading:
             reading.refused.append(Refused(chunk.line, cause, coded))
             continue
         if report is None:
-            empty += 1
+            reading.empty += 1
         else:
-            reading.entries.append(Entry(chunk.line, report, coded))
-    if empty:
-        reading.notes.append(f"{empty:,} reports are NIL or hold no level")
-    elif not reading.entries and not reading.refused:
+            reading.entries.append(Entry(chunk.line, report, coded.encode()))
+    if not reading.entries and not reading.refused and not reading.empty:
         reading.refused.append(Refused(1, "no TEMP report: no part name such as TTAA", text))
     return reading
 
@@ -82,6 +82,12 @@ def _chunks(text: str) -> Iterator[_Chunk]:
                 line, counted_to = line + text.count("\n", counted_to, token.start()), token.start()
                 chunk = chunk._replace(line=line)
             chunk.words.append(token[0])
+
+
+def last_heading(text: str) -> tuple[str, int]:
+    """The last bulletin heading in the text, if any, and the rank of its correction."""
+    found = list(re.finditer(_HEADING, text, re.ASCII))
+    return (found[-1][0], _rank(found[-1]["bbb"] or "")) if found else ("", 0)
 
 
 def _rank(indicator: str) -> int:

@@ -1,0 +1,72 @@
+"""Which of the versions and formats of an ascent give its levels."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from typing import get_args
+
+from metstream.messages.observations import Part, ReportedLevel, SoundingObservation
+from metstream.messages.packs import PartRow
+from metstream.science.soundings.profile import EXTRA_FIELDS, FIELDS, Level
+
+Reports = list[SoundingObservation]
+
+_ORDER: tuple[str, ...] = get_args(Part)
+_ALL_FIELDS = (*FIELDS, *EXTRA_FIELDS)
+
+
+def versions_by_part(rows: Sequence[PartRow]) -> dict[str, Reports]:
+    """In order of preference, and each part's from the original to the highest correction."""
+    found: dict[str, Reports] = defaultdict(list)
+    for report in sorted(
+        (r.report for r in rows), key=lambda r: (_ORDER.index(r.part), r.correction)
+    ):
+        found[report.part].append(report)
+    return dict(found)
+
+
+def chosen_parts(versions: dict[str, Reports]) -> list[str]:
+    """The format with the most standard levels. Mixing formats would make rivals of every level.
+
+    Between equals the higher correction wins, and then the order of preference.
+    """
+    formats: dict[str, list[str]] = defaultdict(list)
+    for part in versions:
+        formats["text" if part.isupper() else part].append(part)
+
+    def merit(parts: list[str]) -> tuple[int, int]:
+        reports = [versions[part][-1] for part in parts]
+        standard = {
+            level.pressure_hpa
+            for report in reports
+            for level in report.levels
+            if "standard" in level.kinds and level.temperature_c is not None
+        }
+        return len(standard), max(report.correction for report in reports)
+
+    return max(formats.values(), key=merit)
+
+
+def levels_of(versions: Reports) -> Iterator[Level]:
+    """The levels of a part's last version, knowing what its corrections changed."""
+    report = versions[-1]
+    original: dict[object, list[ReportedLevel]] = defaultdict(list)
+    for level in versions[0].levels if len(versions) > 1 else ():
+        original[_place(level)].append(level)
+    for order, level in enumerate(report.levels):
+        values = {f: value for f in _ALL_FIELDS if (value := getattr(level, f)) is not None}
+        earlier = original.get(_place(level), [])
+        revised = frozenset(
+            field
+            for field in (values if original else ())
+            if not any(getattr(before, field) == values[field] for before in earlier)
+        )
+        kinds = frozenset(level.kinds)
+        gaps = kinds if level.after_gap else frozenset()
+        yield Level(kinds, values, gaps, report.part, order, revised)
+
+
+def _place(level: ReportedLevel) -> object:
+    """The surface stays the surface if its pressure is corrected."""
+    if "surface" in level.kinds:
+        return tuple(level.kinds)
+    return tuple(level.kinds), level.pressure_hpa or level.height_gpm

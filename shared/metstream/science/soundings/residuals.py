@@ -1,0 +1,166 @@
+"""How far an ascent is from agreeing with itself, in a form that the synthesis can weigh.
+
+Each residual is 0 for a perfect ascent, and changes in proportion to the values that it uses.
+"""
+
+import math
+from bisect import bisect_left, bisect_right
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from itertools import pairwise
+from typing import NamedTuple
+
+from . import physics
+from .layers import rounding_gpm
+from .profile import HEIGHT, PRESSURE, TEMPERATURE, Profile, Ref
+
+_BY_TEMPERATURE = "significant_temperature"
+_USUAL_LAPSE_K_PER_M = 0.0065
+
+
+class Residual(NamedTuple):
+    value: float
+    spread: float  # its usual size in sound ascents
+    slopes: dict[Ref, float]
+
+
+class Layer(NamedTuple):
+    """The layer between two standard heights. It is detailed if other levels trace it."""
+
+    lower: int
+    upper: int
+    depth: float  # in ln p
+    is_detailed: bool
+    residual: Residual
+
+
+class Column:
+    """The usable temperatures from the ground up."""
+
+    def __init__(self, profile: Profile) -> None:
+        self.profile = profile
+        self.levels = profile.temperature_levels()
+        self.places = {index: place for place, index in enumerate(self.levels)}
+        self.heights = [-math.log(profile.pressure(index)) for index in self.levels]
+        kinds = [profile.levels[index].kinds for index in self.levels]
+        # The places of levels that are there for the shape of the profile.
+        self.shaping = [p for p, k in enumerate(kinds) if not k or k & {_BY_TEMPERATURE, "surface"}]
+        self._shaping_heights = [self.heights[place] for place in self.shaping]
+
+    def temperature_c(self, place: int) -> float:
+        return self.profile.usable[self.levels[place]][TEMPERATURE]
+
+    def virtual_k(self, place: int) -> float:
+        """A slip in the temperature is in the dew point too, so hold moisture to what air can."""
+        index, dry_k = self.levels[place], physics.ZERO_C_K + self.temperature_c(place)
+        most_k = 6 * (self.profile.pressure(index) / 1000) ** 3
+        return min(physics.virtual_temperature_k(self.profile.usable[index]), dry_k + most_k)
+
+    def traces(self, bottom: float, top: float) -> bool:
+        """Whether shaping levels span these heights, with no reported gap."""
+        first = bisect_right(self._shaping_heights, bottom) - 1
+        last = bisect_left(self._shaping_heights, top)
+        if first < 0 or last == len(self.shaping):
+            return False
+        inner = (self.profile.levels[self.levels[p]] for p in self.shaping[first + 1 : last + 1])
+        return not any(_BY_TEMPERATURE in level.gaps_below for level in inner)
+
+    def weights_at(self, height: float) -> dict[int, float]:
+        """Linear interpolation, by place. Beyond the ends, the nearest level."""
+        above = min(bisect_left(self.heights, height), len(self.heights) - 1)
+        if above == 0 or self.heights[above] <= height:
+            return {above: 1.0}
+        share = (height - self.heights[above - 1]) / (self.heights[above] - self.heights[above - 1])
+        return {above - 1: 1 - share, above: share}
+
+
+def layers(column: Column) -> list[Layer]:
+    """B.2's residual for each layer, but through every temperature in it."""
+    profile, found = column.profile, []
+    for lower, upper in pairwise(profile.standard(HEIGHT)):
+        bottom, top = (-math.log(profile.pressure(index)) for index in (lower, upper))
+        if not column.levels or bottom < column.heights[0] or top > column.heights[-1]:
+            continue
+        inner = range(bisect_right(column.heights, bottom), bisect_left(column.heights, top))
+        nodes = [
+            (bottom, _own_or_between(column, lower, bottom)),
+            *((column.heights[place], {place: 1.0}) for place in inner),
+            (top, _own_or_between(column, upper, top)),
+        ]
+        metres_per_k: dict[int, float] = defaultdict(float)
+        for (start, below), (end, above) in pairwise(nodes):
+            for place, weight in (*below.items(), *above.items()):
+                metres_per_k[place] += physics.GPM_PER_K * (end - start) / 2 * weight
+        expected_gpm = sum(share * column.virtual_k(p) for p, share in metres_per_k.items())
+        slopes = {(column.levels[p], TEMPERATURE): -share for p, share in metres_per_k.items()}
+        slopes |= {(lower, HEIGHT): -1.0, (upper, HEIGHT): 1.0}
+
+        ends = (profile.usable[lower], profile.usable[upper])
+        is_detailed = column.traces(bottom, top)
+        has_ends = all(TEMPERATURE in end for end in ends)
+        unseen_k = 0.5 if is_detailed else 1.3 if has_ends else 3
+        spread_gpm = math.hypot(
+            5,
+            *(0.6 * rounding_gpm(end) for end in ends),
+            physics.GPM_PER_K * (top - bottom) * unseen_k,
+        )
+        residual = Residual(ends[1][HEIGHT] - ends[0][HEIGHT] - expected_gpm, spread_gpm, slopes)
+        found.append(Layer(lower, upper, top - bottom, is_detailed, residual))
+    return found
+
+
+def _own_or_between(column: Column, index: int, height: float) -> dict[int, float]:
+    return {column.places[index]: 1.0} if index in column.places else column.weights_at(height)
+
+
+def buried_layers(profile: Profile) -> Iterator[tuple[int, int, Residual]]:
+    """Heights below ground are extrapolated. Each against the lowest that is not."""
+    above = profile.standard(HEIGHT, TEMPERATURE)[:1]
+    for lowest in above:
+        top = profile.usable[lowest]
+        for index in profile.having(PRESSURE, HEIGHT, kind="standard"):
+            if profile.pressure(index) > profile.ground_hpa:
+                top_k = physics.ZERO_C_K + top[TEMPERATURE]
+                power = physics.GPM_PER_K * _USUAL_LAPSE_K_PER_M
+                warming = math.pow(profile.pressure(index) / profile.pressure(lowest), power) - 1
+                expected_gpm = top_k * warming / _USUAL_LAPSE_K_PER_M
+                slopes = {(lowest, HEIGHT): 1.0, (index, HEIGHT): -1.0}
+                slopes[lowest, TEMPERATURE] = -expected_gpm / top_k
+                found_gpm = top[HEIGHT] - profile.usable[index][HEIGHT]
+                yield (
+                    index,
+                    lowest,
+                    Residual(found_gpm - expected_gpm, 6 + 0.018 * expected_gpm, slopes),
+                )
+
+
+def bend(column: Column, index: int) -> tuple[Residual, float] | None:
+    """A temperature against the line of its neighbours, and its distance in ln p to the nearer."""
+    heights, last = column.heights, len(column.levels) - 1
+    place = column.places.get(index)
+    if place is None or last == 0:
+        return None
+    usual_k = 0.0
+    if 0 < place < last:
+        below, above = heights[place] - heights[place - 1], heights[place + 1] - heights[place]
+        share = below / (below + above) if below + above else 0.5
+        weights, nearest = {place - 1: 1 - share, place + 1: share}, min(below, above)
+    else:
+        other = 1 if place == 0 else last - 1
+        weights, nearest = {other: 1.0}, abs(heights[place] - heights[other])
+        in_troposphere = column.profile.pressure(column.levels[min(place, other)]) > 250
+        usual_k = -40 * (heights[place] - heights[other]) * in_troposphere
+    line_c = usual_k + sum(weight * column.temperature_c(p) for p, weight in weights.items())
+    slopes = {(column.levels[p], TEMPERATURE): -weight for p, weight in weights.items()}
+    slopes[column.levels[place], TEMPERATURE] = 1.0
+    spread_k = min(2 + 10 * nearest, 4) * (1 if 0 < place < last else 1.3)
+    return Residual(column.temperature_c(place) - line_c, spread_k, slopes), nearest
+
+
+def off_line(profile: Profile, levels: Sequence[int], share: float) -> Residual:
+    """A standard temperature against the significant levels around it (B.14)."""
+    slopes: dict[Ref, float] = defaultdict(float)
+    for index, slope in zip(levels, (1, share - 1, -share), strict=True):
+        slopes[index, TEMPERATURE] += slope
+    value = sum(slope * profile.usable[index][field] for (index, field), slope in slopes.items())
+    return Residual(value, 1.0, dict(slopes))
