@@ -161,7 +161,8 @@ def main(folder: Path) -> None:
     tuned = ("fm35/global_2020110700.txt", date(2020, 11, 1))
     report("TEMP 2020-11-07 (tuned on)", read_ascents(folder, *tuned), 4)
     report("The same, parts A and C alone", read_ascents(folder, *tuned, ("TTAA", "TTCC")), 2)
-    report("GTS 2022-07-13", read_ascents(folder, "fm35/gts_*.wmo", date(2022, 7, 1)), 4)
+    report("IGRA2 Lagos (tuned on), every tenth", read_ascents(folder, "igra2/NIM*")[::10], 1)
+    report("GTS 2022-07-13 (tuned on)", read_ascents(folder, "fm35/gts_*.wmo", date(2022, 7, 1)), 4)
     report(
         "Saratov, December 2014", read_ascents(folder, "fm35/*/201412*.KN04", date(2014, 12, 1)), 4
     )

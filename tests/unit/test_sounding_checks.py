@@ -358,6 +358,12 @@ def test_bufr_need_not_repeat_its_surface_as_a_significant_level():
         assert flags_by("significant_surface", levels) == flags
 
 
+def test_an_unmarked_tropical_cold_point_is_no_spike():
+    levels = [std(150, t=-69), std(100, t=-84), std(70, t=-72)]
+    assert flags_by("standard_spike", levels) == []
+    assert flags_by("standard_spike", [level("tropopause", 200), *levels]) == [1]
+
+
 def test_nothing_is_interpolated_across_a_gap():
     levels = between(SIG_T, {"t": -10}, {"t": -28}, {"t": -30, "gap": True})
     assert flags_by("standard_temperature", levels) == []

@@ -60,6 +60,12 @@ def test_each_text_format_gives_the_same_ascent_raw_on_the_topic(name):
     ]
 
 
+@pytest.mark.parametrize("name", TEXTS)
+def test_hard_spaces_and_padding_change_nothing(name):
+    copied = TEXTS[name].replace(" ", "\xa0").replace("\n", "\0\n")
+    assert read(copied).entries == read(TEXTS[name]).entries
+
+
 def test_igra_zipped_with_its_launch_on_the_day_before(tmp_path):
     with zipfile.ZipFile(tmp_path / "data.zip", "w") as archive:
         archive.writestr("data.txt", IGRA)

@@ -18,7 +18,8 @@ def read_soundings(data: bytes, options: ReadOptions) -> Reading | None:
     """None if the data are in none of the formats."""
     if is_bufr(data):
         return read_bufr(data)
-    text = decode_code(data)
+    # Listings are copied from web pages, and exports padded.
+    text = decode_code(data).replace("\xa0", " ").replace("\0", "")
     if is_igra(text):
         return read_igra(text)
     if is_cma_export(text):

@@ -16,6 +16,7 @@ _DETAILED_GPM, _DETAILED_GPM_PER_LN_P = 45, 40
 _HEIGHT_PAIR_GPM = 60
 _TEMPERATURE_PAIR_K = 6
 _BURIED_SPREADS = 5
+_COLD_POINT_FROM_HPA = 150
 _SPIKE_K, _SPIKE_K_PER_LN_P = 4.5, 15
 
 
@@ -40,13 +41,21 @@ def check_residual_pairs(profile: Profile) -> Iterator[Verdict]:
 
 
 def check_standard_spikes(profile: Profile) -> Iterator[Verdict]:
-    column = Column(profile)
+    column, cold_point = Column(profile), _unmarked_cold_point(profile)
     for index in profile.standard(TEMPERATURE):
         is_corner = profile.levels[index].kinds & {"significant_temperature", "tropopause"}
-        is_end = index in (column.levels[0], column.levels[-1])
-        if not is_corner and not is_end and (curve := bend(column, index)):
+        is_exempt = index in (column.levels[0], column.levels[-1], cold_point)
+        if not is_corner and not is_exempt and (curve := bend(column, index)):
             off_k, limit_k = curve[0].value, _SPIKE_K + _SPIKE_K_PER_LN_P * curve[1]
             yield _SPIKE.judge(abs(off_k) > limit_k, [index], [TEMPERATURE], off_k, limit_k)
+
+
+def _unmarked_cold_point(profile: Profile) -> int | None:
+    """The tropical tropopause is a sharp corner, and old records do not mark it."""
+    high = [i for i in profile.temperature_levels() if profile.pressure(i) <= _COLD_POINT_FROM_HPA]
+    if profile.having(kind="tropopause") or not high:
+        return None
+    return min(high, key=lambda index: profile.usable[index][TEMPERATURE])
 
 
 def check_buried_heights(profile: Profile) -> Iterator[Verdict]:

@@ -27,12 +27,12 @@ def blames(checked: Profile) -> Iterator[Blame]:
     wrong = _wrong_by(checked, _COMPARISONS | _LIMITS)
     wrong = wrong if len(wrong) <= _MOST_SLIPS else set()
     doubts = (v for v in checked.findings if v.flag == Flag.SUSPECT and v.check not in _HISTORY)
-    # A layer's findings do not say whether the height or the temperature is at fault.
+    # A thickness does not say whether the height or the temperature is at fault.
     doubted = {
         (index, field)
         for verdict in doubts
         for index, own in verdict.refs
-        for field in ((HEIGHT, TEMPERATURE) if own in (HEIGHT, TEMPERATURE) else (own,))
+        for field in ((HEIGHT, TEMPERATURE) if own == HEIGHT else (own,))
         if checked.has(index, field)
     }
     if not 0 < len(doubted | wrong) <= _MOST_DOUBTS:
