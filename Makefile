@@ -30,6 +30,7 @@ schemas: .venv/ready
 bench: .venv/ready
 	$(BIN)/python benchmarks/packs.py
 	$(BIN)/python benchmarks/slips.py
+	$(BIN)/python benchmarks/provisional.py
 
 clean:
 	rm -rf .venv build *.egg-info

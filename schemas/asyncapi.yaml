@@ -102,8 +102,8 @@ channels:
     address: metstream.packs.typhoon
     summary: Input of typhoon
     messages:
-      pack.days:
-        $ref: '#/components/messages/pack.days'
+      pack.gauges:
+        $ref: '#/components/messages/pack.gauges'
       pack.fixes:
         $ref: '#/components/messages/pack.fixes'
       pack.stations:
@@ -162,6 +162,12 @@ channels:
     messages:
       typhoon.indices:
         $ref: '#/components/messages/typhoon.indices'
+  typhoon.storms:
+    address: metstream.typhoon.storms
+    summary: Each storm's stations, peaks and share of the index
+    messages:
+      typhoon.storms:
+        $ref: '#/components/messages/typhoon.storms'
   dead-letters:
     address: metstream.dead-letters
     summary: Refused input
@@ -225,6 +231,10 @@ operations:
     action: send
     channel:
       $ref: '#/channels/typhoon.indices'
+  send.typhoon.storms:
+    action: send
+    channel:
+      $ref: '#/channels/typhoon.storms'
   send.dead-letters:
     action: send
     channel:
@@ -337,6 +347,9 @@ components:
     pack.ranges:
       payload:
         $ref: '#/components/schemas/RangesPack'
+    pack.gauges:
+      payload:
+        $ref: '#/components/schemas/GaugesPack'
     pack.fixes:
       payload:
         $ref: '#/components/schemas/FixesPack'
@@ -559,6 +572,33 @@ components:
     typhoon.indices:
       payload:
         $ref: '#/components/schemas/TyphoonIndex'
+      headers:
+        type: object
+        properties:
+          content-type:
+            type: string
+            description: application/json
+          ce_specversion:
+            type: string
+            description: '1.0'
+          ce_id:
+            type: string
+            description: The product's id
+          ce_source:
+            type: string
+            description: /NAMESPACE/SERVICE
+          ce_type:
+            type: string
+            description: metstream.TOPIC.v1
+          ce_subject:
+            type: string
+            description: The station or region
+          ce_time:
+            type: string
+            description: When the observation ended
+    typhoon.storms:
+      payload:
+        $ref: '#/components/schemas/TyphoonStorm'
       headers:
         type: object
         properties:
@@ -1927,8 +1967,17 @@ components:
             type: number
           - type: 'null'
           default: null
-          description: Maximum 2-minute mean
+          description: The maximum mean wind
           title: Wind Ms
+        wind_averaging_min:
+          anyOf:
+          - maximum: 60
+            minimum: 1
+            type: integer
+          - type: 'null'
+          default: null
+          description: CMA's is 2
+          title: Wind Averaging Min
         pressure_hpa:
           anyOf:
           - maximum: 1100
@@ -1964,7 +2013,7 @@ components:
             type: string
           - type: 'null'
           default: null
-          description: Fixes from 'best-track' replace all others of the same storm
+          description: Fixes from 'best-track' replace every other track of the storm
           title: Source
         extratropical:
           default: false
@@ -2086,6 +2135,13 @@ components:
             type: boolean
           title: Sub Centre
           type: array
+        wind_averaging_min:
+          items:
+            anyOf:
+            - type: integer
+            - type: 'null'
+          title: Wind Averaging Min
+          type: array
       required:
       - format
       - kind
@@ -2104,6 +2160,7 @@ components:
       - source
       - extratropical
       - sub_centre
+      - wind_averaging_min
       title: FixesPack
       type: object
     Flag:
@@ -2185,6 +2242,119 @@ components:
       - scale_mm
       - dry_share
       title: GammaFits
+      type: object
+    GaugesPack:
+      description: 'Internal: gauges for one partition, in columns of equal length.'
+      properties:
+        format:
+          const: 1
+          title: Format
+          type: integer
+        kind:
+          const: gauges
+          title: Kind
+          type: string
+        origin:
+          title: Origin
+          type: string
+        station:
+          items:
+            type: string
+          title: Station
+          type: array
+        seq:
+          items:
+            type: integer
+          title: Seq
+          type: array
+        arrival_ms:
+          items:
+            type: integer
+          title: Arrival Ms
+          type: array
+        day:
+          items:
+            type: integer
+          title: Day
+          type: array
+        lat:
+          items:
+            anyOf:
+            - type: number
+            - type: 'null'
+          title: Lat
+          type: array
+        lon:
+          items:
+            anyOf:
+            - type: number
+            - type: 'null'
+          title: Lon
+          type: array
+        rain_mm:
+          items:
+            anyOf:
+            - type: number
+            - type: 'null'
+          title: Rain Mm
+          type: array
+        wind_ms:
+          items:
+            anyOf:
+            - type: number
+            - type: 'null'
+          title: Wind Ms
+          type: array
+        so_far:
+          items:
+            anyOf:
+            - maxItems: 2
+              minItems: 2
+              prefixItems:
+              - anyOf:
+                - type: number
+                - type: 'null'
+              - anyOf:
+                - type: number
+                - type: 'null'
+              type: array
+            - type: 'null'
+          title: So Far
+          type: array
+        is_built:
+          items:
+            type: boolean
+          title: Is Built
+          type: array
+        report_version:
+          items:
+            anyOf:
+            - maxItems: 3
+              minItems: 3
+              prefixItems:
+              - type: integer
+              - type: integer
+              - type: integer
+              type: array
+            - type: 'null'
+          title: Report Version
+          type: array
+      required:
+      - format
+      - kind
+      - origin
+      - station
+      - seq
+      - arrival_ms
+      - day
+      - lat
+      - lon
+      - rain_mm
+      - wind_ms
+      - so_far
+      - is_built
+      - report_version
+      title: GaugesPack
       type: object
     GradeName:
       properties:
@@ -2557,6 +2727,42 @@ components:
       - issued_ms
       - report
       title: PartsPack
+      type: object
+    PeakRain:
+      properties:
+        rain_mm:
+          title: Rain Mm
+          type: number
+        station:
+          title: Station
+          type: string
+        date:
+          format: date
+          title: Date
+          type: string
+      required:
+      - rain_mm
+      - station
+      - date
+      title: PeakRain
+      type: object
+    PeakWind:
+      properties:
+        wind_ms:
+          title: Wind Ms
+          type: number
+        station:
+          title: Station
+          type: string
+        date:
+          format: date
+          title: Date
+          type: string
+      required:
+      - wind_ms
+      - station
+      - date
+      title: PeakWind
       type: object
     ProvinceDay:
       description: A province's stations by drought grade on one day, revised as they
@@ -3512,6 +3718,19 @@ components:
           default: {}
           title: Storm Names
           type: object
+        taken_by:
+          additionalProperties:
+            items:
+              enum:
+              - within_d0
+              - in_belt
+              - wind_scan
+              type: string
+            type: array
+          default: {}
+          description: Why each storm takes the station
+          title: Taken By
+          type: object
         filled:
           default: []
           description: The values interpolated from neighbours
@@ -3519,11 +3738,28 @@ components:
             type: string
           title: Filled
           type: array
+        provisional:
+          default: false
+          description: It rests on a day that is not yet whole
+          title: Provisional
+          type: boolean
+        operational:
+          default: false
+          description: It rests on a track that is not CMA's best
+          title: Operational
+          type: boolean
         withdrawn:
           default: false
           description: Later data showed that this was no typhoon day
           title: Withdrawn
           type: boolean
+        warnings:
+          default: []
+          description: Such as that the network is too sparse
+          items:
+            type: string
+          title: Warnings
+          type: array
         reasons:
           additionalProperties:
             type: string
@@ -3548,8 +3784,12 @@ components:
       - wind_ms
       - storms
       - storm_names
+      - taken_by
       - filled
+      - provisional
+      - operational
       - withdrawn
+      - warnings
       - reasons
       - station_version
       title: TyphoonDay
@@ -3581,7 +3821,7 @@ components:
           title: Scope
           type: string
         name:
-          description: A station id, a province, or 'all'
+          description: A station id, a province, a region of the user's, or 'all'
           title: Name
           type: string
         period:
@@ -3615,11 +3855,38 @@ components:
           description: The most stations that counted on any of its storm days
           title: Stations
           type: integer
+        rank:
+          anyOf:
+          - type: integer
+          - type: 'null'
+          description: A region's, against its earlier years; 1 is the highest
+          title: Rank
+        rank_of:
+          anyOf:
+          - type: integer
+          - type: 'null'
+          description: The years on record for that, with this one
+          title: Rank Of
+        provisional:
+          description: It rests on a day that is not yet whole
+          title: Provisional
+          type: boolean
+        operational:
+          description: It rests on a track that is not CMA's best
+          title: Operational
+          type: boolean
         withdrawn:
           default: false
           description: Later data left this period no typhoon day
           title: Withdrawn
           type: boolean
+        warnings:
+          default: []
+          description: Such as that the network is too sparse
+          items:
+            type: string
+          title: Warnings
+          type: array
         reasons:
           additionalProperties:
             type: string
@@ -3647,8 +3914,175 @@ components:
       - wind_sum_ms
       - rain_sum_mm
       - stations
+      - rank
+      - rank_of
+      - provisional
+      - operational
       - withdrawn
+      - warnings
       - reasons
       - station_version
       title: TyphoonIndex
+      type: object
+    TyphoonStorm:
+      description: What one storm brought to the network in one year.
+      properties:
+        id:
+          description: Follows from key and revision; never has two contents
+          title: Id
+          type: string
+        revision:
+          description: Only rises. For each record key, keep the highest
+          title: Revision
+          type: integer
+        mode:
+          description: 'archive: over three days old when its data arrived'
+          enum:
+          - live
+          - archive
+          - replay
+          title: Mode
+          type: string
+        year:
+          title: Year
+          type: integer
+        storm:
+          title: Storm
+          type: string
+        name:
+          anyOf:
+          - type: string
+          - type: 'null'
+          default: null
+          title: Name
+        number:
+          anyOf:
+          - type: string
+          - type: 'null'
+          default: null
+          title: Number
+        source:
+          anyOf:
+          - type: string
+          - type: 'null'
+          default: null
+          description: Of its track
+          title: Source
+        wind_averaging_min:
+          anyOf:
+          - type: integer
+          - type: 'null'
+          default: null
+          description: Of its track's winds
+          title: Wind Averaging Min
+        first_date:
+          anyOf:
+          - format: date
+            type: string
+          - type: 'null'
+          default: null
+          title: First Date
+        last_date:
+          anyOf:
+          - format: date
+            type: string
+          - type: 'null'
+          default: null
+          title: Last Date
+        stations:
+          default: []
+          description: Those with its rain or wind
+          items:
+            type: string
+          title: Stations
+          type: array
+        peak_rain:
+          anyOf:
+          - $ref: '#/components/schemas/PeakRain'
+          - type: 'null'
+          default: null
+        peak_wind:
+          anyOf:
+          - $ref: '#/components/schemas/PeakWind'
+          - type: 'null'
+          default: null
+        index:
+          default: 0
+          description: Its part of the network's index for the year
+          title: Index
+          type: number
+        share:
+          anyOf:
+          - type: number
+          - type: 'null'
+          default: null
+          description: That part from 0 to 1; null if the whole is 0
+          title: Share
+        rank:
+          anyOf:
+          - type: integer
+          - type: 'null'
+          default: null
+          description: Among the year's storms; 1 is the highest
+          title: Rank
+        rank_of:
+          anyOf:
+          - type: integer
+          - type: 'null'
+          default: null
+          title: Rank Of
+        provisional:
+          default: false
+          description: It rests on a day that is not yet whole
+          title: Provisional
+          type: boolean
+        operational:
+          default: false
+          description: It rests on a track that is not CMA's best
+          title: Operational
+          type: boolean
+        withdrawn:
+          default: false
+          description: It touches no station now, or was replaced
+          title: Withdrawn
+          type: boolean
+        replaced_by:
+          anyOf:
+          - type: string
+          - type: 'null'
+          default: null
+          description: The better track of the same storm
+          title: Replaced By
+        warnings:
+          default: []
+          description: Such as that the network is too sparse
+          items:
+            type: string
+          title: Warnings
+          type: array
+      required:
+      - id
+      - revision
+      - mode
+      - year
+      - storm
+      - name
+      - number
+      - source
+      - wind_averaging_min
+      - first_date
+      - last_date
+      - stations
+      - peak_rain
+      - peak_wind
+      - index
+      - share
+      - rank
+      - rank_of
+      - provisional
+      - operational
+      - withdrawn
+      - replaced_by
+      - warnings
+      title: TyphoonStorm
       type: object

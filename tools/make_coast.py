@@ -15,6 +15,7 @@ import shapely
 TERRITORIES = {"China", "Hong Kong", "Macao", "Taiwan"}
 INLAND_POINTS = {"mainland": (110, 32), "taiwan": (121, 23.7), "hainan": (109.7, 19.2)}
 TOLERANCE_DEG = 0.01
+MAP_BOX = (95, 0, 155, 55)
 
 
 def polygons(path: Path, names: set[str] | None = None) -> list[Any]:
@@ -47,6 +48,14 @@ def interiors(folder: Path) -> list[Any]:
     ]
 
 
+def shores(folder: Path) -> list[Any]:
+    """The coasts of East Asia as lines, for maps."""
+    land = [shape for shape in polygons(folder / "land-50m.json") if shape.area > 0.02]
+    lines = shapely.clip_by_rect(shapely.union_all([shape.boundary for shape in land]), *MAP_BOX)
+    parts = shapely.line_merge(lines).geoms
+    return [np.round(line.simplify(0.03).coords, 2).tolist() for line in parts]
+
+
 def main() -> None:
     folder = Path(sys.argv[1])
     land = shapely.union_all(polygons(folder / "countries-50m.json", TERRITORIES))
@@ -57,7 +66,12 @@ def main() -> None:
         if shapely.contains_xy(part, *point)
     }
     credit = "Natural Earth (public domain), from world-atlas 2.0.2. Not a map of borders."
-    document = {"credit": credit, "outlines": outlines, "interiors": interiors(folder)}
+    document = {
+        "credit": credit,
+        "outlines": outlines,
+        "interiors": interiors(folder),
+        "shores": shores(folder),
+    }
     print(json.dumps(document, separators=(",", ":")))
 
 

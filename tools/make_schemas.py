@@ -17,7 +17,7 @@ from metstream.formats.cells import parse_month
 from metstream.formats.soundings.temp.bulletin import read_temp
 from metstream.messages import topics
 from metstream.messages.contracts import asyncapi, json_schemas
-from metstream.messages.packs import DayRow, Pack
+from metstream.messages.packs import DayRow, GaugeRow, Pack
 from metstream.runtime.records import Incoming, product_record
 from metstream.runtime.settings import Settings
 from metstream.science.days import utc_time
@@ -69,9 +69,12 @@ def examples() -> dict[str, bytes]:
         found[f"pack.{kind}"] = Pack(origin, [to_row(message, 0, ARRIVAL_MS)]).encode()
 
     inland = run_steps("surface", rows_of(days), settings)
-    drought = run_steps("drought", [*rows_of([station, fit]), *inland.forwards], settings)
+    checked = [row for row in inland.forwards if isinstance(row, DayRow)]
+    drought = run_steps("drought", [*rows_of([station, fit]), *checked], settings)
     found["pack.grades"] = Pack(f"{topics.PACKS_DROUGHT}/0", drought.forwards[-1:]).encode()
-    coastal = run_steps("surface", rows_of(hours), settings).forwards
+    forwards = run_steps("surface", rows_of(hours), settings).forwards
+    coastal = [row for row in forwards if isinstance(row, GaugeRow)]
+    found["pack.gauges"] = Pack(f"{topics.PACKS_SURFACE}/0", coastal[-1:]).encode()
     mistake = b'{"station": "SIM-HUBEI", "date": "2025-09-31", "rain_mm": 3.2}'
     emissions = [
         *inland.emissions,

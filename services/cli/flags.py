@@ -49,7 +49,7 @@ FitsOutput = Annotated[
     Path | None, typer.Option(metavar="FILE", help="Write the result, and publish nothing.")
 ]
 Plot = Annotated[Path | None, typer.Option(metavar="FILE.png", help="Draw the result too.")]
-Month = Annotated[str | None, _unsaid("YYYY-MM", "The month of TEMP text.")]
+Month = Annotated[str | None, _unsaid("YYYY-MM", "The month of TEMP text or BABJ bulletins.")]
 Station = Annotated[str | None, _unsaid("ID", "The station of a table that names none.")]
 Timezone = Annotated[str | None, _unsaid("ZONE", "Of times with no offset, such as +08:00.")]
 Column = Annotated[list[str] | None, _unsaid("OURS=THEIRS", "Such as rain_mm=Precip.")]
@@ -57,12 +57,12 @@ Unit = Annotated[list[str] | None, _unsaid("OURS=UNIT", "Such as rain_mm=0.1mm."
 Encoding = Annotated[str | None, _unsaid("NAME", "Of a table that is not Unicode or GBK.")]
 
 
-def pairs(values: list[str] | None, flag: str) -> dict[str, str]:
+def pairs(values: list[str] | None, flag: str, keep_case: bool = False) -> dict[str, str]:
     split = [value.partition("=") for value in values or []]
     for name, equals, value in split:
         if not (name and equals and value):
             raise InputError(f"{flag}: {name + equals + value!r} is not of the form NAME=VALUE")
-    return {name.strip().lower(): value.strip() for name, _, value in split}
+    return {(n if keep_case else n.lower()).strip(): value.strip() for n, _, value in split}
 
 
 def years(text: str) -> tuple[int, int]:

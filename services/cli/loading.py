@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from metstream.errors import InputError
+from metstream.formats import cma_monthly
 from metstream.formats.files import read_file
 from metstream.formats.reading import Entry, Reading, ReadOptions, Refused
 from metstream.formats.soundings.recognise import account_for
@@ -71,9 +72,13 @@ def load(
     loaded = Loaded()
     for path, reading in readings:
         _report(path, reading)
-        loaded.entries += reading.entries
+        loaded.entries += [] if reading.layout.startswith(cma_monthly.LAYOUT) else reading.entries
         loaded.months += reading.months
         loaded.refused += [(path, refused) for refused in reading.refused]
+    by_element = [r for _, r in readings if r.layout.startswith(cma_monthly.LAYOUT)]
+    loaded.entries += cma_monthly.join_elements(by_element)
+    if len({reading.layout for reading in by_element}) == 1:
+        say("warning: a day replaces the whole of an earlier one, so give its elements together")
     return loaded
 
 

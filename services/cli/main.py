@@ -13,8 +13,8 @@ from metstream.errors import MetstreamError
 
 from . import flags
 from .drought import commands as drought_commands
-from .flags import Format
 from .soundings import commands as soundings_commands
+from .typhoon import commands as typhoon_commands
 
 app = typer.Typer(
     no_args_is_help=True,
@@ -138,26 +138,7 @@ def tail(
 
 app.command(rich_help_panel=_FILES)(drought_commands.drought)
 app.command(rich_help_panel=_FILES)(soundings_commands.soundings)
-
-
-@app.command(rich_help_panel=_FILES)
-def typhoon(
-    files: flags.Files,
-    tracks: Annotated[list[Path], typer.Option(metavar="FILE", help="Tracks; may be repeated.")],
-    stations: flags.Stations = None,
-    days: Annotated[bool, typer.Option("--days", help="Print the station days instead.")] = False,
-    output: flags.Output = None,
-    station: flags.Station = None,
-    timezone: flags.Timezone = None,
-    column: flags.Column = None,
-    unit: flags.Unit = None,
-    encoding: flags.Encoding = None,
-) -> None:
-    """The typhoon indices of QX/T 574, from station days or hours and tracks."""
-    from .typhoon import run_typhoon
-
-    options = flags.read_options(station, timezone, column, unit, encoding)
-    run_typhoon(files, tracks, stations, options, days, Format.chosen(output))
+app.command(rich_help_panel=_FILES)(typhoon_commands.typhoon)
 
 
 def main() -> None:

@@ -45,12 +45,17 @@ def run_steps(name: str, rows: Sequence[Row], settings: Settings) -> Outcome:
     return outcome
 
 
-def station_days(loaded: Loaded, files: Sequence[Path], settings: Settings) -> list[DayRow]:
+def surface_rows(loaded: Loaded, settings: Settings) -> list[Row]:
     """What surface makes of the hours and reported days that were read."""
     observed = (entry.message for entry in loaded.entries if isinstance(entry.message, SURFACE))
     outcome = run_steps("surface", rows_of(observed), settings)
     _warn_of_rejections(final_products(outcome, StationDay.topic))
-    days = {(row.station, row.day): row for row in outcome.forwards if isinstance(row, DayRow)}
+    return outcome.forwards
+
+
+def station_days(loaded: Loaded, files: Sequence[Path], settings: Settings) -> list[DayRow]:
+    rows = surface_rows(loaded, settings)
+    days = {(row.station, row.day): row for row in rows if isinstance(row, DayRow)}
     if not days:
         raise InputError(f"{files[0]}: no day has the {settings.day_min_hours} hours that it needs")
     return list(days.values())

@@ -17,8 +17,8 @@ from metstream.messages.drought import (
     DroughtOutlook,
     ProvinceDay,
 )
-from metstream.messages.products import TyphoonDay, TyphoonIndex
 from metstream.messages.soundings import CheckedLevel, CheckedSounding, SoundingMonth
+from metstream.messages.typhoon import TyphoonDay, TyphoonIndex, TyphoonStorm
 from metstream.science.drought.grades import GRADE_NAMES
 from metstream.science.soundings.profile import EXTRA_FIELDS, FIELDS
 
@@ -34,8 +34,17 @@ _TABLE_COLUMNS = {
     ProvinceDay.topic: "province date stations shares_.* not_assessed unknown",
     CheckedSounding.topic: "station time parts levels suspect wrong estimated checks_failed",
     SoundingMonth.topic: "station month ascents parts_missing_.* values flag_rate checks",
-    TyphoonDay.topic: "station date rain_mm wind_ms storms filled",
-    TyphoonIndex.topic: "scope name period index stations wind_max_ms rain_max_mm",
+    TyphoonDay.topic: "station date rain_mm wind_ms storms why filled provisional",
+    TyphoonIndex.topic: "scope name period index rank rank_of stations .*_max_m. provisional",
+    TyphoonStorm.topic: "year rank storm name .*t_date station_count peak_.*_m. index share",
+}
+_PEAKS = {
+    f"peak_{name}": {
+        f"{name}_{unit}": f"peak_{name}_{unit}",
+        "station": f"peak_{name}_station",
+        "date": f"peak_{name}_date",
+    }
+    for name, unit in (("rain", "mm"), ("wind", "ms"))
 }
 _SPREAD_OUT = re.compile(r"(pa|mi|spi|spei)(_grade)?|counts|shares|parts_missing|flags")
 
@@ -70,6 +79,13 @@ def _flattened(record: Record) -> Record:
     for name, value in record.items():
         if name == "outlook":
             flat |= value or dict.fromkeys(DroughtOutlook.model_fields)
+        elif name == "taken_by":
+            flat |= {name: value, "why": sorted({why for own in value.values() for why in own})}
+        elif name in _PEAKS:
+            for key, column in _PEAKS[name].items():
+                flat[column] = value and value[key]
+        elif name == "stations" and isinstance(value, list):
+            flat |= {"station_count": len(value), name: value}
         elif _SPREAD_OUT.fullmatch(name):
             parts = dict.fromkeys(GRADE_NAMES) if value is None else value
             flat |= {f"{name}_{key}": part for key, part in parts.items()}
@@ -128,6 +144,8 @@ def _cell(name: str, value: Any) -> str:
             4 if name in ("index", "flag_rate") else 1 if name.endswith(("_mm", "_ms")) else 2
         )
         return f"{value:.{decimals}f}"
+    if isinstance(value, bool):
+        return "yes" if value else "no"
     if isinstance(value, list | dict):
         return " ".join(value)
     return "-" if value is None else str(value)

@@ -30,6 +30,8 @@ def run_serve(name: str) -> int:
     from metstream.runtime.agent import Agent
 
     stages = registry.stages(name)
+    if name == "typhoon":
+        _check_regions(load_settings())
 
     async def run_agent(kafka: Kafka, redis: Redis, stop: asyncio.Event) -> None:
         await Agent(stages, kafka, redis, stop).run()
@@ -37,8 +39,16 @@ def run_serve(name: str) -> int:
     return run_service(name, run_agent, load_settings())
 
 
+def _check_regions(settings: Settings) -> None:
+    """Now, and not at the next landfall."""
+    from ..typhoon.regions import Regions
+
+    Regions({}, settings)
+
+
 def run_up() -> None:
     settings = load_settings()
+    _check_regions(settings)
     say(f"Starting in {settings.home}")
     with suppress(KeyboardInterrupt), local_stack(settings) as stack:
         say(f"Kafka     {stack.settings.kafka}\nRedis     {stack.settings.redis}")

@@ -1,7 +1,7 @@
 """The drought service's two stages: by station, then by province."""
 
 from metstream.messages import topics
-from metstream.messages.packs import CalibrationRow, DayRow, Pack, StationRow
+from metstream.messages.packs import CalibrationRow, DayRow, GradeRow, Pack, StationRow
 from metstream.runtime.settings import Settings
 from metstream.runtime.state import State
 from metstream.runtime.step import Outcome, Service, rows_by_key
@@ -30,6 +30,6 @@ def step(state: State, pack: Pack, settings: Settings) -> Outcome:
 
 
 STAGES = (
-    Service("drought", topics.PACKS_DROUGHT, step, forward_to=(topics.PACKS_PROVINCES,)),
+    Service("drought", topics.PACKS_DROUGHT, step, {GradeRow: topics.PACKS_PROVINCES}),
     Service("provinces", topics.PACKS_PROVINCES, provinces.step),
 )

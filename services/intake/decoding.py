@@ -1,4 +1,4 @@
-"""The messages in one record: a JSON object, a JSON array of them, or soundings in their code."""
+"""The messages in one record: a JSON object, a JSON array of them, or reports in their own code."""
 
 import codecs
 from collections.abc import Iterator
@@ -11,10 +11,11 @@ from pydantic_core import from_json, to_json
 
 from metstream.errors import InputError
 from metstream.formats.cells import parse_month
-from metstream.formats.reading import Entry, ReadOptions, Refused
+from metstream.formats.reading import Entry, Reading, ReadOptions, Refused
 from metstream.formats.soundings.recognise import read_soundings
 from metstream.formats.soundings.temp.bulletin import read_temp
 from metstream.formats.text import decode_code, unpack
+from metstream.formats.tracks.recognise import read_tracks
 from metstream.messages import topics
 from metstream.messages.fields import describe
 from metstream.messages.products import Refusal
@@ -55,10 +56,8 @@ def decode(record: Incoming) -> list[Decoded | Rejected]:
     media_type = headers.get("content-type", "").partition(";")[0].strip().lower()
     if media_type.endswith("json") or value.startswith((b"{", b"[")):
         rows = list(_from_json(record.topic, value))
-    elif record.topic != topics.OBS_SOUNDINGS:
-        return [Rejected(None, "undecodable", f"not JSON: it starts with {value[:30]!r}")]
     else:
-        rows = list(_from_sounding_code(record, headers.get("month")))
+        rows = list(_from_code(record, headers.get("month")))
     if len(rows) > MAX_ROWS:
         return [Rejected(None, "too-large", f"{len(rows):,} rows; the limit is {MAX_ROWS:,}")]
     return rows
@@ -87,7 +86,20 @@ def _from_json(topic: str, value: bytes) -> Iterator[Decoded | Rejected]:
             yield Rejected(row, "invalid", describe(error), None if row is None else text)
 
 
-def _from_sounding_code(record: Incoming, month_header: str | None) -> Iterator[Decoded | Rejected]:
+def _read_code(record: Incoming, options: ReadOptions) -> Reading:
+    value, reading = record.value or b"", None
+    if record.topic == topics.OBS_SOUNDINGS:
+        data = unpack(value)
+        reading = read_soundings(data, options)
+        return reading or read_temp(decode_code(data), options.month, options.now)
+    if record.topic == topics.OBS_TRACKS:
+        reading = read_tracks(decode_code(value), options)
+    if reading is None:
+        raise InputError(f"not JSON: it starts with {value.lstrip()[:30]!r}")
+    return reading
+
+
+def _from_code(record: Incoming, month_header: str | None) -> Iterator[Decoded | Rejected]:
     try:
         month = None if month_header is None else parse_month(month_header)
     except ValueError as error:
@@ -95,9 +107,7 @@ def _from_sounding_code(record: Incoming, month_header: str | None) -> Iterator[
         return
     arrival = datetime.fromtimestamp(record.timestamp_ms / 1000, UTC)
     try:
-        data = unpack(record.value or b"")
-        options = ReadOptions(month=month, now=arrival)
-        reading = read_soundings(data, options) or read_temp(decode_code(data), month, arrival)
+        reading = _read_code(record, ReadOptions(month=month, now=arrival))
     except InputError as error:
         yield Rejected(None, "undecodable", str(error))
         return

@@ -4,12 +4,13 @@ from collections import defaultdict
 from collections.abc import Iterable, Sequence
 
 from metstream.messages import topics
-from metstream.messages.packs import DayRow, HourRow, Pack, version
+from metstream.messages.packs import DayRow, GaugeRow, HourRow, Pack, Row, version
 from metstream.runtime.settings import Settings
 from metstream.runtime.shelf import Shelf
 from metstream.runtime.state import State, Table
 from metstream.runtime.step import Outcome, Service, rows_by_key
 
+from .gauges import built_gauge_row, open_gauge_row
 from .products import day_row, station_day
 from .stored_day import BLOCKS, StoredDay, block_key
 
@@ -82,17 +83,19 @@ def _update_day(
 ) -> None:
     before = (stored.sent, stored.report)
     stored.upsert(rows)
-    if stored.report is None and len(stored.hours) < settings.day_min_hours:
-        return
     station, arrival_ms = rows[0].station, max(row.arrival_ms for row in rows)
+    if stored.report is None and len(stored.hours) < settings.day_min_hours:
+        outcome.forwards.append(open_gauge_row(station, day, stored.hours, arrival_ms))
+        return
     product = station_day(station, day, stored.hours, stored.report, settings.day_min_hours)
     stored.sent = outcome.emit(product, settings.day_boundary.end_s(day), arrival_ms, stored.sent)
-    # A new version of an unchanged report goes on too: typhoon outlasts this state, and needs
-    # the version to rank reports that come after the horizon.
+    # A new version of an unchanged report goes on too: the next services outlast this state, and
+    # need the version to rank reports that come after the horizon.
+    checked = day_row(product, arrival_ms, version(stored.report) if stored.report else None)
     if (stored.sent, stored.report) != before:
-        report_version = version(stored.report) if stored.report else None
-        outcome.forwards.append(day_row(product, arrival_ms, report_version))
+        outcome.forwards.append(checked)
+    outcome.forwards.append(built_gauge_row(checked, stored.hours))
 
 
-_FORWARD_TO = (topics.PACKS_DROUGHT, topics.PACKS_TYPHOON)
+_FORWARD_TO: dict[type[Row], str] = {DayRow: topics.PACKS_DROUGHT, GaugeRow: topics.PACKS_TYPHOON}
 STAGES = (Service("surface", topics.PACKS_SURFACE, step, _FORWARD_TO),)

@@ -2,59 +2,66 @@
 
 from collections import Counter
 from collections.abc import Iterator, Mapping
+from typing import get_args
+
+import numpy as np
 
 from metstream.formats.coast import china_coast
-from metstream.messages.products import TyphoonDay
-from metstream.messages.reference import NETWORK, Station
-from metstream.runtime.settings import Settings
-from metstream.runtime.step import Outcome
+from metstream.messages.reference import Station
+from metstream.messages.typhoon import TakenBy, TyphoonDay
 from metstream.science.arrays import floats, optional
 from metstream.science.days import day_date
-from metstream.science.typhoon.separation import separate
+from metstream.science.typhoon.separation import ENOUGH_NEIGHBOURS, Separation, separate
+from metstream.science.typhoon.tracks import StormDay
 
+from .publishing import SPARSE, Publisher
+from .regions import Regions
 from .tables import Cell, DayResult, Hit, Passage
 
-_ABSENT = Cell(None, None, None, None, None)
 _UNFILLED = "missing, and no station within 200 km has a value"
-
-
-def regions_of(station: str, network: Mapping[str, Station], settings: Settings) -> list[str]:
-    """The regions in whose sums a station counts."""
-    if settings.typhoon_stations is not None and station not in settings.typhoon_stations:
-        return []
-    province = network[station].province if station in network else None
-    return [NETWORK, province] if province else [NETWORK]
 
 
 def revise_day(
     day: int,
     cells: Mapping[str, Cell],
     passages: Mapping[str, Passage],
-    network: Mapping[str, Station],
+    is_past: bool,
     before: DayResult,
-    arrival_ms: int,
-    settings: Settings,
-    outcome: Outcome,
+    regions: Regions,
+    publisher: Publisher,
 ) -> DayResult:
-    end_s = settings.day_boundary.end_s(day)
-    placed = _day_network(day, cells, network) if passages else {}
     result = DayResult()
-    for product in _typhoon_days(day, placed, passages, network) if placed else ():
-        name = product.station
-        sent = before.hits[name].sent if name in before.hits else None
-        result.hits[name] = Hit(
-            product.rain_mm or 0.0,
-            product.wind_ms or 0.0,
-            regions_of(name, network, settings),
-            outcome.emit(product, end_s, arrival_ms, sent),
-        )
+    if placed := _day_network(day, cells, regions.network) if passages else {}:
+        result.provisional = not is_past and any(cell.so_far for cell in placed.values())
+        result.labels = {storm: passages[storm].label for storm in sorted(passages)}
+        if result.provisional:
+            placed = {name: _as_it_stands(cell) for name, cell in placed.items()}
+        found = _separate(placed, passages, result.provisional)
+        result.sparse = found.is_sparse
+        if result.sparse and not before.sparse:
+            publisher.outcome.warnings.append(
+                f"{day_date(day)}: {SPARSE}: its median station has {found.median_neighbours:g} "
+                f"neighbours within 200 km, and {ENOUGH_NEIGHBOURS} are needed"
+            )
+        counts_in = {name: regions.of(name, cell.lat, cell.lon) for name, cell in placed.items()}
+        result.stations_by_region = dict(Counter(r for own in counts_in.values() for r in own))
+        for product in _typhoon_days(day, placed, found, result, regions.network):
+            name = product.station
+            result.hits[name] = Hit(
+                product.rain_mm or 0.0,
+                product.wind_ms or 0.0,
+                product.storms,
+                [storm for storm, why in product.taken_by.items() if why != ["wind_scan"]],
+                counts_in[name],
+                publisher.emit(
+                    product, day, before.hits[name].sent if name in before.hits else None
+                ),
+            )
     for name in sorted(before.hits.keys() - result.hits.keys()):
         withdrawal = TyphoonDay(
             station=name, date=day_date(day), rain_mm=0, wind_ms=0, storms=[], withdrawn=True
         )
-        outcome.emit(withdrawal, end_s, arrival_ms, None)
-    regions = (region for name in placed for region in regions_of(name, network, settings))
-    result.stations_by_region = dict(Counter(regions))
+        publisher.emit(withdrawal, day, None)
     return result
 
 
@@ -66,7 +73,7 @@ def _day_network(
     names = {name for name, entry in network.items() if entry.is_open(date)} | set(cells)
     placed = {}
     for name in sorted(names):
-        cell, entry = cells.get(name, _ABSENT), network.get(name)
+        cell, entry = cells.get(name, Cell()), network.get(name)
         if entry and entry.lat is not None:
             cell = cell._replace(lat=entry.lat, lon=entry.lon)
         if cell.lat is not None:
@@ -74,30 +81,58 @@ def _day_network(
     return placed
 
 
+def _as_it_stands(cell: Cell) -> Cell:
+    if cell.so_far is None:
+        return cell
+    return cell._replace(rain_mm=cell.so_far[0], wind_ms=cell.so_far[1])
+
+
+def _separate(
+    placed: Mapping[str, Cell], passages: Mapping[str, Passage], is_open: bool
+) -> Separation:
+    lat, lon, rain_mm, wind_ms, *_ = map(
+        floats, zip(*(c[:4] for c in placed.values()), strict=True)
+    )
+    courses = {
+        storm: StormDay(course.positions + tip.positions, course.segments + tip.segments)
+        if is_open
+        else course
+        for storm, (_, course, tip) in sorted(passages.items())
+    }
+    return separate(lat, lon, rain_mm, wind_ms, courses, china_coast())
+
+
 def _typhoon_days(
     day: int,
     placed: Mapping[str, Cell],
-    passages: Mapping[str, Passage],
+    found: Separation,
+    result: DayResult,
     network: Mapping[str, Station],
 ) -> Iterator[TyphoonDay]:
-    lat, lon, rain_mm, wind_ms, _ = zip(*placed.values(), strict=True)
-    courses = {storm: passages[storm].course for storm in sorted(passages)}
-    found = separate(
-        floats(lat), floats(lon), floats(rain_mm), floats(wind_ms), courses, china_coast()
-    )
     columns = {"rain_mm": optional(found.rain_mm, 4), "wind_ms": optional(found.wind_ms, 4)}
-    for index, (name, cell) in enumerate(placed.items()):
-        storms = [storm for storm, chosen in found.stations_by_storm.items() if chosen[index]]
-        if storms:
-            values = {field: column[index] for field, column in columns.items()}
-            yield TyphoonDay(
-                station=name,
-                date=day_date(day),
-                rain_mm=values["rain_mm"],
-                wind_ms=values["wind_ms"],
-                storms=storms,
-                storm_names={s: called for s in storms if (called := passages[s].name)},
-                filled=[f for f, v in values.items() if v is not None and getattr(cell, f) is None],
-                reasons={field: _UNFILLED for field, value in values.items() if value is None},
-                station_version=network[name].version if name in network else None,
-            )
+    names = list(placed)
+    for index in np.flatnonzero(np.any(list(found.selections.values()), axis=(0, 1))):
+        name = names[index]
+        reasons = {
+            storm: [why for why in get_args(TakenBy) if getattr(selection, why)[index]]
+            for storm, selection in found.selections.items()
+        }
+        taken_by = {storm: why for storm, why in reasons.items() if why}
+        values = {field: column[index] for field, column in columns.items()}
+        yield TyphoonDay(
+            station=name,
+            date=day_date(day),
+            rain_mm=values["rain_mm"],
+            wind_ms=values["wind_ms"],
+            storms=list(taken_by),
+            storm_names={s: called for s in taken_by if (called := result.labels[s].name)},
+            taken_by=taken_by,
+            filled=[
+                f for f, v in values.items() if v is not None and getattr(placed[name], f) is None
+            ],
+            provisional=result.provisional,
+            operational=any(result.labels[storm].operational for storm in taken_by),
+            warnings=[SPARSE] * result.sparse,
+            reasons={field: _UNFILLED for field, value in values.items() if value is None},
+            station_version=network[name].version if name in network else None,
+        )

@@ -1,15 +1,18 @@
 """The typhoon step: store what came, separate the days it changes, revise their indices."""
 
 from metstream.messages import topics
-from metstream.messages.packs import DayRow, FixRow, Pack, StationRow
+from metstream.messages.packs import FixRow, GaugeRow, Pack, StationRow
 from metstream.runtime.settings import Settings
 from metstream.runtime.state import State
 from metstream.runtime.step import Outcome, Service, rows_by_key
 
 from .days import revise_day
-from .indices import revise_indices
-from .inputs import store_days, store_fixes, store_stations
-from .tables import MAPS, NETWORK, PASSAGES, RESULTS, TRACKS, DayResult
+from .maps import is_left_behind, store_gauges, store_stations
+from .periods import revise_periods
+from .publishing import Publisher
+from .regions import Regions
+from .tables import FRONT, MAPS, NETWORK, PASSAGES, RESULTS, DayResult
+from .tracks import store_fixes
 
 
 def step(state: State, pack: Pack, settings: Settings) -> Outcome:
@@ -18,30 +21,34 @@ def step(state: State, pack: Pack, settings: Settings) -> Outcome:
     state.prefetch(PASSAGES, changed)
     # A day whose storms have all gone keeps an empty entry, and must be withdrawn.
     stormy = {day: found for day in changed if (found := state.get(PASSAGES, day)) is not None}
+    if not stormy or (front := state.get(FRONT)) is None:
+        return outcome
     state.prefetch(MAPS, stormy)
-    network = (state.get(NETWORK) or {}) if stormy else {}
+    regions = Regions(state.get(NETWORK) or {}, settings)
     arrival_ms = max(row.arrival_ms for row in pack.rows)
+    publisher = Publisher(state, outcome, arrival_ms, settings.day_boundary)
     revised = set()
     for day, passages in sorted(stormy.items()):
         if cells := state.get(MAPS, day):
-            before = state.get(RESULTS, day) or DayResult()
-            after = revise_day(day, cells, passages, network, before, arrival_ms, settings, outcome)
+            before, is_past = (
+                state.get(RESULTS, day) or DayResult(),
+                is_left_behind(day, cells, front),
+            )
+            after = revise_day(day, cells, passages, is_past, before, regions, publisher)
             state.put(RESULTS, day, after)
             revised.add(day)
     if revised:
-        revise_indices(state, revised, network, arrival_ms, settings, outcome)
+        revise_periods(state, revised, regions, settings, publisher)
     return outcome
 
 
 def _store(state: State, pack: Pack, settings: Settings) -> set[int]:
     """The days that the pack changes."""
-    changed = store_days(state, [row for row in pack.rows if isinstance(row, DayRow)])
+    changed = store_gauges(state, [row for row in pack.rows if isinstance(row, GaugeRow)])
     if entries := [row for row in pack.rows if isinstance(row, StationRow)]:
         changed |= store_stations(state, entries)
-    tracks = rows_by_key(pack, FixRow)
-    state.prefetch(TRACKS, tracks)
-    for storm, fixes in tracks.items():
-        changed |= store_fixes(state, storm, fixes, settings)
+    if tracks := rows_by_key(pack, FixRow):
+        changed |= store_fixes(state, tracks, settings)
     return changed
 
 

@@ -10,20 +10,48 @@ from metstream.science.typhoon.tracks import StormDay
 
 
 class Cell(NamedTuple):
-    """One station on a day's map."""
+    """One station on a day's map. The fields are those of a GaugeRow."""
 
-    lat: float | None
-    lon: float | None
-    rain_mm: float | None
-    wind_ms: float | None
-    report_version: Version | None
+    lat: float | None = None
+    lon: float | None = None
+    rain_mm: float | None = None
+    wind_ms: float | None = None
+    so_far: tuple[float | None, float | None] | None = (None, None)
+    is_built: bool = False
+    report_version: Version | None = None
+
+
+class Front(NamedTuple):
+    """The newest day with a map, and the stations on it."""
+
+    day: int
+    stations: int
+
+
+class TrackEntry(NamedTuple):
+    """Enough of a track to find its rivals, and to take it off its days."""
+
+    first_s: int
+    last_s: int
+    standing: int
+    days: list[int]
+    replaced_by: str | None
+
+
+class Label(NamedTuple):
+    name: str | None
+    number: str | None
+    source: str | None
+    wind_averaging_min: int | None
+    operational: bool
 
 
 class Passage(NamedTuple):
-    """One storm on one day."""
+    """One storm on one day. `tip` runs on to its newest fix, and counts while the day is open."""
 
-    name: str | None
+    label: Label
     course: StormDay
+    tip: StormDay
 
 
 class Hit(NamedTuple):
@@ -31,6 +59,8 @@ class Hit(NamedTuple):
 
     rain_mm: float
     wind_ms: float
+    storms: list[str]
+    rain_storms: list[str]
     regions: list[str]
     sent: str
 
@@ -39,29 +69,69 @@ class Hit(NamedTuple):
 class DayResult:
     hits: dict[str, Hit] = field(default_factory=dict)
     stations_by_region: dict[str, int] = field(default_factory=dict)
+    labels: dict[str, Label] = field(default_factory=dict)
+    provisional: bool = False
+    sparse: bool = False
+
+
+class Total(NamedTuple):
+    """Σαw and Σβp, and whether any of their days has each of the three caveats."""
+
+    wind_ms: float = 0
+    rain_mm: float = 0
+    provisional: bool = False
+    operational: bool = False
+    sparse: bool = False
+
+
+Peak = tuple[float, int, str]  # a value, its day and its station
+
+
+class StormSums(NamedTuple):
+    label: Label
+    total: Total
+    first_day: int
+    last_day: int
+    stations: list[str]
+    peak_rain: Peak
+    peak_wind: Peak
 
 
 @dataclass
 class Sums:
-    """Σαw and Σβp for each 'scope/name' over a period, and the regions' station counts."""
+    """A period's totals."""
 
-    weighted: dict[str, tuple[float, float]] = field(default_factory=dict)
+    stations: dict[str, Total] = field(default_factory=dict)
+    regions: dict[str, Total] = field(default_factory=dict)
+    storms: dict[str, StormSums] = field(default_factory=dict)
     stations_by_region: dict[str, int] = field(default_factory=dict)
 
 
-class Peaks(NamedTuple):
-    """The largest values of a month, and its last day with a storm."""
+class Maxima(NamedTuple):
+    wind_ms: float = 0
+    rain_mm: float = 0
 
-    wind_ms: float
-    rain_mm: float
+
+class Peaks(NamedTuple):
+    """The largest values of a month in each region, and its last day with a storm."""
+
+    by_region: dict[str, Maxima]
     last_day: int
+
+
+class RegionSums(NamedTuple):
+    total: Total | None  # None if no storm touched it
+    stations: int
 
 
 NETWORK = Table("network", dict[str, Station])
 TRACKS = Table("track", list[FixRow])  # by storm
+TRACK_LIST = Table("tracks", dict[str, TrackEntry])
 MAPS = Table("map", dict[str, Cell])  # by day
+FRONT = Table("front", Front)
 PASSAGES = Table("passages", dict[str, Passage])  # by day
 RESULTS = Table("result", DayResult)  # by day; there if it ever had a storm and a map
 MONTH_SUMS = Table("sums", Sums)  # by month
 PEAKS = Table("peaks", dict[str, Peaks])  # every month that has a result
-SENT_INDICES = Table("sent", dict[str, str])  # by period
+SERIES = Table("series", dict[str, dict[str, RegionSums]])  # by calendar month, and '' for years
+SENT = Table("sent", dict[str, str])  # by 'station/PERIOD', 'region/PERIOD' or 'storm/YEAR'

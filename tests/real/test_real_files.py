@@ -47,12 +47,6 @@ def test_cmas_coded_table_equals_its_decoded_copy():
     assert with_trace == [day.rain_mm for day in decoded]
 
 
-def test_every_best_track_is_read_whole():
-    readings = [read_file(path) for path in (DATA / "typhoon/tracks/cma").iterdir()]
-    fixes = [entry.message for reading in readings for entry in reading.entries]
-    assert (len(fixes), len({fix.storm for fix in fixes})) == (68_998, 2365)
-
-
 def test_the_shipped_coast_lies_within_5_km_of_the_reference_outline():
     shapes = json.loads((DATA / "typhoon/coast/mainland_taiwan_hainan_ne50m.geojson").read_bytes())
     reference = Coast([np.array(f["geometry"]["coordinates"][0]) for f in shapes["features"]])

@@ -62,6 +62,8 @@ def test_a_plain_producer_that_follows_the_schemas_gets_products(stream):
         "soundings.qc",
         "typhoon.days",
         "typhoon.indices",
+        "typhoon.storms",
+        "soundings.monthly",
     ):
         validator = jsonschema.Draft202012Validator(
             json.loads((SCHEMAS / f"{topic}.schema.json").read_bytes())

@@ -101,6 +101,7 @@ def test_kill_9_of_every_service_during_an_ingest_changes_no_product(up, tmp_pat
         "soundings.qc": ("soundings", files["temp"], *month, *listed),
         "typhoon.days": (*typhoon, "--days"),
         "typhoon.indices": typhoon,
+        "typhoon.storms": (*typhoon, "--storms"),
     }.items():
         assert contents(up.latest(topic)) == json_lines(metstream(*arguments)), topic
     bodies = defaultdict(set)
@@ -124,7 +125,7 @@ def test_the_demo_tells_its_story_from_the_stream():
         "5 extreme",
         "Just the 6 days that this changes",
         "Fujian 2025-09",
-        "98991 nothing none all right",
+        "98991 nothing all right",
         "temperature at 400 hPa: wrong, probably -15.5",
         "height at 500 hPa: wrong, probably 5890",
         "speed at 300 hPa: wrong, probably 18",

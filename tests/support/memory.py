@@ -31,7 +31,7 @@ class Pipeline:
             record = self._record(pack_topic, pack.encode())
             result = run_batch(service, self.states[service.name], [record], self.settings)
             emissions += result.emissions
-            waiting += [(to, pack) for pack in result.forwards for to in service.forward_to]
+            waiting += result.forwards
         products = defaultdict(list)
         for emission in emissions:
             product = json.loads(emission.body)

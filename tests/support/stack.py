@@ -73,9 +73,12 @@ class Client:
         return json_lines(self.run("tail", topic, "--latest"))
 
     def send(self, topic, *values, **options):
+        self.send_in_turn([(topic, value) for value in values], **options)
+
+    def send_in_turn(self, records, **options):
         async def send():
             async with AIOKafkaProducer(bootstrap_servers=self.kafka) as producer:
-                for value in values:
+                for topic, value in records:
                     body = json.dumps(value).encode() if isinstance(value, dict | list) else value
                     await producer.send_and_wait(f"{self.namespace}.{topic}", body, **options)
 

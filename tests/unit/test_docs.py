@@ -1,5 +1,6 @@
 import re
 import shlex
+from pathlib import Path
 
 import pytest
 
@@ -26,7 +27,9 @@ def test_links_lead_somewhere(page):
         assert not anchor or anchor in [text.lower().replace(" ", "-") for text in headings]
 
 
-@pytest.mark.parametrize("page", ["README.md", "docs/drought.md", "docs/soundings.md"])
+@pytest.mark.parametrize(
+    "page", ["README.md", "docs/drought.md", "docs/soundings.md", "docs/typhoon.md"]
+)
 def test_the_file_commands_shown_run(page, tmp_path):
     network_files(tmp_path)["history"].rename("days.csv")
     text = (PROJECT / page).read_text()
@@ -50,3 +53,14 @@ def test_the_library_example_runs(capsys):
         {},
     )
     assert re.search(r"\n\d+ events", capsys.readouterr().out)
+
+
+def test_the_typhoon_examples_run(capsys, tmp_path):
+    page = (PROJECT / "docs/typhoon.md").read_text()
+    exec(re.search(r"```python\n(.*?)```", page, re.S)[1], {})
+    assert capsys.readouterr().out.startswith("[1.488 ")  # A holds both maxima: 1 + 0.488
+    (tmp_path / "metstream.toml").write_text(re.search(r"```toml\n(.*?)```", page, re.S)[1])
+    assert load_settings().typhoon_regions == {
+        "Delta": Path("delta.geojson"),
+        "Ports": {"58362", "58562"},
+    }

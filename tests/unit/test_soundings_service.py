@@ -26,6 +26,7 @@ def test_parts_join_as_they_arrive_in_any_order():
         assert [len(send(pipeline, text)[0]["parts"]) for text in order] == [1, 2, 3, 4]
         finals.append(pipeline.final("soundings.qc")[KEY])
     assert all(final == finals[0] for final in finals)
+    assert finals[0]["findings"] == []  # nothing is inferred across the missing 850 to 70 hPa
     assert [(level["pressure_hpa"], level["kinds"]) for level in finals[0]["levels"]] == [
         (1025, ["surface", "significant_temperature", "significant_wind"]),
         (850, ["standard", "significant_temperature"]),

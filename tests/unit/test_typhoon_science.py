@@ -6,7 +6,7 @@ import pytest
 from metstream.formats.coast import china_coast
 from metstream.science.days import DayBoundary
 from metstream.science.geo import distance_to_arc_km, neighbours_within, unit_vectors
-from metstream.science.typhoon.belts import neighbour_rain_ratio, rain_belts
+from metstream.science.typhoon.belts import belt_centres, neighbour_rain_ratio, rain_belts
 from metstream.science.typhoon.coast import Coast
 from metstream.science.typhoon.filling import fill_missing
 from metstream.science.typhoon.index import typhoon_index, weighted_rain_mm, weighted_wind_ms
@@ -57,6 +57,34 @@ def test_belts_are_apart_and_a_lone_shower_joins_none():
     assert belts.tolist() == [0, 0, 0, 1, 1, 1, -1, -1, -1]
 
 
+@pytest.mark.parametrize(
+    ("km", "ratio", "centres"),
+    [(301, 0.41, [0, 1]), (299, 0.41, [0]), (301, 0.4, [0]), (299, 1.0, [0]), (301, 1.0, [0, 1])],
+)
+def test_another_centre_needs_300_km_and_a_ratio_above_r0(km, ratio, centres):
+    assert belt_centres(np.array([True, True]), np.array([1, ratio]), network(0, km)[0]) == centres
+
+
+@pytest.mark.parametrize(
+    ("rain_mm", "dry", "joins"), [(5, 3, True), (4.9, 3, False), (5, 4, False), (0.1, 2, True)]
+)
+def test_a_belt_grows_through_5_mm_at_a_ratio_of_0_4_or_any_rain_at_0_5(rain_mm, dry, joins):
+    # The gate at 190 km has two wet neighbours. Two sweeps from it reach 570 km only if it joined.
+    km = (-100, 0, 190, 380, 570, *(210 + n for n in range(dry)), *(600 + n for n in range(3)))
+    rain = np.array([9, 9, rain_mm, 1, 1, *[0] * (dry + 3)], dtype=float)
+    assert rain_belts(rain, *network(*km))[3:5].tolist() == [0, 0 if joins else -1]
+
+
+@pytest.mark.parametrize(("east", "belt"), [((380,), 0), ((380, 385), 1)])
+def test_an_edge_station_goes_to_the_belt_with_more_votes_and_a_tie_to_the_older(east, belt):
+    # Its dry neighbours, out of reach of the others, keep the station at 190 km from joining.
+    lat, lon = line(-100, 0, 190, 480, *east, *[190] * 4)
+    lat[-4:] = 150 * KM
+    points = unit_vectors(lat, lon)
+    rain = np.array([9, 9, 1, 9, *[9] * len(east), 0, 0, 0, 0], dtype=float)
+    assert rain_belts(rain, points, neighbours_within(points, 200))[:4].tolist() == [0, 0, belt, 1]
+
+
 def test_the_edge_grows_by_two_sweeps_and_no_more():
     # Each link of the chain has dry neighbours that hold its ratio under 0.4.
     chain = (190, 380, 570)
@@ -83,6 +111,30 @@ def test_a_far_belt_counts_once_its_stations_score_8(first_km, taken):
     assert storm_rain(km, [7] * 4, at(0)) == [7 * taken] * 4
 
 
+@pytest.mark.parametrize(("first_km", "count"), [(410, 8), (510, 16)])
+def test_the_outer_rings_score_1_and_a_half(first_km, count):
+    for stations, taken in ((count, True), (count - 1, False)):
+        km = [first_km + n for n in range(stations)]
+        assert storm_rain(km, [7] * stations, at(0)) == [7 * taken] * stations
+
+
+@pytest.mark.parametrize(("near_mm", "taken"), [(200, True), (5, False)])
+def test_a_belt_counts_if_its_rain_weighted_centre_is_within_d0(near_mm, taken):
+    # It scores only 4 + 1 + 1 + 1. Its centre is at 288 km, or at 400.
+    assert (
+        storm_rain((280, 430, 440, 450), [near_mm, 3.5, 3.5, 3.5], at(0))[1:] == [3.5 * taken] * 3
+    )
+
+
+def test_each_station_has_its_reason_and_wind_follows_rain():
+    km = (0, 150, 290, 450, 600, 1500)
+    storms = {"S": StormDay([at(0)], [(at(1400), at(1450))])}
+    found = separate(*line(*km), np.full(6, 7.0), np.full(6, 12.0), storms, LAND)
+    chosen = [np.flatnonzero(each).tolist() for each in found.selections["S"]]
+    assert chosen == [[0, 1, 2], [3, 4], [5]]
+    assert (found.rain_mm.tolist(), found.wind_ms.tolist()) == ([7] * 5 + [0], [12] * 6)
+
+
 def test_at_sea_distances_are_counted_from_the_nearest_station():
     km = (650, 660, 670, 680)
     island = Coast([np.array([(102, -1), (108, -1), (108, 1), (102, 1), (102, -1)], dtype=float)])
@@ -103,10 +155,14 @@ def test_the_wind_scan_follows_the_segment_at_its_mean_strength():
     [
         (17.1, 301, (200, 500)),
         (17.2, 301, (300, 700)),
+        (24.4, 301, (300, 700)),
         (24.5, 301, (400, 900)),
+        (32.6, 301, (400, 900)),
         (32.7, 301, (500, 1100)),
         (17.1, 300, (300, 700)),
         (17.2, 300, (500, 1100)),
+        (24.5, 300, (500, 1100)),
+        (32.7, 0, (500, 1100)),
     ],
 )
 def test_table_b1(wind_ms, land_km, radii):

@@ -1,43 +1,11 @@
+import json
+
 import pytest
 
+from metstream.errors import InputError
+from metstream.formats.regions import region_of
 from metstream_services.typhoon import days as day_module
-from support.memory import Pipeline
-
-STATIONS = [
-    {
-        "station": f"T{n}",
-        "lat": 26 + n / 10,
-        "lon": 118.0,
-        "province": "福建" if n < 4 else "Zhejiang",
-    }
-    for n in range(5)
-]
-
-
-def track(day="2021-09-12", storm="S1", lon=118.0, **fields):
-    times = [f"{day}T{hour:02}:00:00Z" for hour in (0, 6, 12)]
-    return [
-        {"storm": storm, "time": t, "lat": 26, "lon": lon, "wind_ms": 30, **fields} for t in times
-    ]
-
-
-def reports(day="2021-09-12", rain_mm=(200, 100, 40, 40, 60), wind_ms=(20, 10, 5, 5, 5)):
-    return [
-        {"station": f"T{n}", "date": day, "rain_mm": rain, "wind_max_ms": wind}
-        for n, (rain, wind) in enumerate(zip(rain_mm, wind_ms, strict=True))
-    ]
-
-
-def run(fixes=None, days=None, **settings):
-    pipeline = Pipeline(**settings)
-    pipeline.send("reference", STATIONS)
-    pipeline.send("obs.tracks", fixes or track())
-    pipeline.send("obs.daily", days or reports())
-    return pipeline
-
-
-def indices(pipeline):
-    return {key: product["index"] for key, product in pipeline.final("typhoon.indices").items()}
+from support.landfall import STATIONS, indices, reports, run, track
 
 
 def test_indices_follow_equations_1_to_8():
@@ -108,3 +76,108 @@ def test_settings_fix_the_maxima_and_choose_stations_and_stages():
     assert indices(run(typhoon_stations=["T1"]))["region/all/2021"] == pytest.approx(0.084 + 0.183)
     assert indices(run(track(extratropical=True), typhoon_extratropical=False)) == {}
     assert indices(run(track(sub_centre=True), typhoon_sub_centres=False)) == {}
+
+
+def test_a_day_says_why_each_station_is_taken():
+    day = run(days=reports(rain_mm=(200, 0, 40, 40, 60))).final("typhoon.days")
+    assert day["T0/2021-09-12"]["taken_by"] == {"S1": ["within_d0", "wind_scan"]}
+    assert day["T1/2021-09-12"]["taken_by"] == {"S1": ["wind_scan"]}
+
+
+@pytest.mark.parametrize(("count", "warned"), [(5, True), (6, False)])
+def test_a_sparse_network_is_warned_of(count, warned, caplog):
+    more = [{"station": "T5", "date": "2021-09-12", "rain_mm": 9, "lat": 26.5, "lon": 118}]
+    pipeline = run(days=(reports() + more)[:count])
+    for topic in ("typhoon.days", "typhoon.indices", "typhoon.storms"):
+        warnings = {
+            text for product in pipeline.final(topic).values() for text in product["warnings"]
+        }
+        assert ["too sparse for Appendix B" in text for text in warnings] == [True] * warned
+    assert ("has 4 neighbours within 200 km" in caplog.text) == warned
+
+
+def test_storms_are_ranked_and_their_parts_make_the_year():
+    # S2 shares the first day with S1, and has the second alone.
+    fixes = track(name="One") + track(storm="S2") + track("2021-09-13", "S2")
+    pipeline = run(fixes, reports() + reports("2021-09-13", [100] * 5, [1, 1, 1, 1, 15]))
+    first = 0.281 + 0.432 + 0.084 * 10 / 20 + 0.183 * 100 / 200 + 0.090 * 60 / 200
+    second = 5 * 0.183 * 100 / 200 + 0.147 * 15 / 20
+    one, two = (pipeline.final("typhoon.storms")[f"2021/{storm}"] for storm in ("S1", "S2"))
+    assert (one["index"], two["index"]) == pytest.approx((first / 2, first / 2 + second))
+    assert one["share"] == pytest.approx(first / 2 / (first + second), abs=1e-4)
+    assert [(s["name"], s["rank"], s["rank_of"]) for s in (one, two)] == [
+        ("One", 2, 2),
+        (None, 1, 2),
+    ]
+    assert one["stations"] == ["T0", "T1", "T2", "T3", "T4"]
+    assert two["peak_rain"] == {"rain_mm": 200, "station": "T0", "date": "2021-09-12"}
+    assert (two["peak_wind"]["wind_ms"], two["last_date"]) == (20, "2021-09-13")
+
+
+def test_a_region_is_ranked_against_its_own_past_however_the_years_arrive():
+    years = {2018: 160, 2019: 0, 2020: 240, 2021: 120}
+    for order in (list(years), list(years)[::-1]):
+        pipeline = run(track("2017-08-01", "August"), reports("2017-08-01", [300] * 5, [0] * 5))
+        for year in order:
+            pipeline.send("obs.tracks", track(f"{year}-09-12", f"S{year}"))
+            pipeline.send("obs.daily", reports(f"{year}-09-12", [years[year]] * 5, [0] * 5))
+        ranks = {
+            product["period"]: (product["rank"], product["rank_of"])
+            for product in pipeline.final("typhoon.indices").values()
+            if product["name"] == "Zhejiang"
+        }
+        assert ranks == {
+            "2017": (1, 1), "2018": (2, 2), "2020": (2, 4), "2021": (4, 5),
+            "2017-08": (1, 1), "2018-09": (1, 1), "2020-09": (1, 3), "2021-09": (3, 4),
+        }  # fmt: skip
+
+
+def test_own_regions_come_from_lists_and_polygons(tmp_path):
+    ring = [[117, 26.05], [119, 26.05], [119, 26.25], [117, 26.25], [117, 26.05]]
+    feature = {"type": "Feature", "geometry": {"type": "Polygon", "coordinates": [ring]}}
+    (tmp_path / "basin.json").write_text(
+        json.dumps({"type": "FeatureCollection", "features": [feature]})
+    )
+    (tmp_path / "ids.txt").write_text("station\nT0\n\nT4\n")
+    (tmp_path / "list.csv").write_text("station,lat,lon\nT4,26.4,118\n")
+    regions = {name: tmp_path / name for name in ("basin.json", "ids.txt", "list.csv")}
+    found = run(typhoon_regions=regions | {"Port": ["T0"]}).final("typhoon.indices")
+    own = {name: found[f"station/T{name}/2021"]["index"] for name in range(5)}
+    for name, members in {
+        "basin.json": (1, 2),
+        "ids.txt": (0, 4),
+        "list.csv": (4,),
+        "Port": (0,),
+    }.items():
+        region = found[f"region/{name}/2021"]
+        assert region["index"] == pytest.approx(sum(own[member] for member in members))
+        assert region["stations"] == len(members)
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        ('{"type": "Point", "coordinates": [1, 2]}', "has no Polygon"),
+        (
+            '{"type": "Polygon", "coordinates": [[[26, 117], [27, 117], [27, 119]]]}',
+            "longitude and then",
+        ),
+        ('{"type": "Polygon"', "line 1 column"),
+        ('{"features": []}', "not GeoJSON"),
+        ("station,lat,lon\nT0,26,118\nT1,96,118", "line 3: lat"),
+        ("", "the file is empty"),
+    ],
+)
+def test_a_faulty_region_is_named(text, cause, tmp_path):
+    (tmp_path / "region.txt").write_text(text)
+    with pytest.raises(InputError, match=f"region.txt: .*{cause}"):
+        region_of(tmp_path / "region.txt")
+
+
+def test_a_region_may_have_its_own_maxima_and_a_new_one_revises_its_past():
+    pipeline = run(typhoon_maxima="region")
+    assert indices(pipeline)["region/Zhejiang/2021"] == pytest.approx(0.090 * 60 / 60)
+    pipeline.send("obs.tracks", track("2022-08-01", "S2"))
+    pipeline.send("obs.daily", reports("2022-08-01", rain_mm=[120] * 5))
+    assert indices(pipeline)["region/Zhejiang/2021-09"] == pytest.approx(0.090 * 60 / 120)
+    assert indices(pipeline)["station/T4/2021"] == pytest.approx(0.090 * 60 / 200)

@@ -10,10 +10,9 @@ from rich.table import Table
 from metstream.messages.drought import DroughtDay, DroughtEvent
 from metstream.messages.products import (
     DeadLetter,
-    TyphoonDay,
-    TyphoonIndex,
 )
 from metstream.messages.soundings import CheckedSounding
+from metstream.messages.typhoon import TyphoonDay, TyphoonIndex
 
 from . import ascents, dry_inland
 

@@ -3,22 +3,33 @@
 import json
 from functools import cache
 from importlib.resources import files
+from typing import Any
 
 import numpy as np
 import shapely
 
+from metstream.science.arrays import Floats
 from metstream.science.typhoon.coast import Coast
+
+
+def _part(name: str) -> Any:
+    return json.loads(files(__package__).joinpath("coast.json").read_text())[name]
+
+
+def shores() -> list[Floats]:
+    """East Asia's coasts without borders: lines with a longitude and a latitude in each row."""
+    return [np.array(line, dtype=np.float64) for line in _part("shores")]
 
 
 @cache
 def china_coast() -> Coast:
-    outlines = json.loads(files(__package__).joinpath("coast.json").read_text())["outlines"]
+    outlines = _part("outlines")
     return Coast([np.array(ring, dtype=np.float64) for ring in outlines.values()])
 
 
 @cache
 def _interiors() -> shapely.MultiPolygon:
-    polygons = json.loads(files(__package__).joinpath("coast.json").read_text())["interiors"]
+    polygons = _part("interiors")
     return shapely.MultiPolygon([shapely.Polygon(rings[0], rings[1:]) for rings in polygons])
 
 

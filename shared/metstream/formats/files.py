@@ -5,12 +5,14 @@ from pathlib import Path
 
 from metstream.errors import InputError
 
-from .best_track import is_best_track, read_best_track
+from .cma_monthly import is_cma_monthly, read_cma_monthly
+from .moenv import is_moenv, read_moenv
 from .reading import Reading, ReadOptions
 from .soundings.igra import is_igra_station_list, read_igra_station_list
 from .soundings.recognise import read_soundings
 from .table import read_table
 from .text import decode_code, decode_text, unpack
+from .tracks.recognise import read_tracks
 
 STANDARD_INPUT = Path("-")
 
@@ -39,11 +41,13 @@ def _read(data: bytes, options: ReadOptions, file_name: str) -> Reading:
         return soundings
     if is_igra_station_list(code):
         return read_igra_station_list(code)
-    if is_best_track(code):
-        return read_best_track(code)
+    if tracks := read_tracks(code, options):
+        return tracks
+    if is_cma_monthly(code):
+        return read_cma_monthly(code, file_name)
     text, note = decode_text(data, options.encoding)
     if text.lstrip().startswith(("{", "[")):
         raise InputError("line 1: JSON is read from the topics, not from files; save it as CSV")
-    reading = read_table(text, options, file_name)
+    reading = read_moenv(text) if is_moenv(text) else read_table(text, options, file_name)
     reading.notes += [note] if note else []
     return reading

@@ -39,7 +39,7 @@ def split_table(text: str, known_count: Callable[[list[str]], int]) -> Grid:
     if count == 0:
         start = next((line for line in lines if line.strip()), "")
         raise InputError(
-            f"line {lines.index(start) + 1}: {start[:60]!r} is not a sounding, a best track or a "
+            f"line {lines.index(start) + 1}: {start[:60]!r} is not a sounding, a track or a "
             "header with known columns; name them with --column OURS=THEIRS"
         )
     index, delimiter = -index, _DELIMITERS[-order]

@@ -1,5 +1,6 @@
 """The table layouts that are recognised by their headers, and their codes."""
 
+import math
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
 from datetime import timedelta, timezone, tzinfo
@@ -25,6 +26,8 @@ MISSING_NUMBERS = frozenset({-9999, -999, -999.9, 32744, 32766, 999998, 999999})
 TRACE_WORDS = frozenset({"t", "trace", "微量"})
 TRACE_NUMBERS = frozenset({32700, 999990})
 
+CMA_FLAG_WRONG = "2"
+
 _SYNONYMS = {
     "latitude": "lat",
     "longitude": "lon",
@@ -42,6 +45,8 @@ class Layout:
     units: Mapping[str, str] = field(default_factory=dict)
     timezone: tzinfo | None = None
     cma_codes: bool = False
+    packed_degrees: bool = False
+    missing_words: Collection[str] = ()
 
     def ours(self, header: str) -> str | None:
         name = self.headers.get(header) or _SYNONYMS.get(header, header)
@@ -76,6 +81,46 @@ CMA_DAILY = Layout(
     },
     cma_codes=True,
 )
+CMA_NETWORK_DAILY = Layout(
+    "CMA daily table",
+    marks={"site", "date", "long", "lat", "prcp20_20"},
+    headers={
+        "site": "station",
+        "long": "lon",
+        "prcp20_20": "rain_mm",
+        "winmax": "wind_max_ms",
+        "winavg": "wind_mean_ms",
+    },
+    units=CMA_DAILY.units,
+    cma_codes=True,
+    packed_degrees=True,
+)
+CMA_STATIONS = Layout(
+    "CMA station list",
+    marks={"prov", "site", "lat", "lon", "alt"},
+    headers={"site": "station", "prov": "province", "alt": "elevation_m"},
+    packed_degrees=True,
+)
+CWA_HOURLY = Layout(
+    "CWA hourly table",
+    marks={"date", "station", "obstime", "precp", "ws"},
+    headers={
+        "obstime": "hour",
+        "precp": "rain_mm",
+        "ws": "wind_ms",
+        "temperature": "temperature_c",
+        "td_dew_point": "dewpoint_c",
+        "rh": "humidity_pct",
+        "stnpres": "pressure_hpa",
+    },
+    timezone=timezone(timedelta(hours=8)),
+    missing_words={"x", "...", "/", "&", "v"},
+)
+MOENV_SITES = Layout(
+    "MOENV site list",
+    marks={"sitename", "twd97lon", "twd97lat"},
+    headers={"sitename": "station", "siteengname": "name", "twd97lon": "lon", "twd97lat": "lat"},
+)
 GHCN_DAILY = Layout(
     "GHCN-Daily table",
     marks={"station", "date", "prcp", "prcp_attributes"},
@@ -97,7 +142,8 @@ FIVE_CITIES = Layout(
 
 
 def layout_of(headers: Collection[str]) -> Layout:
-    known = (CMA_DAILY, GHCN_DAILY, FIVE_CITIES, OWN)
+    chinese = (CMA_DAILY, CMA_NETWORK_DAILY, CMA_STATIONS, CWA_HOURLY, MOENV_SITES)
+    known = (*chinese, GHCN_DAILY, FIVE_CITIES, OWN)
     return next(layout for layout in known if set(layout.marks) <= set(headers))
 
 
@@ -108,3 +154,14 @@ def without_cma_code(column: str, tenths: float) -> float:
     if column.startswith("wind") and 1000 <= tenths < 2000:
         return tenths - 1000
     return tenths
+
+
+def unpacked_degrees(packed: float) -> float:
+    """DDMM, or DDMMSS. Up to 180 they are plain degrees already."""
+    if abs(packed) <= 180:
+        return packed
+    figures = abs(packed) * (1 if abs(packed) > 18_000 else 100)
+    minutes, seconds = figures // 100 % 100, figures % 100
+    if minutes >= 60 or seconds >= 60 or packed % 1:
+        raise ValueError(f"{packed:g} is not degrees and minutes run together")
+    return round(math.copysign(figures // 10_000 + minutes / 60 + seconds / 3600, packed), 5)

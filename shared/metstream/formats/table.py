@@ -17,12 +17,14 @@ from .columns import map_columns, model_of
 from .grid import Grid, header_key, split_table
 from .layouts import (
     CLOCK_COLUMNS,
+    CMA_FLAG_WRONG,
     FIVE_CITIES,
     MISSING_NUMBERS,
     MISSING_WORDS,
     TRACE_NUMBERS,
     TRACE_WORDS,
     layout_of,
+    unpacked_degrees,
     without_cma_code,
 )
 from .reading import Entry, Reading, ReadOptions, Refused
@@ -34,7 +36,6 @@ _YES_NO_COLUMNS = {"rain_trace", "extratropical", "sub_centre"}
 _DATE_COLUMNS = {"date", "month", "opened", "closed"}
 _TIME_COLUMNS = {"time", "issued"}
 _TRACE = object()
-_CMA_FLAG_WRONG = "2"
 
 
 def read_table(text: str, options: ReadOptions, file_name: str = "") -> Reading:
@@ -90,7 +91,8 @@ class _RowReader:
         self._flags = {
             name: grid.headers.index(flag)
             for name, place in self._places.items()
-            if self.layout.cma_codes and (flag := f"qc.{grid.headers[place]}") in grid.headers
+            for flag in (f"qc.{grid.headers[place]}", f"qc_{grid.headers[place]}")
+            if self.layout.cma_codes and flag in grid.headers
         }
         dated = _DATE_COLUMNS | _TIME_COLUMNS
         self._order = self._units.get("date") or cells.infer_date_order(self._column(places, dated))
@@ -120,7 +122,7 @@ class _RowReader:
         return self._model.model_validate(fields)
 
     def _is_wrong(self, name: str, row: list[str]) -> bool:
-        return row[self._flags[name]].strip() == _CMA_FLAG_WRONG
+        return row[self._flags[name]].strip() == CMA_FLAG_WRONG
 
     def _column(self, places: dict[str, int], names: set[str]) -> set[str]:
         wanted = [place for name, place in places.items() if name in names]
@@ -164,9 +166,11 @@ class _RowReader:
         numeric = name not in _TEXT_COLUMNS | _YES_NO_COLUMNS | _DATE_COLUMNS | _TIME_COLUMNS
         factor, shift = conversion(name, self._units.get(name)) if numeric else (1, 0)
 
+        missing_words = MISSING_WORDS.union(self.layout.missing_words)
+
         def parse(cell: str) -> Any:
             text = cells.tidy(cell)
-            if not text or (name not in _ID_COLUMNS and text.lower() in MISSING_WORDS):
+            if not text or (name not in _ID_COLUMNS and text.lower() in missing_words):
                 return None
             if name == "month":
                 return cells.parse_month(text, self._order)
@@ -185,6 +189,8 @@ class _RowReader:
                 return None
             if name == "rain_mm" and number in TRACE_NUMBERS:
                 return _TRACE
+            if self.layout.packed_degrees and name in ("lat", "lon"):
+                return unpacked_degrees(number)
             if self.layout.cma_codes:
                 number = without_cma_code(name, number)
             return number if (factor, shift) == (1, 0) else round(number * factor + shift, 6)

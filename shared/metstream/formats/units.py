@@ -4,11 +4,13 @@ from collections.abc import Mapping
 
 from metstream.errors import InputError
 
+KNOT_MS = 1852 / 3600
+
 # For each ending: a unit's factor, and what is added afterwards.
 _UNITS: dict[str, dict[str, tuple[float, float]]] = {
     "mm": {"mm": (1, 0), "0.1mm": (0.1, 0), "cm": (10, 0), "in": (25.4, 0), "inch": (25.4, 0)},
     "c": {"c": (1, 0), "0.1c": (0.1, 0), "f": (5 / 9, -160 / 9), "k": (1, -273.15)},
-    "ms": {"m/s": (1, 0), "0.1m/s": (0.1, 0), "kt": (1852 / 3600, 0), "km/h": (1 / 3.6, 0)},
+    "ms": {"m/s": (1, 0), "0.1m/s": (0.1, 0), "kt": (KNOT_MS, 0), "km/h": (1 / 3.6, 0)},
     "hpa": {"hpa": (1, 0), "0.1hpa": (0.1, 0), "kpa": (10, 0), "pa": (0.01, 0)},
     "pct": {"%": (1, 0), "fraction": (100, 0)},
     "mj": {"mj": (1, 0), "0.01mj": (0.01, 0), "kwh": (3.6, 0), "w": (0.0864, 0)},

@@ -9,6 +9,7 @@ from .fields import Date, Identifier, Input, Latitude, Longitude, Name, StationI
 
 MAX_LEVELS = 10_000
 BEST_TRACK = "best-track"
+IBTRACS = "ibtracs"
 
 LevelKind = Literal[
     "surface",
@@ -109,12 +110,13 @@ class Fix(Input):
     time: Time
     lat: Latitude
     lon: Longitude
-    wind_ms: float | None = Field(None, ge=0, le=150, description="Maximum 2-minute mean")
+    wind_ms: float | None = Field(None, ge=0, le=150, description="The maximum mean wind")
+    wind_averaging_min: int | None = Field(None, ge=1, le=60, description="CMA's is 2")
     pressure_hpa: float | None = Field(None, ge=800, le=1100)
     name: Name | None = None
     number: Identifier | None = Field(None, description="The Chinese number, such as 1909")
     source: Name | None = Field(
-        None, description=f"Fixes from '{BEST_TRACK}' replace all others of the same storm"
+        None, description=f"Fixes from '{BEST_TRACK}' replace every other track of the storm"
     )
     extratropical: bool = False
     sub_centre: bool = False

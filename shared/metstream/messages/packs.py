@@ -72,6 +72,26 @@ class DayRow(NamedTuple):
     report_version: Version | None = None
 
 
+class GaugeRow(NamedTuple):
+    """A station's day for typhoon, from its first hour on.
+
+    `so_far` is the rain and wind of the hours at hand, and None once the day is whole. The day is
+    built once it has a report or enough hours; until then `rain_mm` and `wind_ms` are None.
+    """
+
+    station: str
+    seq: int
+    arrival_ms: int
+    day: int
+    lat: float | None
+    lon: float | None
+    rain_mm: float | None
+    wind_ms: float | None
+    so_far: tuple[float | None, float | None] | None
+    is_built: bool
+    report_version: Version | None
+
+
 class FixRow(NamedTuple):
     storm: str
     seq: int
@@ -87,6 +107,7 @@ class FixRow(NamedTuple):
     source: str | None
     extratropical: bool
     sub_centre: bool
+    wind_averaging_min: int | None
 
 
 class PartRow(NamedTuple):
@@ -132,11 +153,22 @@ class GradeRow(NamedTuple):
 GRADE_UNKNOWN = 0
 GRADE_NOT_ASSESSED = 6
 
-Row = HourRow | DayRow | FixRow | PartRow | StationRow | CalibrationRow | RangesRow | GradeRow
+Row = (
+    HourRow
+    | DayRow
+    | GaugeRow
+    | FixRow
+    | PartRow
+    | StationRow
+    | CalibrationRow
+    | RangesRow
+    | GradeRow
+)
 
 ROW_TYPES: dict[str, type[Row]] = {
     "hours": HourRow,
     "days": DayRow,
+    "gauges": GaugeRow,
     "fixes": FixRow,
     "parts": PartRow,
     "stations": StationRow,

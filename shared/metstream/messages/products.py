@@ -91,48 +91,6 @@ class StationDay(StationDateProduct):
     reasons: Reasons = Field(description="Why values are null, unless simply never observed")
 
 
-class TyphoonDay(StationDateProduct):
-    """The rain and wind that typhoons brought to a station, by QX/T 574 Appendices A to C."""
-
-    topic = "typhoon.days"
-
-    rain_mm: float | None = Field(description="0 where not the storm's")
-    wind_ms: float | None = Field(description="0 where not the storm's")
-    storms: list[str]
-    storm_names: dict[str, str] = {}
-    filled: list[str] = Field([], description="The values interpolated from neighbours")
-    withdrawn: bool = Field(False, description="Later data showed that this was no typhoon day")
-    reasons: Reasons = Field({}, description=REASONS)
-    station_version: str | None = Field(None, description=STATION_VERSION)
-
-
-class TyphoonIndex(Product):
-    """The typhoon index of QX/T 574 for a station or region, over a month or year."""
-
-    topic = "typhoon.indices"
-
-    scope: Literal["station", "region"]
-    name: str = Field(description="A station id, a province, or 'all'")
-    period: str = Field(pattern=r"^\d{4}(-\d{2})?$")
-    index: float
-    wind_max_ms: float | None = Field(description="wmax, which scales the wind")
-    rain_max_mm: float | None = Field(description="pmax, which scales the rain")
-    wind_sum_ms: float = Field(description="The weighted sum that wmax divides")
-    rain_sum_mm: float = Field(description="The weighted sum that pmax divides")
-    stations: int = Field(description="The most stations that counted on any of its storm days")
-    withdrawn: bool = Field(False, description="Later data left this period no typhoon day")
-    reasons: Reasons = Field({}, description=REASONS)
-    station_version: str | None = Field(None, description="Of the station entries that count")
-
-    @property
-    def subject(self) -> str:
-        return self.name
-
-    @property
-    def key(self) -> str:
-        return f"{self.scope}/{self.name}/{self.period}"
-
-
 Refusal = Literal["undecodable", "invalid", "future", "too-large", "step-failed"]
 
 

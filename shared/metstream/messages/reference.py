@@ -23,6 +23,9 @@ def _region(text: str) -> str:
     return province_name(text)
 
 
+RegionName = Annotated[Name, AfterValidator(_region)]
+
+
 class _Reference(Input):
     station: StationId
 
@@ -39,9 +42,7 @@ class Station(_Reference):
     lat: Latitude | None = None
     lon: Longitude | None = None
     elevation_m: float | None = Field(None, ge=-450, le=9000)
-    province: Annotated[Name, AfterValidator(_region)] | None = Field(
-        None, description="In Chinese or English"
-    )
+    province: RegionName | None = Field(None, description="In Chinese or English")
     name: Name | None = None
     opened: Date | None = None
     closed: Date | None = Field(None, description="The last day of observation")

@@ -11,12 +11,11 @@ from .products import (
     DeadLetter,
     Product,
     StationDay,
-    TyphoonDay,
-    TyphoonIndex,
     stamped,
 )
 from .reference import DroughtCalibration, SoundingCalibration, Station
 from .soundings import CheckedSounding, SoundingMonth
+from .typhoon import TyphoonDay, TyphoonIndex, TyphoonStorm
 
 OBS_HOURLY = "obs.hourly"
 OBS_DAILY = "obs.daily"
@@ -68,7 +67,7 @@ PACK_TOPICS = (
     _packs(PACKS_PROVINCES, "Input of the second stage of drought", "grades"),
     _packs(PACKS_SOUNDINGS, "Input of soundings", "parts", "stations", "ranges"),
     # A day's map spans the network, so one shard holds it.
-    _packs(PACKS_TYPHOON, "Input of typhoon", "days", "fixes", "stations", single_partition=True),
+    _packs(PACKS_TYPHOON, "Input of typhoon", "gauges", "fixes", "stations", single_partition=True),
 )
 PRODUCT_TOPICS = (
     _products(StationDay, "Checked station days"),
@@ -80,6 +79,7 @@ PRODUCT_TOPICS = (
     _products(SoundingMonth, "Each station's ascents and flag rates, by month"),
     _products(TyphoonDay, "Station days with typhoon rain or wind"),
     _products(TyphoonIndex, "Typhoon indices by month and year"),
+    _products(TyphoonStorm, "Each storm's stations, peaks and share of the index"),
     _products(DeadLetter, "Refused input"),
 )
 TOPICS = {topic.name: topic for topic in (*INPUT_TOPICS, *PACK_TOPICS, *PRODUCT_TOPICS)}

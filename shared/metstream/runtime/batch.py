@@ -29,7 +29,7 @@ _ENVELOPE_BYTES = 10_000
 @dataclass
 class BatchResult:
     emissions: list[Emission] = field(default_factory=list)
-    forwards: list[Pack] = field(default_factory=list)
+    forwards: list[tuple[str, Pack]] = field(default_factory=list)  # each with its topic
 
 
 def decode_counts(stored: bytes | None) -> Counter[str]:
@@ -46,12 +46,13 @@ def run_batch(
         outcome = _run_record(service, state, record, settings)
         result.emissions += outcome.emissions
         counts.update(outcome.counts)
-        if outcome.forwards:
-            numbered = [
-                row._replace(seq=sequence_number(record.offset, index))
-                for index, row in enumerate(outcome.forwards)
-            ]
-            result.forwards.append(Pack(f"{record.topic}/{record.partition}", numbered))
+        for warning in outcome.warnings:
+            log.warning(warning)
+        for row_type, topic in service.forward_to.items():
+            own = (row for row in outcome.forwards if isinstance(row, row_type))
+            rows = [r._replace(seq=sequence_number(record.offset, n)) for n, r in enumerate(own)]
+            if rows:
+                result.forwards.append((topic, Pack(f"{record.topic}/{record.partition}", rows)))
     state.put(_COUNTS, "", dict(counts))
     newest = {(emission.topic, emission.key): emission for emission in result.emissions}
     result.emissions = list(newest.values())

@@ -104,9 +104,8 @@ class PartitionRunner:
         revision = max(before.revision + 1, time.time_ns() // 1_000_000)
         source = f"/{settings.namespace}/{self._service.name}"
         records = [product_record(each, revision, source, partitions) for each in result.emissions]
-        for pack in result.forwards:
-            for topic in self._service.forward_to:
-                records += pack_records(topic, pack, partitions)
+        for topic, pack in result.forwards:
+            records += pack_records(topic, pack, partitions)
         after = Progress(offset, before.sent, revision, partitions[self._service.topic])
         where = {"topic": self._place[0], "partition": self._place[1], "offset": offset}
         if not self._store.commit(before.offset, after, state.changes, records):

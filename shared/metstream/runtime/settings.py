@@ -16,6 +16,7 @@ from pydantic_settings import (
 
 from metstream.errors import InputError
 from metstream.messages.fields import StationId, describe
+from metstream.messages.reference import RegionName
 from metstream.science.days import DayBoundary
 from metstream.science.provinces import province_name
 
@@ -28,6 +29,7 @@ Namespace = Annotated[
     AfterValidator(lambda name: name.removesuffix(".")),
 ]
 Province = Annotated[str, AfterValidator(province_name)]
+Stations = frozenset[StationId] | Path  # a file of them, or of GeoJSON
 Share = Annotated[float, Field(gt=0, lt=1)]
 Scales = Annotated[
     tuple[Annotated[int, Field(ge=1, le=48)], ...],
@@ -88,7 +90,9 @@ class Settings(BaseSettings):
 
     typhoon_sub_centres: bool = True
     typhoon_extratropical: bool = True
-    typhoon_stations: frozenset[StationId] | None = None
+    typhoon_stations: Stations | None = None
+    typhoon_regions: dict[RegionName, Stations] = {}
+    typhoon_maxima: Literal["network", "region"] = "network"
     typhoon_wind_max_ms: float | None = Field(None, gt=0)
     typhoon_rain_max_mm: float | None = Field(None, gt=0)
 

@@ -2,7 +2,7 @@
 
 import hashlib
 from collections import Counter, defaultdict
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import TypeVar
 
@@ -23,6 +23,7 @@ class Outcome:
     emissions: list[Emission] = field(default_factory=list)
     forwards: list[Row] = field(default_factory=list)
     counts: Counter[str] = field(default_factory=Counter)
+    warnings: list[str] = field(default_factory=list)
 
     def emit(self, product: Product, time_s: int, arrival_ms: int, sent: str | None) -> str:
         """Emit a product unless its digest equals `sent`. Store the digest that is returned.
@@ -38,12 +39,13 @@ class Outcome:
     def extend(self, other: "Outcome") -> None:
         self.emissions += other.emissions
         self.forwards += other.forwards
+        self.warnings += other.warnings
         self.counts.update(other.counts)
 
 
 @dataclass(frozen=True)
 class Service:
-    """A step, the topic of packs that feeds it, and the topics that take its forwarded rows.
+    """A step, the topic of packs that feeds it, and the topic for each type of row it forwards.
 
     A process runs several in turn where a later stage needs another key.
     A step must depend on its arguments alone: it has no clock, and may run twice on a pack.
@@ -52,7 +54,7 @@ class Service:
     name: str
     topic: str
     step: Callable[[State, Pack, Settings], Outcome]
-    forward_to: tuple[str, ...] = ()
+    forward_to: Mapping[type[Row], str] = field(default_factory=dict)
 
 
 def rows_by_key(pack: Pack, row_type: type[RowT]) -> dict[str, Sequence[RowT]]:

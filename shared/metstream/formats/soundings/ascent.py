@@ -13,7 +13,6 @@ from ..reading import Entry, Reading, Refused
 
 Values = dict[str, Any]
 
-KNOT_MS = 1852 / 3600
 # BUFR's 0 08 042, which CMA's exports use too.
 SIGNIFICANCE_BITS = {
     "surface": 131072,

@@ -10,7 +10,8 @@ from metstream.science.soundings.tables import STANDARD_LAYERS_HPA
 
 from ..cells import parse_number
 from ..reading import Reading
-from .ascent import KNOT_MS, Values, add_ascent
+from ..units import KNOT_MS
+from .ascent import Values, add_ascent
 
 _TITLE = re.compile(
     r"(?:Observations for Station (?P<new>\w+)|(?P<old>\b\d{5}\b)?[^\n]{0,80}?Observations) at "

@@ -16,6 +16,8 @@ from .profile import HEIGHT, PRESSURE, TEMPERATURE, Profile, Ref
 
 _BY_TEMPERATURE = "significant_temperature"
 _USUAL_LAPSE_K_PER_M = 0.0065
+# In ln p. Significant levels farther apart than this have lost a part between them.
+_WIDEST_STEP = 1.5
 
 
 class Residual(NamedTuple):
@@ -57,10 +59,13 @@ class Column:
         return min(physics.virtual_temperature_k(self.profile.usable[index]), dry_k + most_k)
 
     def traces(self, bottom: float, top: float) -> bool:
-        """Whether shaping levels span these heights, with no reported gap."""
+        """Whether shaping levels span these heights, with no gap."""
         first = bisect_right(self._shaping_heights, bottom) - 1
         last = bisect_left(self._shaping_heights, top)
         if first < 0 or last == len(self.shaping):
+            return False
+        spanning = self._shaping_heights[first : last + 1]
+        if any(upper - lower > _WIDEST_STEP for lower, upper in pairwise(spanning)):
             return False
         inner = (self.profile.levels[self.levels[p]] for p in self.shaping[first + 1 : last + 1])
         return not any(_BY_TEMPERATURE in level.gaps_below for level in inner)

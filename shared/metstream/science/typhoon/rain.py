@@ -46,13 +46,17 @@ class RainMap:
         )
         self._centres = unit_vectors(centre_lat, centre_lon)
 
-    def storm_rain(self, positions: Sequence[Position], coast: Coast) -> Bools:
-        """The stations that any position selects, if they are more than three."""
-        chosen = np.zeros_like(self._wet)
+    def storm_rain(self, positions: Sequence[Position], coast: Coast) -> tuple[Bools, Bools]:
+        """The stations within D0 of any position, and the others that a belt brings within D1.
+
+        Together they must be more than three.
+        """
+        chosen = np.zeros((2, len(self._wet)), dtype=np.bool_)
         if self._wet.any():
             for position in positions:
                 chosen |= self._selected_by(position, coast)
-        return chosen if chosen.sum() > _TOO_FEW_STATIONS else np.zeros_like(chosen)
+        chosen &= chosen.any(axis=0).sum() > _TOO_FEW_STATIONS
+        return chosen[0], chosen[1] & ~chosen[0]
 
     def _selected_by(self, position: Position, coast: Coast) -> Bools:
         centre = unit_vectors(position.lat, position.lon)
@@ -66,4 +70,4 @@ class RainMap:
         near_stations = np.bincount(self._belt, _SCORES[ring]) >= _BELT_SCORE  # B.4
         in_storm_belt = np.zeros_like(self._wet)
         in_storm_belt[self._members] = (near_centre | near_stations)[self._belt]
-        return self._wet & ((distance < d0) | ((distance < d1) & in_storm_belt))
+        return np.array([self._wet & (distance < d0), self._wet & (distance < d1) & in_storm_belt])

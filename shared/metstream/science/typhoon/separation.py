@@ -2,10 +2,11 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Bools, Floats
+from ..arrays import Bools, Floats, Ints
 from ..geo import neighbours_within, unit_vectors
 from .belts import NEIGHBOUR_RADIUS_KM, rain_belts
 from .coast import Coast
@@ -14,6 +15,17 @@ from .rain import RainMap
 from .tracks import StormDay
 from .wind import swept
 
+# With fewer, B.1's ratio has no step between 0.4 and 0.5, and one gauge decides a belt.
+ENOUGH_NEIGHBOURS = 5
+
+
+class Selection(NamedTuple):
+    """The stations that one storm takes, by reason. The first two give it their rain too."""
+
+    within_d0: Bools
+    in_belt: Bools
+    wind_scan: Bools
+
 
 @dataclass(frozen=True)
 class Separation:
@@ -21,7 +33,17 @@ class Separation:
 
     rain_mm: Floats
     wind_ms: Floats
-    stations_by_storm: dict[str, Bools]
+    selections: dict[str, Selection]
+    median_neighbours: float | None  # of the stations with a rain value, among those
+
+    @property
+    def is_sparse(self) -> bool:
+        """Too sparse for Appendix B."""
+        return self.median_neighbours is not None and self.median_neighbours < ENOUGH_NEIGHBOURS
+
+    def in_order(self, order: Ints) -> "Separation":
+        chosen = {s: Selection(*(m[order] for m in own)) for s, own in self.selections.items()}
+        return Separation(self.rain_mm[order], self.wind_ms[order], chosen, self.median_neighbours)
 
 
 def separate(
@@ -35,18 +57,23 @@ def separate(
     """Separate one or more stations, given in ascending order of id. NaN is missing."""
     points = unit_vectors(lat, lon)
     neighbours = neighbours_within(points, NEIGHBOUR_RADIUS_KM)
+    observed = np.isfinite(rain_mm)
+    counts = (neighbours @ observed.astype(np.int32))[observed]
     rain_mm, wind_ms = (fill_missing(values, points, neighbours) for values in (rain_mm, wind_ms))
     rain_map = RainMap(rain_mm, lat, lon, rain_belts(rain_mm, points, neighbours))
 
     has_rain, has_wind = np.zeros((2, len(lat)), dtype=np.bool_)
-    stations_by_storm = {}
+    selections = {}
     for storm, day in storms.items():
-        rained_on = rain_map.storm_rain(day.positions, coast)
-        stations_by_storm[storm] = rained_on | (swept(points, day.segments) & (wind_ms > 0))
-        has_rain |= rained_on
-        has_wind |= stations_by_storm[storm]
+        within_d0, in_belt = rain_map.storm_rain(day.positions, coast)
+        selections[storm] = Selection(
+            within_d0, in_belt, swept(points, day.segments) & (wind_ms > 0)
+        )
+        has_rain |= within_d0 | in_belt
+        has_wind |= has_rain | selections[storm].wind_scan
     return Separation(
         np.where(has_rain | np.isnan(rain_mm), rain_mm, 0.0),
         np.where(has_wind | np.isnan(wind_ms), wind_ms, 0.0),
-        stations_by_storm,
+        selections,
+        float(np.median(counts)) if len(counts) else None,
     )

@@ -29,16 +29,21 @@ class StormDay(NamedTuple):
     segments: list[tuple[Position, Position]]
 
 
+def interpolated(track: Sequence[Position], times_s: Sequence[int]) -> list[Position]:
+    """Linearly between fixes that are in time order."""
+    times, lats, lons, winds = np.array(track, dtype=np.float64).T
+    columns = (
+        np.interp(times_s, times, v).tolist() for v in (lats, np.unwrap(lons, period=360), winds)
+    )
+    return list(map(Position, times_s, *columns))
+
+
 def storm_day(track: Sequence[Position], day_end_s: int) -> StormDay:
     """Sample fixes, in time order, at 00, 06, 12 and 18 UTC: between them, never beyond."""
-    times, lats, lons, winds = np.array(track, dtype=np.float64).T
-    lons = np.unwrap(lons, period=360)
     last_s = day_end_s // STEP_S * STEP_S
-    sampled = {
-        time_s: Position(time_s, *(float(np.interp(time_s, times, v)) for v in (lats, lons, winds)))
-        for time_s in range(last_s - DAY_S, last_s + 1, STEP_S)
-        if times[0] <= time_s <= times[-1]
-    }
+    synoptic = range(last_s - DAY_S, last_s + 1, STEP_S)
+    times_s = [time_s for time_s in synoptic if track[0].time_s <= time_s <= track[-1].time_s]
+    sampled = {position.time_s: position for position in interpolated(track, times_s)}
     positions = [position for time_s, position in sampled.items() if time_s > last_s - DAY_S]
     segments = [(sampled[p.time_s - STEP_S], p) for p in positions if p.time_s - STEP_S in sampled]
     return StormDay(positions, segments)
@@ -54,3 +59,14 @@ def storm_days(track: Sequence[Position], boundary: DayBoundary) -> dict[int, St
             if (sampled := storm_day(run, boundary.end_s(day))).positions:
                 days[day] = sampled
     return days
+
+
+def track_tip(track: Sequence[Position], boundary: DayBoundary) -> dict[int, StormDay]:
+    """The newest fix if it is past the last synoptic hour, with the stretch to it, by its day."""
+    if not track or track[-1].time_s % STEP_S == 0:
+        return {}
+    newest, segments = track[-1], []
+    if len(track) > 1 and newest.time_s - track[-2].time_s <= MAX_GAP_S:
+        from_s = max(newest.time_s // STEP_S * STEP_S, track[0].time_s)
+        segments = [(interpolated(track, [from_s])[0], newest)]
+    return {boundary.day_of(newest.time_s): StormDay([newest], segments)}

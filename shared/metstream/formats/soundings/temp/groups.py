@@ -3,7 +3,8 @@
 import re
 from collections.abc import Sequence
 
-from ..ascent import KNOT_MS, Values
+from ...units import KNOT_MS
+from ..ascent import Values
 
 _GROUP = re.compile(r"[0-9/]{5}")
 _CLOSING = re.compile(r"31313|41414|([56])([1-9])\1\2\1")

@@ -3,11 +3,12 @@
 import re
 from collections.abc import Callable, Sequence
 from contextlib import suppress
-from datetime import UTC, date, datetime, timedelta
+from datetime import date, datetime
 
 from metstream.messages.observations import MAX_LEVELS, SoundingObservation
 from metstream.science.soundings.ranges import QUADRANTS
 
+from ...months import nominal_time
 from ..ascent import Values
 from .groups import CodeError, Groups, figures
 from .significant import pilot_levels, significant_levels
@@ -42,7 +43,7 @@ def decode_report(
         levels = _levels(part, identity["station"], groups, dated[3] or "/")
         if len(levels) > MAX_LEVELS:
             raise CodeError(f"more than {MAX_LEVELS} levels")
-    except CodeError as error:
+    except ValueError as error:
         raise CodeError(f"{name} of {identity['station']}: {error}") from None
     # A report with nothing in it is a NIL by another name, and must not erase data.
     if not any(set(level) - {"kinds", "pressure_hpa", "after_gap"} for level in levels):
@@ -75,19 +76,6 @@ def _identification(name: str, words: Sequence[str]) -> tuple[str, Values, int]:
     if quadrant in QUADRANTS and lat <= 90 and lon <= 180:
         identity |= {"lat": lat * QUADRANTS[quadrant][0], "lon": lon * QUADRANTS[quadrant][1]}
     return words[2], identity, 6
-
-
-def nominal_time(day: int, hour: int, month: date | None, now: datetime) -> datetime:
-    """The code has no month. Unless told, take the latest such time up to a day from now."""
-    latest = now + timedelta(days=1)
-    this_month = 12 * latest.year + latest.month - 1
-    months = [12 * month.year + month.month - 1] if month else range(this_month, this_month - 3, -1)
-    for number in months:
-        with suppress(ValueError):
-            time = datetime(number // 12, number % 12 + 1, day, hour, tzinfo=UTC)
-            if month or time <= latest:
-                return time
-    raise CodeError(f"there is no day {day}, hour {hour}" + (f" in {month:%Y-%m}" if month else ""))
 
 
 def _levels(part: str, station: str, groups: Callable[[], Groups], wind_id: str) -> list[Values]:

@@ -9,7 +9,8 @@ from pydantic import ValidationError
 from metstream.messages.fields import describe
 from metstream.messages.observations import BEST_TRACK, Fix
 
-from .reading import Entry, Reading, Refused
+from ..reading import Entry, Reading, Refused
+from .fixes import CMA_AVERAGING_MIN
 
 _HEADER_MARK = "66666"
 _HEADER = re.compile(r"66666 \S+ (\d+) (\d{1,4}) (\S+) \d \d+ (?:(.*) )?\d{8}")
@@ -81,6 +82,7 @@ def _fix_values(line: str) -> dict[str, Any]:
         "lon": int(fix[4]) / 10,
         "pressure_hpa": int(fix[5]) or None,
         "wind_ms": int(fix[6]) or None,
+        "wind_averaging_min": CMA_AVERAGING_MIN,
     }
 
 

@@ -1,0 +1,51 @@
+"""The flags of `typhoon`. Its work is imported late, so that help is quick."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from metstream.errors import InputError
+
+from .. import flags
+
+
+def typhoon(
+    files: flags.Files,
+    tracks: Annotated[list[Path], typer.Option(metavar="FILE", help="Tracks; may be repeated.")],
+    stations: flags.Stations = None,
+    days: Annotated[bool, typer.Option("--days", help="Print the station days instead.")] = False,
+    storms: Annotated[bool, typer.Option("--storms", help="Print the storms instead.")] = False,
+    region: Annotated[
+        list[str] | None,
+        typer.Option(metavar="NAME=FILE", help="A region: a list of stations, or GeoJSON."),
+    ] = None,
+    plot: flags.Plot = None,
+    plot_storm: Annotated[
+        str | None,
+        typer.Option(metavar="STORM", help="An id, number or name. Default: the greatest."),
+    ] = None,
+    plot_region: Annotated[
+        str, typer.Option(metavar="NAME", help="The region whose years are drawn.")
+    ] = "all",
+    output: flags.Output = None,
+    month: flags.Month = None,
+    station: flags.Station = None,
+    timezone: flags.Timezone = None,
+    column: flags.Column = None,
+    unit: flags.Unit = None,
+    encoding: flags.Encoding = None,
+) -> None:
+    """The typhoon indices of QX/T 574, from station days or hours and tracks."""
+    from .file_command import run_typhoon, show
+
+    if days and storms:
+        raise InputError("choose one of --days and --storms")
+    options = flags.read_options(station, timezone, column, unit, encoding, month)
+    regions = flags.pairs(region, "--region", keep_case=True)
+    run = run_typhoon(files, tracks, stations, regions, options)
+    if plot:
+        from .plot import draw
+
+        draw(run, plot_storm, plot_region, plot)
+    show(run, "days" if days else "storms" if storms else "indices", flags.Format.chosen(output))

@@ -1,0 +1,140 @@
+"""Stores fixes, keeps the best track of each storm in use, and says which days that changes."""
+
+from collections.abc import Mapping, Sequence
+from functools import cache
+
+from metstream.messages.observations import BEST_TRACK, IBTRACS
+from metstream.messages.packs import FixRow, version
+from metstream.runtime.settings import Settings
+from metstream.runtime.state import State
+from metstream.science.typhoon.matching import NUMBER_HOLDS_S, mismatch_km
+from metstream.science.typhoon.tracks import Position, StormDay, storm_days, track_tip
+
+from .tables import PASSAGES, TRACK_LIST, TRACKS, Label, Passage, TrackEntry
+
+# How tracks of one storm rank. The standard's tables are for CMA's 2-minute winds.
+_OTHER_AGENCY, _OPERATIONAL, _COPY_OF_BEST, _BEST = range(4)
+_NOWHERE = StormDay([], [])
+
+
+def store_fixes(
+    state: State, arrivals: Mapping[str, Sequence[FixRow]], settings: Settings
+) -> set[int]:
+    listed = state.get(TRACK_LIST) or {}
+    state.prefetch(TRACKS, arrivals)
+    for storm, rows in arrivals.items():
+        ranked = sorted([*(state.get(TRACKS, storm) or []), *rows], key=version)
+        fixes = {(fix.time_s, fix.source == BEST_TRACK): fix for fix in ranked}
+        track = [fixes[key] for key in sorted(fixes)]
+        state.put(TRACKS, storm, track)
+        days = listed[storm].days if storm in listed else []
+        listed[storm] = TrackEntry(track[0].time_s, track[-1].time_s, _standing(track), days, None)
+
+    @cache
+    def fixes_of(storm: str) -> Sequence[FixRow]:
+        return fixes_in_use(state.get(TRACKS, storm) or [])
+
+    neighbours = {
+        storm
+        for storm, entry in listed.items()
+        if storm not in arrivals
+        and entry.standing < _BEST
+        and any(_are_near(entry, listed[new]) for new in arrivals)
+    }
+    changed = set()
+    for storm in sorted({*arrivals, *neighbours}):
+        entry, rivals = listed[storm], _rivals(storm, listed)
+        gaps = ((_mismatch_km(fixes_of(storm), fixes_of(rival)), rival) for rival in rivals)
+        matches = [(-listed[rival].standing, km, rival) for km, rival in gaps if km is not None]
+        better = min(matches)[-1] if matches else None
+        if storm in arrivals or bool(better) != bool(entry.replaced_by):
+            passages = {} if better else _passages(fixes_of(storm), entry.standing, settings)
+            changed |= _lay_down(state, storm, entry.days, passages)
+            entry = entry._replace(days=sorted(passages))
+        listed[storm] = entry._replace(replaced_by=better)
+    state.put(TRACK_LIST, "", listed)
+    return changed
+
+
+def fixes_in_use(track: Sequence[FixRow]) -> Sequence[FixRow]:
+    return [fix for fix in track if fix.source == BEST_TRACK] or track
+
+
+def _standing(track: Sequence[FixRow]) -> int:
+    if any(fix.source == BEST_TRACK for fix in track):
+        return _BEST
+    if track[-1].source == IBTRACS:
+        return _COPY_OF_BEST if track[-1].wind_averaging_min == 2 else _OTHER_AGENCY
+    return _OPERATIONAL if track[-1].wind_averaging_min in (None, 2) else _OTHER_AGENCY
+
+
+def _are_near(one: TrackEntry, other: TrackEntry) -> bool:
+    return max(one.first_s - other.last_s, other.first_s - one.last_s) <= NUMBER_HOLDS_S
+
+
+def _rivals(storm: str, listed: Mapping[str, TrackEntry]) -> list[str]:
+    """The tracks that would replace this one. Between equals the lower id holds."""
+    own = listed[storm]
+    if own.standing == _BEST:
+        return []
+    return [
+        other
+        for other, entry in listed.items()
+        if (entry.standing, storm) > (own.standing, other) and _are_near(own, entry)
+    ]
+
+
+def _mismatch_km(track: Sequence[FixRow], other: Sequence[FixRow]) -> float | None:
+    numbers, other_numbers = _numbers(track), _numbers(other)
+    # A source knows its own storms apart, however near they pass.
+    is_one_source = track[-1].source == other[-1].source
+    if other[-1].sub_centre or (is_one_source and not (numbers and other_numbers)):
+        return None
+    return mismatch_km(_positions(track), numbers, _positions(other), other_numbers)
+
+
+def _numbers(track: Sequence[FixRow]) -> set[str]:
+    """A best track can have two, and 202106 is 2106."""
+    written = (part for fix in track if fix.number for part in fix.number.split(","))
+    return {number.strip()[-4:].zfill(4) for number in written} - {"0000"}
+
+
+def _positions(fixes: Sequence[FixRow]) -> list[Position]:
+    return [Position(fix.time_s, fix.lat, fix.lon, fix.wind_ms or 0.0) for fix in fixes]
+
+
+def _passages(fixes: Sequence[FixRow], standing: int, settings: Settings) -> dict[int, Passage]:
+    label = Label(
+        next((fix.name for fix in reversed(fixes) if fix.name), None),
+        next((fix.number for fix in reversed(fixes) if fix.number), None),
+        fixes[-1].source,
+        fixes[-1].wind_averaging_min,
+        operational=standing < _COPY_OF_BEST,
+    )
+    positions = _positions(
+        [
+            fix
+            for fix in fixes
+            if (settings.typhoon_sub_centres or not fix.sub_centre)
+            and (settings.typhoon_extratropical or not fix.extratropical)
+        ]
+    )
+    days = storm_days(positions, settings.day_boundary)
+    tips = track_tip(positions, settings.day_boundary) if label.operational else {}
+    return {
+        day: Passage(label, days.get(day, _NOWHERE), tips.get(day, _NOWHERE))
+        for day in days.keys() | tips.keys()
+    }
+
+
+def _lay_down(
+    state: State, storm: str, old_days: Sequence[int], new: Mapping[int, Passage]
+) -> set[int]:
+    days, changed = {*old_days, *new}, set()
+    state.prefetch(PASSAGES, days)
+    for day in days:
+        passages = state.get(PASSAGES, day) or {}
+        if passages.pop(storm, None) != new.get(day):
+            state.put(PASSAGES, day, passages | ({storm: new[day]} if day in new else {}))
+            changed.add(day)
+    return changed

@@ -1,0 +1,1 @@
+"""Readers of tropical cyclone tracks. Forecast points are never fixes."""

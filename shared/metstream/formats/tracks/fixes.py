@@ -1,0 +1,49 @@
+"""What the track readers share."""
+
+import re
+from collections.abc import Callable
+from datetime import datetime
+from typing import Any
+
+from pydantic import ValidationError
+
+from metstream.messages.fields import describe
+from metstream.messages.observations import Fix
+
+from ..reading import Entry, Reading, Refused
+from ..units import KNOT_MS
+
+Values = dict[str, Any]
+
+CMA_AVERAGING_MIN = 2
+_DEGREES = re.compile(r"(\d+(?:\.\d+)?)([NSEW])")
+
+
+def add_fix(reading: Reading, place: int, text: str, read: Callable[[], Values]) -> None:
+    """Add what `read` gives, or its refusal, which sinks no other fix."""
+    try:
+        reading.entries.append(Entry(place, Fix.model_validate(read())))
+    except ValidationError as error:
+        reading.refused.append(Refused(place, describe(error), text))
+    except KeyError as error:
+        reading.refused.append(Refused(place, f"it lacks {error}", text))
+    except (ValueError, TypeError, OverflowError) as error:
+        reading.refused.append(Refused(place, str(error), text))
+
+
+def from_knots(knots: float | None) -> float | None:
+    return round(knots * KNOT_MS, 1) if knots else None
+
+
+def degrees(text: str, compass: str, per_degree: int = 1) -> float:
+    """Such as 11.9N. `compass` is 'NS' or 'EW'."""
+    found = _DEGREES.fullmatch(text)
+    if found is None or found[2] not in compass:
+        raise ValueError(f"{text[:20]!r} is not a figure followed by {' or '.join(compass)}")
+    return float(found[1]) / per_degree * (1 if found[2] == compass[0] else -1)
+
+
+def numbered_storm(number: str, time: datetime) -> Values:
+    """One id, such as 202106, for a storm in all of CMA's operational formats."""
+    year = time.year + (int(number[:2]) - time.year + 50) % 100 - 50
+    return {"storm": f"{year}{number[2:]}", "number": number}

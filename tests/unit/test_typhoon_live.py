@@ -1,0 +1,142 @@
+"""The open day, and the best track that comes later. All data are SIMULATED."""
+
+from itertools import permutations
+
+import pytest
+
+from support.landfall import STATIONS, indices, reports, run, track
+from support.memory import Pipeline
+from support.simulated import day_of_hours
+
+TOPICS = ("typhoon.days", "typhoon.indices", "typhoon.storms")
+T0 = "T0/2021-09-12"
+BEST = {"storm": "2021-0016", "source": "best-track"}
+
+
+def hours(day="2021-09-12", stations=range(5)):
+    """For each hour, the reports of the stations: 10 mm and 12 m/s."""
+    days = (day_of_hours(day, f"T{n}", 10, wind_ms=12) for n in stations)
+    return list(map(list, zip(*days, strict=True)))
+
+
+def live(fixes=None):
+    pipeline = Pipeline()
+    pipeline.send("reference", STATIONS)
+    pipeline.send("obs.tracks", fixes or track())
+    return pipeline
+
+
+def finals(pipeline):
+    return [pipeline.final(topic) for topic in TOPICS]
+
+
+def test_every_hour_revises_the_open_day_until_it_is_whole():
+    pipeline = live()
+    for count, hour in enumerate(hours(), 1):
+        news = pipeline.send("obs.hourly", hour)
+        assert {day["rain_mm"] for day in news["typhoon.days"]} == {10 * count}
+        assert {p["provisional"] for topic in TOPICS for p in news[topic]} == {count < 24}
+        assert bool(news["station.days"]) == (count >= 22)
+    assert indices(pipeline)["station/T0/2021"] == pytest.approx(0.147 + 0.432)
+
+
+def test_a_gauge_that_stops_is_filled_once_half_the_network_has_moved_on():
+    pipeline = live()
+    for hour in hours(stations=[0])[:3] + hours(stations=range(1, 5)):
+        pipeline.send("obs.hourly", hour)
+    tomorrow = hours("2021-09-13")[0]
+    pipeline.send("obs.hourly", tomorrow[:2])
+    day = pipeline.final("typhoon.days")[T0]
+    assert (day["rain_mm"], day["filled"], day["provisional"]) == (30, [], True)
+    pipeline.send("obs.hourly", tomorrow[2])
+    day = pipeline.final("typhoon.days")[T0]
+    assert (day["rain_mm"], day["filled"], day["provisional"]) == (
+        240,
+        ["rain_mm", "wind_ms"],
+        False,
+    )
+    assert not any(index["provisional"] for index in pipeline.final("typhoon.indices").values())
+
+
+def test_a_fix_between_synoptic_hours_counts_while_the_day_is_open():
+    pipeline = live(track(lon=140.0)[:1])
+    pipeline.send("obs.hourly", [report for hour in hours()[:15] for report in hour])
+    assert finals(pipeline) == [{}, {}, {}]
+    pipeline.send("obs.tracks", track()[0] | {"time": "2021-09-12T03:00:00Z"})
+    assert pipeline.final("typhoon.days")[T0]["rain_mm"] == 150
+    pipeline.send("obs.hourly", [report for hour in hours()[15:] for report in hour])
+    assert finals(pipeline) == [{}, {}, {}]
+
+
+def test_a_false_hour_reaches_neither_the_open_day_nor_a_maximum():
+    pipeline = live()
+    first, second = hours()[:2]
+    second[0]["rain_mm"] = 990.5
+    pipeline.send("obs.hourly", first + second)
+    assert pipeline.final("typhoon.days")[T0]["rain_mm"] == 10
+    assert pipeline.final("typhoon.indices")["region/all/2021"]["rain_max_mm"] == 20
+
+
+def test_a_lone_hour_beyond_the_horizon_does_not_undo_its_day():
+    pipeline = live()
+    pipeline.send("obs.hourly", [report for hour in hours() for report in hour])
+    pipeline.send("obs.daily", reports("2022-09-12"))
+    before = finals(pipeline)
+    pipeline.send("obs.hourly", hours()[0])
+    assert finals(pipeline) == before
+
+
+@pytest.mark.parametrize(
+    ("operational", "best", "replaced"),
+    [
+        ({"number": "2114"}, {"number": "2114", "lon": 125.0}, True),
+        ({"number": "202114"}, {"number": "2113,2114", "lon": 125.0}, True),
+        ({"number": "2114"}, {"number": "2113"}, False),
+        ({"number": "2114"}, {"number": "2114", "day": "1921-09-12"}, False),
+        ({"number": "2114"}, {"lon": 120.4}, True),  # 240 km apart
+        ({}, {"lon": 120.6}, False),  # 260 km
+        ({"name": "Chanthu"}, {"name": "Chanthu", "lon": 125.0}, False),
+        ({"name": "Chanthu"}, {"name": "Chanthu", "day": "2016-09-12"}, False),
+        ({}, {"day": "2021-09-13"}, False),
+        ({}, {"sub_centre": True}, False),
+    ],
+)
+def test_storms_match_by_number_else_by_time_and_place_and_never_by_name(
+    operational, best, replaced
+):
+    pipeline = run(track(**operational))
+    pipeline.send("obs.daily", reports("2022-10-01"))  # a year goes by
+    pipeline.send("obs.tracks", track(**BEST, **best))
+    storm = pipeline.newest["typhoon.storms"]["2021/S1"]
+    assert (storm["withdrawn"], storm["replaced_by"]) == (
+        replaced,
+        "2021-0016" if replaced else None,
+    )
+
+
+def test_any_order_of_three_tracks_and_the_data_ends_as_the_best_track_alone():
+    days = reports() + reports("2021-09-13", [300] * 5)
+    best = track(**BEST, lon=118.5, number="2114", name="Chanthu")
+    records = [
+        ("obs.tracks", track(number="2114") + track("2021-09-13", number="2114")),
+        ("obs.tracks", track(storm="WP192021", lon=117.5, source="atcf", wind_averaging_min=1)),
+        ("obs.tracks", best),
+        ("obs.daily", days),
+    ]
+    clean = finals(run(best, days))
+    assert clean[1]["region/all/2021"]["rain_max_mm"] == 200
+    for order in permutations(records):
+        pipeline = Pipeline()
+        for topic, value in [("reference", STATIONS), *order]:
+            pipeline.send(topic, value)
+        assert finals(pipeline) == clean
+    assert not any(product["operational"] for products in clean for product in products.values())
+
+
+def test_cmas_own_track_outranks_another_agencys_and_a_mended_number_brings_a_storm_back():
+    pipeline = run(track(storm="A", source="atcf", wind_averaging_min=1) + track(number="2114"))
+    day = pipeline.final("typhoon.days")[T0]
+    assert (day["storms"], day["operational"]) == (["S1"], True)
+    pipeline.send("obs.tracks", track(**BEST, lon=150.0, number="2114"))
+    pipeline.send("obs.tracks", track(**BEST, lon=150.0, number="2115"))
+    assert pipeline.final("typhoon.days")[T0] == day
