@@ -6,12 +6,15 @@ JAVA_MAJOR := $(shell java -version 2>&1 | sed -n 's/.*version "\([0-9]*\).*/\1/
 JAVA_EXTRA := $(shell [ "0$(JAVA_MAJOR)" -ge 17 ] || echo ,java)
 INSTALL = $(BIN)/python -m pip install --quiet --disable-pip-version-check -c constraints.txt -e
 
-.PHONY: demo test install lint schemas bench clean
+.PHONY: demo test test-all install lint schemas bench clean
 
 demo: .venv/ready
 	$(BIN)/metstream demo --exit
 
 test: .venv/ready
+	$(BIN)/pytest --numprocesses 2 --dist loadfile -m "not slow"
+
+test-all: .venv/ready
 	$(BIN)/pytest --numprocesses 2 --dist loadfile
 
 install: $(BIN)/python

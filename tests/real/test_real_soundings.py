@@ -68,7 +68,7 @@ def test_the_old_bufr_template():
     ("name", "ascents"),
     [
         ("igra2/NIM00065201-data.txt.zip", 3244),
-        ("igra2/BNM00065344-data.txt.zip", 45_458),
+        pytest.param("igra2/BNM00065344-data.txt.zip", 45_458, marks=pytest.mark.slow),
         ("igra2/AUM00011035-data.txt.gz", 321),
         ("igra2/KABI_99header.txt", 1),
         ("igra2/CWPL_21041212.txt", 1),

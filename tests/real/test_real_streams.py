@@ -100,7 +100,7 @@ def test_the_worlds_ascents_of_7_november_2020(up):
     assert unmatched == [("71934", "TRPC", 62.7), ("76394", "TTAA", 925)]
 
 
-@pytest.mark.parametrize("tracks_first", [True, False])
+@pytest.mark.parametrize("tracks_first", [pytest.param(True, marks=pytest.mark.slow), False])
 @pytest.mark.parametrize(
     ("days_file", "years", "answers"),
     [

@@ -37,7 +37,7 @@ def read_atcf(text: str) -> Reading:
 
 
 def _fix(fields: list[str], last_seen: dict[str, tuple[datetime, int]]) -> Values:
-    if len(fields) < 9 or not re.fullmatch(r"\d{10}", fields[2]):
+    if len(fields) < 9 or not _START.match(",".join(fields)):
         raise ValueError("not a fix: basin, number, time, minutes, BEST, 0, position and wind")
     fields = fields + [""] * _NAME_FIELD
     time = datetime.strptime(fields[2], "%Y%m%d%H").replace(tzinfo=UTC)

@@ -23,7 +23,7 @@ _WANTED = re.compile(
 
 
 def is_ibtracs(text: str) -> bool:
-    return re.search(r"\bSID\b.*\bISO_TIME\b", text[:5000], re.IGNORECASE) is not None
+    return all(re.search(rf"\b{name}\b", text[:5000], re.IGNORECASE) for name in _NEEDED)
 
 
 def read_ibtracs(text: str) -> Reading:
