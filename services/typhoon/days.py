@@ -51,7 +51,7 @@ def revise_day(
                 product.rain_mm or 0.0,
                 product.wind_ms or 0.0,
                 product.storms,
-                [storm for storm, why in product.taken_by.items() if why != ["wind_scan"]],
+                product.rain_storms,
                 counts_in[name],
                 publisher.emit(
                     product, day, before.hits[name].sent if name in before.hits else None
@@ -90,9 +90,7 @@ def _as_it_stands(cell: Cell) -> Cell:
 def _separate(
     placed: Mapping[str, Cell], passages: Mapping[str, Passage], is_open: bool
 ) -> Separation:
-    lat, lon, rain_mm, wind_ms, *_ = map(
-        floats, zip(*(c[:4] for c in placed.values()), strict=True)
-    )
+    lat, lon, rain_mm, wind_ms = map(floats, zip(*(c[:4] for c in placed.values()), strict=True))
     courses = {
         storm: StormDay(course.positions + tip.positions, course.segments + tip.segments)
         if is_open

@@ -2,8 +2,9 @@
 
 from collections.abc import Mapping, Sequence
 from functools import cache
+from typing import TypeVar
 
-from metstream.messages.observations import BEST_TRACK, IBTRACS
+from metstream.messages.observations import BEST_TRACK, CMA_AVERAGING_MIN, IBTRACS, Fix
 from metstream.messages.packs import FixRow, version
 from metstream.runtime.settings import Settings
 from metstream.runtime.state import State
@@ -11,6 +12,8 @@ from metstream.science.typhoon.matching import NUMBER_HOLDS_S, mismatch_km
 from metstream.science.typhoon.tracks import Position, StormDay, storm_days, track_tip
 
 from .tables import PASSAGES, TRACK_LIST, TRACKS, Label, Passage, TrackEntry
+
+AnyFix = TypeVar("AnyFix", Fix, FixRow)
 
 # How tracks of one storm rank. The standard's tables are for CMA's 2-minute winds.
 _OTHER_AGENCY, _OPERATIONAL, _COPY_OF_BEST, _BEST = range(4)
@@ -56,16 +59,17 @@ def store_fixes(
     return changed
 
 
-def fixes_in_use(track: Sequence[FixRow]) -> Sequence[FixRow]:
+def fixes_in_use(track: Sequence[AnyFix]) -> Sequence[AnyFix]:
     return [fix for fix in track if fix.source == BEST_TRACK] or track
 
 
 def _standing(track: Sequence[FixRow]) -> int:
     if any(fix.source == BEST_TRACK for fix in track):
         return _BEST
+    averaging_min = track[-1].wind_averaging_min
     if track[-1].source == IBTRACS:
-        return _COPY_OF_BEST if track[-1].wind_averaging_min == 2 else _OTHER_AGENCY
-    return _OPERATIONAL if track[-1].wind_averaging_min in (None, 2) else _OTHER_AGENCY
+        return _COPY_OF_BEST if averaging_min == CMA_AVERAGING_MIN else _OTHER_AGENCY
+    return _OPERATIONAL if averaging_min in (None, CMA_AVERAGING_MIN) else _OTHER_AGENCY
 
 
 def _are_near(one: TrackEntry, other: TrackEntry) -> bool:

@@ -12,11 +12,11 @@ from matplotlib.ticker import MaxNLocator
 
 from metstream.errors import InputError
 from metstream.formats.coast import shores
-from metstream.messages.observations import BEST_TRACK
 from metstream.messages.typhoon import TyphoonDay, TyphoonIndex, TyphoonStorm
 from metstream.science.days import day_number
 from metstream.science.provinces import province_name
 
+from ...typhoon.tracks import fixes_in_use
 from ..console import say
 from ..figures import new_figure, save
 from ..offline import final_products
@@ -71,9 +71,9 @@ def _totals(run: Run, storm: TyphoonStorm) -> tuple[dict[str, float], ...]:
     rain_mm, other_mm, wind_ms = (defaultdict[str, float](float) for _ in range(3))
     taken = set()
     for day in map(TyphoonDay.model_validate_json, final_products(run.outcome, TyphoonDay.topic)):
-        if day.date.year == storm.year and (why := day.taken_by.get(storm.storm)):
+        if day.date.year == storm.year and storm.storm in day.storms:
             wind_ms[day.station] = max(wind_ms[day.station], day.wind_ms or 0)
-            if why != ["wind_scan"]:
+            if storm.storm in day.rain_storms:
                 rain_mm[day.station] += day.rain_mm or 0
                 taken.add((day.station, day_number(day.date)))
     assert storm.first_date and storm.last_date
@@ -130,7 +130,7 @@ def _draw_map(axes: Axes, run: Run, storm: TyphoonStorm) -> None:
 
 def _draw_track(axes: Axes, run: Run, storm: TyphoonStorm) -> None:
     own = [fix for fix in run.fixes if fix.storm == storm.storm]
-    by_time = {fix.time: fix for fix in [f for f in own if f.source == BEST_TRACK] or own}
+    by_time = {fix.time: fix for fix in fixes_in_use(own)}
     fixes = [by_time[time] for time in sorted(by_time)]
     label = "operational track" if storm.operational else "best track"
     axes.plot(

@@ -4,8 +4,6 @@ import re
 from collections.abc import Iterable
 from datetime import date
 
-from pydantic import ValidationError
-
 from metstream.errors import InputError
 from metstream.messages.fields import describe
 from metstream.messages.observations import DailyObservation
@@ -46,8 +44,7 @@ def read_cma_monthly(text: str, file_name: str) -> Reading:
         try:
             reading.entries.append(Entry(number, _day(cells, _ELEMENTS[element])))
         except (ValueError, OverflowError) as error:
-            cause = describe(error) if isinstance(error, ValidationError) else str(error)
-            reading.refused.append(Refused(number, cause, " ".join(cells)))
+            reading.refused.append(Refused(number, describe(error), " ".join(cells)))
     return reading
 
 

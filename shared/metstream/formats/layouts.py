@@ -3,7 +3,7 @@
 import math
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
-from datetime import timedelta, timezone, tzinfo
+from datetime import tzinfo
 
 from metstream.messages.observations import (
     DailyObservation,
@@ -12,6 +12,8 @@ from metstream.messages.observations import (
     MonthlyObservation,
 )
 from metstream.messages.reference import Station
+
+from .cells import BEIJING_TIME
 
 CLOCK_COLUMNS = ("year", "month", "day", "hour")
 OUR_COLUMNS = frozenset(CLOCK_COLUMNS).union(
@@ -113,7 +115,7 @@ CWA_HOURLY = Layout(
         "rh": "humidity_pct",
         "stnpres": "pressure_hpa",
     },
-    timezone=timezone(timedelta(hours=8)),
+    timezone=BEIJING_TIME,
     missing_words={"x", "...", "/", "&", "v"},
 )
 MOENV_SITES = Layout(
@@ -137,7 +139,7 @@ FIVE_CITIES = Layout(
         "humi": "humidity_pct",
         "pres": "pressure_hpa",
     },
-    timezone=timezone(timedelta(hours=8)),
+    timezone=BEIJING_TIME,
 )
 
 

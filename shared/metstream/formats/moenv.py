@@ -1,14 +1,14 @@
 """The hourly table of Taiwan's Ministry of Environment: a row for each site, date and item."""
 
 from collections import defaultdict
-from datetime import datetime, time, timedelta, timezone
+from datetime import datetime, time, timedelta
 
 from pydantic import ValidationError
 
 from metstream.messages.fields import describe
 from metstream.messages.observations import HourlyObservation
 
-from .cells import parse_date, parse_number, tidy
+from .cells import BEIJING_TIME, parse_date, parse_number, tidy
 from .grid import split_table
 from .reading import Entry, Reading, Refused
 
@@ -19,7 +19,6 @@ _ITEMS = {
     "AMB_TEMP": "temperature_c",
     "RH": "humidity_pct",
 }
-_TAIWAN = timezone(timedelta(hours=8))
 _HOURS = 24
 
 
@@ -40,7 +39,7 @@ def read_moenv(text: str) -> Reading:
                 raise ValueError(f"{len(cells)} cells, too few for a site, date, item and 24 hours")
             site, day, item, *figures = map(tidy, cells[: len(_MARKS) + _HOURS])
             if item in _ITEMS:
-                midnight = datetime.combine(parse_date(day), time(), _TAIWAN)
+                midnight = datetime.combine(parse_date(day), time(), BEIJING_TIME)
                 for hour, value in enumerate([_value(figure) for figure in figures], 1):
                     key = (site, midnight + timedelta(hours=hour))
                     hours[key][_ITEMS[item]], lines[key] = value, line

@@ -5,8 +5,6 @@ from collections.abc import Callable
 from functools import cache
 from typing import Any
 
-from pydantic import ValidationError
-
 from metstream.errors import InputError
 from metstream.messages.fields import describe
 from metstream.messages.observations import Fix, MonthlyObservation
@@ -58,8 +56,7 @@ def read_table(text: str, options: ReadOptions, file_name: str = "") -> Reading:
         except InputError as error:
             raise InputError(f"line {line}: {error}") from None
         except ValueError as error:
-            cause = describe(error) if isinstance(error, ValidationError) else str(error)
-            reading.refused.append(Refused(line, cause, grid.delimiter.join(row)))
+            reading.refused.append(Refused(line, describe(error), grid.delimiter.join(row)))
         else:
             if isinstance(message, MonthlyObservation):
                 reading.months.append(message)

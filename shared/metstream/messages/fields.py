@@ -68,8 +68,10 @@ Latitude = Annotated[float, Field(ge=-90, le=90, description="Decimal degrees no
 Longitude = Annotated[float, Field(ge=-180, le=360, description="Decimal degrees east")]
 
 
-def describe(error: ValidationError) -> str:
-    """One line that names the first faulty fields, their values and the causes."""
+def describe(error: Exception) -> str:
+    """One line. For a failed validation it names the first faulty fields, values and causes."""
+    if not isinstance(error, ValidationError):
+        return str(error)
     causes = []
     for fault in error.errors(include_url=False)[:3]:
         place = ".".join(str(part) for part in fault["loc"])

@@ -10,6 +10,7 @@ from .fields import Date, Identifier, Input, Latitude, Longitude, Name, StationI
 MAX_LEVELS = 10_000
 BEST_TRACK = "best-track"
 IBTRACS = "ibtracs"
+CMA_AVERAGING_MIN = 2
 
 LevelKind = Literal[
     "surface",

@@ -31,6 +31,11 @@ class TyphoonDay(StationDateProduct):
     reasons: Reasons = Field({}, description=REASONS)
     station_version: str | None = Field(None, description=STATION_VERSION)
 
+    @property
+    def rain_storms(self) -> list[str]:
+        """Those that take the station's rain, and not only its wind."""
+        return [storm for storm, why in self.taken_by.items() if why != ["wind_scan"]]
+
 
 class TyphoonIndex(Product):
     """The typhoon index of QX/T 574 for a station or region, over a month or year."""

@@ -4,8 +4,6 @@ from collections.abc import Callable, Iterable
 from datetime import datetime, timedelta
 from typing import Any
 
-from pydantic import ValidationError
-
 from metstream.messages.fields import describe
 from metstream.messages.observations import SoundingObservation
 
@@ -68,5 +66,4 @@ def add_ascent(
         else:
             reading.empty += 1
     except (ValueError, OverflowError) as error:
-        cause = describe(error) if isinstance(error, ValidationError) else str(error)
-        reading.refused.append(Refused(line, cause, text))
+        reading.refused.append(Refused(line, describe(error), text))

@@ -4,8 +4,6 @@ import re
 from datetime import UTC, datetime, timedelta
 from functools import partial
 
-from pydantic import ValidationError
-
 from metstream.messages.fields import describe
 from metstream.messages.reference import Station
 
@@ -121,6 +119,5 @@ def read_igra_station_list(text: str) -> Reading:
             )
             reading.entries.append(Entry(number, entry))
         except ValueError as error:
-            cause = describe(error) if isinstance(error, ValidationError) else str(error)
-            reading.refused.append(Refused(number, cause, line))
+            reading.refused.append(Refused(number, describe(error), line))
     return reading

@@ -5,9 +5,11 @@ from datetime import timedelta
 from functools import partial
 from itertools import pairwise
 
+from metstream.messages.observations import CMA_AVERAGING_MIN
+
 from ..months import nominal_time
 from ..reading import Reading, ReadOptions
-from .fixes import CMA_AVERAGING_MIN, Values, add_fix, degrees, numbered_storm
+from .fixes import Values, add_fix, degrees, numbered_storm
 
 _HEADING = re.compile(r"WTPQ\d\d +BABJ +(\d\d)(\d\d)\d\d")
 _STORM = re.compile(

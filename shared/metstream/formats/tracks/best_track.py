@@ -4,13 +4,10 @@ import re
 from datetime import UTC, datetime
 from typing import Any
 
-from pydantic import ValidationError
-
 from metstream.messages.fields import describe
-from metstream.messages.observations import BEST_TRACK, Fix
+from metstream.messages.observations import BEST_TRACK, CMA_AVERAGING_MIN, Fix
 
 from ..reading import Entry, Reading, Refused
-from .fixes import CMA_AVERAGING_MIN
 
 _HEADER_MARK = "66666"
 _HEADER = re.compile(r"66666 \S+ (\d+) (\d{1,4}) (\S+) \d \d+ (?:(.*) )?\d{8}")
@@ -57,8 +54,7 @@ def _read_storm(block: list[tuple[int, str]], reading: Reading) -> None:
             storm = storm or _identity(header, values["time"])
             reading.entries.append(Entry(number, Fix(**storm, **values, source=BEST_TRACK)))
         except ValueError as error:
-            cause = describe(error) if isinstance(error, ValidationError) else str(error)
-            reading.refused.append(Refused(number, cause, line))
+            reading.refused.append(Refused(number, describe(error), line))
             continue
         if values["time"] in times:
             reading.notes.append(

@@ -5,8 +5,6 @@ from collections.abc import Callable
 from datetime import datetime
 from typing import Any
 
-from pydantic import ValidationError
-
 from metstream.messages.fields import describe
 from metstream.messages.observations import Fix
 
@@ -15,7 +13,6 @@ from ..units import KNOT_MS
 
 Values = dict[str, Any]
 
-CMA_AVERAGING_MIN = 2
 _DEGREES = re.compile(r"(\d+(?:\.\d+)?)([NSEW])")
 
 
@@ -23,12 +20,10 @@ def add_fix(reading: Reading, place: int, text: str, read: Callable[[], Values])
     """Add what `read` gives, or its refusal, which sinks no other fix."""
     try:
         reading.entries.append(Entry(place, Fix.model_validate(read())))
-    except ValidationError as error:
-        reading.refused.append(Refused(place, describe(error), text))
     except KeyError as error:
         reading.refused.append(Refused(place, f"it lacks {error}", text))
     except (ValueError, TypeError, OverflowError) as error:
-        reading.refused.append(Refused(place, str(error), text))
+        reading.refused.append(Refused(place, describe(error), text))
 
 
 def from_knots(knots: float | None) -> float | None:

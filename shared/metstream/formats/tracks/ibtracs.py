@@ -5,12 +5,12 @@ from collections import defaultdict
 from datetime import UTC
 from functools import partial
 
-from metstream.messages.observations import IBTRACS
+from metstream.messages.observations import CMA_AVERAGING_MIN, IBTRACS
 
 from ..cells import parse_number, parse_time
 from ..grid import split_table
 from ..reading import Reading
-from .fixes import CMA_AVERAGING_MIN, Values, add_fix, from_knots
+from .fixes import Values, add_fix, from_knots
 
 Row = dict[str, str]
 

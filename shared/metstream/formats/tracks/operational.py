@@ -2,17 +2,17 @@
 
 import json
 import re
-from datetime import UTC, datetime, timedelta, timezone
+from datetime import UTC, datetime
 from functools import partial
 from typing import Any
 
 from metstream.errors import InputError
+from metstream.messages.observations import CMA_AVERAGING_MIN
 
-from ..cells import parse_time
+from ..cells import BEIJING_TIME, parse_time
 from ..reading import Reading
-from .fixes import CMA_AVERAGING_MIN, Values, add_fix, numbered_storm
+from .fixes import Values, add_fix, numbered_storm
 
-_BEIJING = timezone(timedelta(hours=8))
 _CALLBACK = re.compile(r"\s*[\w.$]+\s*\(+(.*?)\)+\s*;?\s*", re.DOTALL)
 _NMC = re.compile(r'\s*([\w.$]+\s*\(+\s*)?\{\s*"typhoon"\s*:')
 _NMC_POINTS = 8
@@ -56,7 +56,7 @@ def _nmc_fix(storm: list[Any], point: list[Any]) -> Values:
 
 
 def _listed_fix(storm: Values, point: Values) -> Values:
-    time, code = parse_time(str(point["time"]), _BEIJING), str(storm["tfbh"])
+    time, code = parse_time(str(point["time"]), BEIJING_TIME), str(storm["tfbh"])
     identity = numbered_storm(code[2:], time) if re.fullmatch(r"\d{6}", code) else {"storm": code}
     figures = (point["lat"], point["lng"], point.get("speed"), point.get("pressure"))
     return identity | _fix(time, storm.get("ename"), *figures, "operational")

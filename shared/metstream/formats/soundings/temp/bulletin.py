@@ -51,8 +51,7 @@ def read_temp(text: str, month: date | None, now: datetime) -> Reading:
                 start = " ".join(chunk.words)[:40]
                 raise CodeError(f"{start!r} is no TEMP report: it lacks a part name such as TTAA")
         except (CodeError, ValidationError) as error:
-            cause = describe(error) if isinstance(error, ValidationError) else str(error)
-            reading.refused.append(Refused(chunk.line, cause, coded))
+            reading.refused.append(Refused(chunk.line, describe(error), coded))
             continue
         if report is None:
             reading.empty += 1
