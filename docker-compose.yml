@@ -95,6 +95,20 @@ services:
       <<: *check
       test: [CMD, metstream, health, typhoon]
 
+  rainrate:
+    <<: *service
+    command: [serve, rainrate]
+    healthcheck:
+      <<: *check
+      test: [CMD, metstream, health, rainrate]
+
+  humidity:
+    <<: *service
+    command: [serve, humidity]
+    healthcheck:
+      <<: *check
+      test: [CMD, metstream, health, humidity]
+
 volumes:
   kafka-data:
   redis-data:

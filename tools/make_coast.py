@@ -12,10 +12,11 @@ from typing import Any
 import numpy as np
 import shapely
 
+from metstream.formats.coast import SHORES_BOX
+
 TERRITORIES = {"China", "Hong Kong", "Macao", "Taiwan"}
 INLAND_POINTS = {"mainland": (110, 32), "taiwan": (121, 23.7), "hainan": (109.7, 19.2)}
 TOLERANCE_DEG = 0.01
-MAP_BOX = (95, 0, 155, 55)
 
 
 def polygons(path: Path, names: set[str] | None = None) -> list[Any]:
@@ -51,9 +52,19 @@ def interiors(folder: Path) -> list[Any]:
 def shores(folder: Path) -> list[Any]:
     """The coasts of East Asia as lines, for maps."""
     land = [shape for shape in polygons(folder / "land-50m.json") if shape.area > 0.02]
-    lines = shapely.clip_by_rect(shapely.union_all([shape.boundary for shape in land]), *MAP_BOX)
+    lines = shapely.clip_by_rect(shapely.union_all([shape.boundary for shape in land]), *SHORES_BOX)
     parts = shapely.line_merge(lines).geoms
     return [np.round(line.simplify(0.03).coords, 2).tolist() for line in parts]
+
+
+def world(folder: Path) -> list[Any]:
+    """All coasts as lines. Antarctica's ring circles the pole, so the file's arcs are taken."""
+    topology = json.loads((folder / "land-110m.json").read_text())
+    scale, shift = topology["transform"]["scale"], topology["transform"]["translate"]
+    arcs = [np.cumsum(arc, axis=0) * scale + shift for arc in topology["arcs"]]
+    for arc in arcs:
+        arc[:, 0] = np.unwrap(arc[:, 0], period=360)
+    return [np.round(arc, 1).tolist() for arc in arcs if len(arc) > 3]
 
 
 def main() -> None:
@@ -71,6 +82,7 @@ def main() -> None:
         "outlines": outlines,
         "interiors": interiors(folder),
         "shores": shores(folder),
+        "world": world(folder),
     }
     print(json.dumps(document, separators=(",", ":")))
 

@@ -3,10 +3,11 @@
 import os
 import re
 import sys
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from enum import StrEnum
+from inspect import Parameter, Signature, signature
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
@@ -14,6 +15,9 @@ from metstream.errors import InputError
 
 if TYPE_CHECKING:
     from metstream.formats.reading import ReadOptions
+
+
+_UNSAID = "What a file does not say"
 
 
 class Format(StrEnum):
@@ -32,14 +36,14 @@ class Pet(StrEnum):
 
 
 def _unsaid(metavar: str, text: str) -> object:
-    return typer.Option(metavar=metavar, help=text, rich_help_panel="What a file does not say")
+    return typer.Option(metavar=metavar, help=text, rich_help_panel=_UNSAID)
 
 
 _FILES = typer.Argument(metavar="FILE...", help="A - stands for standard input.")
 
 Files = Annotated[list[Path], _FILES]
 OptionalFiles = Annotated[list[Path] | None, _FILES]
-Service = Annotated[str, typer.Argument(help="intake, surface, drought, soundings or typhoon.")]
+Service = Annotated[str, typer.Argument(help="One of those that `status` lists.")]
 Stations = Annotated[Path | None, typer.Option(metavar="FILE", help="The station list.")]
 Namespace = Annotated[str | None, typer.Option(metavar="NAME", help="The prefix of the topics.")]
 Output = Annotated[
@@ -48,6 +52,9 @@ Output = Annotated[
 FitsOutput = Annotated[
     Path | None, typer.Option(metavar="FILE", help="Write the result, and publish nothing.")
 ]
+Years = Annotated[
+    str | None, typer.Option(metavar="FIRST-LAST", help="The years to use. Default: all.")
+]
 Plot = Annotated[Path | None, typer.Option(metavar="FILE.png", help="Draw the result too.")]
 Month = Annotated[str | None, _unsaid("YYYY-MM", "The month of TEMP text or BABJ bulletins.")]
 Station = Annotated[str | None, _unsaid("ID", "The station of a table that names none.")]
@@ -55,6 +62,60 @@ Timezone = Annotated[str | None, _unsaid("ZONE", "Of times with no offset, such 
 Column = Annotated[list[str] | None, _unsaid("OURS=THEIRS", "Such as rain_mm=Precip.")]
 Unit = Annotated[list[str] | None, _unsaid("OURS=UNIT", "Such as rain_mm=0.1mm.")]
 Encoding = Annotated[str | None, _unsaid("NAME", "Of a table that is not Unicode or GBK.")]
+Minutes = Annotated[int | None, _unsaid("N", "The length of its intervals of rain, if under 60.")]
+Tips = Annotated[
+    bool,
+    typer.Option(
+        "--tips", help="It lists only wet minutes, each by its start.", rich_help_panel=_UNSAID
+    ),
+]
+Lat = Annotated[float | None, typer.Option(min=-90, max=90, help="Of the place or radar, °N.")]
+Lon = Annotated[float | None, typer.Option(min=-180, max=360, help="Of the place or radar, °E.")]
+Elevation = Annotated[float | None, _unsaid("METRES", "Of a radar's antenna, above the sea.")]
+
+_READING_FLAGS: dict[str, object] = {
+    "station": Station,
+    "timezone": Timezone,
+    "column": Column,
+    "unit": Unit,
+    "encoding": Encoding,
+}
+_RARER_FLAGS: dict[str, object] = {
+    "month": Month,
+    "minutes": Minutes,
+    "tips": Tips,
+    "lat": Lat,
+    "lon": Lon,
+    "elevation": Elevation,
+}
+Command = Callable[..., None]
+
+
+def reads_files(*rarer: str) -> Callable[[Command], Command]:
+    """Give a command the flags for what a file does not say. It gets them as `options`."""
+    added = _READING_FLAGS | {name: _RARER_FLAGS[name] for name in rarer}
+
+    def decorate(command: Command) -> Command:
+        def with_options(**given: Any) -> None:
+            options = read_options(**{name: given.pop(name) for name in added})
+            command(options=options, **given)
+
+        own = [p for p in signature(command).parameters.values() if p.name != "options"]
+        parameters = own + [
+            Parameter(
+                name,
+                Parameter.KEYWORD_ONLY,
+                default=False if kind is Tips else None,
+                annotation=kind,
+            )
+            for name, kind in added.items()
+        ]
+        with_options.__name__, with_options.__doc__ = command.__name__, command.__doc__
+        with_options.__annotations__ = {p.name: p.annotation for p in parameters}
+        with_options.__dict__["__signature__"] = Signature(parameters)
+        return with_options
+
+    return decorate
 
 
 def pairs(values: list[str] | None, flag: str, keep_case: bool = False) -> dict[str, str]:
@@ -91,6 +152,11 @@ def read_options(
     unit: list[str] | None,
     encoding: str | None,
     month: str | None = None,
+    minutes: int | None = None,
+    tips: bool = False,
+    lat: float | None = None,
+    lon: float | None = None,
+    elevation: float | None = None,
 ) -> "ReadOptions":
     from metstream.formats.cells import parse_month, parse_timezone
     from metstream.formats.columns import check_column_names
@@ -109,4 +175,10 @@ def read_options(
         first_day = parse_month(month) if month else None
     except ValueError as error:
         raise InputError(f"--month: {error}") from None
-    return ReadOptions(station, zone, columns, units, first_day, encoding)
+    if (lat is None) != (lon is None):
+        raise InputError("--lat and --lon must come together")
+    if minutes is not None and not (0 < minutes <= 60 and 60 % minutes == 0):
+        raise InputError(f"--minutes: {minutes} does not divide an hour")
+    site = {"lat": lat, "lon": lon, "elevation_m": elevation}
+    given: dict[str, Any] = {"minutes": minutes, "tips": tips, **site}
+    return ReadOptions(station, zone, columns, units, first_day, encoding, **given)

@@ -10,8 +10,9 @@ from rich.progress import Progress
 
 from metstream.errors import InputError
 from metstream.formats.reading import Entry, ReadOptions
-from metstream.messages.observations import DailyObservation, HourlyObservation
+from metstream.messages.observations import DailyObservation, HourlyObservation, RadarVolume
 from metstream.messages.reference import Calibration, Station
+from metstream.runtime.file_store import FileStore
 from metstream.runtime.letters import dead_letter
 from metstream.runtime.local.home import locate
 from metstream.runtime.records import Emission, Outgoing, product_record
@@ -22,7 +23,7 @@ from .console import progress_bars, say
 from .inputs import in_time_order, observation_records, reference_records
 from .loading import Loaded, load
 from .registry import INTAKE, NAMES
-from .status import late_text
+from .status import late_text, waiting_text
 from .stream import Stream, on_stream
 
 _ROWS_IN_FLIGHT = 10_000
@@ -47,6 +48,8 @@ def run_ingest(
         for name, before in late_before.items():
             if late := stream.late_counts(name) - before:
                 say(f"{name}: {late_text(late)} came beyond its horizon; see docs/operations.md")
+        if waiting := wait and waiting_text(stream):
+            say(waiting)
         if not wait:
             say("Published. `metstream status` shows progress, and any data beyond the horizon.")
 
@@ -63,6 +66,10 @@ async def publish_reference(stream: Stream, entries: Sequence[Station | Calibrat
 async def publish_observations(
     stream: Stream, entries: Sequence[Entry], bars: Progress | None = None
 ) -> None:
+    store = FileStore(stream.settings)
+    for _, message, coded in entries:
+        if isinstance(message, RadarVolume) and coded and not store.holds(message.reference):
+            store.write(message.reference, coded)
     slices = list(_slices(entries, stream.settings))
     total = sum(map(len, slices))
     bar = bars.add_task("publishing (rows)", total=total) if bars and total else None

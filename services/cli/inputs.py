@@ -10,6 +10,8 @@ from metstream.messages.observations import (
     DailyObservation,
     Fix,
     HourlyObservation,
+    RadarVolume,
+    RainIntervals,
     SoundingObservation,
 )
 from metstream.messages.reference import Calibration, Station
@@ -24,6 +26,8 @@ _TOPIC_OF: dict[type, str] = {
     DailyObservation: topics.OBS_DAILY,
     SoundingObservation: topics.OBS_SOUNDINGS,
     Fix: topics.OBS_TRACKS,
+    RainIntervals: topics.OBS_MINUTES,
+    RadarVolume: topics.OBS_RADAR,
 }
 _JSON = [("content-type", topics.JSON_TYPE.encode())]
 

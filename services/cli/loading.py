@@ -15,6 +15,8 @@ from metstream.messages.observations import (
     Fix,
     HourlyObservation,
     MonthlyObservation,
+    RadarVolume,
+    RainIntervals,
     SoundingObservation,
 )
 from metstream.messages.reference import Station
@@ -30,6 +32,8 @@ _NOUNS: dict[type, str] = {
     MonthlyObservation: "months",
     SoundingObservation: "reports",
     Fix: "fixes",
+    RainIntervals: "intervals",
+    RadarVolume: "volumes",
     Station: "stations",
 }
 _REFUSALS_SHOWN = 10
@@ -55,10 +59,12 @@ def load(
     options: ReadOptions,
     settings: Settings,
     tracks: Sequence[Path] = (),
+    soundings: Sequence[Path] = (),
 ) -> Loaded:
     """Read every file before any is used. `kinds` limits what `files` may hold."""
     sources: list[tuple[Path, Sequence[type] | None]] = [(stations, [Station])] if stations else []
     sources += [(path, kinds) for path in files] + [(path, [Fix]) for path in tracks]
+    sources += [(path, [SoundingObservation]) for path in soundings]
     readings = [(path, _read(path, wanted, options, settings)) for path, wanted in sources]
     found = {name for _, reading in readings for name in reading.columns}
     for ours, theirs in options.columns.items():
@@ -109,7 +115,11 @@ def _read(
 
 
 def _report(path: Path, reading: Reading) -> None:
-    counts = Counter(_NOUNS[type(entry.message)] for entry in reading.entries)
+    counts: Counter[str] = Counter()
+    for _, message, _ in reading.entries:
+        counts[_NOUNS[type(message)]] += (
+            len(message.depths_mm) if isinstance(message, RainIntervals) else 1
+        )
     counts += Counter(months=len(reading.months))
     taken = ", ".join(f"{count:,} {noun}" for noun, count in counts.items()) or "no rows"
     fates = f"{taken}, {len(reading.refused):,} refused"

@@ -5,7 +5,7 @@ import os
 import sys
 from importlib.metadata import version
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
@@ -13,13 +13,18 @@ from metstream.errors import MetstreamError
 
 from . import flags
 from .drought import commands as drought_commands
+from .humidity import commands as humidity_commands
+from .rainrate import commands as rainrate_commands
 from .soundings import commands as soundings_commands
 from .typhoon import commands as typhoon_commands
+
+if TYPE_CHECKING:
+    from metstream.formats.reading import ReadOptions
 
 app = typer.Typer(
     no_args_is_help=True,
     pretty_exceptions_enable=False,
-    help="Checked soundings, drought state and typhoon indices from a weather network's streams.",
+    help="Soundings, drought, typhoons, rain rates and humidity from a weather network's streams.",
 )
 calibrate_app = typer.Typer(no_args_is_help=True, help="Fit a climatology and publish it.")
 _STREAM, _FILES = "On the stream", "On files, with no broker"
@@ -98,26 +103,22 @@ def health(service: flags.Service) -> None:
 
 
 @app.command(rich_help_panel=_STREAM)
+@flags.reads_files("month", "minutes", "tips", "lat", "lon", "elevation")
 def ingest(
+    options: "ReadOptions",
     files: flags.OptionalFiles = None,
     stations: flags.Stations = None,
     wait: Annotated[bool, typer.Option("--wait", help="Return once products are out.")] = False,
-    month: flags.Month = None,
-    station: flags.Station = None,
-    timezone: flags.Timezone = None,
-    column: flags.Column = None,
-    unit: flags.Unit = None,
-    encoding: flags.Encoding = None,
 ) -> None:
     """Recognise each file and publish it."""
     from .ingest import run_ingest
 
-    options = flags.read_options(station, timezone, column, unit, encoding, month)
     run_ingest(files or [], stations, options, wait)
 
 
 calibrate_app.command("drought")(drought_commands.calibrate_drought)
 calibrate_app.command("soundings")(soundings_commands.calibrate_soundings)
+calibrate_app.command("humidity")(humidity_commands.calibrate_humidity)
 
 
 @app.command(rich_help_panel=_STREAM)
@@ -139,6 +140,8 @@ def tail(
 app.command(rich_help_panel=_FILES)(drought_commands.drought)
 app.command(rich_help_panel=_FILES)(soundings_commands.soundings)
 app.command(rich_help_panel=_FILES)(typhoon_commands.typhoon)
+app.command(rich_help_panel=_FILES)(rainrate_commands.rainrate)
+app.command(rich_help_panel=_FILES)(humidity_commands.humidity)
 
 
 def main() -> None:

@@ -9,6 +9,7 @@ from metstream.messages.packs import (
     CalibrationRow,
     DayRow,
     FixRow,
+    LinesRow,
     Pack,
     RangesRow,
     Row,
@@ -25,7 +26,7 @@ from .loading import SURFACE, Loaded
 from .registry import stage
 
 # Reference data first. Tracks last, so that each day is separated once.
-_ORDER: dict[type, int] = {StationRow: 0, CalibrationRow: 1, RangesRow: 1, FixRow: 3}
+_ORDER: dict[type, int] = {StationRow: 0, CalibrationRow: 1, RangesRow: 1, LinesRow: 1, FixRow: 3}
 
 
 def rows_of(messages: Iterable[Message]) -> list[Row]:
@@ -33,13 +34,15 @@ def rows_of(messages: Iterable[Message]) -> list[Row]:
     return [to_row(message, seq, 0) for seq, message in enumerate(messages)]
 
 
-def run_steps(name: str, rows: Sequence[Row], settings: Settings) -> Outcome:
+def run_steps(
+    name: str, rows: Sequence[Row], settings: Settings, state: State | None = None
+) -> Outcome:
     """A clean run of one service. Its horizon is endless, since all the data are at hand."""
     endless = settings.model_copy(update={"horizon_days": 10**6, "soundings_keep_days": 10**6})
     by_type: dict[type, list[Row]] = defaultdict(list)
     for row in rows:
         by_type[type(row)].append(row)
-    service, state, outcome = stage(name), State(), Outcome()
+    service, state, outcome = stage(name), state or State(), Outcome()
     for row_type in sorted(by_type, key=lambda each: _ORDER.get(each, 2)):
         outcome.extend(service.step(state, Pack("files", by_type[row_type]), endless))
     return outcome

@@ -17,6 +17,8 @@ from metstream.messages.drought import (
     DroughtOutlook,
     ProvinceDay,
 )
+from metstream.messages.humidity import HumidityError, HumidityVolume, WetHour
+from metstream.messages.rainrate import RainStatistic
 from metstream.messages.soundings import CheckedLevel, CheckedSounding, SoundingMonth
 from metstream.messages.typhoon import TyphoonDay, TyphoonIndex, TyphoonStorm
 from metstream.science.drought.grades import GRADE_NAMES
@@ -37,7 +39,13 @@ _TABLE_COLUMNS = {
     TyphoonDay.topic: "station date rain_mm wind_ms storms why filled provisional",
     TyphoonIndex.topic: "scope name period index rank rank_of stations .*_max_m. provisional",
     TyphoonStorm.topic: "year rank storm name .*t_date station_count peak_.*_m. index share",
+    RainStatistic.topic: "station lat lon source percent rate_mm_h measured_mm_h minutes years "
+    "short preferred",
+    WetHour.topic: "station time rain_mm temperature_c reflectivity_dbz .*_pct method",
+    HumidityError.topic: "station hours bias_pct rmse_pct",
+    HumidityVolume.topic: "station time sweeps max_dbz cloud_base_m freezing_.* regimes reference",
 }
+_FINE_COLUMNS = ("index", "flag_rate", "a", "b", "slope_pct_dbz")
 _PEAKS = {
     f"peak_{name}": {
         f"{name}_{unit}": f"peak_{name}_{unit}",
@@ -139,10 +147,10 @@ def _print_table(columns: list[str], records: list[Record]) -> None:
 
 
 def _cell(name: str, value: Any) -> str:
+    if name == "percent":
+        return f"{value:g}"
     if isinstance(value, float):
-        decimals = (
-            4 if name in ("index", "flag_rate") else 1 if name.endswith(("_mm", "_ms")) else 2
-        )
+        decimals = 4 if name in _FINE_COLUMNS else 1 if name.endswith(("_mm", "_ms")) else 2
         return f"{value:.{decimals}f}"
     if isinstance(value, bool):
         return "yes" if value else "no"

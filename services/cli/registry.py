@@ -14,6 +14,8 @@ INPUTS: dict[str, tuple[str, ...]] = {
     "drought": (topics.PACKS_DROUGHT, topics.PACKS_PROVINCES),
     "soundings": (topics.PACKS_SOUNDINGS,),
     "typhoon": (topics.PACKS_TYPHOON,),
+    "rainrate": (topics.PACKS_RAINRATE,),
+    "humidity": (topics.PACKS_HUMIDITY, topics.PACKS_VOLUMES),
 }
 NAMES = tuple(INPUTS)
 

@@ -3,7 +3,7 @@
 import asyncio
 import signal
 import time
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
 
 from redis import Redis
@@ -30,8 +30,7 @@ def run_serve(name: str) -> int:
     from metstream.runtime.agent import Agent
 
     stages = registry.stages(name)
-    if name == "typhoon":
-        _check_regions(load_settings())
+    _check_files(load_settings(), [name])
 
     async def run_agent(kafka: Kafka, redis: Redis, stop: asyncio.Event) -> None:
         await Agent(stages, kafka, redis, stop).run()
@@ -39,16 +38,21 @@ def run_serve(name: str) -> int:
     return run_service(name, run_agent, load_settings())
 
 
-def _check_regions(settings: Settings) -> None:
-    """Now, and not at the next landfall."""
-    from ..typhoon.regions import Regions
+def _check_files(settings: Settings, services: Sequence[str]) -> None:
+    """Read the files that settings name now, and not at the next landfall or month's end."""
+    if "typhoon" in services:
+        from ..typhoon.regions import Regions
 
-    Regions({}, settings)
+        Regions({}, settings)
+    if "rainrate" in services:
+        from metstream.formats.rain_maps import find_maps
+
+        find_maps(settings.rainrate_maps)
 
 
 def run_up() -> None:
     settings = load_settings()
-    _check_regions(settings)
+    _check_files(settings, registry.NAMES)
     say(f"Starting in {settings.home}")
     with suppress(KeyboardInterrupt), local_stack(settings) as stack:
         say(f"Kafka     {stack.settings.kafka}\nRedis     {stack.settings.redis}")

@@ -17,6 +17,7 @@ from . import registry
 from .stream import Stream, on_stream
 
 _AWAIT_UP_S = 60
+_WAITING = "Radar volumes waiting for a sounding near enough, or for their site: {:,}"
 
 
 def run_status(wait: bool, as_json: bool) -> None:
@@ -40,6 +41,17 @@ def run_status(wait: bool, as_json: bool) -> None:
     print(f"Kafka {status['kafka']}\nRedis {status['redis']}\n")
     Console().print(table)
     print(f"\nDead letters: {status['dead_letters']:,}")
+    if status["waiting_volumes"]:
+        print(_WAITING.format(status["waiting_volumes"]))
+
+
+def waiting_text(stream: Stream) -> str:
+    count = _waiting_volumes(stream)
+    return _WAITING.format(count) if count else ""
+
+
+def _waiting_volumes(stream: Stream) -> int:
+    return stream.counts("humidity")["waiting_volumes"]
 
 
 def late_text(counts: dict[str, int]) -> str:
@@ -75,4 +87,5 @@ async def _status(stream: Stream) -> dict[str, Any]:
         "namespace": stream.settings.namespace,
         "services": services,
         "dead_letters": sum(letters.values()),
+        "waiting_volumes": _waiting_volumes(stream),
     }

@@ -43,9 +43,11 @@ class Stream:
     def workers(self, service: str) -> list[Worker]:
         return live_workers(self.redis, self.settings, service)
 
+    def counts(self, service: str) -> Counter[str]:
+        return sum((store.counts() for store in self._stores(service).values()), Counter())
+
     def late_counts(self, service: str) -> Counter[str]:
-        counts = (store.counts() for store in self._stores(service).values())
-        return sum(counts, Counter())
+        return Counter({k: n for k, n in self.counts(service).items() if k.startswith("late_")})
 
     async def lag(self, service: str, ends: Offsets | None = None) -> int:
         """Input records, up to `ends` or the end, whose results are not yet in Kafka."""

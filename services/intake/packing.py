@@ -5,19 +5,25 @@ from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 
+from metstream.errors import InputError
 from metstream.messages import topics
+from metstream.messages.observations import RadarVolume
 from metstream.messages.packs import (
     CalibrationRow,
     DayRow,
     FixRow,
     HourRow,
+    LinesRow,
     Pack,
     PartRow,
+    RainRow,
     RangesRow,
     Row,
     StationRow,
+    VolumeRow,
     sequence_number,
 )
+from metstream.runtime.file_store import FileStore
 from metstream.runtime.letters import refuse_record
 from metstream.runtime.records import Emission, Incoming
 from metstream.runtime.settings import Settings
@@ -30,13 +36,22 @@ log = logging.getLogger(__name__)
 NAME = "intake"
 
 _ROUTES: dict[type[Row], tuple[str, ...]] = {
-    StationRow: (topics.PACKS_DROUGHT, topics.PACKS_SOUNDINGS, topics.PACKS_TYPHOON),
+    StationRow: (
+        topics.PACKS_DROUGHT,
+        topics.PACKS_SOUNDINGS,
+        topics.PACKS_TYPHOON,
+        topics.PACKS_RAINRATE,
+        topics.PACKS_VOLUMES,
+    ),
     CalibrationRow: (topics.PACKS_DROUGHT,),
     RangesRow: (topics.PACKS_SOUNDINGS,),
+    LinesRow: (topics.PACKS_HUMIDITY,),
     HourRow: (topics.PACKS_SURFACE,),
     DayRow: (topics.PACKS_SURFACE,),
     PartRow: (topics.PACKS_SOUNDINGS,),
     FixRow: (topics.PACKS_TYPHOON,),
+    RainRow: (topics.PACKS_RAINRATE,),
+    VolumeRow: (topics.PACKS_VOLUMES,),
 }
 
 
@@ -78,4 +93,10 @@ def _row(decoded: Decoded, record: Incoming, settings: Settings) -> Row | Reject
     row, message = decoded
     if cause := future_cause(message, record.timestamp_ms, settings.day_boundary):
         return Rejected(row, "future", cause, message.model_dump_json(exclude_unset=True).encode())
+    if isinstance(message, RadarVolume):
+        try:
+            FileStore(settings).inside(message.reference)
+        except InputError as error:
+            text = message.model_dump_json(exclude_unset=True).encode()
+            return Rejected(row, "invalid", str(error), text)
     return to_row(message, sequence_number(record.offset, row or 0), record.timestamp_ms)

@@ -7,6 +7,8 @@ from metstream.messages.observations import (
     DailyObservation,
     HourlyObservation,
     Observation,
+    RadarVolume,
+    RainIntervals,
     SoundingObservation,
 )
 from metstream.messages.packs import (
@@ -14,14 +16,18 @@ from metstream.messages.packs import (
     DayRow,
     FixRow,
     HourRow,
+    LinesRow,
     PartRow,
+    RainRow,
     RangesRow,
     Row,
     StationRow,
+    VolumeRow,
 )
 from metstream.messages.reference import (
     Calibration,
     DroughtCalibration,
+    HumidityCalibration,
     SoundingCalibration,
     Station,
 )
@@ -57,6 +63,8 @@ def to_row(message: Message, seq: int, arrival_ms: int) -> Row:
         return CalibrationRow(message.station, seq, arrival_ms, message)
     if isinstance(message, SoundingCalibration):
         return RangesRow(message.station, seq, arrival_ms, message)
+    if isinstance(message, HumidityCalibration):
+        return LinesRow(message.station, seq, arrival_ms, message)
     fields: dict[str, Any] = dict(message.__dict__, seq=seq, arrival_ms=arrival_ms)
     issued: datetime | None = fields.pop("issued")
     fields["issued_ms"] = issued and round(issued.timestamp() * 1000)
@@ -65,4 +73,10 @@ def to_row(message: Message, seq: int, arrival_ms: int) -> Row:
     if isinstance(message, DailyObservation):
         return DayRow(day=day_number(fields.pop("date")), **fields)
     fields["time_s"] = int(fields.pop("time").timestamp())
+    if isinstance(message, RadarVolume):
+        head = (message.station, seq, arrival_ms, fields["issued_ms"], fields["time_s"])
+        return VolumeRow(*head, message)
+    if isinstance(message, RainIntervals):
+        fields["rain_mm"] = message.depths_mm
+        return RainRow(**fields)
     return HourRow(**fields) if isinstance(message, HourlyObservation) else FixRow(**fields)

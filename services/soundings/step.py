@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 from metstream.messages import topics
-from metstream.messages.packs import Pack, PartRow, RangesRow, StationRow, version
+from metstream.messages.packs import Pack, PartRow, ProfileRow, RangesRow, StationRow, version
 from metstream.messages.reference import Station
 from metstream.runtime.settings import Settings
 from metstream.runtime.shelf import Shelf
@@ -16,6 +16,7 @@ from metstream.science.days import DAY_S, month_of
 from .calibration import Elements, Ranges, sound_elements
 from .monitoring import StoredMonth, Tally, summary, tally
 from .products import checked_sounding
+from .profiles import profile_row
 
 
 @dataclass
@@ -87,7 +88,9 @@ def _step_station(
         before = None if shelf.is_late(time_s, keep_s) else ascents.get(time_s - DAY_S)
         yesterday = before.elements if before else None
         product = checked_sounding(ascent.parts, entry, ranges, yesterday)
-        ascent.sent = outcome.emit(product, time_s, arrival_ms, ascent.sent)
+        sent, ascent.sent = ascent.sent, outcome.emit(product, time_s, arrival_ms, ascent.sent)
+        if sent != ascent.sent:
+            outcome.forwards.append(profile_row(product, arrival_ms))
         ascent.elements, tallies[time_s] = sound_elements(product), tally(product)
     _revise_months(state, station, tallies, arrival_ms, outcome)
 
@@ -115,4 +118,4 @@ def _revise_months(
         state.put(MONTHS, f"{station}/{month}", stored)
 
 
-STAGES = (Service("soundings", topics.PACKS_SOUNDINGS, step),)
+STAGES = (Service("soundings", topics.PACKS_SOUNDINGS, step, {ProfileRow: topics.PACKS_VOLUMES}),)

@@ -4,13 +4,14 @@ from collections import defaultdict
 from collections.abc import Iterable, Sequence
 
 from metstream.messages import topics
-from metstream.messages.packs import DayRow, GaugeRow, HourRow, Pack, Row, version
+from metstream.messages.packs import DayRow, GaugeRow, HourRow, Pack, RainRow, Row, WetRow, version
 from metstream.runtime.settings import Settings
 from metstream.runtime.shelf import Shelf
 from metstream.runtime.state import State, Table
 from metstream.runtime.step import Outcome, Service, rows_by_key
 
 from .gauges import built_gauge_row, open_gauge_row
+from .hours import changed_hours
 from .products import day_row, station_day
 from .stored_day import BLOCKS, StoredDay, block_key
 
@@ -82,8 +83,10 @@ def _update_day(
     outcome: Outcome,
 ) -> None:
     before = (stored.sent, stored.report)
+    hours_before = {hour.time_s: hour for hour in stored.hours}
     stored.upsert(rows)
     station, arrival_ms = rows[0].station, max(row.arrival_ms for row in rows)
+    outcome.forwards += changed_hours(station, hours_before, stored.hours, arrival_ms)
     if stored.report is None and len(stored.hours) < settings.day_min_hours:
         outcome.forwards.append(open_gauge_row(station, day, stored.hours, arrival_ms))
         return
@@ -97,5 +100,10 @@ def _update_day(
     outcome.forwards.append(built_gauge_row(checked, stored.hours))
 
 
-_FORWARD_TO: dict[type[Row], str] = {DayRow: topics.PACKS_DROUGHT, GaugeRow: topics.PACKS_TYPHOON}
+_FORWARD_TO: dict[type[Row], str] = {
+    DayRow: topics.PACKS_DROUGHT,
+    GaugeRow: topics.PACKS_TYPHOON,
+    RainRow: topics.PACKS_RAINRATE,
+    WetRow: topics.PACKS_HUMIDITY,
+}
 STAGES = (Service("surface", topics.PACKS_SURFACE, step, _FORWARD_TO),)

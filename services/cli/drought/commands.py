@@ -2,7 +2,7 @@
 
 from datetime import datetime
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
@@ -10,6 +10,9 @@ from metstream.errors import InputError
 
 from .. import flags
 from ..flags import Format, Pet
+
+if TYPE_CHECKING:
+    from metstream.formats.reading import ReadOptions
 
 calibrations_app = typer.Typer(no_args_is_help=True, help="List, export, import and lend fits.")
 
@@ -25,7 +28,9 @@ _Names = Annotated[list[str] | None, typer.Argument(metavar="STATION...", help="
 _DAY = ["%Y-%m-%d"]
 
 
+@flags.reads_files()
 def drought(
+    options: "ReadOptions",
     files: flags.Files,
     stations: flags.Stations = None,
     reference: Annotated[str | None, _REFERENCE] = None,
@@ -44,11 +49,6 @@ def drought(
     last: Annotated[datetime | None, typer.Option("--to", formats=_DAY, help="Show up to.")] = None,
     plot: flags.Plot = None,
     output: flags.Output = None,
-    station: flags.Station = None,
-    timezone: flags.Timezone = None,
-    column: flags.Column = None,
-    unit: flags.Unit = None,
-    encoding: flags.Encoding = None,
 ) -> None:
     """The drought indices of GB/T 20481, from station hours, days or months."""
     from metstream.runtime.settings import load_settings
@@ -62,7 +62,6 @@ def drought(
     if len(chosen) > 1:
         raise InputError(f"--{chosen[0]} and --{chosen[1]} print different tables: choose one")
     topic = f"drought.{chosen[0] if chosen else 'daily'}"
-    options = flags.read_options(station, timezone, column, unit, encoding)
     settings = load_settings(
         drought_pet=pet and pet.value, drought_scales=scales and scales.split(",")
     )
@@ -71,23 +70,19 @@ def drought(
     show(topic, bodies, first and first.date(), last and last.date(), Format.chosen(output), plot)
 
 
+@flags.reads_files()
 def calibrate_drought(
+    options: "ReadOptions",
     reference: Annotated[str, _REFERENCE],
     files: flags.OptionalFiles = None,
     stations: flags.Stations = None,
     borrow: _Borrow = None,
     output: flags.FitsOutput = None,
-    station: flags.Station = None,
-    timezone: flags.Timezone = None,
-    column: flags.Column = None,
-    unit: flags.Unit = None,
-    encoding: flags.Encoding = None,
 ) -> None:
     """Fit each station's climate from the files, else from the topics' history."""
     from .calibrate import run_calibrate
     from .fitting import FitRequest
 
-    options = flags.read_options(station, timezone, column, unit, encoding)
     run_calibrate(files or [], stations, options, FitRequest.parse(reference, borrow), output)
 
 

@@ -2,12 +2,15 @@
 
 from enum import StrEnum
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from .. import flags
 from ..flags import Format
+
+if TYPE_CHECKING:
+    from metstream.formats.reading import ReadOptions
 
 
 class Method(StrEnum):
@@ -16,9 +19,10 @@ class Method(StrEnum):
     QUANTILES = "quantiles"
 
 
+@flags.reads_files("month")
 def soundings(
+    options: "ReadOptions",
     files: flags.Files,
-    month: flags.Month = None,
     stations: flags.Stations = None,
     calibrations: Annotated[
         Path | None, typer.Option(metavar="FILE", help="Ranges, for the checks on history.")
@@ -32,38 +36,25 @@ def soundings(
     ] = None,
     plot: flags.Plot = None,
     output: flags.Output = None,
-    station: flags.Station = None,
-    timezone: flags.Timezone = None,
-    column: flags.Column = None,
-    unit: flags.Unit = None,
-    encoding: flags.Encoding = None,
 ) -> None:
     """Ascents in any of their formats, with a flag of QX/T 123 on every value."""
     from .file_command import checked_ascents, show
 
-    options = flags.read_options(station, timezone, column, unit, encoding, month)
     outcome = checked_ascents(files, stations, calibrations, options)
     show(outcome, summary, only or [], Format.chosen(output), plot)
 
 
+@flags.reads_files("month")
 def calibrate_soundings(
+    options: "ReadOptions",
     files: flags.OptionalFiles = None,
-    reference: Annotated[
-        str | None, typer.Option(metavar="FIRST-LAST", help="The years to use. Default: all.")
-    ] = None,
+    reference: flags.Years = None,
     method: Annotated[Method | None, typer.Option(help="Of clause 4.4.1.")] = None,
     output: flags.FitsOutput = None,
-    month: flags.Month = None,
     stations: flags.Stations = None,
-    station: flags.Station = None,
-    timezone: flags.Timezone = None,
-    column: flags.Column = None,
-    unit: flags.Unit = None,
-    encoding: flags.Encoding = None,
 ) -> None:
     """Find each station's usual ranges from the files, else from the topics' history."""
     from .calibrate import run_calibrate
 
-    options = flags.read_options(station, timezone, column, unit, encoding, month)
     years = flags.years(reference) if reference else None
     run_calibrate(files or [], stations, options, years, method and method.value, output)

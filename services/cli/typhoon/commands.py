@@ -1,7 +1,7 @@
 """The flags of `typhoon`. Its work is imported late, so that help is quick."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
@@ -9,8 +9,13 @@ from metstream.errors import InputError
 
 from .. import flags
 
+if TYPE_CHECKING:
+    from metstream.formats.reading import ReadOptions
 
+
+@flags.reads_files("month")
 def typhoon(
+    options: "ReadOptions",
     files: flags.Files,
     tracks: Annotated[list[Path], typer.Option(metavar="FILE", help="Tracks; may be repeated.")],
     stations: flags.Stations = None,
@@ -29,19 +34,12 @@ def typhoon(
         str, typer.Option(metavar="NAME", help="The region whose years are drawn.")
     ] = "all",
     output: flags.Output = None,
-    month: flags.Month = None,
-    station: flags.Station = None,
-    timezone: flags.Timezone = None,
-    column: flags.Column = None,
-    unit: flags.Unit = None,
-    encoding: flags.Encoding = None,
 ) -> None:
     """The typhoon indices of QX/T 574, from station days or hours and tracks."""
     from .file_command import run_typhoon, show
 
     if days and storms:
         raise InputError("choose one of --days and --storms")
-    options = flags.read_options(station, timezone, column, unit, encoding, month)
     regions = flags.pairs(region, "--region", keep_case=True)
     run = run_typhoon(files, tracks, stations, regions, options)
     if plot:

@@ -8,19 +8,22 @@ from pydantic import ValidationError
 
 from metstream.errors import InputError
 from metstream.messages.fields import describe
-from metstream.messages.reference import Calibration, DroughtCalibration, SoundingCalibration
+from metstream.messages.reference import (
+    Calibration,
+    DroughtCalibration,
+    HumidityCalibration,
+    SoundingCalibration,
+)
 
-from .text import decode_text, unpack
+from .text import decode_text, read_bytes, unpack, write_bytes
 
-Kind = TypeVar("Kind", DroughtCalibration, SoundingCalibration)
+Kind = TypeVar("Kind", DroughtCalibration, SoundingCalibration, HumidityCalibration)
 
 
 def read_calibrations(path: Path, kind: type[Kind]) -> list[Kind]:
     """All of them, or an error: half a set of fits would be worse than none."""
     try:
-        text, _ = decode_text(unpack(path.read_bytes()))
-    except OSError as error:
-        raise InputError(f"{path}: {error.strerror}") from None
+        text, _ = decode_text(unpack(read_bytes(path)))
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
     # One fit may also be spread over many lines, as in schemas/.
@@ -39,7 +42,4 @@ def read_calibrations(path: Path, kind: type[Kind]) -> list[Kind]:
 
 
 def write_calibrations(path: Path, fits: Iterable[Calibration]) -> None:
-    try:
-        path.write_bytes(b"".join(fit.model_dump_json().encode() + b"\n" for fit in fits))
-    except OSError as error:
-        raise InputError(f"{path}: {error.strerror}") from None
+    write_bytes(path, b"".join(fit.model_dump_json().encode() + b"\n" for fit in fits))

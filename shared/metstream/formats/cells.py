@@ -16,7 +16,7 @@ _GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}(([,. '])\d{3})+([.,]\d+)?")
 _DECIMAL_COMMA = re.compile(r"[+-]?(0,\d+|\d+,(\d\d?|\d{4,})|\d{4,},\d+)")
 _YEAR_FIRST = re.compile(r"(\d{4})(?:[-/.年](\d\d?)[-/.月](\d\d?)日?|(\d\d)(\d\d))")
 _MONTH = re.compile(r"([12]\d{3})[-/.年]?(\d\d?)月?")
-_YEAR_LAST = re.compile(r"(\d\d?)([-/.])(\d\d?)\2(\d{4})")
+_YEAR_LAST = re.compile(r"(\d\d?)([-/.])(\d\d?)\2(\d{4}|\d\d(?!\d))")
 _CLOCK = re.compile(
     r"(?:[T ] ?|(?<=\d{8})|(?<=日))(\d\d?)(?::?(\d\d)(?::?(\d\d)(?:\.0+)?)?|时)? ?([AP]M)? ?"
     r"(Z|UTC|[+-]\d\d(?::?\d\d)?)?$",
@@ -81,7 +81,7 @@ def parse_date(text: str, order: str | None = None) -> date:
         if found := _YEAR_FIRST.fullmatch(text):
             return date(*(int(part) for part in found.groups() if part))
         if order and (found := _YEAR_LAST.fullmatch(text)):
-            first, second, year = int(found[1]), int(found[3]), int(found[4])
+            first, second, year = int(found[1]), int(found[3]), _full_year(found[4])
             return date(year, second, first) if order == "dmy" else date(year, first, second)
     except ValueError:
         raise ValueError(f"there is no date {text!r}") from None
@@ -89,6 +89,12 @@ def parse_date(text: str, order: str | None = None) -> date:
         with suppress(ValueError):
             return datetime.strptime(text, form).replace(tzinfo=UTC).date()
     raise ValueError(f"{text!r} is not a date such as 2021-07-20")
+
+
+def _full_year(figures: str) -> int:
+    """Two figures are the latest such year that has begun."""
+    this_year = datetime.now(UTC).year
+    return int(figures) if len(figures) == 4 else this_year - (this_year - int(figures)) % 100
 
 
 def parse_month(text: str, order: str | None = None) -> date:

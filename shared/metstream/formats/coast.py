@@ -11,6 +11,8 @@ import shapely
 from metstream.science.arrays import Floats
 from metstream.science.typhoon.coast import Coast
 
+SHORES_BOX = (95, 0, 155, 55)  # west, south, east, north
+
 
 def _part(name: str) -> Any:
     return json.loads(files(__package__).joinpath("coast.json").read_text())[name]
@@ -19,6 +21,11 @@ def _part(name: str) -> Any:
 def shores() -> list[Floats]:
     """East Asia's coasts without borders: lines with a longitude and a latitude in each row."""
     return [np.array(line, dtype=np.float64) for line in _part("shores")]
+
+
+def world_shores() -> list[Floats]:
+    """Likewise the whole world's, but coarser. Longitudes may run a little past 180."""
+    return [np.array(line, dtype=np.float64) for line in _part("world")]
 
 
 @cache

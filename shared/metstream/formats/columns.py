@@ -8,15 +8,28 @@ from metstream.messages.observations import (
     Fix,
     HourlyObservation,
     MonthlyObservation,
+    RainIntervals,
 )
 from metstream.messages.reference import Station
 
 from .grid import header_key
 from .layouts import CLOCK_COLUMNS, OUR_COLUMNS, Layout
 
-Model = type[HourlyObservation | DailyObservation | MonthlyObservation | Fix | Station]
+Model = type[
+    HourlyObservation | DailyObservation | MonthlyObservation | RainIntervals | Fix | Station
+]
 
-_NOT_MEASURED = {"station", "time", "date", "month", "issued", "lat", "lon"}
+_NOT_MEASURED = {
+    "station",
+    "time",
+    "date",
+    "month",
+    "issued",
+    "lat",
+    "lon",
+    "minutes",
+    "rain_duration_h",
+}
 
 
 def map_columns(headers: list[str], layout: Layout, chosen: Mapping[str, str]) -> dict[str, int]:
@@ -52,7 +65,9 @@ def model_of(columns: set[str]) -> Model:
             raise InputError("a table of fixes needs the columns storm, time, lat and lon")
         return Fix
     if timed or dated or "month" in columns:
-        model = HourlyObservation if timed else DailyObservation if dated else MonthlyObservation
+        model: Model = DailyObservation if dated else MonthlyObservation
+        if timed:
+            model = RainIntervals if "minutes" in columns else HourlyObservation
         measured = [name for name in model.model_fields if name not in _NOT_MEASURED]
         if not columns.intersection(measured):
             raise InputError(

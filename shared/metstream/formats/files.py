@@ -1,29 +1,26 @@
 """Recognises a file by its content and reads it."""
 
-import sys
 from pathlib import Path
 
-from metstream.errors import InputError
+from metstream.errors import CutShortError, InputError
 
 from .cma_monthly import is_cma_monthly, read_cma_monthly
 from .moenv import is_moenv, read_moenv
+from .radar.recognise import is_radar, read_radar
 from .reading import Reading, ReadOptions
 from .soundings.igra import is_igra_station_list, read_igra_station_list
 from .soundings.recognise import read_soundings
 from .table import read_table
-from .text import decode_code, decode_text, unpack
+from .text import STANDARD_INPUT, decode_code, decode_text, read_bytes, unpack
 from .tracks.recognise import read_tracks
 
-STANDARD_INPUT = Path("-")
+__all__ = ["STANDARD_INPUT", "read_file"]
 
 
 def read_file(path: Path, options: ReadOptions | None = None) -> Reading:
     """Read what can be read. Raises InputError, naming the file, if it cannot be used at all."""
     try:
-        data = sys.stdin.buffer.read() if path == STANDARD_INPUT else path.read_bytes()
-        reading = _read(unpack(data), options or ReadOptions(), path.name)
-    except OSError as error:
-        raise InputError(f"{path}: {error.strerror}") from None
+        reading = _read(read_bytes(path), options or ReadOptions(), path.name)
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
     if reading.refused and not reading.entries and not reading.months:
@@ -33,7 +30,14 @@ def read_file(path: Path, options: ReadOptions | None = None) -> Reading:
     return reading
 
 
-def _read(data: bytes, options: ReadOptions, file_name: str) -> Reading:
+def _read(packed: bytes, options: ReadOptions, file_name: str) -> Reading:
+    try:
+        data = unpack(packed)
+    except CutShortError as error:
+        if not is_radar(data := error.content):
+            raise
+    if is_radar(data):
+        return read_radar(packed, data, options, file_name)
     code = decode_code(data)
     if not code.strip():
         raise InputError("the file is empty")

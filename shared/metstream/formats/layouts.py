@@ -3,13 +3,14 @@
 import math
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
-from datetime import tzinfo
+from datetime import UTC, tzinfo
 
 from metstream.messages.observations import (
     DailyObservation,
     Fix,
     HourlyObservation,
     MonthlyObservation,
+    RainIntervals,
 )
 from metstream.messages.reference import Station
 
@@ -19,7 +20,14 @@ CLOCK_COLUMNS = ("year", "month", "day", "hour")
 OUR_COLUMNS = frozenset(CLOCK_COLUMNS).union(
     *(
         model.model_fields
-        for model in (Station, HourlyObservation, DailyObservation, MonthlyObservation, Fix)
+        for model in (
+            Station,
+            HourlyObservation,
+            DailyObservation,
+            MonthlyObservation,
+            RainIntervals,
+            Fix,
+        )
     )
 ) - {"kind"}
 
@@ -109,6 +117,7 @@ CWA_HOURLY = Layout(
     headers={
         "obstime": "hour",
         "precp": "rain_mm",
+        "precphour": "rain_duration_h",
         "ws": "wind_ms",
         "temperature": "temperature_c",
         "td_dew_point": "dewpoint_c",
@@ -143,9 +152,39 @@ FIVE_CITIES = Layout(
 )
 
 
+BEIJING_SITES = Layout(
+    "UCI Beijing multi-site table",
+    marks={*CLOCK_COLUMNS, "rain", "wspm", "dewp", "station"},
+    headers={
+        "rain": "rain_mm",
+        "temp": "temperature_c",
+        "dewp": "dewpoint_c",
+        "pres": "pressure_hpa",
+        "wspm": "wind_ms",
+    },
+    timezone=BEIJING_TIME,
+)
+CMA_HOURLY = Layout(
+    "CMA hourly export",
+    marks={"station_id_c", "year", "mon", "day", "hour"},
+    headers={
+        "station_id_c": "station",
+        "mon": "month",
+        "pre_1h": "rain_mm",
+        "tem": "temperature_c",
+        "dpt": "dewpoint_c",
+        "rhu": "humidity_pct",
+        "prs": "pressure_hpa",
+        "win_s_avg_2mi": "wind_ms",
+        "win_s_max": "wind_max_ms",
+    },
+    timezone=UTC,
+)
+
+
 def layout_of(headers: Collection[str]) -> Layout:
-    chinese = (CMA_DAILY, CMA_NETWORK_DAILY, CMA_STATIONS, CWA_HOURLY, MOENV_SITES)
-    known = (*chinese, GHCN_DAILY, FIVE_CITIES, OWN)
+    chinese = (CMA_DAILY, CMA_NETWORK_DAILY, CMA_STATIONS, CMA_HOURLY, CWA_HOURLY, MOENV_SITES)
+    known = (*chinese, GHCN_DAILY, FIVE_CITIES, BEIJING_SITES, OWN)
     return next(layout for layout in known if set(layout.marks) <= set(headers))
 
 

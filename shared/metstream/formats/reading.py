@@ -20,10 +20,15 @@ class ReadOptions:
     month: date | None = None
     encoding: str | None = None
     now: datetime = field(default_factory=lambda: datetime.now(UTC))
+    minutes: int | None = None  # that each row of rain covers
+    tips: bool = False  # only wet intervals are listed, each by its start
+    lat: float | None = None
+    lon: float | None = None
+    elevation_m: float | None = None
 
 
 class Entry(NamedTuple):
-    """A message read from a line. `coded` is its own text or BUFR, if that is to be published."""
+    """A message read from a line. `coded` is its own text, BUFR or radar file, to publish."""
 
     line: int
     message: Observation | Station

@@ -7,12 +7,13 @@ from typing import Any
 
 from metstream.errors import InputError
 from metstream.messages.fields import describe
-from metstream.messages.observations import Fix, MonthlyObservation
+from metstream.messages.observations import Fix, MonthlyObservation, RainIntervals
 from metstream.messages.reference import Station
 
 from . import cells
 from .columns import map_columns, model_of
 from .grid import Grid, header_key, split_table
+from .intervals import as_intervals, tip_log
 from .layouts import (
     CLOCK_COLUMNS,
     CMA_FLAG_WRONG,
@@ -43,11 +44,16 @@ def read_table(text: str, options: ReadOptions, file_name: str = "") -> Reading:
         layout = layout_of(headers)
         return sum(header in chosen or layout.ours(header) is not None for header in set(headers))
 
-    grid = split_table(text, known_count)
+    grid = tip_log(text) or split_table(text, known_count)
+    if not grid.header_line and "rain_mm" not in options.units:
+        raise InputError(
+            "line 1: a logger's file does not say its unit: add --unit rain_mm=mm or "
+            "rain_mm=in, with --tips, --station and --timezone"
+        )
     try:
         reader = _RowReader(grid, options, file_name)
     except InputError as error:
-        raise InputError(f"line {grid.header_line}: {error}") from None
+        raise InputError(f"line {grid.header_line or 1}: {error}") from None
     reading = Reading(reader.layout.name, notes=reader.notes)
     reading.columns = [ours for ours, t in options.columns.items() if header_key(t) in grid.headers]
     for line, row in grid.rows:
@@ -62,7 +68,13 @@ def read_table(text: str, options: ReadOptions, file_name: str = "") -> Reading:
                 reading.months.append(message)
             else:
                 reading.entries.append(Entry(line, message))
+    as_intervals(reading, options)
     return reading
+
+
+def _given_minutes(options: ReadOptions) -> dict[str, int]:
+    minutes = options.minutes or (1 if options.tips else 60)
+    return {} if minutes == 60 else {"minutes": minutes}
 
 
 class _RowReader:
@@ -72,10 +84,11 @@ class _RowReader:
         self._grid = grid
         self._units = {**self.layout.units, **options.units}
         self._zone = options.timezone or self.layout.timezone
+        self._given = _given_minutes(options)
         places = map_columns(grid.headers, self.layout, options.columns)
         if "date" in places and cells.are_months(self._column(places, {"date"})):
             places["month"] = places.pop("date")
-        self._model = model_of(set(places))
+        self._model = model_of({*places, *self._given})
         self._moment = next((n for n in ("time", "month") if n in self._model.model_fields), "date")
         # Columns that only together give the date or time.
         self._clock = {} if self._model is Station else self._clock_places(places)
@@ -106,7 +119,9 @@ class _RowReader:
         texts = {name: row[place] for name, place in self._places.items()}
         if self._clock:
             texts[self._moment] = self._joined_clock(row)
-        fields = {"station": self._station} if self._station else {}
+        fields: dict[str, Any] = {"station": self._station} if self._station else {}
+        if self._model is RainIntervals:
+            fields |= self._given
         for name, text in texts.items():
             try:
                 value = self._parsers[name](text)
@@ -114,7 +129,9 @@ class _RowReader:
                 raise ValueError(f"{name}: {error}") from None
             if value is not None and not (name in self._flags and self._is_wrong(name, row)):
                 fields[name] = value
-        if fields.get("rain_mm") is _TRACE:
+        if fields.get("rain_mm") is _TRACE and self._model is RainIntervals:
+            fields["rain_mm"] = 0.0
+        elif fields.get("rain_mm") is _TRACE:
             return self._model.model_validate({**fields, "rain_mm": 0.0, "rain_trace": True})
         return self._model.model_validate(fields)
 
@@ -182,6 +199,8 @@ class _RowReader:
             if name == "rain_mm" and text.lower() in TRACE_WORDS:
                 return _TRACE
             number = cells.parse_number(text, self._decimal_comma)
+            if name == "minutes" and number.is_integer():
+                return int(number)
             if number in MISSING_NUMBERS:
                 return None
             if name == "rain_mm" and number in TRACE_NUMBERS:

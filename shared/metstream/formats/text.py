@@ -5,10 +5,17 @@ import codecs
 import gzip
 import io
 import re
+import sys
 import zipfile
 import zlib
+from collections.abc import Callable
+from pathlib import Path
+from typing import IO, Any
 
-from metstream.errors import InputError
+from metstream.errors import CutShortError, InputError, TooLargeError
+
+STANDARD_INPUT = Path("-")
+MAX_UNPACKED_BYTES = 2**30
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -24,30 +31,59 @@ _UNREAD = {
 _LINE_END = re.compile(r"\r*\n|\r")
 
 
-def unpack(data: bytes) -> bytes:
-    """The content of a gzip, bzip2 or one-file zip archive; other data as they are."""
+def read_bytes(path: Path) -> bytes:
     try:
-        if data.startswith(b"\x1f\x8b"):
-            data = gzip.decompress(data)
-        elif data.startswith(b"BZh") and data[4:10] == b"1AY&SY":
-            data = bz2.decompress(data)
-        elif data.startswith(b"PK\x03\x04"):
-            data = _only_member(zipfile.ZipFile(io.BytesIO(data)))
-    except (OSError, EOFError, ValueError, RuntimeError, zlib.error, zipfile.BadZipFile) as error:
-        raise InputError(f"the archive is damaged or cut short: {error}") from None
+        return sys.stdin.buffer.read() if path == STANDARD_INPUT else path.read_bytes()
+    except OSError as error:
+        raise InputError(str(error.strerror)) from None
+
+
+def write_bytes(path: Path, data: bytes) -> None:
+    try:
+        path.write_bytes(data)
+    except OSError as error:
+        raise InputError(f"{path}: {error.strerror}") from None
+
+
+def unpack(data: bytes, most_bytes: int = MAX_UNPACKED_BYTES) -> bytes:
+    """The content of a gzip, bzip2 or one-file zip archive; other data as they are."""
+    if data.startswith(b"\x1f\x8b"):
+        data = _inflate(lambda: gzip.GzipFile(fileobj=io.BytesIO(data)), most_bytes)
+    elif data.startswith(b"BZh") and data[4:10] == b"1AY&SY":
+        data = _inflate(lambda: bz2.BZ2File(io.BytesIO(data)), most_bytes)
+    elif data.startswith(b"PK\x03\x04"):
+        data = _inflate(lambda: _only_member(zipfile.ZipFile(io.BytesIO(data))), most_bytes)
     for signature, description in _UNREAD.items():
         if data.startswith(signature):
             raise InputError(f"this is {description}")
     return data
 
 
-def _only_member(archive: zipfile.ZipFile) -> bytes:
+def _inflate(open_stream: Callable[[], Any], most_bytes: int) -> bytes:
+    content = io.BytesIO()
+    try:
+        stream = open_stream()
+        while chunk := stream.read1(2**16):
+            content.write(chunk)
+            if content.tell() > most_bytes:
+                raise TooLargeError(
+                    f"unpacked it is over {most_bytes >> 20:,} MB, which is the limit"
+                )
+    except (OSError, EOFError, ValueError, RuntimeError, zlib.error, zipfile.BadZipFile) as error:
+        message = f"the archive is damaged or cut short: {error}"
+        if isinstance(error, EOFError):
+            raise CutShortError(message, content.getvalue()) from None
+        raise InputError(message) from None
+    return content.getvalue()
+
+
+def _only_member(archive: zipfile.ZipFile) -> IO[bytes]:
     names = [n for n in archive.namelist() if not n.endswith("/") and not n.startswith("__MACOSX")]
     if "[Content_Types].xml" in names:
         raise InputError("this is an Excel workbook; save it as CSV")
     if len(names) != 1:
         raise InputError(f"the archive holds {len(names)} files; unpack it and name them")
-    return archive.read(names[0])
+    return archive.open(names[0])
 
 
 def declared_encoding(data: bytes) -> str:

@@ -7,7 +7,7 @@ from pydantic.json_schema import JsonSchemaMode, models_json_schema
 
 from . import topics
 from .packs import ROW_TYPES, pack_model
-from .reference import DroughtCalibration, SoundingCalibration, Station
+from .reference import DroughtCalibration, HumidityCalibration, SoundingCalibration, Station
 from .topics import Topic
 
 Document = dict[str, Any]
@@ -17,6 +17,7 @@ _SHARED_TOPIC_NAMES: dict[type[BaseModel], str] = {
     Station: "reference.station",
     DroughtCalibration: "reference.drought-calibration",
     SoundingCalibration: "reference.sounding-calibration",
+    HumidityCalibration: "reference.humidity-calibration",
     **{pack_model(kind): f"pack.{kind}" for kind in ROW_TYPES},
 }
 _CLOUD_EVENT_HEADERS = {

@@ -17,7 +17,7 @@ from pydantic import (
 
 FIRST_YEAR = 1800
 LAST_YEAR = 2999
-_PRINTABLE = r"^[^\x00-\x1f]*$"
+PRINTABLE = r"^[^\x00-\x1f]*$"
 _WMO_FORMS = re.compile(r"(?:0-2000[01]-0-|[A-Z]{2}M000)(\d{5})")
 
 
@@ -31,6 +31,11 @@ def station_id(text: str) -> str:
     """One id for a WMO number and its WIGOS, IGRA and GHCN forms."""
     wmo = _WMO_FORMS.fullmatch(text)
     return wmo[1] if wmo else text
+
+
+def check_position(lat: float | None, lon: float | None) -> None:
+    if (lat is None) != (lon is None):
+        raise ValueError("lat and lon must come together")
 
 
 def _whole_number_as_text(value: object) -> object:
@@ -54,7 +59,7 @@ def _in_utc(value: datetime) -> datetime:
 
 Name = Annotated[
     str,
-    StringConstraints(strip_whitespace=True, min_length=1, max_length=64, pattern=_PRINTABLE),
+    StringConstraints(strip_whitespace=True, min_length=1, max_length=64, pattern=PRINTABLE),
 ]
 Identifier = Annotated[Name, BeforeValidator(_whole_number_as_text)]
 StationId = Annotated[
@@ -78,7 +83,7 @@ def describe(error: Exception) -> str:
         cause = fault["msg"].removeprefix("Value error, ")
         if fault["type"] == "extra_forbidden":
             cause = "not a field of this message"
-        elif fault["type"] == "string_pattern_mismatch" and fault["ctx"]["pattern"] == _PRINTABLE:
+        elif fault["type"] == "string_pattern_mismatch" and fault["ctx"]["pattern"] == PRINTABLE:
             cause = f"holds a control character (got {fault['input'][:40]!r})"
         elif place and not isinstance(fault["input"], dict | list):
             cause += f" (got {str(fault['input'])[:40]!r})"

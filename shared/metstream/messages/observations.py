@@ -5,7 +5,18 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, field_validator, model_validator
 
-from .fields import Date, Identifier, Input, Latitude, Longitude, Name, StationId, Time
+from .fields import (
+    PRINTABLE,
+    Date,
+    Identifier,
+    Input,
+    Latitude,
+    Longitude,
+    Name,
+    StationId,
+    Time,
+    check_position,
+)
 
 MAX_LEVELS = 10_000
 BEST_TRACK = "best-track"
@@ -48,8 +59,7 @@ class _SurfaceObservation(Input):
 
     @model_validator(mode="after")
     def _check_pairs(self) -> Self:
-        if (self.lat is None) != (self.lon is None):
-            raise ValueError("lat and lon must come together")
+        check_position(self.lat, self.lon)
         if self.rain_trace:
             if self.rain_mm:
                 raise ValueError("rain_trace goes with a rain_mm of 0, or none")
@@ -63,6 +73,7 @@ class HourlyObservation(_SurfaceObservation):
     time: Time = Field(description="The end of the hour, with an offset")
     temperature_c: float | None = None
     wind_ms: float | None = None
+    rain_duration_h: float | None = Field(None, description="The part of the hour with rain")
 
     @field_validator("time")
     @classmethod
@@ -82,6 +93,47 @@ class DailyObservation(_SurfaceObservation):
     tmin_c: float | None = None
     sunshine_h: float | None = None
     radiation_mj: float | None = Field(None, description="Solar, on a square metre in the day")
+
+
+class _Placed(Input):
+    station: StationId
+    issued: Issued = None
+    lat: Latitude | None = None
+    lon: Longitude | None = None
+
+    @model_validator(mode="after")
+    def _check_position(self) -> Self:
+        check_position(self.lat, self.lon)
+        return self
+
+
+class RainIntervals(_Placed):
+    """A gauge's rain over 1 to 30 minutes. A new version replaces each interval that it holds."""
+
+    time: Time = Field(description="The end of the last interval, with an offset")
+    minutes: Literal[1, 2, 3, 4, 5, 6, 10, 12, 15, 20, 30]
+    rain_mm: float | Annotated[list[float | None], Field(min_length=1, max_length=1440)] | None = (
+        Field(None, description="One interval, or several in a row. Dry is 0, and missing is null")
+    )
+
+    @model_validator(mode="after")
+    def _on_the_clock(self) -> Self:
+        if self.time.timestamp() % (60 * self.minutes):
+            raise ValueError(f"time must end a whole {self.minutes} minutes of the hour")
+        return self
+
+    @property
+    def depths_mm(self) -> list[float | None]:
+        return self.rain_mm if isinstance(self.rain_mm, list) else [self.rain_mm]
+
+
+class RadarVolume(_Placed):
+    """A radar volume that lies in the store. Its site is in the message or the station list."""
+
+    time: Time = Field(description="When the volume began")
+    reference: str = Field(max_length=1000, pattern=PRINTABLE, description="Below the store's root")
+    sha256: str = Field(pattern=r"^[0-9a-f]{64}$", description="Of the file as it lies there")
+    elevation_m: float | None = Field(None, ge=-450, le=9000, description="Of the antenna")
 
 
 class MonthlyObservation(Input):
@@ -167,4 +219,6 @@ class SoundingObservation(Input):
     ship_groups: ShipGroups | None = None
 
 
-Observation = HourlyObservation | DailyObservation | Fix | SoundingObservation
+Observation = (
+    HourlyObservation | DailyObservation | RainIntervals | Fix | SoundingObservation | RadarVolume
+)

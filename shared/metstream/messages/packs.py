@@ -14,8 +14,8 @@ from pydantic_core import from_json, to_json
 from metstream.errors import InputError, MetstreamError
 
 from .fields import describe
-from .observations import SoundingObservation
-from .reference import DroughtCalibration, SoundingCalibration, Station
+from .observations import RadarVolume, SoundingObservation
+from .reference import DroughtCalibration, HumidityCalibration, SoundingCalibration, Station
 
 PACK_FORMAT = 1
 ROW_BITS = 20
@@ -45,6 +45,7 @@ class HourRow(NamedTuple):
     wind_ms: float | None
     wind_max_ms: float | None
     pressure_hpa: float | None
+    rain_duration_h: float | None = None
 
 
 class DayRow(NamedTuple):
@@ -139,6 +140,64 @@ class RangesRow(NamedTuple):
     entry: SoundingCalibration
 
 
+class LinesRow(NamedTuple):
+    station: str
+    seq: int
+    arrival_ms: int
+    entry: HumidityCalibration
+
+
+class RainRow(NamedTuple):
+    """Intervals in a row, up to `time_s`: short ones as reported, or hours that surface checked."""
+
+    station: str
+    seq: int
+    arrival_ms: int
+    issued_ms: int | None
+    time_s: int
+    minutes: int
+    lat: float | None
+    lon: float | None
+    rain_mm: list[float | None]
+
+
+class WetRow(NamedTuple):
+    """A checked hour that has rain, or had it before a correction."""
+
+    station: str
+    seq: int
+    arrival_ms: int
+    time_s: int
+    rain_mm: float | None
+    rain_duration_h: float | None
+    temperature_c: float | None
+    dewpoint_c: float | None
+    humidity_pct: float | None
+
+
+class VolumeRow(NamedTuple):
+    station: str
+    seq: int
+    arrival_ms: int
+    issued_ms: int | None
+    time_s: int
+    message: RadarVolume
+
+
+class ProfileRow(NamedTuple):
+    """The usable levels of a checked ascent. It goes to every partition, for any radar."""
+
+    station: str
+    seq: int
+    arrival_ms: int
+    time_s: int
+    lat: float | None
+    lon: float | None
+    height_m: list[float]
+    temperature_c: list[float]
+    dewpoint_c: list[float | None]
+
+
 class GradeRow(NamedTuple):
     """A station's drought on a day: grade 1 to 5, a code below, or None once it has left."""
 
@@ -162,6 +221,11 @@ Row = (
     | StationRow
     | CalibrationRow
     | RangesRow
+    | LinesRow
+    | RainRow
+    | WetRow
+    | VolumeRow
+    | ProfileRow
     | GradeRow
 )
 
@@ -174,12 +238,18 @@ ROW_TYPES: dict[str, type[Row]] = {
     "stations": StationRow,
     "calibrations": CalibrationRow,
     "ranges": RangesRow,
+    "lines": LinesRow,
+    "rain": RainRow,
+    "wet": WetRow,
+    "volumes": VolumeRow,
+    "profiles": ProfileRow,
     "grades": GradeRow,
 }
+FOR_EVERY_PARTITION = (ProfileRow,)
 _KINDS = {row_type: kind for kind, row_type in ROW_TYPES.items()}
 
 
-def version(row: HourRow | DayRow | FixRow | PartRow) -> Version:
+def version(row: HourRow | DayRow | FixRow | PartRow | VolumeRow) -> Version:
     """Of two versions of an observation the greater holds: later issue, then later arrival."""
     return (NEVER_ISSUED if row.issued_ms is None else row.issued_ms, row.arrival_ms, row.seq)
 
@@ -212,8 +282,9 @@ class Pack:
 @cache
 def pack_model(kind: str) -> type[BaseModel]:
     """The model of a pack on the wire: one list for each field of its rows."""
+    optional = ROW_TYPES[kind]._field_defaults  # older packs lack these columns
     columns: dict[str, Any] = {
-        name: (list[hint], ...)  # type: ignore[valid-type]
+        name: (list[hint], [] if name in optional else ...)  # type: ignore[valid-type]
         for name, hint in get_type_hints(ROW_TYPES[kind]).items()
     }
     header: dict[str, Any] = {"format": Literal[1], "kind": Literal[kind], "origin": str}
@@ -235,7 +306,11 @@ def decode_pack(value: bytes) -> Pack:
             )
         row_type = ROW_TYPES[raw["kind"]]
         model = pack_model(raw["kind"]).model_validate(raw)
-        columns = [getattr(model, name) for name in row_type._fields]
+        count, defaults = len(raw["seq"]), row_type._field_defaults
+        columns = [
+            getattr(model, name) if name in raw else [defaults[name]] * count
+            for name in row_type._fields
+        ]
         return Pack(raw["origin"], [row_type._make(row) for row in zip(*columns, strict=True)])
     except ValidationError as error:
         raise InputError(f"not a pack: {describe(error)}") from None

@@ -57,6 +57,19 @@ class StationDateProduct(Product):
         return f"{self.station}/{self.date}"
 
 
+class StationTimeProduct(Product):
+    station: str
+    time: dt.datetime
+
+    @property
+    def subject(self) -> str:
+        return self.station
+
+    @property
+    def key(self) -> str:
+        return f"{self.station}/{self.time.isoformat().replace('+00:00', 'Z')}"
+
+
 class Rejection(Output):
     """A reported value that failed a check and is used nowhere."""
 

@@ -8,7 +8,7 @@ from pydantic import AfterValidator, Field, model_validator
 
 from metstream.science.provinces import province_name
 
-from .fields import Date, Input, Latitude, Longitude, Name, StationId
+from .fields import Date, Input, Latitude, Longitude, Name, StationId, check_position
 
 NETWORK = "all"
 
@@ -49,8 +49,7 @@ class Station(_Reference):
 
     @model_validator(mode="after")
     def _check_pairs(self) -> Self:
-        if (self.lat is None) != (self.lon is None):
-            raise ValueError("lat and lon must come together")
+        check_position(self.lat, self.lon)
         if self.opened and self.closed and self.closed < self.opened:
             raise ValueError("closed is before opened")
         return self
@@ -135,8 +134,22 @@ class SoundingCalibration(_Reference):
     changes: RangesBySlot = Field(description="Over 24 hours, for clause 4.5")
 
 
-Calibration = DroughtCalibration | SoundingCalibration
+_Line = tuple[Annotated[float, Field(ge=-200, le=300)], Annotated[float, Field(ge=-20, le=20)]]
+
+
+class HumidityCalibration(_Reference):
+    """A station's own lines of humidity against reflectivity, each an intercept and a slope."""
+
+    kind: Literal["humidity-calibration"]
+    format: Literal[1] = 1
+    hours: int = Field(description="The wet hours behind the fit")
+    overall: _Line = Field(description="In place of equation 13")
+    bands: list[_Line | None] = Field(min_length=6, max_length=6, description="Of Table 4")
+
+
+Calibration = DroughtCalibration | SoundingCalibration | HumidityCalibration
 CALIBRATIONS: dict[str, type[Calibration]] = {
     "drought-calibration": DroughtCalibration,
     "sounding-calibration": SoundingCalibration,
+    "humidity-calibration": HumidityCalibration,
 }

@@ -8,7 +8,7 @@ from pydantic import Field
 from metstream.science.soundings.profile import Flag
 
 from .observations import LevelKind
-from .products import REASONS, STATION_VERSION, Output, Product, Reasons
+from .products import REASONS, STATION_VERSION, Output, Product, Reasons, StationTimeProduct
 
 IfReported = Annotated[float | None, Field(exclude_if=lambda value: value is None)]
 
@@ -54,13 +54,11 @@ class FreezingLevel(Output):
     derived: bool = Field(description="Interpolated, since the station reported none")
 
 
-class CheckedSounding(Product):
+class CheckedSounding(StationTimeProduct):
     """An ascent checked by QX/T 123, revised as its parts arrive."""
 
     topic = "soundings.qc"
 
-    station: str
-    time: dt.datetime
     launch_time: dt.datetime | None
     lat: float | None
     lon: float | None
@@ -74,14 +72,6 @@ class CheckedSounding(Product):
     reasons: Reasons = Field(description=REASONS)
     calibration_version: str | None
     station_version: str | None = Field(description=STATION_VERSION)
-
-    @property
-    def subject(self) -> str:
-        return self.station
-
-    @property
-    def key(self) -> str:
-        return f"{self.station}/{self.time.isoformat().replace('+00:00', 'Z')}"
 
 
 class CheckRate(Output):

@@ -5,7 +5,15 @@ from dataclasses import dataclass
 from pydantic import BaseModel
 
 from .drought import DroughtDay, DroughtEvent, DroughtMonth, ProvinceDay
-from .observations import DailyObservation, Fix, HourlyObservation, SoundingObservation
+from .humidity import HumidityError, HumidityVolume, WetHour
+from .observations import (
+    DailyObservation,
+    Fix,
+    HourlyObservation,
+    RadarVolume,
+    RainIntervals,
+    SoundingObservation,
+)
 from .packs import pack_model
 from .products import (
     DeadLetter,
@@ -13,7 +21,8 @@ from .products import (
     StationDay,
     stamped,
 )
-from .reference import DroughtCalibration, SoundingCalibration, Station
+from .rainrate import RainStatistic
+from .reference import DroughtCalibration, HumidityCalibration, SoundingCalibration, Station
 from .soundings import CheckedSounding, SoundingMonth
 from .typhoon import TyphoonDay, TyphoonIndex, TyphoonStorm
 
@@ -21,12 +30,17 @@ OBS_HOURLY = "obs.hourly"
 OBS_DAILY = "obs.daily"
 OBS_SOUNDINGS = "obs.soundings"
 OBS_TRACKS = "obs.tracks"
+OBS_MINUTES = "obs.minutes"
+OBS_RADAR = "obs.radar"
 REFERENCE = "reference"
 PACKS_SURFACE = "packs.surface"
 PACKS_DROUGHT = "packs.drought"
 PACKS_PROVINCES = "packs.provinces"
 PACKS_SOUNDINGS = "packs.soundings"
 PACKS_TYPHOON = "packs.typhoon"
+PACKS_RAINRATE = "packs.rainrate"
+PACKS_HUMIDITY = "packs.humidity"
+PACKS_VOLUMES = "packs.volumes"
 
 JSON_TYPE = "application/json"
 TEMP_TYPE = "text/plain"
@@ -53,13 +67,15 @@ INPUT_TOPICS = (
     Topic(
         REFERENCE,
         "Station entries and calibrations",
-        (Station, DroughtCalibration, SoundingCalibration),
+        (Station, DroughtCalibration, SoundingCalibration, HumidityCalibration),
         True,
     ),
     Topic(OBS_HOURLY, "Hourly station observations", (HourlyObservation,)),
     Topic(OBS_DAILY, "Reported station days", (DailyObservation,)),
     Topic(OBS_SOUNDINGS, "Ascents, decoded or as they were sent", (SoundingObservation,)),
     Topic(OBS_TRACKS, "Tropical cyclone fixes", (Fix,)),
+    Topic(OBS_MINUTES, "Rain over 1 to 30 minutes", (RainIntervals,)),
+    Topic(OBS_RADAR, "References to radar volumes in the store", (RadarVolume,)),
 )
 PACK_TOPICS = (
     _packs(PACKS_SURFACE, "Input of surface", "hours", "days"),
@@ -68,6 +84,11 @@ PACK_TOPICS = (
     _packs(PACKS_SOUNDINGS, "Input of soundings", "parts", "stations", "ranges"),
     # A day's map spans the network, so one shard holds it.
     _packs(PACKS_TYPHOON, "Input of typhoon", "gauges", "fixes", "stations", single_partition=True),
+    _packs(PACKS_RAINRATE, "Input of rainrate", "rain", "stations"),
+    _packs(PACKS_HUMIDITY, "Input of humidity", "wet", "lines"),
+    _packs(
+        PACKS_VOLUMES, "Input of the second stage of humidity", "volumes", "profiles", "stations"
+    ),
 )
 PRODUCT_TOPICS = (
     _products(StationDay, "Checked station days"),
@@ -80,6 +101,10 @@ PRODUCT_TOPICS = (
     _products(TyphoonDay, "Station days with typhoon rain or wind"),
     _products(TyphoonIndex, "Typhoon indices by month and year"),
     _products(TyphoonStorm, "Each storm's stations, peaks and share of the index"),
+    _products(RainStatistic, "Rain rates by percentage of time, from gauges and the ITU maps"),
+    _products(WetHour, "Reflectivity and humidity of wet station hours"),
+    _products(HumidityError, "Each station's running bias and RMSE of that humidity"),
+    _products(HumidityVolume, "References to grids of humidity from radar volumes"),
     _products(DeadLetter, "Refused input"),
 )
 TOPICS = {topic.name: topic for topic in (*INPUT_TOPICS, *PACK_TOPICS, *PRODUCT_TOPICS)}

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from aiokafka.partitioner import murmur2
 
-from metstream.messages.packs import Pack, Row
+from metstream.messages.packs import FOR_EVERY_PARTITION, Pack, Row
 from metstream.messages.products import Product
 from metstream.messages.topics import JSON_TYPE
 from metstream.science.days import DAY_S, utc_time
@@ -90,8 +90,11 @@ def product_record(
 def pack_records(topic: str, pack: Pack, partitions: PartitionCounts) -> Iterator[Outgoing]:
     """The pack's rows, each on the partition of its key, in records of a bounded size."""
     by_partition: dict[int, list[Row]] = defaultdict(list)
-    for row in pack.rows:
-        by_partition[partition_of(row[0], partitions[topic])].append(row)
+    if isinstance(pack.rows[0], FOR_EVERY_PARTITION):
+        by_partition = {partition: list(pack.rows) for partition in range(partitions[topic])}
+    else:
+        for row in pack.rows:
+            by_partition[partition_of(row[0], partitions[topic])].append(row)
     for partition, rows in by_partition.items():
         for value in _encode_in_pieces(pack.origin, rows):
             yield Outgoing(topic, partition, None, value)

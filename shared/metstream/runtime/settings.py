@@ -21,6 +21,7 @@ from metstream.science.days import DayBoundary
 from metstream.science.provinces import province_name
 
 SETTINGS_FILE = "metstream.toml"
+_MOST_GRID_CELLS = 20_000_000
 
 Folder = Annotated[Path, AfterValidator(lambda path: path.expanduser().resolve())]
 Namespace = Annotated[
@@ -36,6 +37,12 @@ Scales = Annotated[
     Field(min_length=1),
     AfterValidator(lambda scales: tuple(sorted(set(scales)))),
 ]
+Percents = Annotated[
+    tuple[Annotated[float, Field(ge=1e-6, le=100)], ...],
+    Field(min_length=1),
+    AfterValidator(lambda percents: tuple(sorted({float(f"{p:g}") for p in percents}))),
+]
+Factor = Annotated[float, Field(gt=0, le=10)]
 MonthlyFactors = Annotated[
     tuple[Annotated[float, Field(ge=0)], ...], Field(min_length=12, max_length=12)
 ]
@@ -56,6 +63,7 @@ class Settings(BaseSettings):
     cache: Folder = Field(default_factory=lambda: platformdirs.user_cache_path("metstream"))
     kafka: str | None = None
     redis: str | None = Field(None, repr=False)
+    store: str | None = Field(None, repr=False)
     namespace: Namespace = "metstream"
     partitions: int = Field(4, ge=1)
     replication: int = Field(1, ge=1)
@@ -95,6 +103,31 @@ class Settings(BaseSettings):
     typhoon_maxima: Literal["network", "region"] = "network"
     typhoon_wind_max_ms: float | None = Field(None, gt=0)
     typhoon_rain_max_mm: float | None = Field(None, gt=0)
+
+    rainrate_maps: Folder | None = None
+    rainrate_percents: Percents = (0.001, 0.003, 0.01, 0.03, 0.1, 0.3, 1)
+    rainrate_coefficients: dict[Annotated[int, Field(ge=2, le=60)], tuple[Factor, Factor]] = {}
+
+    humidity_duration: bool = True
+    humidity_echo_dbz: float = 5
+    humidity_cloud_pct: float = Field(85, gt=0, le=100)
+    humidity_sounding_km: float = Field(300, gt=0)
+    humidity_sounding_hours: float = Field(12, gt=0, le=240)
+    humidity_volume_line: tuple[float, float] | None = None
+    humidity_range_km: float = Field(230, ge=1, le=500)
+    humidity_grid_km: float = Field(2, gt=0)
+    humidity_level_m: float = Field(250, gt=0)
+    humidity_top_m: float = Field(15_000, le=25_000)
+
+    @model_validator(mode="after")
+    def _check_grid(self) -> Self:
+        steps, levels = (
+            self.humidity_range_km // self.humidity_grid_km,
+            self.humidity_top_m // self.humidity_level_m,
+        )
+        if steps < 1 or levels < 2 or (2 * steps + 1) ** 2 * levels > _MOST_GRID_CELLS:
+            raise ValueError(f"the humidity grid needs 3 by 3 by 2 to {_MOST_GRID_CELLS:,} cells")
+        return self
 
     @model_validator(mode="after")
     def _check_soil(self) -> Self:

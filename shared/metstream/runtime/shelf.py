@@ -1,6 +1,6 @@
 """Which of a station's days or ascents are kept in the state."""
 
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from dataclasses import dataclass, field
 
 _PARKING_PLACES = 4
@@ -31,3 +31,10 @@ class Shelf:
         parking = list(to_park)
         waiting = [time for time in self.parked if time not in parking]
         self.parked = [*waiting, *parking][-_PARKING_PLACES:]
+
+    def take(self, touched: Collection[int], horizon: int) -> set[int]:
+        """Restock, parking whatever is late. Returns the times that are not kept."""
+        known = self.times | set(touched)
+        late = [time for time in sorted(touched) if self.is_late(time, horizon)]
+        self.restock(touched, late, horizon)
+        return known - self.times

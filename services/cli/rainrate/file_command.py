@@ -1,0 +1,127 @@
+"""`rainrate`: the rainrate service's products, straight from files or for a place."""
+
+from collections import Counter, defaultdict
+from collections.abc import Sequence
+from pathlib import Path
+
+from metstream.errors import InputError
+from metstream.formats.rain_maps import NO_MAPS, find_maps, load_maps
+from metstream.formats.reading import ReadOptions
+from metstream.messages.observations import HourlyObservation, RainIntervals
+from metstream.messages.packs import RainRow
+from metstream.messages.rainrate import RainStatistic
+from metstream.runtime.settings import Settings
+from metstream.runtime.state import State
+from metstream.science.days import DAY_S
+from metstream.science.rainrate.conversion import FIT_PERCENTS, TABLE_1, fit_coefficients
+from metstream.science.rainrate.exceedance import YEAR_MIN, Histogram, exceeded_mm_h
+
+from ...rainrate.products import statistics
+from ...rainrate.record import DISTRIBUTIONS
+from ..console import say, warn_of_many, warn_of_stations
+from ..flags import Format
+from ..loading import Loaded, load
+from ..offline import final_products, rows_of, run_steps, surface_rows
+from ..output import print_products, print_rows
+
+_GAUGES = (HourlyObservation, RainIntervals)
+
+
+def run_rainrate(
+    files: Sequence[Path],
+    stations: Path | None,
+    options: ReadOptions,
+    settings: Settings,
+    output: Format,
+    plot: Path | None,
+) -> None:
+    loaded = load(files, _GAUGES, stations, options, settings)
+    if files:
+        products = _of_gauges(loaded, files, options, settings)
+    else:
+        products = _of_places(loaded, options, settings)
+    if plot:
+        from .plot import draw_curves
+
+        draw_curves(products, plot)
+    if output == Format.TABLE:
+        products.sort(key=lambda each: (each.subject, each.source, each.percent))
+    bodies = [product.model_dump_json().encode() for product in products]
+    print_products(RainStatistic.topic, bodies, output)
+
+
+def _of_places(loaded: Loaded, options: ReadOptions, settings: Settings) -> list[RainStatistic]:
+    load_maps(settings.rainrate_maps)
+    products = []
+    if options.lat is not None and options.lon is not None:
+        products += statistics(options.station, (options.lat, options.lon), {}, settings)
+    for name, entry in loaded.stations.items():
+        if entry.lat is not None and entry.lon is not None:
+            products += statistics(name, (entry.lat, entry.lon), {}, settings, entry.version)
+    unplaced = [name for name, entry in loaded.stations.items() if entry.lat is None]
+    warn_of_stations(unplaced, "no position, so no rate")
+    return products
+
+
+def _of_gauges(
+    loaded: Loaded, files: Sequence[Path], options: ReadOptions, settings: Settings
+) -> list[RainStatistic]:
+    rows = _rain_rows(loaded, options, settings)
+    if options.lat is not None:
+        if len({row.station for row in rows}) > 1:
+            raise InputError("--lat and --lon place one gauge; for several use --stations")
+        rows = [row._replace(lat=options.lat, lon=options.lon) for row in rows]
+    outcome = run_steps("rainrate", [*rows_of(loaded.stations.values()), *rows], settings)
+    warn_of_many(outcome.warnings)
+    bodies = final_products(outcome, RainStatistic.topic)
+    products = [RainStatistic.model_validate_json(body) for body in bodies]
+    gauges = [product for product in products if product.source == "gauge"]
+    if not gauges:
+        raise InputError(f"{files[0]}: it holds no valid value of rain")
+    if find_maps(settings.rainrate_maps) is None:
+        say(f"warning: {NO_MAPS}")
+    else:
+        unplaced = {product.subject for product in gauges if product.lat is None}
+        warn_of_stations(unplaced, "no position (or --lat, --lon), so no rate from the maps")
+    for reason in sorted({p.reasons["rate_mm_h"] for p in gauges if p.rate_mm_h is None}):
+        say(f"note: {reason}")
+    return products
+
+
+def _rain_rows(loaded: Loaded, options: ReadOptions, settings: Settings) -> list[RainRow]:
+    """As if they came late enough for this month to be closed too."""
+    intervals = (e.message for e in loaded.entries if isinstance(e.message, RainIntervals))
+    rows = [*surface_rows(loaded, settings), *rows_of(intervals)]
+    arrival_ms = (int(options.now.timestamp()) + 33 * DAY_S) * 1000
+    return [row._replace(arrival_ms=arrival_ms) for row in rows if isinstance(row, RainRow)]
+
+
+def print_fits(
+    files: Sequence[Path], options: ReadOptions, settings: Settings, output: Format
+) -> None:
+    """Annex 3's coefficients from the pooled minutes of all the gauges."""
+    rows = _rain_rows(load(files, _GAUGES, None, options, settings), options, settings)
+    state, pooled = State(), defaultdict[int, Histogram](Counter)
+    warn_of_many(run_steps("rainrate", rows, settings, state).warnings)
+    for station in {row.station for row in rows}:
+        found = state.get(DISTRIBUTIONS, station)
+        for step, counts in (
+            found.series[1].histograms.items() if found and 1 in found.series else ()
+        ):
+            pooled[step].update(counts)
+    if not pooled[60]:
+        raise InputError("--fit needs a gauge's rain over 1 minute: see --minutes and --tips")
+    rates = {step: exceeded_mm_h(counts, step, FIT_PERCENTS) for step, counts in pooled.items()}
+    try:
+        fits = {step: fit_coefficients(rates[step], rates[1]) for step in sorted(rates)[1:]}
+    except ValueError as error:
+        raise InputError(f"--fit: {error}") from None
+    years = round(pooled[1].total() / YEAR_MIN, 2)
+    table = [
+        {"minutes": step, **fit._asdict(), "years": years}
+        | dict(zip(("table_a", "table_b"), TABLE_1.get(step, (None, None)), strict=True))
+        for step, fit in fits.items()
+    ]
+    print_rows(table, output)
+    a, b = fits[60]
+    say(f"For hourly gauges use --coefficients 60={a},{b}, or the setting rainrate_coefficients")

@@ -1,0 +1,84 @@
+"""The products of wet hours."""
+
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from metstream.messages.humidity import WetHour
+from metstream.messages.reference import HumidityCalibration
+from metstream.runtime.settings import Settings
+from metstream.science.arrays import floats, optional
+from metstream.science.days import utc_time
+from metstream.science.humidity import lines
+from metstream.science.humidity.saturation import humidity_from_dewpoint_pct
+
+DECIMALS = 4
+_UNMEASURED = "the station gave neither humidity nor a dew point with its temperature"
+
+
+class Hour(NamedTuple):
+    """The fields are those of a WetRow."""
+
+    time_s: int
+    rain_mm: float | None
+    rain_duration_h: float | None
+    temperature_c: float | None
+    dewpoint_c: float | None
+    humidity_pct: float | None
+
+
+def wet_hours(
+    hours: Sequence[tuple[str, Hour]], calibration: HumidityCalibration | None, settings: Settings
+) -> list[WetHour]:
+    """For stations that share a calibration. An hour without rain gives a withdrawal."""
+    if not hours:
+        return []
+    columns = map(floats, zip(*(hour for _, hour in hours), strict=True))
+    _, rain_mm, duration_h, temperature_c, dewpoint_c, measured_pct = columns
+    is_timed = settings.humidity_duration & (duration_h > 0) & (duration_h <= 1)
+    intensity_mm_h = rain_mm / np.where(is_timed, duration_h, 1)
+    dbz, chosen = lines.reflectivity_dbz(intensity_mm_h), _lines(calibration)
+    from_dewpoint_pct = np.minimum(humidity_from_dewpoint_pct(temperature_c, dewpoint_c), 100)
+    numbers = {
+        "intensity_mm_h": intensity_mm_h,
+        "reflectivity_dbz": dbz,
+        "humidity_pct": lines.humidity_pct(dbz, temperature_c, chosen),
+        "observed_pct": np.where(np.isnan(measured_pct), from_dewpoint_pct, measured_pct),
+    }
+    rows = zip(*(optional(values, DECIMALS) for values in numbers.values()), strict=True)
+    names = ("fitted-line", "fitted-band") if calibration else ("equation-13", "table-4")
+    methods = [*(names[line is not None] for line in chosen.bands), names[0]]
+    version = calibration.version if calibration else None
+    return [
+        _product(station, hour, dict(zip(numbers, row, strict=True)), methods[band], version)
+        for (station, hour), row, band in zip(
+            hours, rows, lines.band_of(temperature_c).tolist(), strict=True
+        )
+    ]
+
+
+def _lines(calibration: HumidityCalibration | None) -> lines.Lines:
+    if calibration is None:
+        return lines.PAPER
+    bands = [line and lines.Line(*line) for line in calibration.bands]
+    return lines.Lines(lines.Line(*calibration.overall), bands)
+
+
+def _product(
+    station: str, hour: Hour, numbers: dict[str, Any], method: Any, version: str | None
+) -> WetHour:
+    reasons = {"observed_pct": _UNMEASURED} if numbers["observed_pct"] is None else {}
+    if hour.temperature_c is None:
+        reasons["temperature_c"] = "none was reported, so the line for all temperatures is used"
+    return WetHour(
+        station=station,
+        time=utc_time(hour.time_s),
+        rain_mm=hour.rain_mm,
+        temperature_c=hour.temperature_c,
+        **numbers,
+        method=method if hour.rain_mm else None,
+        withdrawn=not hour.rain_mm,
+        reasons=reasons,
+        calibration_version=version,
+    )

@@ -1,0 +1,89 @@
+"""What rainrate keeps of a gauge: its recent intervals, and histograms of all closed months."""
+
+import zlib
+from collections import Counter
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from metstream.messages.packs import NEVER_ISSUED, RainRow
+from metstream.runtime.ledger import Ledger
+from metstream.runtime.state import Table
+from metstream.science.arrays import Ints
+from metstream.science.days import DAY_S
+from metstream.science.rainrate.exceedance import MISSING, histogram, steps_of
+
+HOURLY_MIN = 60
+
+
+@dataclass
+class Gauge:
+    """The part that every interval touches."""
+
+    ledgers: dict[int, Ledger] = field(default_factory=dict)  # by minutes
+    closed_day: int | None = None  # the last of the last closed month
+    place: tuple[int, float, float] | None = None  # the newest time with a position, and that
+
+
+@dataclass
+class Series:
+    """A gauge's intervals of one length in its closed months."""
+
+    histograms: dict[int, dict[int, int]] = field(default_factory=dict)  # by step, then depth
+    days_by_month: dict[str, int] = field(default_factory=dict)  # of the latest; with valid rain
+
+    def count(self, depths: Ints, minutes: int, month: str, sign: int) -> None:
+        """Add a day, or take it away."""
+        for step in steps_of(minutes):
+            counts = self.histograms.setdefault(step, {})
+            for depth, intervals in histogram(depths, step // minutes).items():
+                counts[depth] = counts.get(depth, 0) + sign * intervals
+                if not counts[depth]:
+                    del counts[depth]
+        if (depths != MISSING).any():
+            days = Counter(self.days_by_month)
+            days[month] += sign
+            self.days_by_month = dict(sorted((+days).items())[-_MONTHS_KEPT:])
+
+
+@dataclass
+class Distribution:
+    series: dict[int, Series] = field(default_factory=dict)  # by minutes
+    sent: dict[str, str] = field(default_factory=dict)  # by 'SOURCE/PERCENT'
+
+
+_MONTHS_KEPT = 24
+
+
+def empty_day(minutes: int) -> Ints:
+    """Rows of depth, issue and arrival. Hours need no version, since surface has ranked them."""
+    rows = [MISSING] if minutes == HOURLY_MIN else [MISSING, NEVER_ISSUED, -1]
+    return np.repeat(np.array(rows)[:, None], DAY_S // 60 // minutes, axis=1)
+
+
+def upsert(day: Ints, first_slot: int, depths: Ints, row: RainRow) -> None:
+    slots = day[:, first_slot : first_slot + len(depths)]
+    if row.minutes == HOURLY_MIN:
+        slots[0] = depths
+        return
+    issued_ms = NEVER_ISSUED if row.issued_ms is None else row.issued_ms
+    wins = (issued_ms > slots[1]) | ((issued_ms == slots[1]) & (row.arrival_ms >= slots[2]))
+    slots[0, wins], slots[1, wins], slots[2, wins] = depths[wins], issued_ms, row.arrival_ms
+
+
+class _DayTable(Table[Ints]):
+    def __init__(self, name: str) -> None:
+        self.name = name
+
+    def _dump(self, value: Ints) -> bytes:
+        steps = np.diff(value, axis=1, prepend=0).astype("<i8")
+        return bytes([len(value)]) + zlib.compress(steps.tobytes(), 1, wbits=-15)
+
+    def _load(self, stored: bytes) -> Ints:
+        steps = np.frombuffer(zlib.decompress(stored[1:], wbits=-15), "<i8")
+        return steps.reshape(stored[0], -1).cumsum(axis=1)
+
+
+GAUGES = Table("gauge", Gauge)
+DISTRIBUTIONS = Table("distribution", Distribution)
+DAYS = _DayTable("day")  # by station, minutes and day

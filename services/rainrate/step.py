@@ -1,0 +1,170 @@
+"""The rainrate step: keep each gauge's intervals, and emit its statistics as months close."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+from metstream.messages import topics
+from metstream.messages.packs import Pack, RainRow, StationRow
+from metstream.messages.reference import Station
+from metstream.runtime.ledger import Ledger
+from metstream.runtime.settings import Settings
+from metstream.runtime.state import State, Table
+from metstream.runtime.step import Outcome, Service, rows_by_key
+from metstream.science.arrays import Ints, floats
+from metstream.science.days import DAY_S, DayBoundary, month_days, month_of, utc_time
+from metstream.science.rainrate.exceedance import MISSING, depths_um, most_rain_mm
+
+from .products import statistics, withdrawal
+from .record import DAYS, DISTRIBUTIONS, GAUGES, Distribution, Gauge, Series, empty_day, upsert
+
+STATIONS = Table("station", Station)
+_LONGEST_MONTH_DAYS = 31
+
+
+class Piece(NamedTuple):
+    """The intervals of a row that lie in one day."""
+
+    first_slot: int
+    depths: Ints
+    row: RainRow
+
+
+class Change(NamedTuple):
+    """A day to add to the histograms, or to take from them."""
+
+    minutes: int
+    day: int
+    depths: Ints
+    sign: int
+
+
+Pieces = dict[tuple[int, int], list[Piece]]  # by minutes and day
+
+
+def step(state: State, pack: Pack, settings: Settings) -> Outcome:
+    outcome = Outcome()
+    listed, measured = rows_by_key(pack, StationRow), rows_by_key(pack, RainRow)
+    for table in (GAUGES, STATIONS):
+        state.prefetch(table, [*listed, *measured])
+    for station, entries in listed.items():
+        state.put(STATIONS, station, entries[-1].entry)
+        if gauge := state.get(GAUGES, station):
+            _revise(state, station, gauge, [], entries[-1].arrival_ms, settings, outcome)
+
+    pieces = {s: _pieces(rows, settings.day_boundary, outcome) for s, rows in measured.items()}
+    state.prefetch(DAYS, (_key(s, *each) for s, own in pieces.items() for each in own))
+    for station, rows in measured.items():
+        gauge, arrival_ms = state.get(GAUGES, station) or Gauge(), max(r.arrival_ms for r in rows)
+        place_before = gauge.place and gauge.place[1:]
+        places = [(r.time_s, r.lat, r.lon) for r in rows if r.lat is not None and r.lon is not None]
+        gauge.place = max(filter(None, [gauge.place, *places]), default=None)
+        now_s = max(arrival_ms // 1000, *(row.time_s for row in rows))
+        changes = list(_close_months(state, station, gauge, now_s, settings.day_boundary))
+        changes += _store(state, station, gauge, pieces[station], settings, outcome)
+        state.put(GAUGES, station, gauge)
+        if changes or (gauge.place and gauge.place[1:]) != place_before:
+            _revise(state, station, gauge, changes, arrival_ms, settings, outcome)
+    return outcome
+
+
+def _key(station: str, minutes: int, day: int) -> str:
+    return f"{station}/{minutes}/{day}"
+
+
+def _pieces(rows: Sequence[RainRow], boundary: DayBoundary, outcome: Outcome) -> Pieces:
+    pieces: Pieces = defaultdict(list)
+    for row in rows:
+        depths, step_s = depths_um(floats(row.rain_mm), row.minutes), 60 * row.minutes
+        if wrong := int((depths == MISSING).sum()) - row.rain_mm.count(None):
+            outcome.warnings.append(
+                f"{row.station}: {wrong} intervals up to {utc_time(row.time_s).isoformat()} are "
+                f"outside 0 to {most_rain_mm(row.minutes)} mm, and are not used"
+            )
+        end_s = row.time_s - (len(depths) - 1) * step_s
+        while len(depths):
+            day = boundary.day_of(end_s)
+            slot = (end_s - boundary.end_s(day - 1)) // step_s - 1
+            taken = DAY_S // step_s - slot
+            pieces[row.minutes, day].append(Piece(slot, depths[:taken], row))
+            depths, end_s = depths[taken:], end_s + taken * step_s
+    return pieces
+
+
+def _close_months(
+    state: State, station: str, gauge: Gauge, now_s: int, boundary: DayBoundary
+) -> Iterator[Change]:
+    """A month closes with its last interval, or with anything that arrives after it."""
+    before, closed_day = gauge.closed_day, month_days(month_of(boundary.day_of(now_s + 1)))[0] - 1
+    if before is not None and closed_day <= before:
+        return
+    gauge.closed_day = closed_day
+    closing = [
+        (minutes, day)
+        for minutes, ledger in gauge.ledgers.items()
+        for day in ledger.shelf.times
+        if before is not None and before < day <= closed_day
+    ]
+    state.prefetch(DAYS, (_key(station, *each) for each in closing))
+    for minutes, day in closing:
+        if (stored := state.get(DAYS, _key(station, minutes, day))) is not None:
+            yield Change(minutes, day, stored[0], 1)
+
+
+def _store(
+    state: State, station: str, gauge: Gauge, pieces: Pieces, settings: Settings, outcome: Outcome
+) -> Iterator[Change]:
+    assert gauge.closed_day is not None
+    touched: dict[int, dict[int, Ints]] = defaultdict(dict)
+    for (minutes, day), own in pieces.items():
+        if gauge.ledgers.setdefault(minutes, Ledger()).is_settled(day):
+            outcome.counts["late_intervals"] += sum(len(piece.depths) for piece in own)
+            continue
+        before = state.get(DAYS, _key(station, minutes, day))
+        touched[minutes][day] = stored = empty_day(minutes) if before is None else before.copy()
+        for piece in own:
+            upsert(stored, *piece)
+        if day <= gauge.closed_day and (before is None or (before[0] != stored[0]).any()):
+            yield from [] if before is None else [Change(minutes, day, before[0], -1)]
+            yield Change(minutes, day, stored[0], 1)
+    # The days of an open month must stay, as they are not yet in the histograms.
+    horizon_days = max(settings.horizon_days, _LONGEST_MONTH_DAYS)
+    for minutes, days in touched.items():
+        kept_before = gauge.ledgers[minutes].shelf.times
+        leaving = gauge.ledgers[minutes].roll(days, horizon_days)
+        for day in leaving & kept_before:
+            state.delete(DAYS, _key(station, minutes, day))
+        for day in days.keys() - leaving:
+            state.put(DAYS, _key(station, minutes, day), days[day])
+
+
+def _revise(
+    state: State,
+    station: str,
+    gauge: Gauge,
+    changes: Sequence[Change],
+    arrival_ms: int,
+    settings: Settings,
+    outcome: Outcome,
+) -> None:
+    distribution = state.get(DISTRIBUTIONS, station) or Distribution()
+    for minutes, day, depths, sign in changes:
+        series = distribution.series.setdefault(minutes, Series())
+        series.count(depths, minutes, month_of(day), sign)
+    entry, place = state.get(STATIONS, station), gauge.place and gauge.place[1:]
+    if entry and entry.lat is not None and entry.lon is not None:
+        place = (entry.lat, entry.lon)
+    version = entry.version if entry else None
+    products = statistics(station, place, distribution.series, settings, version)
+    newest_day = max(ledger.shelf.recent[-1] for ledger in gauge.ledgers.values())
+    time_s, before = settings.day_boundary.end_s(newest_day), distribution.sent
+    distribution.sent = {}
+    for product in products:
+        name = product.key.removeprefix(f"{station}/")
+        distribution.sent[name] = outcome.emit(product, time_s, arrival_ms, before.pop(name, None))
+    for name in before:
+        outcome.emit(withdrawal(station, name), time_s, arrival_ms, None)
+    state.put(DISTRIBUTIONS, station, distribution)
+
+
+STAGES = (Service("rainrate", topics.PACKS_RAINRATE, step),)
