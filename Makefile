@@ -18,7 +18,7 @@ test-all: .venv/ready
 	$(BIN)/pytest --numprocesses 2 --dist loadfile
 
 install: $(BIN)/python
-	$(INSTALL) '.[dev,java]'
+	$(INSTALL) '.[dev,radar,itur,java]'
 	@touch .venv/ready
 
 lint: .venv/ready
@@ -39,7 +39,7 @@ clean:
 	rm -rf .venv build *.egg-info
 
 .venv/ready: pyproject.toml constraints.txt | $(BIN)/python
-	$(INSTALL) '.[dev$(JAVA_EXTRA)]'
+	$(INSTALL) '.[dev,radar,itur$(JAVA_EXTRA)]'
 	@touch $@
 
 $(BIN)/python:

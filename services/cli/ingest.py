@@ -30,10 +30,17 @@ _ROWS_IN_FLIGHT = 10_000
 
 
 def run_ingest(
-    files: Sequence[Path], stations: Path | None, options: ReadOptions, wait: bool
+    files: Sequence[Path],
+    stations: Path | None,
+    options: ReadOptions,
+    wait: bool,
+    dry_run: bool = False,
 ) -> None:
     if not files and not stations:
         raise InputError("name a file to ingest, or a station list with --stations")
+    if dry_run:
+        load(files, None, stations, options, load_settings())
+        return
     settings = locate(load_settings())
     loaded = load(files, None, stations, options, settings)
 

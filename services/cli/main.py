@@ -12,6 +12,7 @@ import typer
 from metstream.errors import MetstreamError
 
 from . import flags
+from .alerts import commands as alerts_commands
 from .drought import commands as drought_commands
 from .humidity import commands as humidity_commands
 from .rainrate import commands as rainrate_commands
@@ -30,6 +31,7 @@ calibrate_app = typer.Typer(no_args_is_help=True, help="Fit a climatology and pu
 _STREAM, _FILES = "On the stream", "On files, with no broker"
 app.add_typer(calibrate_app, name="calibrate", rich_help_panel=_STREAM)
 app.add_typer(drought_commands.calibrations_app, name="calibrations", rich_help_panel=_STREAM)
+app.add_typer(alerts_commands.alerts_app, name="alerts", rich_help_panel=_STREAM)
 
 
 def _show_version(asked: bool) -> None:
@@ -109,11 +111,14 @@ def ingest(
     files: flags.OptionalFiles = None,
     stations: flags.Stations = None,
     wait: Annotated[bool, typer.Option("--wait", help="Return once products are out.")] = False,
+    dry_run: Annotated[
+        bool, typer.Option("--dry-run", help="Only show how each file would be read.")
+    ] = False,
 ) -> None:
     """Recognise each file and publish it."""
     from .ingest import run_ingest
 
-    run_ingest(files or [], stations, options, wait)
+    run_ingest(files or [], stations, options, wait, dry_run)
 
 
 calibrate_app.command("drought")(drought_commands.calibrate_drought)

@@ -1,22 +1,20 @@
 """The services, each listed after those that feed it."""
 
 from importlib import import_module
+from importlib.util import find_spec
+from typing import TYPE_CHECKING, Any
 
 from metstream.errors import InputError
 from metstream.messages import topics
+from metstream.messages.topics import stage_name as stage_name
 from metstream.runtime.step import Service
+
+if TYPE_CHECKING:
+    from metstream.runtime.lifecycle import Work
 
 INTAKE = "intake"
 
-INPUTS: dict[str, tuple[str, ...]] = {
-    INTAKE: tuple(topic.name for topic in topics.INPUT_TOPICS),
-    "surface": (topics.PACKS_SURFACE,),
-    "drought": (topics.PACKS_DROUGHT, topics.PACKS_PROVINCES),
-    "soundings": (topics.PACKS_SOUNDINGS,),
-    "typhoon": (topics.PACKS_TYPHOON,),
-    "rainrate": (topics.PACKS_RAINRATE,),
-    "humidity": (topics.PACKS_HUMIDITY, topics.PACKS_VOLUMES),
-}
+INPUTS = topics.SERVICE_INPUTS
 NAMES = tuple(INPUTS)
 
 
@@ -25,15 +23,20 @@ def check_name(name: str) -> None:
         raise InputError(f"{name!r} is not a service; choose from {', '.join(NAMES)}")
 
 
-def stage_name(topic: str) -> str:
-    """The stage that a topic of packs feeds. A service's first stage has its name."""
-    return topic.removeprefix("packs.")
-
-
 def stages(service: str) -> tuple[Service, ...]:
     """Imported on demand, so that no process loads another service's science."""
-    found: tuple[Service, ...] = import_module(f"..{service}.step", __package__).STAGES
-    return found
+    return tuple(_part(service, "step", "STAGES") or ())
+
+
+def own_work(service: str) -> "Work | None":
+    """What a service does beside its stages, or in their place."""
+    work: Work | None = _part(service, "worker", "work")
+    return work
+
+
+def _part(service: str, module: str, name: str) -> Any:
+    path = f"..{service}.{module}"
+    return find_spec(path, __package__) and getattr(import_module(path, __package__), name)
 
 
 def stage(name: str) -> Service:

@@ -1,15 +1,11 @@
 """`up` and `serve`."""
 
-import asyncio
 import signal
 import time
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
 
-from redis import Redis
-
-from metstream.runtime.kafka import Kafka
-from metstream.runtime.lifecycle import run_service
+from metstream.runtime.lifecycle import run_service, together
 from metstream.runtime.local.stack import Stack, running_stack
 from metstream.runtime.settings import Settings, load_settings
 
@@ -22,20 +18,14 @@ _STOP_SIGNALS = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP)
 
 def run_serve(name: str) -> int:
     registry.check_name(name)
-    if name == registry.INTAKE:
-        from ..intake.worker import work
+    settings, stages, own_work = load_settings(), registry.stages(name), registry.own_work(name)
+    _check_files(settings, [name])
+    jobs = [own_work] if own_work else []
+    if stages:
+        from metstream.runtime.agent import Agent
 
-        return run_service(name, work, load_settings())
-
-    from metstream.runtime.agent import Agent
-
-    stages = registry.stages(name)
-    _check_files(load_settings(), [name])
-
-    async def run_agent(kafka: Kafka, redis: Redis, stop: asyncio.Event) -> None:
-        await Agent(stages, kafka, redis, stop).run()
-
-    return run_service(name, run_agent, load_settings())
+        jobs.append(lambda kafka, redis, stop: Agent(stages, kafka, redis, stop).run())
+    return run_service(name, together(jobs), settings)
 
 
 def _check_files(settings: Settings, services: Sequence[str]) -> None:

@@ -7,11 +7,10 @@ from rich.console import Console
 from rich.table import Table
 
 from metstream.errors import MetstreamError
-from metstream.messages.products import DeadLetter
 from metstream.runtime.local.home import locate
 from metstream.runtime.presence import live_workers
 from metstream.runtime.settings import load_settings
-from metstream.runtime.store import connect_redis, public_url
+from metstream.runtime.store import connect_redis
 
 from . import registry
 from .stream import Stream, on_stream
@@ -25,7 +24,7 @@ def run_status(wait: bool, as_json: bool) -> None:
         if wait:
             await stream.await_workers()
             await stream.catch_up()
-        return await _status(stream)
+        return await stream.status()
 
     settings = locate(load_settings(), _AWAIT_UP_S) if wait else locate(load_settings())
     status = on_stream(settings, report)
@@ -38,7 +37,8 @@ def run_status(wait: bool, as_json: bool) -> None:
         table.add_row(
             service["name"], pids or "down", str(service["lag"]), late_text(service["late"])
         )
-    print(f"Kafka {status['kafka']}\nRedis {status['redis']}\n")
+    print(f"Kafka {status['kafka']}\nRedis {status['redis']}")
+    print(f"Dashboard {status['gateway'] or 'down'}\n")
     Console().print(table)
     print(f"\nDead letters: {status['dead_letters']:,}")
     if status["waiting_volumes"]:
@@ -46,12 +46,8 @@ def run_status(wait: bool, as_json: bool) -> None:
 
 
 def waiting_text(stream: Stream) -> str:
-    count = _waiting_volumes(stream)
+    count = stream.waiting_volumes()
     return _WAITING.format(count) if count else ""
-
-
-def _waiting_volumes(stream: Stream) -> int:
-    return stream.counts("humidity")["waiting_volumes"]
 
 
 def late_text(counts: dict[str, int]) -> str:
@@ -64,28 +60,3 @@ def run_health(service: str) -> None:
     with connect_redis(settings.redis) as redis:
         if not any(worker.is_local for worker in live_workers(redis, settings, service)):
             raise MetstreamError(f"no worker of {service} is alive on this host")
-
-
-async def _status(stream: Stream) -> dict[str, Any]:
-    services = []
-    for name in registry.NAMES:
-        workers = stream.workers(name)
-        services.append(
-            {
-                "name": name,
-                "pid": workers[0].pid if workers else None,
-                "lag": await stream.lag(name),
-                "workers": [worker._asdict() for worker in workers],
-                "late": dict(stream.late_counts(name)),
-            }
-        )
-    letters = await stream.kafka.end_offsets([DeadLetter.topic])
-    return {
-        "kafka": stream.settings.kafka,
-        "redis": public_url(stream.settings.redis or ""),
-        "gateway": None,
-        "namespace": stream.settings.namespace,
-        "services": services,
-        "dead_letters": sum(letters.values()),
-        "waiting_volumes": _waiting_volumes(stream),
-    }

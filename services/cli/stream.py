@@ -3,23 +3,20 @@
 import asyncio
 import logging
 import time
-from collections import Counter
 from collections.abc import Awaitable, Callable, Iterator, Sequence
 from functools import partial
 from typing import TypeVar
 
 from aiokafka.errors import KafkaError
-from redis import Redis
 from redis.exceptions import RedisError
 from rich.progress import Progress
 
 from metstream.errors import MetstreamError, UnreachableError
-from metstream.runtime.kafka import Kafka, Offsets, connect_kafka
-from metstream.runtime.presence import Worker, live_workers
+from metstream.runtime.kafka import Offsets, connect_kafka
+from metstream.runtime.progress import StreamProgress
 from metstream.runtime.settings import Settings
-from metstream.runtime.store import PartitionStore, connect_redis
 
-from .registry import INPUTS, INTAKE, NAMES, stage_name
+from .registry import INPUTS, NAMES, stage_name
 
 T = TypeVar("T")
 
@@ -28,43 +25,14 @@ _ABSENT_S = 90
 _STALLED_S = 900
 
 
-class Stream:
-    def __init__(self, kafka: Kafka) -> None:
-        self.kafka = kafka
-        self.settings = kafka.settings
-        self._redis: Redis | None = None
-
-    @property
-    def redis(self) -> Redis:
-        """Connected when first needed, since publishing and reading need only Kafka."""
-        self._redis = self._redis or connect_redis(self.settings.redis)
-        return self._redis
-
-    def workers(self, service: str) -> list[Worker]:
-        return live_workers(self.redis, self.settings, service)
-
-    def counts(self, service: str) -> Counter[str]:
-        return sum((store.counts() for store in self._stores(service).values()), Counter())
-
-    def late_counts(self, service: str) -> Counter[str]:
-        return Counter({k: n for k, n in self.counts(service).items() if k.startswith("late_")})
-
-    async def lag(self, service: str, ends: Offsets | None = None) -> int:
-        """Input records, up to `ends` or the end, whose results are not yet in Kafka."""
-        ends = ends or await self.kafka.end_offsets(INPUTS[service])
-        if service == INTAKE:
-            done = await self.kafka.committed(service)
-        else:
-            done = {place: store.progress().sent for place, store in self._stores(service).items()}
-        return sum(max(end - done.get(place, 0), 0) for place, end in ends.items())
-
+class Stream(StreamProgress):
     async def catch_up(self, services: Sequence[str] = NAMES, bars: Progress | None = None) -> None:
         """Wait for what is on the topics now. Each stage's end is read once its feeder is done."""
         for service, inputs in _stage_inputs(services):
             ends = await _patiently(partial(self.kafka.end_offsets, inputs))
             look = partial(self._lag_and_presence, service, ends)
             lag = total = (await _patiently(look))[0]
-            label = service if service == INTAKE else stage_name(inputs[0])
+            label = service if len(inputs) > 1 else stage_name(inputs[0])
             bar = bars.add_task(f"{label} (records)", total=total) if bars and total else None
             moved_at = seen_at = time.monotonic()
             while lag:
@@ -94,19 +62,10 @@ class Stream:
     async def _lag_and_presence(self, service: str, ends: Offsets) -> tuple[int, bool]:
         return await self.lag(service, ends), bool(self.settings.redis and self.workers(service))
 
-    def _stores(self, service: str) -> dict[tuple[str, int], PartitionStore]:
-        return {
-            (topic, partition): PartitionStore(
-                self.redis, self.settings, stage_name(topic), partition
-            )
-            for topic in (INPUTS[service] if service != INTAKE else ())
-            for partition in range(self.kafka.partitions[topic])
-        }
-
 
 def _stage_inputs(services: Sequence[str]) -> Iterator[tuple[str, Sequence[str]]]:
     for service in services:
-        if service == INTAKE:
+        if stage_name(INPUTS[service][0]) != service:
             yield service, INPUTS[service]
         else:
             yield from ((service, [topic]) for topic in INPUTS[service])

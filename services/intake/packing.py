@@ -42,6 +42,7 @@ _ROUTES: dict[type[Row], tuple[str, ...]] = {
         topics.PACKS_TYPHOON,
         topics.PACKS_RAINRATE,
         topics.PACKS_VOLUMES,
+        *topics.SERVICE_INPUTS["alerts"],
     ),
     CalibrationRow: (topics.PACKS_DROUGHT,),
     RangesRow: (topics.PACKS_SOUNDINGS,),

@@ -4,7 +4,9 @@ from collections import defaultdict
 from collections.abc import Iterable, Sequence
 
 from metstream.messages import topics
+from metstream.messages.alert_topics import PACKS_SILENCE
 from metstream.messages.packs import DayRow, GaugeRow, HourRow, Pack, RainRow, Row, WetRow, version
+from metstream.messages.signals import SeenRow
 from metstream.runtime.settings import Settings
 from metstream.runtime.shelf import Shelf
 from metstream.runtime.state import State, Table
@@ -13,6 +15,7 @@ from metstream.runtime.step import Outcome, Service, rows_by_key
 from .gauges import built_gauge_row, open_gauge_row
 from .hours import changed_hours
 from .products import day_row, station_day
+from .seen import seen_rows
 from .stored_day import BLOCKS, StoredDay, block_key
 
 SHELVES = Table("shelf", Shelf)
@@ -27,6 +30,7 @@ def step(state: State, pack: Pack, settings: Settings) -> Outcome:
     state.prefetch(SHELVES, stations)
     work = []
     for station, rows in stations.items():
+        outcome.forwards += seen_rows(rows, boundary)
         by_day: dict[int, list[HourRow | DayRow]] = defaultdict(list)
         for row in rows:
             by_day[row.day if isinstance(row, DayRow) else boundary.day_of(row.time_s)].append(row)
@@ -105,5 +109,6 @@ _FORWARD_TO: dict[type[Row], str] = {
     GaugeRow: topics.PACKS_TYPHOON,
     RainRow: topics.PACKS_RAINRATE,
     WetRow: topics.PACKS_HUMIDITY,
+    SeenRow: PACKS_SILENCE,
 }
 STAGES = (Service("surface", topics.PACKS_SURFACE, step, _FORWARD_TO),)

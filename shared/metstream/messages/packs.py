@@ -15,7 +15,9 @@ from metstream.errors import InputError, MetstreamError
 
 from .fields import describe
 from .observations import RadarVolume, SoundingObservation
+from .promotion import PromotionRow
 from .reference import DroughtCalibration, HumidityCalibration, SoundingCalibration, Station
+from .signals import ALERT_ROW_TYPES, AlertRow
 
 PACK_FORMAT = 1
 ROW_BITS = 20
@@ -227,6 +229,8 @@ Row = (
     | VolumeRow
     | ProfileRow
     | GradeRow
+    | PromotionRow
+    | AlertRow
 )
 
 ROW_TYPES: dict[str, type[Row]] = {
@@ -244,6 +248,8 @@ ROW_TYPES: dict[str, type[Row]] = {
     "volumes": VolumeRow,
     "profiles": ProfileRow,
     "grades": GradeRow,
+    "promotions": PromotionRow,
+    **ALERT_ROW_TYPES,
 }
 FOR_EVERY_PARTITION = (ProfileRow,)
 _KINDS = {row_type: kind for kind, row_type in ROW_TYPES.items()}

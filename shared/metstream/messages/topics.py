@@ -1,9 +1,6 @@
 """The topic table. Names here lack the namespace prefix."""
 
-from dataclasses import dataclass
-
-from pydantic import BaseModel
-
+from .alert_topics import ALERT_INTERNAL_TOPICS, ALERT_PACK_TOPICS, ALERT_PRODUCT_TOPICS
 from .drought import DroughtDay, DroughtEvent, DroughtMonth, ProvinceDay
 from .humidity import HumidityError, HumidityVolume, WetHour
 from .observations import (
@@ -14,16 +11,15 @@ from .observations import (
     RainIntervals,
     SoundingObservation,
 )
-from .packs import pack_model
 from .products import (
     DeadLetter,
-    Product,
     StationDay,
-    stamped,
 )
 from .rainrate import RainStatistic
 from .reference import DroughtCalibration, HumidityCalibration, SoundingCalibration, Station
 from .soundings import CheckedSounding, SoundingMonth
+from .topic import Topic as Topic
+from .topic import pack_topic, product_topic
 from .typhoon import TyphoonDay, TyphoonIndex, TyphoonStorm
 
 OBS_HOURLY = "obs.hourly"
@@ -47,22 +43,6 @@ TEMP_TYPE = "text/plain"
 BUFR_TYPE = "application/bufr"
 
 
-@dataclass(frozen=True)
-class Topic:
-    name: str
-    summary: str
-    models: tuple[type[BaseModel], ...]
-    single_partition: bool = False
-
-
-def _packs(name: str, summary: str, *kinds: str, single_partition: bool = False) -> Topic:
-    return Topic(name, summary, tuple(pack_model(kind) for kind in kinds), single_partition)
-
-
-def _products(product: type[Product], summary: str) -> Topic:
-    return Topic(product.topic, summary, (stamped(product),))
-
-
 INPUT_TOPICS = (
     Topic(
         REFERENCE,
@@ -78,33 +58,58 @@ INPUT_TOPICS = (
     Topic(OBS_RADAR, "References to radar volumes in the store", (RadarVolume,)),
 )
 PACK_TOPICS = (
-    _packs(PACKS_SURFACE, "Input of surface", "hours", "days"),
-    _packs(PACKS_DROUGHT, "Input of drought", "days", "stations", "calibrations"),
-    _packs(PACKS_PROVINCES, "Input of the second stage of drought", "grades"),
-    _packs(PACKS_SOUNDINGS, "Input of soundings", "parts", "stations", "ranges"),
+    pack_topic(PACKS_SURFACE, "Input of surface", "hours", "days"),
+    pack_topic(PACKS_DROUGHT, "Input of drought", "days", "stations", "calibrations"),
+    pack_topic(PACKS_PROVINCES, "Input of the second stage of drought", "grades"),
+    pack_topic(PACKS_SOUNDINGS, "Input of soundings", "parts", "stations", "ranges"),
     # A day's map spans the network, so one shard holds it.
-    _packs(PACKS_TYPHOON, "Input of typhoon", "gauges", "fixes", "stations", single_partition=True),
-    _packs(PACKS_RAINRATE, "Input of rainrate", "rain", "stations"),
-    _packs(PACKS_HUMIDITY, "Input of humidity", "wet", "lines"),
-    _packs(
+    pack_topic(
+        PACKS_TYPHOON, "Input of typhoon", "gauges", "fixes", "stations", single_partition=True
+    ),
+    pack_topic(PACKS_RAINRATE, "Input of rainrate", "rain", "stations"),
+    pack_topic(PACKS_HUMIDITY, "Input of humidity", "wet", "lines"),
+    pack_topic(
         PACKS_VOLUMES, "Input of the second stage of humidity", "volumes", "profiles", "stations"
     ),
+    *ALERT_PACK_TOPICS,
 )
 PRODUCT_TOPICS = (
-    _products(StationDay, "Checked station days"),
-    _products(DroughtDay, "The daily drought index"),
-    _products(DroughtMonth, "The monthly drought indices"),
-    _products(DroughtEvent, "Drought events at stations"),
-    _products(ProvinceDay, "The share of a province's stations in each drought grade"),
-    _products(CheckedSounding, "Checked ascents"),
-    _products(SoundingMonth, "Each station's ascents and flag rates, by month"),
-    _products(TyphoonDay, "Station days with typhoon rain or wind"),
-    _products(TyphoonIndex, "Typhoon indices by month and year"),
-    _products(TyphoonStorm, "Each storm's stations, peaks and share of the index"),
-    _products(RainStatistic, "Rain rates by percentage of time, from gauges and the ITU maps"),
-    _products(WetHour, "Reflectivity and humidity of wet station hours"),
-    _products(HumidityError, "Each station's running bias and RMSE of that humidity"),
-    _products(HumidityVolume, "References to grids of humidity from radar volumes"),
-    _products(DeadLetter, "Refused input"),
+    product_topic(StationDay, "Checked station days"),
+    product_topic(DroughtDay, "The daily drought index"),
+    product_topic(DroughtMonth, "The monthly drought indices"),
+    product_topic(DroughtEvent, "Drought events at stations"),
+    product_topic(ProvinceDay, "The share of a province's stations in each drought grade"),
+    product_topic(CheckedSounding, "Checked ascents"),
+    product_topic(SoundingMonth, "Each station's ascents and flag rates, by month"),
+    product_topic(TyphoonDay, "Station days with typhoon rain or wind"),
+    product_topic(TyphoonIndex, "Typhoon indices by month and year"),
+    product_topic(TyphoonStorm, "Each storm's stations, peaks and share of the index"),
+    product_topic(RainStatistic, "Rain rates by percentage of time, from gauges and the ITU maps"),
+    product_topic(WetHour, "Reflectivity and humidity of wet station hours"),
+    product_topic(HumidityError, "Each station's running bias and RMSE of that humidity"),
+    product_topic(HumidityVolume, "References to grids of humidity from radar volumes"),
+    *ALERT_PRODUCT_TOPICS,
+    product_topic(DeadLetter, "Refused input"),
 )
-TOPICS = {topic.name: topic for topic in (*INPUT_TOPICS, *PACK_TOPICS, *PRODUCT_TOPICS)}
+TOPICS = {
+    topic.name: topic
+    for topic in (*INPUT_TOPICS, *PACK_TOPICS, *PRODUCT_TOPICS, *ALERT_INTERNAL_TOPICS)
+}
+
+# What each service reads. Each comes after those that feed it.
+SERVICE_INPUTS: dict[str, tuple[str, ...]] = {
+    "intake": tuple(topic.name for topic in INPUT_TOPICS),
+    "surface": (PACKS_SURFACE,),
+    "drought": (PACKS_DROUGHT, PACKS_PROVINCES),
+    "soundings": (PACKS_SOUNDINGS,),
+    "typhoon": (PACKS_TYPHOON,),
+    "rainrate": (PACKS_RAINRATE,),
+    "humidity": (PACKS_HUMIDITY, PACKS_VOLUMES),
+    "alerts": tuple(topic.name for topic in ALERT_PACK_TOPICS),
+    "gateway": (REFERENCE, OBS_TRACKS, *(topic.name for topic in PRODUCT_TOPICS)),
+}
+
+
+def stage_name(topic: str) -> str:
+    """The stage that a topic of packs feeds. A service's first stage has its name."""
+    return topic.removeprefix("packs.")

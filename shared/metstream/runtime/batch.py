@@ -2,16 +2,19 @@
 
 import logging
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 
 from pydantic_core import to_json
 from redis.exceptions import RedisError
 
 from metstream.errors import InputError, MetstreamError
+from metstream.messages.alert_topics import PACKS_ALERTS
 from metstream.messages.packs import Pack, decode_pack, sequence_number
+from metstream.messages.signals import SIGNALLING_TOPICS, SignalRow, signal_of
 
 from .letters import refuse_record
+from .promotion import promote
 from .records import MAX_RECORD_BYTES, Emission, Incoming
 from .settings import Settings
 from .state import State, Table
@@ -40,23 +43,45 @@ def run_batch(
     service: Service, state: State, records: Sequence[Incoming], settings: Settings
 ) -> BatchResult:
     """Step once for each record, so that where a batch ends changes no result."""
-    result = BatchResult()
-    counts = Counter(state.get(_COUNTS) or {})
-    for record in records:
-        outcome = _run_record(service, state, record, settings)
+    steps = ((record, _run_record(service, state, record, settings)) for record in records)
+    return _collect(service, state, steps)
+
+
+def run_packs(
+    service: Service, state: State, packs: Sequence[Pack], place: Incoming, settings: Settings
+) -> BatchResult:
+    """For a replay, whose packs lie on no topic and hold no repeats. Letters name `place`."""
+    steps = ((place, _run_isolating(service, state, pack, settings, place, 0)) for pack in packs)
+    return _collect(service, state, steps)
+
+
+def _collect(
+    service: Service, state: State, steps: Iterable[tuple[Incoming, Outcome]]
+) -> BatchResult:
+    result, counts = BatchResult(), Counter[str]()
+    routes = {**service.forward_to, SignalRow: PACKS_ALERTS}
+    for record, outcome in steps:
         result.emissions += outcome.emissions
         counts.update(outcome.counts)
         for warning in outcome.warnings:
             log.warning(warning)
-        for row_type, topic in service.forward_to.items():
-            own = (row for row in outcome.forwards if isinstance(row, row_type))
+        forwards = [*outcome.forwards, *_signals(outcome.emissions)]
+        for row_type, topic in routes.items():
+            own = (row for row in forwards if isinstance(row, row_type))
             rows = [r._replace(seq=sequence_number(record.offset, n)) for n, r in enumerate(own)]
             if rows:
                 result.forwards.append((topic, Pack(f"{record.topic}/{record.partition}", rows)))
+    counts.update(state.get(_COUNTS) or {})
     state.put(_COUNTS, "", dict(counts))
-    newest = {(emission.topic, emission.key): emission for emission in result.emissions}
+    newest = {(each.topic, each.key, each.revision): each for each in result.emissions}
     result.emissions = list(newest.values())
     return result
+
+
+def _signals(emissions: Iterable[Emission]) -> Iterator[SignalRow]:
+    for emission in emissions:
+        if emission.topic in SIGNALLING_TOPICS and (signal := signal_of(*emission[:6])):
+            yield signal
 
 
 def _run_record(service: Service, state: State, record: Incoming, settings: Settings) -> Outcome:
@@ -67,6 +92,8 @@ def _run_record(service: Service, state: State, record: Incoming, settings: Sett
     unseen = _drop_repeats(state, pack)
     if not unseen.rows:
         return Outcome()
+    if unseen.kind == "promotions":
+        return promote(state, unseen, keep=[_WATERMARKS.field("")])
     return _run_isolating(service, state, unseen, settings, record, first_row=0)
 
 

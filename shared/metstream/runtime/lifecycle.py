@@ -5,7 +5,7 @@ import logging
 import os
 import signal
 import threading
-from collections.abc import Awaitable, Callable
+from collections.abc import Awaitable, Callable, Sequence
 from contextlib import suppress
 
 from redis import Redis
@@ -30,6 +30,20 @@ async def pause(stop: asyncio.Event, seconds: float) -> bool:
     with suppress(TimeoutError):
         await asyncio.wait_for(stop.wait(), seconds)
     return stop.is_set()
+
+
+def together(jobs: Sequence[Work]) -> Work:
+    """When one job ends or fails, the others are told to stop."""
+
+    async def work(kafka: Kafka, redis: Redis, stop: asyncio.Event) -> None:
+        tasks = [asyncio.ensure_future(job(kafka, redis, stop)) for job in jobs]
+        done, _ = await asyncio.wait(tasks, return_when=asyncio.FIRST_COMPLETED)
+        stop.set()
+        await asyncio.wait(tasks)
+        for task in (*done, *tasks):
+            task.result()
+
+    return work
 
 
 def run_service(name: str, work: Work, settings: Settings) -> int:

@@ -9,7 +9,7 @@ from typing import NamedTuple
 from aiokafka.partitioner import murmur2
 
 from metstream.messages.packs import FOR_EVERY_PARTITION, Pack, Row
-from metstream.messages.products import Product
+from metstream.messages.products import Mode, Product
 from metstream.messages.topics import JSON_TYPE
 from metstream.science.days import DAY_S, utc_time
 
@@ -48,6 +48,9 @@ class Emission(NamedTuple):
     time_s: int
     arrival_ms: int
     body: bytes
+    # For a product whose every revision matters, such as an alert: its step numbers them, so a
+    # rebuild repeats its ids, and one revision does not displace another in a batch.
+    revision: int | None = None
 
     @classmethod
     def of(cls, product: Product, time_s: int, arrival_ms: int) -> "Emission":
@@ -61,13 +64,25 @@ def partition_of(key: str, partitions: int) -> int:
     return int(murmur2(key.encode()) & 0x7FFFFFFF) % partitions
 
 
+def mode_of(time_s: int, arrival_ms: int) -> Mode:
+    return "archive" if arrival_ms / 1000 - time_s > ARCHIVE_AFTER_S else "live"
+
+
 def product_record(
-    emission: Emission, revision: int, source: str, partitions: PartitionCounts
+    emission: Emission,
+    revision: int,
+    source: str,
+    partitions: PartitionCounts,
+    mode: Mode | None = None,
 ) -> Outgoing:
     """The record of a product, with its id, revision, mode and CloudEvents headers."""
     name = hashlib.sha256(f"{emission.topic}/{emission.key}".encode()).hexdigest()[:20]
+    mode = mode or mode_of(emission.time_s, emission.arrival_ms)
+    if emission.revision is not None:
+        # A rebuild under other settings could give this revision another content.
+        name = hashlib.sha256(f"{name}/{mode}/".encode() + emission.body).hexdigest()[:20]
+        revision = emission.revision
     event_id = f"{name}-{revision}"
-    mode = "archive" if emission.arrival_ms / 1000 - emission.time_s > ARCHIVE_AFTER_S else "live"
     stamp = f'{{"id":"{event_id}","revision":{revision},"mode":"{mode}",'
     headers = {
         "content-type": JSON_TYPE,

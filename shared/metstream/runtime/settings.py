@@ -20,6 +20,9 @@ from metstream.messages.reference import RegionName
 from metstream.science.days import DayBoundary
 from metstream.science.provinces import province_name
 
+from .alert_settings import AlertSettings
+from .gateway_settings import GatewaySettings
+
 SETTINGS_FILE = "metstream.toml"
 _MOST_GRID_CELLS = 20_000_000
 
@@ -48,7 +51,7 @@ MonthlyFactors = Annotated[
 ]
 
 
-class Settings(BaseSettings):
+class Settings(BaseSettings, AlertSettings, GatewaySettings):
     """Every setting. docs/settings.md explains them."""
 
     model_config = SettingsConfigDict(

@@ -47,14 +47,22 @@ def refuse_newer(state_format: int) -> None:
         )
 
 
+def _nothing(fields: Sequence[str]) -> list[None]:
+    return [None] * len(fields)
+
+
 class State:
     """Reads through to the store and collects writes. With no store, it lives in memory.
 
     Every `get` decodes anew, so changing a value changes nothing until it is `put`.
     """
 
-    def __init__(self, load: Loader = lambda fields: [None] * len(fields)) -> None:
+    def __init__(self, load: Loader = _nothing, load_staged: Loader = _nothing) -> None:
         self.changes: Changes = {}
+        # A promoted replay's state is staged beside the live one, and then takes its place.
+        self.staged: Changes = {}
+        self.restaged = self.switched = False
+        self._load_staged = load_staged
         self._load = load
         self._loaded: Changes = {}
 
@@ -76,6 +84,17 @@ class State:
 
     def delete(self, table: Table[Any], key: object) -> None:
         self.changes[table.field(key)] = None
+
+    def restage(self) -> None:
+        self.staged, self.restaged, self._load_staged = {}, True, _nothing
+
+    def switch(self, keep: Sequence[str]) -> None:
+        """Make the staged state the state, but for the fields to keep."""
+        unread = [field for field in keep if not self._holds(field)]
+        known = dict(zip(unread, self._load(unread), strict=True)) if unread else {}
+        known |= self._loaded | self.changes
+        self.changes = self.staged | {field: known[field] for field in keep}
+        self._load, self._loaded, self.staged, self.switched = self._load_staged, {}, {}, True
 
     def _holds(self, field: str) -> bool:
         return field in self.changes or field in self._loaded

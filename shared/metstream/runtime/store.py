@@ -121,12 +121,15 @@ class PartitionStore:
         return bool(self._commit([self._meta, self._state, self._outbox], arguments))
 
     def waiting(self) -> list[Outgoing]:
-        """The records still to send: all packs, and the last revision of each product."""
-        records: dict[object, Outgoing] = {}
+        """The records still to send: all packs, and each product as its last batch left it."""
+        records: dict[object, list[Outgoing]] = {}
         for stored in cast(list[bytes], self._redis.lrange(self._outbox, 0, -1)):
+            batch: dict[object, list[Outgoing]] = {}
             for record in _OUTBOX.validate_json(zlib.decompress(stored)):
-                records[(record.topic, record.key) if record.key else len(records)] = record
-        return list(records.values())
+                name = (record.topic, record.key) if record.key else object()
+                batch.setdefault(name, []).append(record)
+            records |= batch
+        return [record for own in records.values() for record in own]
 
     def clear(self, expected_offset: int) -> bool:
         return bool(self._clear([self._meta, self._outbox], [expected_offset]))

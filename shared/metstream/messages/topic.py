@@ -1,0 +1,24 @@
+"""What the topic table says of each topic."""
+
+from dataclasses import dataclass
+
+from pydantic import BaseModel
+
+from .packs import pack_model
+from .products import Product, stamped
+
+
+@dataclass(frozen=True)
+class Topic:
+    name: str
+    summary: str
+    models: tuple[type[BaseModel], ...]
+    single_partition: bool = False
+
+
+def pack_topic(name: str, summary: str, *kinds: str, single_partition: bool = False) -> Topic:
+    return Topic(name, summary, tuple(pack_model(kind) for kind in kinds), single_partition)
+
+
+def product_topic(product: type[Product], summary: str) -> Topic:
+    return Topic(product.topic, summary, (stamped(product),))

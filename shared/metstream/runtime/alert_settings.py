@@ -1,0 +1,7 @@
+"""The settings of the alerts service. docs/alerts.md explains them."""
+
+from pydantic import BaseModel
+
+
+class AlertSettings(BaseModel):
+    pass

@@ -1,0 +1,7 @@
+"""The settings of the gateway. docs/gateway.md explains them."""
+
+from pydantic import BaseModel
+
+
+class GatewaySettings(BaseModel):
+    pass

@@ -1,0 +1,95 @@
+"""How far each service has come, as any process can see it."""
+
+from collections import Counter
+from typing import Any
+
+from redis import Redis
+
+from metstream.messages.products import DeadLetter
+from metstream.messages.topics import PACK_TOPICS, SERVICE_INPUTS, stage_name
+
+from .kafka import Kafka, Offsets
+from .presence import Worker, live_workers
+from .store import PartitionStore, connect_redis, public_url
+
+_PACK_NAMES = {topic.name for topic in PACK_TOPICS}
+
+
+def gateway_key(namespace: str) -> str:
+    """Where a running gateway keeps its URL, with an expiry that it renews."""
+    return f"{namespace}:gateway-url"
+
+
+class StreamProgress:
+    def __init__(self, kafka: Kafka, redis: Redis | None = None) -> None:
+        self.kafka = kafka
+        self.settings = kafka.settings
+        self._redis = redis
+
+    @property
+    def redis(self) -> Redis:
+        """Connected when first needed, since publishing and reading need only Kafka."""
+        self._redis = self._redis or connect_redis(self.settings.redis)
+        return self._redis
+
+    def workers(self, service: str) -> list[Worker]:
+        return live_workers(self.redis, self.settings, service)
+
+    def counts(self, service: str) -> Counter[str]:
+        return sum((store.counts() for store in self.stores(service).values()), Counter())
+
+    def late_counts(self, service: str) -> Counter[str]:
+        return Counter({k: n for k, n in self.counts(service).items() if k.startswith("late_")})
+
+    def gateway_url(self) -> str | None:
+        url = self.redis.get(gateway_key(self.settings.namespace))
+        return url.decode() if isinstance(url, bytes) else None
+
+    async def done(self, service: str) -> Offsets:
+        """Before these offsets all results are out. A service without stages commits them."""
+        if stores := self.stores(service):
+            return {place: store.progress().sent for place, store in stores.items()}
+        return await self.kafka.committed(service)
+
+    async def lag(self, service: str, ends: Offsets | None = None) -> int:
+        """Input records, up to `ends` or the end, whose results are not yet out."""
+        ends = ends or await self.kafka.end_offsets(SERVICE_INPUTS[service])
+        done = await self.done(service)
+        return sum(max(end - done.get(place, 0), 0) for place, end in ends.items())
+
+    async def status(self) -> dict[str, Any]:
+        services = []
+        for name in SERVICE_INPUTS:
+            workers = self.workers(name)
+            services.append(
+                {
+                    "name": name,
+                    "pid": workers[0].pid if workers else None,
+                    "lag": await self.lag(name),
+                    "workers": [worker._asdict() for worker in workers],
+                    "late": dict(self.late_counts(name)),
+                }
+            )
+        letters = await self.kafka.end_offsets([DeadLetter.topic])
+        return {
+            "kafka": self.settings.kafka,
+            "redis": public_url(self.settings.redis or ""),
+            "gateway": self.gateway_url(),
+            "namespace": self.settings.namespace,
+            "services": services,
+            "dead_letters": sum(letters.values()),
+            "waiting_volumes": self.waiting_volumes(),
+        }
+
+    def waiting_volumes(self) -> int:
+        return self.counts("humidity")["waiting_volumes"]
+
+    def stores(self, service: str) -> dict[tuple[str, int], PartitionStore]:
+        return {
+            (topic, partition): PartitionStore(
+                self.redis, self.settings, stage_name(topic), partition
+            )
+            for topic in SERVICE_INPUTS[service]
+            if topic in _PACK_NAMES
+            for partition in range(self.kafka.partitions[topic])
+        }
