@@ -11,28 +11,35 @@ from .reading import Reading, ReadOptions
 from .soundings.igra import is_igra_station_list, read_igra_station_list
 from .soundings.recognise import read_soundings
 from .table import read_table
-from .text import STANDARD_INPUT, decode_code, decode_text, read_bytes, unpack
+from .text import MAX_UNPACKED_BYTES, STANDARD_INPUT, decode_code, decode_text, read_bytes, unpack
 from .tracks.recognise import read_tracks
 
-__all__ = ["STANDARD_INPUT", "read_file"]
+__all__ = ["STANDARD_INPUT", "read_data", "read_file"]
 
 
 def read_file(path: Path, options: ReadOptions | None = None) -> Reading:
     """Read what can be read. Raises InputError, naming the file, if it cannot be used at all."""
     try:
-        reading = _read(read_bytes(path), options or ReadOptions(), path.name)
+        return read_data(read_bytes(path), options or ReadOptions(), path.name)
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
+
+
+def read_data(
+    data: bytes, options: ReadOptions, name: str = "", most_bytes: int = MAX_UNPACKED_BYTES
+) -> Reading:
+    """As `read_file`, on a file's bytes. Raises TooLargeError if they unpack beyond the limit."""
+    reading = _read(data, options, name, most_bytes)
     if reading.refused and not reading.entries and not reading.months:
         line, cause, _ = reading.refused[0]
         others = f" (all {len(reading.refused):,} are refused)" * (len(reading.refused) > 1)
-        raise InputError(f"{path}: {reading.unit} {line}: {cause}{others}")
+        raise InputError(f"{reading.unit} {line}: {cause}{others}")
     return reading
 
 
-def _read(packed: bytes, options: ReadOptions, file_name: str) -> Reading:
+def _read(packed: bytes, options: ReadOptions, file_name: str, most_bytes: int) -> Reading:
     try:
-        data = unpack(packed)
+        data = unpack(packed, most_bytes)
     except CutShortError as error:
         if not is_radar(data := error.content):
             raise
