@@ -4,7 +4,6 @@ import math
 from collections.abc import Mapping, Sequence
 from typing import Any, get_args
 
-from metstream.formats.coast import is_far_inland
 from metstream.messages.observations import LevelKind, SoundingObservation
 from metstream.messages.packs import PartRow
 from metstream.messages.reference import Station
@@ -74,8 +73,14 @@ def _site(reports: list[SoundingObservation], place: dict[str, float | None]) ->
         elevation_m=place["elevation_m"],
         is_ship=is_ship,
         ship_code=groups and ShipCode(**dict(groups)),
-        is_inland=is_ship and lat is not None and lon is not None and is_far_inland(lat, lon),
+        is_inland=is_ship and lat is not None and lon is not None and _is_far_inland(lat, lon),
     )
+
+
+def _is_far_inland(lat: float, lon: float) -> bool:
+    from metstream.formats.coast import is_far_inland  # only ships need Shapely
+
+    return is_far_inland(lat, lon)
 
 
 def _skipped(past: Past, calibrated: bool) -> dict[str, str]:

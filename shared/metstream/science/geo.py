@@ -1,10 +1,13 @@
 """Great-circle geometry on a sphere of radius 6,371 km. Places are unit vectors."""
 
+from typing import TYPE_CHECKING
+
 import numpy as np
-from scipy.sparse import csr_array
-from scipy.spatial import KDTree
 
 from .arrays import Floats, Numbers
+
+if TYPE_CHECKING:
+    from scipy.sparse import csr_array
 
 EARTH_RADIUS_KM = 6371.0
 
@@ -36,8 +39,11 @@ def distance_to_arc_km(points: Floats, start: Floats, end: Floats) -> Floats:
     return np.where(abreast, across, to_ends)
 
 
-def neighbours_within(points: Floats, radius_km: float) -> csr_array:
+def neighbours_within(points: Floats, radius_km: float) -> "csr_array":
     """A square matrix with 1 for each pair of places that are closer than the radius."""
+    from scipy.sparse import csr_array
+    from scipy.spatial import KDTree
+
     chord = 2 * np.sin(radius_km / EARTH_RADIUS_KM / 2)
     first, second = KDTree(points).query_pairs(np.nextafter(chord, 0), output_type="ndarray").T
     pairs = (np.concatenate([first, second]), np.concatenate([second, first]))

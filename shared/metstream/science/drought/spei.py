@@ -3,7 +3,6 @@
 from typing import NamedTuple
 
 import numpy as np
-from scipy.special import expit, ndtri
 
 from ..arrays import Floats, Ints
 
@@ -47,6 +46,8 @@ def fit_log_logistic(samples_mm: Floats, unbiased: bool = False) -> LogLogistic:
 
 def standardise_balance(balance_mm: Floats, fit: LogLogistic) -> Floats:
     """The normal quantile of E.2. Infinite beyond the fitted bound, so clip it."""
+    from scipy.special import expit, ndtri  # slow to load
+
     distance = (balance_mm - fit.median_mm) / fit.scale_mm
     with np.errstate(divide="ignore", invalid="ignore"):
         bent = np.log1p(np.maximum(fit.skew * distance, -1)) / fit.skew

@@ -3,7 +3,6 @@
 from typing import NamedTuple
 
 import numpy as np
-from scipy.special import gammainc, ndtri
 
 from ..arrays import Floats, Ints
 
@@ -36,5 +35,7 @@ def fit_gamma(samples_mm: Floats) -> Gamma:
 
 def standardise(total_mm: Floats, fit: Gamma) -> Floats:
     """The normal quantile of F = q + (1 − q)·G. Infinite where F is 0 or 1, so clip it."""
+    from scipy.special import gammainc, ndtri  # slow to load
+
     wet_probability = gammainc(fit.shape, total_mm / fit.scale_mm)
     return np.asarray(ndtri(fit.dry_share + (1 - fit.dry_share) * wet_probability))

@@ -1,10 +1,16 @@
 """Splits a day's rain into independent belts, clause B.1."""
 
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
 import numpy as np
-from scipy.sparse import csr_array
 
 from ..arrays import Bools, Floats, Ints
 from ..geo import distance_km
+
+if TYPE_CHECKING:
+    from scipy.sparse import csr_array
 
 NEIGHBOUR_RADIUS_KM = 200
 WET_MM = 0.1

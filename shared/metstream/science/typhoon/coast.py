@@ -3,7 +3,6 @@
 from collections.abc import Sequence
 
 import numpy as np
-import shapely
 
 from ..arrays import Floats
 from ..geo import distance_to_arc_km, unit_vectors
@@ -12,6 +11,8 @@ from ..geo import distance_to_arc_km, unit_vectors
 class Coast:
     def __init__(self, rings: Sequence[Floats]) -> None:
         """Each ring is closed, with a longitude and a latitude in each row."""
+        import shapely
+
         self._land = shapely.MultiPolygon([shapely.Polygon(ring) for ring in rings])
         shapely.prepare(self._land)
         corners = [unit_vectors(ring[:, 1], ring[:, 0]) for ring in rings]
@@ -20,6 +21,8 @@ class Coast:
 
     def distance_km(self, lat: float, lon: float) -> float:
         """To the nearest land; 0 over it."""
+        import shapely
+
         if shapely.intersects_xy(self._land, lon % 360, lat):
             return 0.0
         return float(distance_to_arc_km(unit_vectors(lat, lon), self._starts, self._ends).min())

@@ -1,10 +1,16 @@
 """Missing values by inverse distance weighting, Appendix A."""
 
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
 import numpy as np
-from scipy.sparse import csr_array
 
 from ..arrays import Floats
 from ..geo import distance_km
+
+if TYPE_CHECKING:
+    from scipy.sparse import csr_array
 
 _SAME_PLACE_KM = 1e-6
 
