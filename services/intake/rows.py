@@ -3,10 +3,12 @@
 from datetime import datetime
 from typing import Any
 
+from metstream.formats.records import Message as Message
+from metstream.formats.records import future_cause as future_cause
+from metstream.formats.records import observed_s as observed_s
 from metstream.messages.observations import (
     DailyObservation,
     HourlyObservation,
-    Observation,
     RadarVolume,
     RainIntervals,
     SoundingObservation,
@@ -25,35 +27,12 @@ from metstream.messages.packs import (
     VolumeRow,
 )
 from metstream.messages.reference import (
-    Calibration,
     DroughtCalibration,
     HumidityCalibration,
     SoundingCalibration,
     Station,
 )
-from metstream.science.days import DAY_S, DayBoundary, day_number
-
-Message = Observation | Station | Calibration
-
-
-def observed_s(observation: Observation, boundary: DayBoundary) -> int:
-    """When the observation ended."""
-    if isinstance(observation, DailyObservation):
-        return boundary.end_s(day_number(observation.date))
-    return int(observation.time.timestamp())
-
-
-def future_cause(message: Message, arrival_ms: int, boundary: DayBoundary) -> str | None:
-    """Why a time cannot be right. One mistyped year must not roll a station's window away."""
-    if isinstance(message, Station | Calibration):
-        return None
-    latest_s = arrival_ms / 1000 + DAY_S
-    if observed_s(message, boundary) > latest_s:
-        when = message.date if isinstance(message, DailyObservation) else message.time
-        return f"{when.isoformat()} is more than a day after its arrival"
-    if message.issued and message.issued.timestamp() > latest_s:
-        return f"issued: {message.issued.isoformat()} is more than a day after its arrival"
-    return None
+from metstream.science.days import day_number
 
 
 def to_row(message: Message, seq: int, arrival_ms: int) -> Row:

@@ -3,18 +3,23 @@
 Every row starts with its routing key, its place `seq` in the pack's origin, and its arrival.
 """
 
-from collections.abc import Sequence
+from collections import defaultdict
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cache
 from typing import Any, Literal, NamedTuple, get_type_hints
 
+import numpy as np
 from pydantic import BaseModel, ValidationError, create_model
 from pydantic_core import from_json, to_json
 
 from metstream.errors import InputError, MetstreamError
+from metstream.science.arrays import Ints
+from metstream.science.days import DAY_S
 
 from .fields import describe
 from .observations import RadarVolume, SoundingObservation
+from .partitions import partition_of
 from .promotion import PromotionRow
 from .reference import DroughtCalibration, HumidityCalibration, SoundingCalibration, Station
 from .signals import ALERT_ROW_TYPES, AlertRow
@@ -279,10 +284,29 @@ class Pack:
     def kind(self) -> str:
         return _KINDS[type(self.rows[0])]
 
+    def grouped(self, by: Callable[[Ints], Ints], partitions: int) -> dict[tuple[int, int], "Pack"]:
+        """Cut by `by(observation times in s)` and by the partition of each key, keeping order."""
+        labels = by(np.array([_time_s(row) for row in self.rows], dtype=np.int64)).tolist()
+        groups: dict[tuple[int, int], list[Row]] = defaultdict(list)
+        for label, row in zip(labels, self.rows, strict=True):
+            groups[label, partition_of(row[0], partitions)].append(row)
+        return {place: Pack(self.origin, rows) for place, rows in groups.items()}
+
+    @staticmethod
+    def joined(packs: Sequence["Pack"]) -> "Pack":
+        """Packs of one kind as one, with the origin of the first."""
+        return Pack(packs[0].origin, [row for pack in packs for row in pack.rows])
+
     def encode(self) -> bytes:
         columns = dict(zip(self.rows[0]._fields, zip(*self.rows, strict=True), strict=True))
         header = {"format": PACK_FORMAT, "kind": self.kind, "origin": self.origin}
         return to_json(header | columns)
+
+
+def _time_s(row: Any) -> int:
+    if isinstance(row, PartRow):
+        return int(row.report.time.timestamp())
+    return int(getattr(row, "time_s", getattr(row, "day", 0) * DAY_S))
 
 
 @cache

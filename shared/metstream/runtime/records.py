@@ -3,12 +3,10 @@
 import hashlib
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
-from functools import lru_cache
 from typing import NamedTuple
 
-from aiokafka.partitioner import murmur2
-
 from metstream.messages.packs import FOR_EVERY_PARTITION, Pack, Row
+from metstream.messages.partitions import partition_of as partition_of
 from metstream.messages.products import Mode, Product
 from metstream.messages.topics import JSON_TYPE
 from metstream.science.days import DAY_S, utc_time
@@ -56,12 +54,6 @@ class Emission(NamedTuple):
     def of(cls, product: Product, time_s: int, arrival_ms: int) -> "Emission":
         body = product.__pydantic_serializer__.to_json(product)
         return cls(product.topic, product.key, product.subject, time_s, arrival_ms, body)
-
-
-@lru_cache(maxsize=2**17)
-def partition_of(key: str, partitions: int) -> int:
-    """The partition that Kafka's Java client gives this key."""
-    return int(murmur2(key.encode()) & 0x7FFFFFFF) % partitions
 
 
 def mode_of(time_s: int, arrival_ms: int) -> Mode:
