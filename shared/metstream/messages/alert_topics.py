@@ -1,6 +1,7 @@
 """The topics of the alerts service."""
 
-from .topic import Topic, pack_topic
+from .alerts import Alert, Heartbeat
+from .topic import Topic, pack_topic, product_topic
 
 PACKS_ALERTS = "packs.alerts"
 PACKS_SILENCE = "packs.silence"
@@ -16,5 +17,8 @@ ALERT_PACK_TOPICS = (
         single_partition=True,
     ),
 )
-ALERT_PRODUCT_TOPICS: tuple[Topic, ...] = ()
+ALERT_PRODUCT_TOPICS = (
+    product_topic(Alert, "Each hazard's Alert, Updates and Cancel"),
+    product_topic(Heartbeat, "Signs of life from the alerts service"),
+)
 ALERT_INTERNAL_TOPICS: tuple[Topic, ...] = ()
