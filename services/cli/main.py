@@ -98,7 +98,7 @@ def status(
 
 @app.command(rich_help_panel=_STREAM)
 def health(service: flags.Service) -> None:
-    """Succeed if a worker of this service is alive on this host."""
+    """Succeed if a worker of this service is alive on this host, and not stalled."""
     from .status import run_health
 
     run_health(service)

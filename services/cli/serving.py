@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
 
 from metstream.runtime.lifecycle import run_service, together
-from metstream.runtime.local.stack import Stack, running_stack
+from metstream.runtime.local.stack import Stack, running_stack, service_command
 from metstream.runtime.settings import Settings, load_settings
 
 from . import registry
@@ -25,7 +25,7 @@ def run_serve(name: str) -> int:
         from metstream.runtime.agent import Agent
 
         jobs.append(lambda kafka, redis, stop: Agent(stages, kafka, redis, stop).run())
-    return run_service(name, together(jobs), settings)
+    return run_service(name, together(jobs), settings, service_command(name))
 
 
 def _check_files(settings: Settings, services: Sequence[str]) -> None:

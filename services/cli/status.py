@@ -8,7 +8,7 @@ from rich.table import Table
 
 from metstream.errors import MetstreamError
 from metstream.runtime.local.home import locate
-from metstream.runtime.presence import live_workers
+from metstream.runtime.presence import live_workers, report_of
 from metstream.runtime.settings import load_settings
 from metstream.runtime.store import connect_redis
 
@@ -41,6 +41,8 @@ def run_status(wait: bool, as_json: bool) -> None:
     print(f"Dashboard {status['gateway'] or 'down'}\n")
     Console().print(table)
     print(f"\nDead letters: {status['dead_letters']:,}")
+    for name, trouble in status["troubles"].items():
+        print(f"{name} is stalled: {trouble}")
     if status["waiting_volumes"]:
         print(_WAITING.format(status["waiting_volumes"]))
 
@@ -57,6 +59,10 @@ def late_text(counts: dict[str, int]) -> str:
 def run_health(service: str) -> None:
     registry.check_name(service)
     settings = locate(load_settings())
-    with connect_redis(settings.redis) as redis:
-        if not any(worker.is_local for worker in live_workers(redis, settings, service)):
+    with connect_redis(settings.redis, settings) as redis:
+        local = [worker for worker in live_workers(redis, settings, service) if worker.is_local]
+        if not local:
             raise MetstreamError(f"no worker of {service} is alive on this host")
+        for worker in local:
+            if trouble := report_of(redis, settings, service, worker)[1]:
+                raise MetstreamError(f"{service} is stalled: {trouble}")

@@ -8,12 +8,12 @@ from functools import partial
 from typing import TypeVar
 
 from aiokafka.errors import KafkaError
-from redis.exceptions import RedisError
 from rich.progress import Progress
 
 from metstream.errors import MetstreamError, UnreachableError
 from metstream.runtime.kafka import Offsets, connect_kafka
 from metstream.runtime.progress import StreamProgress
+from metstream.runtime.redis_client import REDIS_FAULTS
 from metstream.runtime.settings import Settings
 
 from .registry import INPUTS, NAMES, stage_name
@@ -77,7 +77,7 @@ async def _patiently(ask: Callable[[], Awaitable[T]]) -> T:
     while True:
         try:
             return await ask()
-        except (KafkaError, RedisError):
+        except (KafkaError, *REDIS_FAULTS):
             if time.monotonic() > deadline:
                 raise
             await asyncio.sleep(10 * _POLL_S)
@@ -99,5 +99,5 @@ def on_stream(settings: Settings, work: Callable[[Stream], Awaitable[T]], create
         return asyncio.run(run())
     except KafkaError as error:
         raise UnreachableError(f"Kafka at {settings.kafka}: {error}") from None
-    except RedisError as error:
+    except REDIS_FAULTS as error:
         raise UnreachableError(f"Redis: {error}") from None

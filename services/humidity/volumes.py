@@ -171,7 +171,7 @@ def _retrieve(
     try:
         return retrieved(pair, settings)
     except InputError as error:
-        topic, _, partition = volume.origin.partition("/")
+        topic, _, partition = volume.origin.partition("#")[0].partition("/")
         offset, row = divmod(volume.row.seq, 2**ROW_BITS)
         text = pair.message.model_dump_json(exclude_defaults=True).encode()
         record = Incoming(topic, int(partition), offset, volume.row.arrival_ms, text)

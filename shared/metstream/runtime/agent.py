@@ -3,26 +3,31 @@
 import asyncio
 import logging
 import tempfile
+import time
 from collections import defaultdict
 from collections.abc import Sequence
+from contextlib import suppress
 from typing import Any
 
 import faust
 from redis import Redis
 
-from metstream.errors import MetstreamError
+from metstream.errors import UnreachableError
 
-from .kafka import Kafka, broker_urls
-from .lifecycle import pause
+from .kafka import Kafka, Offsets, broker_urls
+from .lifecycle import SHUTDOWN_TIMEOUT_S, until_stopped
 from .records import Incoming
 from .runner import PartitionRunner
+from .security import kafka_security
 from .step import Service
 
 log = logging.getLogger(__name__)
 
 _TAKE_PACKS = 32
-_TAKE_WITHIN_S = 0.1
+_GATHER_S = 0.003  # for the rest of a fetch to come through
 _UPKEEP_S = 0.5
+_LOOK_S = 2
+_UNDELIVERED_S = 15
 
 Place = tuple[str, int]  # a topic and partition
 
@@ -37,7 +42,10 @@ class Agent:
         self._redis = redis
         self._stop = stop
         self._runners: dict[Place, PartitionRunner] = {}
+        self._events: asyncio.Queue[Any] = asyncio.Queue(_TAKE_PACKS)
         self._failure: Exception | None = None
+        self._looked_at = self._busy_at = time.monotonic()
+        self._ends: Offsets = {}  # as they were when the stream had been quiet for a while
 
     async def run(self) -> None:
         """Work until told to stop. On a fault, raise with the batch unacknowledged."""
@@ -45,23 +53,50 @@ class Agent:
             app = self._build_app(folder)
             await app.start()
             try:
-                while not await pause(self._stop, _UPKEEP_S):
-                    if self._failure:
-                        raise self._failure
-                    if app.crashed or app.should_stop:
-                        raise MetstreamError(f"the Kafka consumer stopped: {app.crash_reason!r}")
-                    if not app.rebalancing:
-                        await self._upkeep(set(map(self._place, app.consumer.assignment())))
+                await until_stopped(self._work(app), self._stop)
             finally:
                 self._stop.set()
-                await app.stop()
+                with suppress(TimeoutError):
+                    await asyncio.wait_for(app.stop(), SHUTDOWN_TIMEOUT_S / 2)
+
+    async def _work(self, app: Any) -> None:
+        while True:
+            if events := await self._take():
+                await self._handle(events)
+                for event in events:
+                    event.ack()
+                self._busy_at, self._ends = time.monotonic(), {}
+            if self._failure:
+                raise self._failure
+            if app.crashed or app.should_stop:
+                raise UnreachableError(f"the Kafka consumer stopped: {app.crash_reason!r}")
+            if not app.rebalancing:
+                await self._upkeep(set(map(self._place, app.consumer.assignment())))
+
+    async def _take(self) -> list[Any]:
+        """What has come. Nothing waits for a batch to fill, so a quiet stream is a quick one."""
+        try:
+            async with asyncio.timeout(_UPKEEP_S):
+                first = await self._events.get()
+        except TimeoutError:
+            return []
+        await asyncio.sleep(_GATHER_S)
+        return [first, *(self._events.get_nowait() for _ in range(self._events.qsize()))]
 
     async def _upkeep(self, assigned: set[Place]) -> None:
         """With no new record at all, still send what waits and rebuild what Redis has lost."""
+        now = time.monotonic()
+        if assigned == set(self._runners) and now - self._looked_at < _LOOK_S:
+            return
+        self._looked_at, overdue = now, {}
+        if now - self._busy_at > _UNDELIVERED_S:
+            # A consumer can be alive and yet deliver nothing, so what it owes is fetched.
+            overdue, self._ends = self._ends, await self._kafka.end_offsets(self._stages)
+            self._busy_at = now
         for place in set(self._runners) - assigned:
             del self._runners[place]
         for place in sorted(assigned):
-            await (await self._runner(place)).advance()
+            await (await self._runner(place)).advance(at_least=overdue.get(place, 0))
 
     def _place(self, message: Any) -> Place:
         return self._kafka.short(message.topic), message.partition
@@ -71,19 +106,17 @@ class Agent:
         if place not in self._runners:
             runner = PartitionRunner(self._stages[topic], partition, self._kafka, self._redis)
             await runner.take_over(self._name)
-            if self._runners.setdefault(place, runner) is runner:
-                log.info("partition taken", extra={"topic": topic, "partition": partition})
+            self._runners[place] = runner
+            log.info("partition taken", extra={"topic": topic, "partition": partition})
         return self._runners[place]
 
     async def _consume(self, stream: Any) -> None:
         # No exception may leave: Faust would restart the agent and carry on past the batch.
         try:
-            async for events in stream.noack_take(_TAKE_PACKS, within=_TAKE_WITHIN_S):
-                await self._handle(events)
-                for event in events:
-                    await stream.ack(event)
+            async for event in stream.noack().events():
+                await self._events.put(event)
             if not self._stop.is_set():
-                raise MetstreamError("the stream of packs ended")
+                raise UnreachableError("the stream of packs ended")
         except Exception as error:
             self._failure = error
             await self._stop.wait()
@@ -114,8 +147,10 @@ class Agent:
             consumer_auto_offset_reset="earliest",
             consumer_group_instance_id=settings.worker_id,
             broker_max_poll_records=_TAKE_PACKS,
-            broker_session_timeout=10,
-            broker_heartbeat_interval=2,
+            broker_credentials=_credentials(kafka_security(settings)),
+            broker_session_timeout=settings.session_timeout_s,
+            broker_request_timeout=max(90, settings.session_timeout_s + 10),
+            broker_heartbeat_interval=settings.session_timeout_s / 5,
             broker_commit_interval=1,
             stream_buffer_maxsize=_TAKE_PACKS,
             # The stored offset fences a batch in flight, so a rebalance need not wait for it.
@@ -125,3 +160,15 @@ class Agent:
             topic = app.topic(settings.prefixed(stage.topic), allow_empty=True)
             app.agent(topic, name=stage.name, concurrency=1)(self._consume)
         return app
+
+
+def _credentials(security: dict[str, Any]) -> Any:
+    context = security.get("ssl_context")
+    if "sasl_mechanism" not in security:
+        return context and faust.SSLCredentials(context)
+    return faust.SASLCredentials(
+        username=security["sasl_plain_username"],
+        password=security["sasl_plain_password"],
+        mechanism=security["sasl_mechanism"],
+        ssl_context=context,
+    )

@@ -12,19 +12,23 @@ from aiokafka.errors import (
     KafkaConnectionError,
     KafkaError,
     OffsetOutOfRangeError,
+    SaslAuthenticationFailed,
     TopicAlreadyExistsError,
+    UnsupportedSaslMechanismError,
     for_code,
 )
 
 from metstream.errors import MetstreamError, UnreachableError
-from metstream.messages.topics import PACK_TOPICS, TOPICS, Topic
+from metstream.messages.topics import INPUT_TOPICS, PACK_TOPICS, TOPICS, Topic
 
 from .records import MAX_RECORD_BYTES, Incoming, Outgoing
+from .security import kafka_security
 from .settings import Settings
 
 Offsets = dict[tuple[str, int], int]
 
 _TOPIC_TIMEOUT_S = 30
+_FETCH_BYTES = 8 * 2**20
 _LAST_TIMESTAMP_MS = 2**45  # beyond it, a producer's wrong unit would make no date
 
 
@@ -39,29 +43,49 @@ class Kafka:
         self._lookup = lookup
 
     async def ensure_topics(self, create: bool) -> None:
-        """Create the topics that are missing, and learn each one's partition count."""
+        """Learn each topic's partition count, after creating those that are missing.
+
+        Without `create` some may stay missing, as in a namespace of an earlier release.
+        """
         existing = set(await self._admin.list_topics())
-        missing = [t for t in TOPICS.values() if self.settings.prefixed(t.name) not in existing]
-        if missing and not create:
+        missing = [t for t in TOPICS.values() if self._full(t.name) not in existing]
+        if len(missing) == len(TOPICS) and not create:
             raise MetstreamError(f"Kafka has no topic {self._full(missing[0].name)}")
-        if missing:
+        if missing and create:
             response = await self._admin.create_topics([self._new_topic(t) for t in missing])
             for name, code, *message in response.topic_errors:
                 if code not in (0, TopicAlreadyExistsError.errno):
                     cause = message[0] if message else for_code(code).__name__
                     raise MetstreamError(f"cannot create topic {name}: {cause}")
+        wanted = [topic.name for topic in TOPICS.values() if create or topic not in missing]
         deadline = time.monotonic() + _TOPIC_TIMEOUT_S
-        while len(self.partitions) < len(TOPICS):
-            for found in await self._admin.describe_topics(list(map(self._full, TOPICS))):
-                if found["partitions"] and all(p["leader"] >= 0 for p in found["partitions"]):
-                    self.partitions[self.short(found["topic"])] = len(found["partitions"])
+        while True:
+            self.partitions |= await self.partition_counts(wanted)
+            if not (absent := [name for name in wanted if name not in self.partitions]):
+                return
             if time.monotonic() > deadline:
-                absent = ", ".join(sorted(set(TOPICS) - set(self.partitions)))
-                raise MetstreamError(f"Kafka gives no leader for the topics {absent}")
-            await asyncio.sleep(0 if len(self.partitions) == len(TOPICS) else 0.1)
+                raise UnreachableError(f"Kafka gives no leader for the topics {', '.join(absent)}")
+            await asyncio.sleep(0.1)
 
-    async def send(self, records: Iterable[Outgoing]) -> None:
-        """Return once Kafka has every record."""
+    async def partition_counts(self, topics: Iterable[str] | None = None) -> dict[str, int]:
+        """As they are now, of the topics whose partitions all have a leader."""
+        names = list(map(self._full, self.partitions if topics is None else topics))
+        return {
+            self.short(found["topic"]): len(found["partitions"])
+            for found in await self._admin.describe_topics(names)
+            if found["partitions"] and all(p["leader"] >= 0 for p in found["partitions"])
+        }
+
+    def note_new_inputs(self, counts: Mapping[str, int]) -> None:
+        """Input topics may gain partitions at any time, since intake keys their rows anew."""
+        self.partitions |= {t.name: counts[t.name] for t in INPUT_TOPICS if t.name in counts}
+
+    async def delete_topics(self) -> None:
+        await self._admin.delete_topics(list(map(self._full, self.partitions)))
+        self.partitions = {}
+
+    async def send(self, records: Iterable[Outgoing], arrival_ms: int | None = None) -> None:
+        """Return once Kafka has every record. They arrive now, unless `arrival_ms` says."""
         deliveries = [
             await self._producer.send(
                 self._full(record.topic),
@@ -69,6 +93,7 @@ class Kafka:
                 key=record.key,
                 partition=record.partition,
                 headers=list(record.headers),
+                timestamp_ms=arrival_ms,
             )
             for record in records
         ]
@@ -104,7 +129,8 @@ class Kafka:
         }
         if not left:
             return
-        async with self.consumer(auto_offset_reset="none") as consumer:
+        options = {"auto_offset_reset": "none", "fetch_max_bytes": _FETCH_BYTES}
+        async with self.consumer(**options) as consumer:
             consumer.assign(list(left))
             for at, place in left.items():
                 consumer.seek(at, start[place])
@@ -113,7 +139,8 @@ class Kafka:
                     fetched = await consumer.getmany(*left, timeout_ms=500, max_records=5000)
                 except OffsetOutOfRangeError as error:
                     raise MetstreamError(
-                        f"records that are needed are gone from Kafka: {error.args[0]}"
+                        f"records that are needed are gone from Kafka: {error.args[0]}; "
+                        "docs/operations.md says how to recover"
                     ) from None
                 for at, records in fetched.items():
                     wanted = [r for r in records if end is None or r.offset < end[left[at]]]
@@ -145,7 +172,8 @@ class Kafka:
         return self.settings.prefixed(name)
 
     def _all_partitions(self, topics: Iterable[str]) -> list[Any]:
-        return [TopicPartition(self._full(t), p) for t in topics for p in range(self.partitions[t])]
+        counts = {topic: self.partitions.get(topic, 0) for topic in topics}
+        return [TopicPartition(self._full(t), p) for t in counts for p in range(counts[t])]
 
     def _offsets(self, found: Mapping[Any, int]) -> Offsets:
         return {(self.short(at.topic), at.partition): offset for at, offset in found.items()}
@@ -162,12 +190,19 @@ class Kafka:
 
 
 def _consumer(settings: Settings, **options: Any) -> Any:
+    if options.get("group_id"):
+        session_ms = round(settings.session_timeout_s * 1000)
+        options |= {"session_timeout_ms": session_ms, "heartbeat_interval_ms": session_ms // 5}
     return AIOKafkaConsumer(
-        bootstrap_servers=_servers(settings),
+        **_connection(settings),
         enable_auto_commit=False,
         isolation_level="read_committed",
         **options,
     )
+
+
+def _connection(settings: Settings) -> dict[str, Any]:
+    return {"bootstrap_servers": _servers(settings), **kafka_security(settings)}
 
 
 def _servers(settings: Settings) -> list[str]:
@@ -185,17 +220,22 @@ def broker_urls(settings: Settings) -> list[str]:
 async def connect_kafka(settings: Settings, create: bool = True) -> AsyncIterator[Kafka]:
     """Connect, and see that every topic exists."""
     async with AsyncExitStack() as stack:
-        admin = AIOKafkaAdminClient(bootstrap_servers=_servers(settings))
+        admin = AIOKafkaAdminClient(**_connection(settings))
         stack.push_async_callback(admin.close)
         try:
             await admin.start()
+        except (SaslAuthenticationFailed, UnsupportedSaslMechanismError):
+            raise MetstreamError(
+                f"Kafka at {settings.kafka} refuses the login: check kafka_username, "
+                "kafka_password and kafka_sasl"
+            ) from None
         except (KafkaConnectionError, ValueError):
             raise UnreachableError(
-                f"cannot reach Kafka at {settings.kafka}: check METSTREAM_KAFKA, or run "
-                "`metstream up`"
+                f"cannot reach Kafka at {settings.kafka}: check METSTREAM_KAFKA and any settings "
+                "for TLS and SASL, or run `metstream up`"
             ) from None
         producer = AIOKafkaProducer(
-            bootstrap_servers=_servers(settings),
+            **_connection(settings),
             enable_idempotence=True,
             max_request_size=MAX_RECORD_BYTES,
             max_batch_size=2**19,

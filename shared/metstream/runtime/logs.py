@@ -2,14 +2,16 @@
 
 import json
 import logging
+from collections.abc import Iterable
 from datetime import UTC, datetime
 
 _STANDARD_FIELDS = {*vars(logging.makeLogRecord({})), "message", "asctime", "data"}
 
 
 class _JsonFormatter(logging.Formatter):
-    def __init__(self, service: str) -> None:
+    def __init__(self, service: str, secrets: Iterable[str]) -> None:
         super().__init__()
+        self._secrets = [json.dumps(secret, ensure_ascii=False)[1:-1] for secret in secrets]
         self._service = service
 
     def format(self, record: logging.LogRecord) -> str:
@@ -23,15 +25,20 @@ class _JsonFormatter(logging.Formatter):
         }
         if record.exc_info:
             line["traceback"] = self.formatException(record.exc_info)
-        return json.dumps(line, ensure_ascii=False, default=str)
+        text = json.dumps(line, ensure_ascii=False, default=str)
+        for secret in self._secrets:  # a library may quote one
+            text = text.replace(secret, "***")
+        return text
 
 
-def configure_logs(service: str, level: str) -> None:
+def configure_logs(service: str, level: str, secrets: Iterable[str] = ()) -> None:
     """Log our own events from `level` up, and only warnings from libraries."""
     handler = logging.StreamHandler()
-    handler.setFormatter(_JsonFormatter(service))
+    handler.setFormatter(_JsonFormatter(service, secrets))
     library_level = level if level in ("DEBUG", "ERROR") else "WARNING"
     logging.basicConfig(level=library_level, handlers=[handler], force=True)
     logging.captureWarnings(True)
+    if level == "DEBUG":  # it would log the bytes of a SASL exchange
+        logging.getLogger("aiokafka.conn").setLevel("INFO")
     for package in ("metstream", "metstream_services"):
         logging.getLogger(package).setLevel(level)

@@ -9,7 +9,7 @@ from metstream.messages.products import DeadLetter
 from metstream.messages.topics import PACK_TOPICS, SERVICE_INPUTS, stage_name
 
 from .kafka import Kafka, Offsets
-from .presence import Worker, live_workers
+from .presence import Worker, live_workers, report_of
 from .store import PartitionStore, connect_redis, public_url
 
 _PACK_NAMES = {topic.name for topic in PACK_TOPICS}
@@ -29,7 +29,7 @@ class StreamProgress:
     @property
     def redis(self) -> Redis:
         """Connected when first needed, since publishing and reading need only Kafka."""
-        self._redis = self._redis or connect_redis(self.settings.redis)
+        self._redis = self._redis or connect_redis(self.settings.redis, self.settings)
         return self._redis
 
     def workers(self, service: str) -> list[Worker]:
@@ -58,9 +58,13 @@ class StreamProgress:
         return sum(max(end - done.get(place, 0), 0) for place, end in ends.items())
 
     async def status(self) -> dict[str, Any]:
-        services = []
+        services, metrics, troubles = [], {}, {}
         for name in SERVICE_INPUTS:
             workers = self.workers(name)
+            reports = [report_of(self.redis, self.settings, name, each) for each in workers]
+            metrics[name] = [url for url, _ in reports if url]
+            for trouble in filter(None, (trouble for _, trouble in reports)):
+                troubles[name] = trouble
             services.append(
                 {
                     "name": name,
@@ -77,6 +81,8 @@ class StreamProgress:
             "gateway": self.gateway_url(),
             "namespace": self.settings.namespace,
             "services": services,
+            "metrics": metrics,
+            "troubles": troubles,
             "dead_letters": sum(letters.values()),
             "waiting_volumes": self.waiting_volumes(),
         }
@@ -91,5 +97,5 @@ class StreamProgress:
             )
             for topic in SERVICE_INPUTS[service]
             if topic in _PACK_NAMES
-            for partition in range(self.kafka.partitions[topic])
+            for partition in range(self.kafka.partitions.get(topic, 0))
         }

@@ -5,23 +5,32 @@ import logging
 import time
 from collections.abc import Sequence
 from contextlib import aclosing
+from typing import NamedTuple
 
 from redis import Redis
-from redis.exceptions import ConnectionError as RedisConnectionError
-from redis.exceptions import TimeoutError as RedisTimeoutError
 
-from metstream.errors import MetstreamError
+from metstream.errors import MetstreamError, UnreachableError
 
 from .batch import run_batch
 from .kafka import Kafka
-from .records import Incoming, pack_records, product_record
+from .metrics import observe_batch
+from .partitions import changed_partitions
+from .records import Incoming, Outgoing, pack_records, product_record
+from .redis_client import REDIS_FAULTS
 from .step import Service
 from .store import PartitionStore, Progress
+from .trial import tried_first
 
 log = logging.getLogger(__name__)
 
 _BATCH_BYTES = 1_000_000
-_REDIS_RETRY_S = 1.0
+_RETRY_S = 1.0
+_SUSPICIOUS_STARTS = 3
+
+
+class _Committed(NamedTuple):
+    progress: Progress
+    records: list[Outgoing]
 
 
 class PartitionRunner:
@@ -33,34 +42,34 @@ class PartitionRunner:
         self._kafka = kafka
         self._store = PartitionStore(redis, kafka.settings, service.name, partition)
         self._position = 0
+        self._is_proven = False  # it has come through a batch
         self._lock = asyncio.Lock()
 
     async def take_over(self, group: str) -> None:
         """Check that Redis and Kafka belong together, and learn how far the group had come."""
         topic, partition = self._place
         progress = await asyncio.to_thread(self._store.progress)
-        if progress.partitions not in (None, self._kafka.partitions[topic]):
-            raise MetstreamError(
-                f"{topic} has {self._kafka.partitions[topic]} partitions, but its state was built "
-                f"on {progress.partitions}: ingest again into a new namespace"
-            )
+        if progress.partitions is not None and progress.partitions != self._kafka.partitions[topic]:
+            raise changed_partitions(topic, self._kafka.partitions[topic], progress.partitions)
         end = (await self._kafka.end_offsets([topic]))[self._place]
         if progress.offset > end:
             raise MetstreamError(
                 f"the state of {self._service.name} is at offset {progress.offset}, but partition "
                 f"{partition} of {topic} ends at {end}: this Redis belongs to another Kafka"
             )
-        self._position = (await self._kafka.committed(group)).get(self._place, 0)
+        committed = (await self._kafka.committed(group)).get(self._place, 0)
+        self._position = min(committed, end)
 
-    async def advance(self, records: Sequence[Incoming] = ()) -> None:
-        """Return when these records, and all before them, have their products in Kafka."""
+    async def advance(self, records: Sequence[Incoming] = (), at_least: int = 0) -> None:
+        """Return when these records, and all before them or `at_least`, have their products out."""
         async with self._lock:
+            self._position = max(self._position, at_least)
             while True:
                 try:
                     return await self._advance(records)
-                except (RedisConnectionError, RedisTimeoutError) as error:
-                    log.warning("waiting for Redis", extra={"cause": str(error)})
-                    await asyncio.sleep(_REDIS_RETRY_S)
+                except (*REDIS_FAULTS, UnreachableError) as error:
+                    log.warning("waiting for Redis or the store", extra={"cause": str(error)})
+                    await asyncio.sleep(_RETRY_S)
 
     async def _advance(self, records: Sequence[Incoming]) -> None:
         # Each turn starts from what Redis holds, so a fenced or repeated write does no harm.
@@ -71,11 +80,18 @@ class PartitionRunner:
             if progress.offset < next_offset:
                 await self._read_gap(progress, next_offset)
             elif progress.sent < progress.offset:
-                await self._kafka.send(await asyncio.to_thread(self._store.waiting))
-                await asyncio.to_thread(self._store.clear, progress.offset)
+                batches = self._store.waiting_batches()
+                while (waiting := await asyncio.to_thread(lambda: next(batches, None))) is not None:  # noqa: B023
+                    await self._kafka.send(waiting)
+                await asyncio.to_thread(self._store.clear, progress.offset, progress.revision)
             elif fresh:
                 batch = _next_batch(fresh)
-                await asyncio.to_thread(self._commit, progress, batch, batch[-1].offset + 1)
+                done = await asyncio.to_thread(self._commit, progress, batch, batch[-1].offset + 1)
+                if done:
+                    await self._kafka.send(done.records)
+                    after = done.progress
+                    self._position = after.offset
+                    await asyncio.to_thread(self._store.clear, after.offset, after.revision)
             else:
                 self._position = progress.offset
                 return
@@ -88,31 +104,42 @@ class PartitionRunner:
         reader = self._kafka.read({self._place: progress.offset}, {self._place: end})
         async with aclosing(reader) as batches:
             async for fetched in batches:
-                batch = [self._kafka.incoming(record) for record in fetched]
-                after = await asyncio.to_thread(self._commit, progress, batch, batch[-1].offset + 1)
-                if after is None:
-                    return
-                progress = after
+                left = [self._kafka.incoming(record) for record in fetched]
+                while left:
+                    batch = _next_batch(left)
+                    offset, left = batch[-1].offset + 1, left[len(batch) :]
+                    done = await asyncio.to_thread(self._commit, progress, batch, offset)
+                    if done is None:
+                        return
+                    progress = done.progress
         if progress.offset < end:  # offsets that hold no record
             await asyncio.to_thread(self._commit, progress, [], end)
 
-    def _commit(self, before: Progress, batch: Sequence[Incoming], offset: int) -> Progress | None:
-        settings, partitions = self._kafka.settings, self._kafka.partitions
+    def _commit(
+        self, before: Progress, batch: Sequence[Incoming], offset: int
+    ) -> _Committed | None:
+        settings, partitions, service = self._kafka.settings, self._kafka.partitions, self._service
+        where = {"topic": self._place[0], "partition": self._place[1], "offset": offset}
+        if not self._is_proven and self._store.count_start(before.offset) >= _SUSPICIOUS_STARTS:
+            log.warning("earlier workers ended on this batch, so it is tried apart", extra=where)
+            service = tried_first(service)
         state = self._store.state()
-        result = run_batch(self._service, state, batch, settings)
+        result = run_batch(service, state, batch, settings)
         # The clock keeps revisions rising when Redis has forgotten the last one.
         revision = max(before.revision + 1, time.time_ns() // 1_000_000)
-        source = f"/{settings.namespace}/{self._service.name}"
+        source = f"/{settings.namespace}/{service.name}"
         records = [product_record(each, revision, source, partitions) for each in result.emissions]
         for topic, pack in result.forwards:
             records += pack_records(topic, pack, partitions)
-        after = Progress(offset, before.sent, revision, partitions[self._service.topic])
-        where = {"topic": self._place[0], "partition": self._place[1], "offset": offset}
-        if not self._store.commit(before.offset, after, state.changes, records):
+        after = Progress(offset, before.sent, revision, partitions[service.topic])
+        if not self._store.commit(before.offset, after, state, records, before.revision):
             log.warning("the stored offset moved, batch dropped", extra=where)
             return None
+        self._is_proven = service is self._service
+        arrival_ms = min((each.arrival_ms for each in result.emissions), default=None)
+        observe_batch(service.name, len(batch), result.emissions, arrival_ms)
         log.info("batch", extra={**where, "packs": len(batch), "products": len(result.emissions)})
-        return after
+        return _Committed(after, records)
 
 
 def _next_batch(records: Sequence[Incoming]) -> list[Incoming]:

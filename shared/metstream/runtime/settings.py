@@ -1,11 +1,13 @@
 """Settings: from flags, then METSTREAM_* variables, then metstream.toml."""
 
+import re
 import tomllib
 from pathlib import Path
 from typing import Annotated, Literal, Self
+from urllib.parse import unquote
 
 import platformdirs
-from pydantic import AfterValidator, Field, ValidationError, model_validator
+from pydantic import AfterValidator, Field, SecretStr, ValidationError, model_validator
 from pydantic_settings import (
     BaseSettings,
     PydanticBaseSettingsSource,
@@ -24,6 +26,7 @@ from .alert_settings import AlertSettings
 from .gateway_settings import GatewaySettings
 
 SETTINGS_FILE = "metstream.toml"
+_QUOTED_SECRET = r"((?:password|token|secret|redis|store)\w*: [^;]*?) \(got .*"
 _MOST_GRID_CELLS = 20_000_000
 
 Folder = Annotated[Path, AfterValidator(lambda path: path.expanduser().resolve())]
@@ -66,11 +69,24 @@ class Settings(BaseSettings, AlertSettings, GatewaySettings):
     cache: Folder = Field(default_factory=lambda: platformdirs.user_cache_path("metstream"))
     kafka: str | None = None
     redis: str | None = Field(None, repr=False)
+    kafka_tls: bool = False
+    kafka_ca_file: Folder | None = None
+    kafka_cert_file: Folder | None = None
+    kafka_key_file: Folder | None = None
+    kafka_sasl: Literal["PLAIN", "SCRAM-SHA-256", "SCRAM-SHA-512"] = "PLAIN"
+    kafka_username: str | None = None
+    kafka_password: SecretStr | None = None
+    redis_password: SecretStr | None = None
+    redis_ca_file: Folder | None = None
     store: str | None = Field(None, repr=False)
     namespace: Namespace = "metstream"
     partitions: int = Field(4, ge=1)
     replication: int = Field(1, ge=1)
     worker_id: str | None = None
+    session_timeout_s: float = Field(10, ge=1, le=300)
+    stall_s: float = Field(120, gt=0)
+    metrics_host: str = "127.0.0.1"
+    metrics_port: int = Field(0, ge=0, le=65535)
     broker: Literal["apache", "fallback", "stand-in"] | None = None
     log_level: Literal["DEBUG", "INFO", "WARNING", "ERROR"] = "INFO"
 
@@ -123,6 +139,16 @@ class Settings(BaseSettings, AlertSettings, GatewaySettings):
     humidity_top_m: float = Field(15_000, le=25_000)
 
     @model_validator(mode="after")
+    def _check_login(self) -> Self:
+        if (self.kafka_username is None) != (self.kafka_password is None):
+            raise ValueError("kafka_username and kafka_password must come together")
+        if "@" in (self.kafka or ""):
+            raise ValueError(
+                "kafka takes HOST:PORT; a login goes in kafka_username and kafka_password"
+            )
+        return self
+
+    @model_validator(mode="after")
     def _check_grid(self) -> Self:
         steps, levels = (
             self.humidity_range_km // self.humidity_grid_km,
@@ -153,6 +179,15 @@ class Settings(BaseSettings, AlertSettings, GatewaySettings):
     def day_boundary(self) -> DayBoundary:
         return DayBoundary(self.day_end_hour, self.day_utc_offset_hours)
 
+    @property
+    def secrets(self) -> list[str]:
+        """What no log may show."""
+        found = [value.get_secret_value() for _, value in self if isinstance(value, SecretStr)]
+        for url in (self.redis or "", self.store or ""):
+            for written in re.findall(r"://[^:/]*:(.+)@|password=([^&]+)", url):
+                found += ["".join(written), unquote("".join(written))]
+        return [secret for secret in found if secret]
+
     def prefixed(self, name: str) -> str:
         """A topic or consumer group, as Kafka knows it."""
         return f"{self.namespace}.{name}"
@@ -165,6 +200,7 @@ def load_settings(**flags: object) -> Settings:
         return Settings(**given)  # type: ignore[arg-type]
     except ValidationError as error:
         cause = describe(error).replace("a field of this message", "a setting")
+        cause = re.sub(_QUOTED_SECRET, r"\1", cause)
         raise InputError(f"settings: {cause}") from None
     except (tomllib.TOMLDecodeError, UnicodeDecodeError) as error:
         raise InputError(f"{SETTINGS_FILE}: {error}") from None

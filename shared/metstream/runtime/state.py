@@ -39,11 +39,11 @@ class Table(Generic[T]):
         return self._adapter.validate_json(zlib.decompress(stored))
 
 
-def refuse_newer(state_format: int) -> None:
-    if state_format > STATE_FORMAT:
+def refuse_newer(state_format: int, newest: int = STATE_FORMAT) -> None:
+    if state_format > newest:
         raise MetstreamError(
             f"the state in Redis has format {state_format}, but this release reads up to "
-            f"{STATE_FORMAT}: upgrade metstream"
+            f"{newest}: upgrade metstream"
         )
 
 

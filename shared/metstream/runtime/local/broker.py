@@ -58,6 +58,7 @@ def _write_config(home: Path, port: int) -> Path:
         "transaction.state.log.num.partitions": 1,
         "transaction.state.log.replication.factor": 1,
         "transaction.state.log.min.isr": 1,
+        "group.min.session.timeout.ms": 1000,
         "group.initial.rebalance.delay.ms": 0,
         # With no replica, only the disk keeps an acknowledged record through a power cut.
         "log.flush.interval.messages": 1,

@@ -82,11 +82,15 @@ def start_service(name: str, settings: Settings) -> Child:
         "METSTREAM_KAFKA": str(settings.kafka),
         "METSTREAM_REDIS": str(settings.redis),
         "METSTREAM_NAMESPACE": settings.namespace,
+        "METSTREAM_METRICS_PORT": "0",
         # A fixed id lets a restarted worker take its partitions back at once.
         "METSTREAM_WORKER_ID": f"up-{name}",
     }
-    command = [sys.executable, "-P", "-m", "metstream_services.cli", "serve", name]
-    return Child(name, command, settings.home, env)
+    return Child(name, service_command(name), settings.home, env)
+
+
+def service_command(name: str) -> list[str]:
+    return [sys.executable, "-P", "-m", "metstream_services.cli", "serve", name]
 
 
 def _has_topics(settings: Settings) -> bool:

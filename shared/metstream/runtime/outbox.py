@@ -1,0 +1,23 @@
+"""The stored form of the records that a batch has still to send."""
+
+import zlib
+from collections.abc import Sequence
+
+import cramjam
+import msgspec
+from pydantic import TypeAdapter
+
+from .records import Outgoing
+
+_MSGPACK = b"\x02"  # format 1 is deflated JSON, which never starts so
+
+
+def encode_outbox(records: Sequence[Outgoing]) -> bytes:
+    return _MSGPACK + bytes(cramjam.snappy.compress_raw(msgspec.msgpack.encode(records)))
+
+
+def decode_outbox(stored: bytes) -> list[Outgoing]:
+    if not stored.startswith(_MSGPACK):
+        return TypeAdapter(list[Outgoing]).validate_json(zlib.decompress(stored))
+    rows = msgspec.msgpack.decode(bytes(cramjam.snappy.decompress_raw(stored[1:])))
+    return [Outgoing._make([*row[:4], [tuple(header) for header in row[4]]]) for row in rows]
