@@ -11,11 +11,12 @@ import typer
 
 from metstream.errors import MetstreamError
 
-from . import flags
+from . import flags, results
 from .alerts import commands as alerts_commands
 from .drought import commands as drought_commands
 from .humidity import commands as humidity_commands
 from .rainrate import commands as rainrate_commands
+from .replay import commands as replay_commands
 from .soundings import commands as soundings_commands
 from .typhoon import commands as typhoon_commands
 
@@ -31,6 +32,7 @@ calibrate_app = typer.Typer(no_args_is_help=True, help="Fit a climatology and pu
 _STREAM, _FILES = "On the stream", "On files, with no broker"
 app.add_typer(calibrate_app, name="calibrate", rich_help_panel=_STREAM)
 app.add_typer(drought_commands.calibrations_app, name="calibrations", rich_help_panel=_STREAM)
+app.add_typer(results.letters_app, name="dead-letters", rich_help_panel=_STREAM)
 app.add_typer(alerts_commands.alerts_app, name="alerts", rich_help_panel=_STREAM)
 
 
@@ -126,21 +128,9 @@ calibrate_app.command("soundings")(soundings_commands.calibrate_soundings)
 calibrate_app.command("humidity")(humidity_commands.calibrate_humidity)
 
 
-@app.command(rich_help_panel=_STREAM)
-def tail(
-    topic: Annotated[str, typer.Argument(help="Such as drought.daily.")],
-    from_start: Annotated[bool, typer.Option("--from-start", help="Begin at the start.")] = False,
-    exit_at_end: Annotated[
-        bool, typer.Option("--exit", help="Print what is there, and end.")
-    ] = False,
-    latest: Annotated[bool, typer.Option("--latest", help="Only the newest revisions.")] = False,
-    namespace: flags.Namespace = None,
-) -> None:
-    """Print a topic as JSON Lines."""
-    from .tail import run_tail
-
-    run_tail(topic, from_start, exit_at_end, latest, namespace)
-
+app.command(rich_help_panel=_STREAM)(results.tail)
+app.command(rich_help_panel=_STREAM)(results.export)
+app.command(rich_help_panel=_STREAM)(replay_commands.replay)
 
 app.command(rich_help_panel=_FILES)(drought_commands.drought)
 app.command(rich_help_panel=_FILES)(soundings_commands.soundings)

@@ -4,7 +4,7 @@ import csv
 import json
 import re
 import sys
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
 from pydantic_core import from_json
@@ -18,6 +18,7 @@ from metstream.messages.drought import (
     ProvinceDay,
 )
 from metstream.messages.humidity import HumidityError, HumidityVolume, WetHour
+from metstream.messages.products import DeadLetter
 from metstream.messages.rainrate import RainStatistic
 from metstream.messages.soundings import CheckedLevel, CheckedSounding, SoundingMonth
 from metstream.messages.typhoon import TyphoonDay, TyphoonIndex, TyphoonStorm
@@ -42,6 +43,7 @@ _TABLE_COLUMNS = {
     RainStatistic.topic: "station lat lon source percent rate_mm_h measured_mm_h minutes years "
     "short preferred",
     WetHour.topic: "station time rain_mm temperature_c reflectivity_dbz .*_pct method",
+    DeadLetter.topic: "origin service reason cause",
     HumidityError.topic: "station hours bias_pct rmse_pct",
     HumidityVolume.topic: "station time sweeps max_dbz cloud_base_m freezing_.* regimes reference",
 }
@@ -63,13 +65,19 @@ def print_products(topic: str, bodies: Sequence[bytes], output: Format) -> None:
     if output == Format.JSONL:
         sys.stdout.buffer.writelines(body + b"\n" for body in bodies)
     elif output == Format.CSV:
-        levels = (row for record in records for row in _level_rows(record))
-        _print_csv(levels if is_sounding else map(_flattened, records))
+        _print_csv(flat_rows(topic, records))
     elif bodies:
         rows = list(map(_ascent_summary if is_sounding else _flattened, records))
         patterns = _TABLE_COLUMNS[topic].split()
         _print_table([name for p in patterns for name in rows[0] if re.fullmatch(p, name)], rows)
     sys.stdout.flush()
+
+
+def flat_rows(topic: str, records: Iterable[Record]) -> Iterator[Record]:
+    """For a spreadsheet: a row for each product, or for each level of an ascent."""
+    if topic == CheckedSounding.topic:
+        return (row for record in records for row in _level_rows(record))
+    return map(_flattened, records)
 
 
 def print_rows(rows: list[Record], output: Format) -> None:

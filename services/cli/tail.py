@@ -2,7 +2,7 @@
 
 import json
 import sys
-from collections.abc import AsyncIterator, Callable
+from collections.abc import AsyncIterator, Callable, Iterable
 from typing import Any
 
 from pydantic_core import from_json, to_json
@@ -11,9 +11,9 @@ from metstream.errors import InputError
 from metstream.messages.topics import PRODUCT_TOPICS, TOPICS
 from metstream.runtime.kafka import Kafka
 from metstream.runtime.local.home import locate
-from metstream.runtime.settings import load_settings
+from metstream.runtime.settings import Settings, load_settings
 
-from .console import say
+from .newest import newest_of
 from .stream import Stream, on_stream
 
 
@@ -21,16 +21,13 @@ def run_tail(
     name: str, from_start: bool, exit_at_end: bool, latest: bool, namespace: str | None
 ) -> None:
     settings = locate(load_settings(namespace=namespace))
-    topic = name if name in TOPICS else name.removeprefix(settings.prefixed(""))
-    if topic not in TOPICS:
-        raise InputError(f"{name!r} is not a topic; choose from {', '.join(TOPICS)}")
-    if latest and TOPICS[topic] not in PRODUCT_TOPICS:
-        raise InputError(f"--latest: {topic} holds no products, so it has no revisions")
+    topic = topic_named(name, settings, needs_products="--latest" if latest else None)
 
     async def tail(stream: Stream) -> None:
         kafka = stream.kafka
         if latest:
-            _write(await newest_revisions(kafka, topic))
+            async with newest_of(kafka, topic) as newest:
+                _write(each.value for each in newest)
             return
         ends = await kafka.end_offsets([topic])
         start = await kafka.start_offsets([topic]) if from_start or exit_at_end else ends
@@ -38,6 +35,16 @@ def run_tail(
             _write([_json_line(record.value) for record in records])
 
     on_stream(settings, tail, create=False)
+
+
+def topic_named(name: str, settings: Settings, needs_products: str | None) -> str:
+    """`needs_products` names the option or command that does, if any."""
+    topic = name if name in TOPICS else name.removeprefix(settings.prefixed(""))
+    if topic not in TOPICS:
+        raise InputError(f"{name!r} is not a topic; choose from {', '.join(TOPICS)}")
+    if needs_products and TOPICS[topic] not in PRODUCT_TOPICS:
+        raise InputError(f"{needs_products}: {topic} holds no products, so it has no revisions")
+    return topic
 
 
 async def whole_topic(kafka: Kafka, topic: str) -> AsyncIterator[Any]:
@@ -48,21 +55,11 @@ async def whole_topic(kafka: Kafka, topic: str) -> AsyncIterator[Any]:
 
 
 async def newest_revisions(
-    kafka: Kafka, topic: str, wanted: Callable[[dict[str, Any]], bool] = lambda _: True
+    kafka: Kafka, topic: str, wanted: Callable[[dict[str, Any]], bool] | None = None
 ) -> list[bytes]:
-    """In order of key. A resent record can lie after a newer one, so revisions decide."""
-    newest: dict[bytes, tuple[int, bytes]] = {}
-    async for record in whole_topic(kafka, topic):
-        try:
-            product = from_json(record.value)
-            revision = product["revision"]
-        except (ValueError, TypeError, KeyError):
-            place = f"{topic}/{record.partition}/{record.offset}"
-            say(f"{place}: not a product, so it is left out")
-            continue
-        if wanted(product) and revision >= newest.get(record.key, (0,))[0]:
-            newest[record.key] = (revision, record.value)
-    return [newest[key][1] for key in sorted(newest)]
+    """In order of key."""
+    async with newest_of(kafka, topic) as newest:
+        return [each.value for each in newest if wanted is None or wanted(from_json(each.value))]
 
 
 def _json_line(value: bytes | None) -> bytes:
@@ -73,6 +70,6 @@ def _json_line(value: bytes | None) -> bytes:
     return value if value and b"\n" not in value else to_json(parsed)
 
 
-def _write(lines: list[bytes]) -> None:
+def _write(lines: Iterable[bytes]) -> None:
     sys.stdout.buffer.writelines(line + b"\n" for line in lines)
     sys.stdout.buffer.flush()

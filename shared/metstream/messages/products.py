@@ -123,6 +123,7 @@ class DeadLetter(Product):
     payload: str = Field(description="What was refused")
     payload_encoding: Literal["utf-8", "base64"]
     payload_truncated: bool
+    withdrawn: bool = Field(False, description="It has been sent again, by `dead-letters retry`")
 
     @property
     def subject(self) -> str:

@@ -2,7 +2,7 @@
 
 import asyncio
 import time
-from collections.abc import AsyncGenerator, AsyncIterator, Iterable, Mapping
+from collections.abc import AsyncGenerator, AsyncIterator, Collection, Iterable, Mapping
 from contextlib import AsyncExitStack, asynccontextmanager
 from typing import Any
 
@@ -42,24 +42,23 @@ class Kafka:
         self._producer = producer
         self._lookup = lookup
 
-    async def ensure_topics(self, create: bool) -> None:
+    async def ensure_topics(self, create: bool, only: Collection[str] = TOPICS) -> None:
         """Learn each topic's partition count, after creating those that are missing.
 
-        Without `create` some may stay missing, as in a namespace of an earlier release.
+        A topic that stays missing, as in a replay or an earlier release, reads as empty.
         """
         existing = set(await self._admin.list_topics())
         missing = [t for t in TOPICS.values() if self._full(t.name) not in existing]
-        if len(missing) == len(TOPICS) and not create:
-            raise MetstreamError(f"Kafka has no topic {self._full(missing[0].name)}")
-        if missing and create:
-            response = await self._admin.create_topics([self._new_topic(t) for t in missing])
+        new = [topic for topic in missing if create and topic.name in only]
+        if new:
+            response = await self._admin.create_topics([self._new_topic(t) for t in new])
             for name, code, *message in response.topic_errors:
                 if code not in (0, TopicAlreadyExistsError.errno):
                     cause = message[0] if message else for_code(code).__name__
                     raise MetstreamError(f"cannot create topic {name}: {cause}")
-        wanted = [topic.name for topic in TOPICS.values() if create or topic not in missing]
+        wanted = [topic.name for topic in TOPICS.values() if topic in new or topic not in missing]
         deadline = time.monotonic() + _TOPIC_TIMEOUT_S
-        while True:
+        while wanted:
             self.partitions |= await self.partition_counts(wanted)
             if not (absent := [name for name in wanted if name not in self.partitions]):
                 return
@@ -81,7 +80,8 @@ class Kafka:
         self.partitions |= {t.name: counts[t.name] for t in INPUT_TOPICS if t.name in counts}
 
     async def delete_topics(self) -> None:
-        await self._admin.delete_topics(list(map(self._full, self.partitions)))
+        if self.partitions:
+            await self._admin.delete_topics(list(map(self._full, self.partitions)))
         self.partitions = {}
 
     async def send(self, records: Iterable[Outgoing], arrival_ms: int | None = None) -> None:
@@ -101,10 +101,12 @@ class Kafka:
             await delivery
 
     async def end_offsets(self, topics: Iterable[str]) -> Offsets:
-        return self._offsets(await self._lookup.end_offsets(self._all_partitions(topics)))
+        places = self._all_partitions(topics)
+        return self._offsets(await self._lookup.end_offsets(places)) if places else {}
 
     async def start_offsets(self, topics: Iterable[str]) -> Offsets:
-        return self._offsets(await self._lookup.beginning_offsets(self._all_partitions(topics)))
+        places = self._all_partitions(topics)
+        return self._offsets(await self._lookup.beginning_offsets(places)) if places else {}
 
     async def committed(self, service: str) -> Offsets:
         """Where the service's consumer group stands."""
@@ -217,7 +219,12 @@ def broker_urls(settings: Settings) -> list[str]:
 
 
 @asynccontextmanager
-async def connect_kafka(settings: Settings, create: bool = True) -> AsyncIterator[Kafka]:
+async def connect_kafka(
+    settings: Settings,
+    create: bool = True,
+    only: Collection[str] = TOPICS,
+    may_be_empty: bool = False,
+) -> AsyncIterator[Kafka]:
     """Connect, and see that every topic exists."""
     async with AsyncExitStack() as stack:
         admin = AIOKafkaAdminClient(**_connection(settings))
@@ -244,6 +251,8 @@ async def connect_kafka(settings: Settings, create: bool = True) -> AsyncIterato
         kafka = Kafka(settings, admin, producer, lookup)
         for client in (producer, lookup):
             stack.push_async_callback(client.stop)
-        await kafka.ensure_topics(create)
+        await kafka.ensure_topics(create, only)
+        if not kafka.partitions and not may_be_empty:
+            raise MetstreamError(f"Kafka has no topic {settings.prefixed(next(iter(TOPICS)))}")
         await asyncio.gather(producer.start(), lookup.start())
         yield kafka

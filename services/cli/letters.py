@@ -1,0 +1,141 @@
+"""`dead-letters list` and `retry`."""
+
+import re
+import time
+from collections.abc import Sequence
+from contextlib import aclosing
+from dataclasses import dataclass
+from itertools import groupby
+
+from pydantic_core import from_json
+
+from metstream.errors import InputError, MetstreamError
+from metstream.messages import topics
+from metstream.messages.packs import Pack, Row, decode_pack
+from metstream.messages.products import DeadLetter
+from metstream.runtime.kafka import Kafka
+from metstream.runtime.local.home import locate
+from metstream.runtime.records import Emission, Incoming, Outgoing, product_record
+from metstream.runtime.settings import load_settings
+
+from ..intake.decoding import Decoded, Rejected, decode
+from ..intake.packing import pack_input
+from .console import say, warn_of_many
+from .flags import Format
+from .newest import Published, newest_of
+from .output import print_products
+from .stream import Stream, on_stream
+
+_JSON = [("content-type", topics.JSON_TYPE.encode())]
+
+
+@dataclass(frozen=True)
+class Choice:
+    origins: Sequence[str]
+    reason: str | None
+    service: str | None
+
+    def takes(self, letter: DeadLetter) -> bool:
+        origin = f"{letter.origin}/"
+        return (
+            self.reason in (None, letter.reason)
+            and self.service in (None, letter.service)
+            and (not self.origins or origin.startswith(tuple(f"{o}/" for o in self.origins)))
+        )
+
+
+def run_list(choice: Choice, output: Format) -> None:
+    found = on_stream(locate(load_settings()), lambda s: _standing(s.kafka, choice), create=False)
+    print_products(DeadLetter.topic, [published.value for published, _ in found], output)
+    say(f"Dead letters: {len(found):,}")
+
+
+def run_retry(choice: Choice) -> None:
+    async def retry(stream: Stream) -> None:
+        kafka, troubles = stream.kafka, []
+        found = await _standing(kafka, choice)
+        for _, group in groupby(found, key=lambda pair: _place(pair[1])):
+            record = None
+            for published, letter in group:
+                try:
+                    record = record or await _original(kafka, letter)
+                    await _send_again(kafka, letter, record)
+                except InputError as error:
+                    troubles.append(f"{letter.origin}: {error}")
+                else:
+                    await kafka.send([_withdrawal(kafka, published, letter)])
+        warn_of_many(troubles)
+        say(f"Sent again: {len(found) - len(troubles):,}. Still refused: {len(troubles):,}.")
+
+    on_stream(locate(load_settings()), retry)
+
+
+async def _standing(kafka: Kafka, choice: Choice) -> list[tuple[Published, DeadLetter]]:
+    async with newest_of(kafka, DeadLetter.topic) as newest:
+        letters = (
+            (p, DeadLetter.model_validate(from_json(p.value))) for p in newest if not p.is_withdrawn
+        )
+        found = [(published, letter) for published, letter in letters if choice.takes(letter)]
+    return sorted(found, key=lambda pair: (*_place(pair[1]), pair[1].origin_row or 0))
+
+
+def _place(letter: DeadLetter) -> tuple[str, int, int]:
+    return letter.origin_topic or "", letter.origin_partition or 0, letter.origin_offset or 0
+
+
+async def _original(kafka: Kafka, letter: DeadLetter) -> Incoming:
+    """The letter holds only the start of it."""
+    topic, partition, offset = _place(letter)
+    if topic not in kafka.partitions:
+        raise InputError("it lies on no topic: mend its file, and ingest that again")
+    reader = kafka.read({(topic, partition): offset}, {(topic, partition): offset + 1})
+    try:
+        async with aclosing(reader) as batches:
+            async for fetched in batches:
+                return kafka.incoming(fetched[0])
+    except MetstreamError:
+        pass
+    raise InputError("its record is gone from Kafka")
+
+
+async def _send_again(kafka: Kafka, letter: DeadLetter, record: Incoming) -> None:
+    """Raises InputError if it would only be refused again."""
+    now_ms, row = time.time_ns() // 1_000_000, letter.origin_row
+    if topics.TOPICS[record.topic] in topics.PACK_TOPICS:
+        pack = decode_pack(record.value or b"")
+        rows = pack.rows if row is None else _failed_rows(pack, letter)
+        again = Pack(f"{pack.origin}#{now_ms}.{row}", rows)  # or it would be a repeat
+        await kafka.send([Outgoing(record.topic, record.partition, None, again.encode())])
+        return
+    # It keeps its arrival, so that it cannot displace a correction that came after it.
+    record = record._replace(timestamp_ms=now_ms) if letter.reason == "future" else record
+    items = [item for item in decode(record) if row in (None, item.row or 0)]
+    bodies = [
+        item.message.model_dump_json(exclude_unset=True).encode()
+        for item in items
+        if isinstance(item, Decoded)
+    ]
+    if not bodies:
+        raise InputError(next((i.cause for i in items if isinstance(i, Rejected)), letter.cause))
+    resent = record._replace(value=bodies[0], headers=_JSON) if row is not None else record
+    trial = pack_input([resent], kafka.settings)
+    if not trial.packs:
+        raise InputError(from_json(trial.letters[0].body)["cause"])
+    outgoing = Outgoing(record.topic, record.partition, None, resent.value or b"", resent.headers)
+    await kafka.send([outgoing], record.timestamp_ms)
+
+
+def _failed_rows(pack: Pack, letter: DeadLetter) -> list[Row]:
+    """By its seq, since the letter's row was counted after repeats had been dropped."""
+    found = re.search(r'"seq":(\d+)', letter.payload)
+    rows = [row for row in pack.rows if found and row.seq == int(found[1])]
+    if not rows:
+        raise InputError("its row is not in its pack")
+    return rows
+
+
+def _withdrawal(kafka: Kafka, published: Published, letter: DeadLetter) -> Outgoing:
+    now_ms = time.time_ns() // 1_000_000
+    emission = Emission.of(letter.model_copy(update={"withdrawn": True}), published.time_s, now_ms)
+    source, revision = f"/{kafka.settings.namespace}/retry", max(published.revision + 1, now_ms)
+    return product_record(emission, revision, source, kafka.partitions)

@@ -1,0 +1,80 @@
+"""The newest revision of each product on a topic, gathered on disk so that any size will do."""
+
+import sqlite3
+from collections.abc import AsyncIterator, Iterator
+from contextlib import aclosing, asynccontextmanager, closing
+from datetime import datetime
+from typing import Any, NamedTuple
+
+import msgspec
+
+from metstream.messages.products import Stamp
+from metstream.runtime.kafka import Kafka
+
+from .console import say
+
+_UPSERT = """
+INSERT INTO newest VALUES (?, ?, ?, ?, ?, ?) ON CONFLICT (key) DO UPDATE
+SET (revision, is_withdrawn, subject, time, value) =
+    (excluded.revision, excluded.is_withdrawn, excluded.subject, excluded.time, excluded.value)
+WHERE excluded.revision >= revision
+"""
+
+
+class _Head(msgspec.Struct):
+    revision: int
+    withdrawn: bool = False
+
+
+class Published(NamedTuple):
+    key: str
+    revision: int
+    is_withdrawn: bool
+    subject: str
+    time: str
+    value: bytes
+
+    @property
+    def time_s(self) -> int:
+        return int(datetime.fromisoformat(self.time).timestamp()) if self.time else 0
+
+    def content(self) -> dict[str, Any]:
+        """As a file command gives it."""
+        product: dict[str, Any] = msgspec.json.decode(self.value)
+        return {name: value for name, value in product.items() if name not in Stamp.model_fields}
+
+
+class Newest:
+    """In order of key. It can be gone through more than once."""
+
+    def __init__(self, database: sqlite3.Connection) -> None:
+        self._db = database
+
+    def __iter__(self) -> Iterator[Published]:
+        return map(Published._make, self._db.execute("SELECT * FROM newest ORDER BY key"))
+
+
+@asynccontextmanager
+async def newest_of(kafka: Kafka, topic: str) -> AsyncIterator[Newest]:
+    """A resent record can lie after a newer one, so revisions decide."""
+    start, end = await kafka.start_offsets([topic]), await kafka.end_offsets([topic])
+    with closing(sqlite3.connect("")) as database:  # in a temporary file once it is large
+        database.executescript(
+            "PRAGMA journal_mode = OFF; PRAGMA cache_size = -64000;"
+            "CREATE TABLE newest (key TEXT UNIQUE, revision, is_withdrawn, subject, time, value)"
+        )
+        async with aclosing(kafka.read(start, end)) as batches:
+            async for records in batches:
+                database.executemany(_UPSERT, filter(None, (_row(topic, r) for r in records)))
+        yield Newest(database)
+
+
+def _row(topic: str, record: Any) -> Published | None:
+    try:
+        head, headers = msgspec.json.decode(record.value, type=_Head), dict(record.headers)
+        subject, time = (headers.get(name, b"").decode() for name in ("ce_subject", "ce_time"))
+        key = (record.key or b"").decode()
+    except (ValueError, TypeError, msgspec.MsgspecError):
+        say(f"{topic}/{record.partition}/{record.offset}: not a product, so it is left out")
+        return None
+    return Published(key, head.revision, head.withdrawn, subject, time, record.value)

@@ -1,0 +1,101 @@
+"""What a replay is to do: its services, its days and its settings."""
+
+import re
+from datetime import date, timedelta
+from functools import cached_property
+from typing import Any
+
+from pydantic import BaseModel
+
+from metstream.messages import topics
+from metstream.runtime.settings import Settings
+from metstream.science.days import DAY_S, day_number
+
+# Each stage's products. Silence is left out, as it is of the clock and not of history.
+PRODUCTS: dict[str, tuple[str, ...]] = {
+    "surface": ("station.days",),
+    "drought": ("drought.daily", "drought.monthly", "drought.events"),
+    "provinces": ("drought.provinces",),
+    "soundings": ("soundings.qc", "soundings.monthly"),
+    "typhoon": ("typhoon.days", "typhoon.indices", "typhoon.storms"),
+    "rainrate": ("rain.statistics",),
+    "humidity": ("humidity.stations", "humidity.errors"),
+    "volumes": ("humidity.volumes",),
+    "alerts": ("alerts",),
+}
+_FEEDERS: dict[str, tuple[str, ...]] = {
+    "surface": (),
+    "drought": ("surface",),
+    "soundings": (),
+    "typhoon": ("surface",),
+    "rainrate": ("surface",),
+    "humidity": ("surface", "soundings"),
+    "alerts": ("surface", "drought", "soundings", "typhoon", "humidity"),
+}
+SERVICES = tuple(_FEEDERS)
+_COMPUTING = re.compile(
+    r"horizon_days|(day|drought|soundings|typhoon|rainrate|humidity|alerts?)_.*"
+)
+# These need no more than the months about the range. The others sum up the whole record.
+_SHORT_MEMORY = {"surface", "soundings"}
+_MARGIN_DAYS = 34
+_PERIOD = re.compile(r"(\d{4})(-\d\d)?(-\d\d)?")
+_PERIOD_PART = {"typhoon.storms": 0, "rain.statistics": None, "humidity.errors": None}
+
+
+class Plan(BaseModel):
+    live: str
+    first: date | None
+    last: date | None
+    services: list[str]
+    calibrations: list[str]  # their versions
+    settings: dict[str, Any]  # those that differ from the defaults
+    partial: bool
+
+    @cached_property
+    def stages(self) -> list[str]:
+        """Those that run, each after its feeders."""
+        needed = {name for own in self.services for name in (own, *_FEEDERS[own])}
+        return _stages_of([name for name in SERVICES if name in needed])
+
+    @cached_property
+    def products(self) -> dict[str, str]:
+        """The topics that it gives, each with its stage."""
+        return {topic: stage for stage in _stages_of(self.services) for topic in PRODUCTS[stage]}
+
+    @property
+    def is_whole(self) -> bool:
+        """Whether it takes in all input, so that its state could go on as the live one."""
+        is_cut = bool(self.first or self.last) and set(self.services) <= _SHORT_MEMORY
+        return not is_cut and not self.partial
+
+    def takes_day(self, day: int) -> bool:
+        if not set(self.services) <= _SHORT_MEMORY:
+            return True
+        first, last = day_number(self.first or date.min), day_number(self.last or date.max)
+        return first - _MARGIN_DAYS <= day <= last + _MARGIN_DAYS
+
+    def covers(self, topic: str, key: str, time_s: int) -> bool:
+        """Whether the product's own day, month or year lies in the range, or reaches into it."""
+        part = _PERIOD_PART.get(topic, -1)
+        if part is None or not (self.first or self.last):
+            return True
+        found = _PERIOD.match(key.split("/")[part]) if topic != "alerts" else None
+        period = found[0] if found else str(date(1970, 1, 1) + timedelta(time_s // DAY_S))
+        first, last = str(self.first or date.min), str(self.last or date.max)
+        return first[: len(period)] <= period <= last[: len(period)]
+
+
+def _stages_of(services: list[str]) -> list[str]:
+    names = (topics.stage_name(topic) for own in services for topic in topics.SERVICE_INPUTS[own])
+    return [name for name in names if name in PRODUCTS]
+
+
+def changed_settings(settings: Settings) -> dict[str, Any]:
+    """Those that bear on results and differ from their defaults."""
+    given = settings.model_dump(mode="json", exclude_defaults=True)
+    return {
+        name: sorted(value) if isinstance(getattr(settings, name), frozenset) else value
+        for name, value in given.items()
+        if _COMPUTING.fullmatch(name) and not re.search("secret|token|webhook", name)
+    }
