@@ -1,19 +1,66 @@
-"""The gateway's process."""
+"""The gateway's process: the HTTP server, and the builder of the view that it serves."""
 
 import asyncio
+import logging
+import socket
+from collections.abc import Iterator
+from contextlib import contextmanager
+from functools import partial
 
+import uvicorn
 from redis import Redis
 
-from metstream.messages.topics import SERVICE_INPUTS
 from metstream.runtime.kafka import Kafka
+from metstream.runtime.lifecycle import together
+
+from .api.app import create_app
+from .api.context import Gateway
+from .listening import advertise, listen, url_of, write_token
+from .view.builder import build_view
+
+log = logging.getLogger(__name__)
+
+_GRACE_S = 3
+
+
+class _Server(uvicorn.Server):
+    @contextmanager
+    def capture_signals(self) -> Iterator[None]:
+        """The service has its own handlers."""
+        yield
 
 
 async def work(kafka: Kafka, redis: Redis, stop: asyncio.Event) -> None:
-    consumer = kafka.consumer(
-        group_id=kafka.settings.prefixed("gateway"), auto_offset_reset="earliest"
+    settings = kafka.settings
+    with listen(settings) as listener:
+        url, token = url_of(listener), write_token(settings)
+        log.info("listening", extra={"url": url})
+        jobs = together(
+            [
+                lambda _, redis, stop: advertise(redis, settings.namespace, url, stop),
+                build_view,
+                partial(_serve, listener, token),
+            ]
+        )
+        await jobs(kafka, redis, stop)
+
+
+async def _serve(
+    listener: socket.socket, token: str | None, kafka: Kafka, redis: Redis, stop: asyncio.Event
+) -> None:
+    config = uvicorn.Config(
+        create_app(Gateway(kafka, redis, stop, token)),
+        log_config=None,
+        access_log=False,
+        lifespan="off",
+        ws="none",
+        server_header=False,
+        timeout_graceful_shutdown=_GRACE_S,
     )
-    consumer.subscribe([kafka.settings.prefixed(topic) for topic in SERVICE_INPUTS["gateway"]])
-    async with consumer:
-        while not stop.is_set():
-            if await consumer.getmany(timeout_ms=500):
-                await consumer.commit()
+    server = _Server(config)
+    stopping = asyncio.ensure_future(stop.wait())
+    stopping.add_done_callback(lambda _: setattr(server, "should_exit", True))
+    try:
+        await server.serve([listener])
+    finally:
+        stopping.cancel()

@@ -1,0 +1,74 @@
+"""The FastAPI application."""
+
+from importlib.metadata import version
+from pathlib import Path
+from typing import Any
+
+from aiokafka.errors import KafkaError
+from fastapi import FastAPI, Request
+from fastapi.exceptions import RequestValidationError
+from pydantic import BaseModel
+from starlette.middleware.gzip import GZipMiddleware
+from starlette.responses import FileResponse, JSONResponse
+from starlette.staticfiles import StaticFiles
+
+from metstream.runtime.redis_client import REDIS_FAULTS
+
+from . import alerts, dashboard, events, health, posting, queries
+from .context import Gateway
+from .guard import Guard
+
+_STATIC = Path(__file__).parent.parent / "static"
+
+
+class Problem(BaseModel):
+    detail: str
+
+
+def create_app(gateway: Gateway) -> FastAPI:
+    app = FastAPI(
+        title="metstream gateway",
+        version=version("metstream"),
+        summary="Observations in; products, alerts and the network's health out.",
+        docs_url=None,  # those pages load scripts from the internet
+        redoc_url=None,
+        redirect_slashes=False,
+        generate_unique_id_function=lambda route: route.name,
+        responses={
+            "4XX": {"model": Problem, "description": "Refused; `detail` says why"},
+            503: {"model": Problem, "description": "Kafka or Redis is away; try again"},
+        },
+    )
+    app.state.gateway = gateway
+    for module in (posting, queries, alerts, events, health, dashboard):
+        app.include_router(module.router)
+    app.mount("/static", StaticFiles(directory=_STATIC))
+    app.add_api_route("/", _page, methods=["GET", "HEAD"], include_in_schema=False)
+    app.exception_handler(RequestValidationError)(_invalid)
+    for fault in (KafkaError, *REDIS_FAULTS):
+        app.exception_handler(fault)(_away)
+    app.add_middleware(GZipMiddleware, compresslevel=3)
+    app.add_middleware(Guard, per_s=gateway.settings.gateway_rate_per_s)
+    plain = app.openapi
+
+    def with_messages() -> dict[str, Any]:
+        if app.openapi_schema is None:
+            plain()["components"]["schemas"].update(posting.message_schemas())
+        return plain()
+
+    app.openapi = with_messages  # type: ignore[method-assign]
+    return app
+
+
+async def _page() -> FileResponse:
+    return FileResponse(_STATIC / "index.html")
+
+
+async def _invalid(_: Request, error: RequestValidationError) -> JSONResponse:
+    causes = (f"{fault['loc'][1]}: {fault['msg']}" for fault in error.errors()[:3])
+    return JSONResponse({"detail": "; ".join(causes)}, 400)
+
+
+async def _away(_: Request, error: Exception) -> JSONResponse:
+    server = "Kafka" if isinstance(error, KafkaError) else "Redis"
+    return JSONResponse({"detail": f"{server} does not answer"}, 503, {"retry-after": "5"})

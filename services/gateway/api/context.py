@@ -1,0 +1,35 @@
+"""What the routes share."""
+
+import asyncio
+from typing import Annotated
+
+from fastapi import Depends, Request
+from pydantic import BaseModel
+from redis import Redis
+
+from metstream.runtime.kafka import Kafka
+
+from ..view.map_data import MapData
+from ..view.reader import View
+
+_DECODERS = 2
+
+
+class Gateway:
+    def __init__(self, kafka: Kafka, redis: Redis, stop: asyncio.Event, token: str | None) -> None:
+        self.kafka, self.redis, self.stop, self.token = kafka, redis, stop, token
+        self.settings = kafka.settings
+        self.view = View(redis, kafka.settings.namespace, kafka.partitions)
+        self.decoders = asyncio.Semaphore(_DECODERS)
+        self.streams = 0
+        self.map = MapData(self.view)
+        self.health: tuple[float, BaseModel] | None = None  # and when it was measured
+        self.health_lock = asyncio.Lock()
+
+
+async def _gateway(request: Request) -> Gateway:
+    gateway: Gateway = request.app.state.gateway
+    return gateway
+
+
+Context = Annotated[Gateway, Depends(_gateway)]

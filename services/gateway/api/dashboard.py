@@ -1,0 +1,53 @@
+"""What only the dashboard asks for. These routes may change with it."""
+
+from functools import cache
+
+import msgspec
+from fastapi import APIRouter, Response
+
+from metstream.science.provinces import _CHINESE
+
+from ..land import land_rings
+from .context import Context
+from .selection import Selection
+from .tables import json_response
+
+router = APIRouter(prefix="/dashboard", include_in_schema=False)
+
+
+@router.get("/progress")
+def progress(gateway: Context) -> Response:
+    return json_response(gateway.view.progress())
+
+
+@router.get("/map")
+def map_data(gateway: Context, known: str = "", storm: str | None = None) -> Response:
+    return json_response(gateway.map.payload(known, storm))
+
+
+@router.get("/soundings")
+def soundings(gateway: Context, selection: Selection) -> Response:
+    newest, sites = gateway.view.soundings.look(), gateway.view.sites()
+    items = [
+        {"station": station, "name": sites[station].name, "time": time, "doubted": doubted}
+        for station in selection.among(newest, sites)
+        if station in sites
+        for time, doubted, *_ in [newest[station]]
+    ]
+    return json_response({"items": items})
+
+
+@router.get("/storms")
+def storms(gateway: Context, year: int) -> Response:
+    found = (storm for storm in gateway.view.storms.look().values() if storm["year"] == year)
+    return json_response([storm | {"stations": len(storm["stations"])} for storm in found])
+
+
+@router.get("/geography")
+def geography() -> Response:
+    return Response(_geography(), media_type="application/json")
+
+
+@cache
+def _geography() -> bytes:
+    return msgspec.json.encode({"land": land_rings(), "provinces": _CHINESE})

@@ -1,0 +1,141 @@
+"""The routes that write."""
+
+import asyncio
+import secrets
+from collections.abc import Awaitable, Callable
+from typing import Annotated, Any
+
+from fastapi import APIRouter, Depends, HTTPException, Query, Request, Response
+from fastapi.security import HTTPAuthorizationCredentials, HTTPBearer
+from prometheus_client import Counter
+from pydantic.json_schema import models_json_schema
+from starlette.requests import ClientDisconnect
+
+from metstream.errors import InputError, MetstreamError, TooLargeError
+from metstream.formats.cells import parse_month, parse_timezone
+from metstream.formats.reading import ReadOptions
+from metstream.messages.fields import StationId
+from metstream.messages.topics import INPUT_TOPICS, REFERENCE
+
+from .context import Context, Gateway
+from .health import from_kafka
+from .publishing import Posting, Receipt
+
+_BODY_TIMEOUT_S = 120
+_SEND_TIMEOUT_S = 30
+_SCHEMAS = "#/components/schemas/{model}"
+_ANY_FILE = {"application/octet-stream": {"schema": {"type": "string", "format": "binary"}}}
+_ROWS = Counter("metstream_gateway_rows", "Rows posted", ["fate"])
+
+Bearer = Annotated[HTTPAuthorizationCredentials | None, Depends(HTTPBearer(auto_error=False))]
+
+
+async def _authorise(gateway: Context, given: Bearer) -> None:
+    if gateway.token is None:
+        raise HTTPException(403, "writing is off: set METSTREAM_GATEWAY_TOKEN for the gateway")
+    sent = given.credentials.encode("latin-1") if given else b""
+    if not secrets.compare_digest(sent, gateway.token.encode()):
+        cause = "writing needs the gateway's token, as `Authorization: Bearer TOKEN`"
+        raise HTTPException(401, cause, {"www-authenticate": "Bearer"})
+
+
+router = APIRouter(
+    tags=["write"],
+    dependencies=[Depends(_authorise)],
+    responses={
+        200: {"model": Receipt, "description": "Kafka has every row"},
+        207: {"model": Receipt, "description": "Kafka has the good rows; others are refused"},
+        422: {"model": Receipt, "description": "Every row is refused"},
+    },
+)
+
+
+async def _read_options(
+    station: Annotated[StationId | None, Query(description="For a table that names none")] = None,
+    timezone: Annotated[
+        str | None, Query(max_length=64, description="Of a table's times that have no offset")
+    ] = None,
+    month: Annotated[
+        str | None, Query(max_length=64, description="Of a TEMP bulletin, such as 2025-09")
+    ] = None,
+) -> ReadOptions:
+    try:
+        # An unescaped plus sign in an address reads as a space.
+        zone = parse_timezone(timezone.replace(" ", "+")) if timezone else None
+        return ReadOptions(station, zone, month=parse_month(month) if month else None)
+    except ValueError as error:
+        raise HTTPException(400, str(error)) from None
+
+
+Options = Annotated[ReadOptions, Depends(_read_options)]
+
+
+async def _body(request: Request, gateway: Gateway) -> bytes:
+    most_mb = gateway.settings.gateway_body_mb
+    too_large = HTTPException(413, f"the body is over {most_mb:g} MB: send it in parts")
+    if int(request.headers.get("content-length", 0)) > most_mb * 2**20:
+        raise too_large
+    body = bytearray()
+    try:
+        async with asyncio.timeout(_BODY_TIMEOUT_S):
+            async for chunk in request.stream():
+                body += chunk
+                if len(body) > most_mb * 2**20:
+                    raise too_large
+    except (TimeoutError, ClientDisconnect):
+        raise HTTPException(408, f"the body did not come whole in {_BODY_TIMEOUT_S} s") from None
+    return bytes(body)
+
+
+def _taking(topic: str | None) -> Callable[..., Awaitable[Response]]:
+    async def post(request: Request, gateway: Context, options: Options) -> Response:
+        if request.headers.get("content-type", "").startswith("multipart/"):
+            raise HTTPException(415, "send the file itself as the body, not a form")
+        body = await _body(request, gateway)
+        async with gateway.decoders:
+            try:
+                posting = await asyncio.to_thread(Posting, body, topic, options, gateway.kafka)
+                records = await asyncio.to_thread(posting.records)
+            except InputError as error:
+                status = 413 if isinstance(error, TooLargeError) else 400
+                raise HTTPException(status, str(error).encode(errors="replace").decode()) from None
+            except MetstreamError as error:
+                raise HTTPException(503, str(error)) from None
+        await from_kafka(gateway.kafka.send(records), _SEND_TIMEOUT_S)
+        receipt = posting.receipt
+        _ROWS.labels("accepted").inc(receipt.accepted)
+        _ROWS.labels("refused").inc(len(receipt.refused))
+        status = 200 if not receipt.refused else 207 if receipt.accepted else 422
+        return Response(receipt.model_dump_json(), status, media_type="application/json")
+
+    return post
+
+
+def message_schemas() -> dict[str, Any]:
+    """The bodies are validated row by row, so FastAPI does not know their models."""
+    _, found = models_json_schema(
+        [(topic.models[0], "validation") for topic in INPUT_TOPICS], ref_template=_SCHEMAS
+    )
+    return dict(found["$defs"])
+
+
+def _add_route(path: str, topic: str | None, summary: str, content: dict[str, Any]) -> None:
+    router.add_api_route(
+        path,
+        _taking(topic),
+        methods=["POST"],
+        name="post" + path.replace("/", "_"),
+        summary=summary,
+        openapi_extra={"requestBody": {"required": True, "content": content | _ANY_FILE}},
+    )
+
+
+for _topic in INPUT_TOPICS:
+    _one = {"$ref": _SCHEMAS.format(model=_topic.models[0].__name__)}
+    _add_route(
+        "/stations" if _topic.name == REFERENCE else _topic.name.replace("obs.", "/observations/"),
+        _topic.name,
+        _topic.summary,
+        {"application/json": {"schema": {"anyOf": [_one, {"type": "array", "items": _one}]}}},
+    )
+_add_route("/observations", None, "Any file or raw bulletin that `metstream ingest` reads", {})

@@ -1,0 +1,154 @@
+"""A posted body as Kafka records, with a receipt for its sender."""
+
+import codecs
+import hashlib
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+from pydantic import BaseModel, Field
+
+from metstream.errors import InputError, TooLargeError
+from metstream.formats import cma_monthly
+from metstream.formats.files import read_data
+from metstream.formats.reading import ReadOptions
+from metstream.formats.records import Decoded, Message, decode, future_cause
+from metstream.formats.text import unpack
+from metstream.messages import topics
+from metstream.messages.observations import Fix, RadarVolume, SoundingObservation
+from metstream.messages.products import Refusal
+from metstream.runtime.file_store import FileStore
+from metstream.runtime.kafka import Kafka
+from metstream.runtime.letters import dead_letter
+from metstream.runtime.records import Emission, Outgoing, partition_of, product_record
+
+_TOPIC_OF = {model: topic.name for topic in topics.INPUT_TOPICS for model in topic.models}
+_BULLETIN_BYTES = 400_000
+_UNPACKED_TIMES = 4
+_JSON = [("content-type", topics.JSON_TYPE.encode())]
+
+
+class RowError(BaseModel):
+    row: int | None = Field(description="In JSON, from 0")
+    line: int | None = Field(description="In a file or raw bulletin, from 1")
+    reason: Refusal
+    cause: str
+
+
+class Receipt(BaseModel):
+    accepted: int = Field(description="The rows that Kafka now has")
+    refused: list[RowError] = Field(description="Each is also a dead letter")
+    notes: list[str] = Field(description="What the reader assumed")
+
+
+class _Good(NamedTuple):
+    message: Message
+    coded: bytes | None
+
+
+class Posting:
+    """Raises InputError if the body cannot be used at all."""
+
+    def __init__(self, body: bytes, topic: str | None, options: ReadOptions, kafka: Kafka) -> None:
+        self._kafka, self._topic = kafka, topic
+        self._arrival_ms = round(options.now.timestamp() * 1000)
+        self._good: list[_Good] = []
+        self._bad: list[tuple[RowError, bytes]] = []
+        self._notes: list[str] = []
+        self._digest = hashlib.sha256(body).hexdigest()[:12]
+        most_bytes = _UNPACKED_TIMES * round(kafka.settings.gateway_body_mb * 2**20)
+        plain = unpack(body, most_bytes) if body.startswith(b"\x1f\x8b") else body
+        if topic and plain.removeprefix(codecs.BOM_UTF8).lstrip().startswith((b"{", b"[")):
+            self._read_json(topic, plain)
+        else:
+            self._read_file(body, options, most_bytes)
+
+    @property
+    def receipt(self) -> Receipt:
+        errors = sorted((error for error, _ in self._bad), key=lambda e: e.row or e.line or 0)
+        return Receipt(accepted=len(self._good), refused=errors, notes=self._notes)
+
+    def records(self) -> list[Outgoing]:
+        store = FileStore(self._kafka.settings)
+        for message, coded in self._good:
+            if isinstance(message, RadarVolume) and coded and not store.holds(message.reference):
+                store.write(message.reference, coded)
+        return [*self._inputs(), *self._letters()]
+
+    def _read_json(self, topic: str, text: bytes) -> None:
+        for row in decode(topic, text, (), self._arrival_ms):
+            if isinstance(row, Decoded):
+                self._take(_Good(row.message, None), row.row or 0, None)
+            elif row.row is None and row.reason != "invalid":
+                raise (TooLargeError if row.reason == "too-large" else InputError)(row.cause)
+            else:
+                error = RowError(row=row.row or 0, line=None, reason=row.reason, cause=row.cause)
+                self._bad.append((error, row.payload or text))
+
+    def _read_file(self, data: bytes, options: ReadOptions, most_bytes: int) -> None:
+        if data.removeprefix(codecs.BOM_UTF8).lstrip().startswith(b"["):
+            raise InputError("JSON goes to /stations, or to /observations/hourly and the like")
+        reading = read_data(data, options, most_bytes=most_bytes)
+        if reading.months:
+            raise InputError("it holds months, which only `metstream drought --monthly` takes")
+        if reading.layout.startswith(cma_monthly.LAYOUT):
+            raise InputError("it holds one element of each day: `metstream ingest` joins them")
+        self._notes = [reading.layout, *reading.notes]
+        for line, message, coded in reading.entries:
+            if self._topic not in (None, found := _TOPIC_OF[type(message)]):
+                raise InputError(f"it holds rows for {found} ({reading.layout}), not {self._topic}")
+            self._take(_Good(message, coded), None, line)
+        for line, cause, text in reading.refused:
+            error = RowError(row=None, line=line, reason="invalid", cause=cause)
+            self._bad.append((error, text.encode(errors="replace")))
+
+    def _take(self, good: _Good, row: int | None, line: int | None) -> None:
+        if cause := future_cause(good.message, self._arrival_ms, self._kafka.settings.day_boundary):
+            error = RowError(row=row, line=line, reason="future", cause=cause)
+            self._bad.append((error, _json(good.message)))
+        else:
+            self._good.append(good)
+
+    def _inputs(self) -> Iterator[Outgoing]:
+        """A station's rows keep their order on one partition. TEMP and BUFR go as they came."""
+        rows: dict[tuple[str, int], list[bytes]] = defaultdict(list)
+        for message, coded in self._good:
+            topic = _TOPIC_OF[type(message)]
+            key = message.storm if isinstance(message, Fix) else message.station
+            place = topic, partition_of(key, self._kafka.partitions[topic])
+            if coded and isinstance(message, SoundingObservation):
+                is_bufr, month = message.part.startswith("bufr"), message.time.isoformat()[:7]
+                media_type = topics.BUFR_TYPE if is_bufr else topics.TEMP_TYPE
+                headers = [("content-type", media_type.encode()), ("month", month.encode())]
+                yield Outgoing(*place, key.encode(), coded, headers)
+            else:
+                rows[place].append(_json(message))
+        for place, texts in rows.items():
+            yield from (Outgoing(*place, None, value, _JSON) for value in _bulletins(texts))
+
+    def _letters(self) -> Iterator[Outgoing]:
+        source, now_ms = f"/{self._kafka.settings.namespace}/gateway", self._arrival_ms
+        origins: set[str] = set()
+        for number, (error, text) in enumerate(self._bad):
+            origin = f"post-{self._digest}:{error.line or error.row or 0}"
+            origin += f"#{number}" * (origin in origins)  # a line can hold several reports
+            origins.add(origin)
+            topic = self._topic if error.row is not None else None
+            letter = dead_letter(
+                "gateway", error.reason, error.cause, text, origin=origin, origin_topic=topic
+            )
+            emission = Emission.of(letter, now_ms // 1000, now_ms)
+            yield product_record(emission, now_ms, source, self._kafka.partitions)
+
+
+def _bulletins(texts: Sequence[bytes]) -> Iterator[bytes]:
+    start = size = 0
+    for end, text in enumerate(texts, 1):
+        size += len(text)
+        if size >= _BULLETIN_BYTES or end == len(texts):
+            yield b"[%s]" % b",".join(texts[start:end])
+            start, size = end, 0
+
+
+def _json(message: Message) -> bytes:
+    return message.__pydantic_serializer__.to_json(message, exclude_unset=True)

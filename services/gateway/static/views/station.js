@@ -1,0 +1,150 @@
+// One station: its days, the MCI with its parts, and the outlook.
+import { items, series } from "../api.js";
+import { Charts, column, dayAxis, dayNumber, gradeBands, line } from "../charts.js";
+import { GRADES, INK, LINES } from "../colours.js";
+import {
+  card, dotted, empty, figure, h, key, link, marks, position, put, small, swatch, table, tile,
+} from "../dom.js";
+import { regionName, t } from "../language.js";
+import { alertItem } from "./alerts.js";
+
+const DAYS_SHOWN = 150;
+const PARTS = ["spiw60", "mi30", "spi90", "spi150"];
+const DASHES = [[], [], [7, 4], [2, 3]];
+const SERIES = ["station.days", "drought.daily", "drought.events", "typhoon.days", "rain.statistics"];
+
+export const gradeKey = (grade) => key(swatch(GRADES[grade - 1]), t(`grade${grade}`));
+const rainText = (day, unit) => (day.rain_trace ? t("trace") : figure(day.rain_mm, 1, unit));
+
+export default function stationView(root, query) {
+  const [station, charts] = [query.get("id") ?? "", new Charts()];
+
+  async function refresh() {
+    const [[site], alerts, ascents, days, drought, events, typhoonDays, rates] = await Promise.all([
+      items("stations", { station }),
+      items("alerts", { station, archive: true, limit: 5 }),
+      items("dashboard/soundings", { station }),
+      ...SERIES.map((topic) => series(topic, { station })),
+    ]);
+    charts.clear();
+    if (!site) return put(root, h("h1", {}, station), card(null, empty(t("nothingFound"))));
+    const [day, index] = [days.at(-1), drought.at(-1)];
+    const chart = chartMaker(charts, [day, index]);
+    const csv = `products/station.days/series?${new URLSearchParams({ station, format: "csv" })}`;
+    return put(root,
+      h("div", { class: "title" },
+        h("h1", {}, dotted(site.station, site.name),
+          small(dotted(site.province && regionName(site.province), position(site)))),
+        day && marks(day),
+        ascents.length > 0 && link("soundings", { id: site.station }, t("soundings")),
+        day && h("a", { href: csv, download: "days.csv" }, "CSV")),
+      day && tiles(day, index),
+      h("div", { class: "columns wide-first" },
+        h("div", { class: "stack" },
+          index && droughtCharts(chart, drought),
+          day ? weatherCharts(chart, days) : card(null, empty(t("noDays")))),
+        h("div", { class: "stack" },
+          day && outlookCard(index),
+          alerts.length > 0 && card(t("openAlerts"), alerts.map((alert) => alertItem(alert))),
+          events.length > 0 && eventsCard(events),
+          typhoonDays.length > 0 && typhoonCard(typhoonDays),
+          day && daysCard(days),
+          rates.length > 0 && ratesCard(rates))));
+  }
+
+  const topics = ["reference", "alerts", "soundings.qc", ...SERIES];
+  return { topics, refresh, close: () => charts.clear() };
+}
+
+/** Charts on one axis of days, on which a missing day is a gap. */
+function chartMaker(charts, newest) {
+  const last = Math.max(...newest.filter(Boolean).map((record) => dayNumber(record.date)));
+  const xs = Array.from({ length: DAYS_SHOWN }, (_, n) => last - DAYS_SHOWN + 1 + n);
+  return (records, fields, lines, options) => {
+    const byDay = new Map(records.map((record) => [dayNumber(record.date), record]));
+    const ys = fields.map((field) => xs.map((x) => byDay.get(x)?.[field] ?? null));
+    return charts.add(dayAxis(t("date")), lines, [xs, ...ys], options);
+  };
+}
+
+function tiles(day, index) {
+  const grade = index?.grade ? gradeKey(index.grade) : t(index?.ka === 0 ? "notAssessed" : "grade0");
+  const pet = index?.pet30_mm != null && t("pet30", figure(index.pet30_mm, 0, "mm"));
+  return h("div", { class: "tiles" },
+    index && tile(t("droughtGrade"), grade, index.date),
+    index && tile("MCI", figure(index.mci, 2), t("seasonFactor", figure(index.ka, 2))),
+    tile(t("dailyRain"), rainText(day, "mm"), day.date),
+    index && tile(t("rain30"), figure(index.rain30_mm, 0, "mm"), pet),
+    day.wind_max_ms != null && tile(t("peakWind"), figure(day.wind_max_ms, 1, "m/s"), day.date));
+}
+
+function droughtCharts(chart, drought) {
+  const range = (least, most) => [Math.min(least - 0.2, -2.5), Math.max(most + 0.2, 0.5)];
+  const parts = PARTS.map((part, n) =>
+    line(`${t(part)} (${part.toUpperCase()})`, LINES[n], 2, { width: 1.6, dash: DASHES[n] }));
+  return [
+    card(t("mci"), chart(drought, ["mci"], [line("MCI", INK, 2)], { range, behind: gradeBands, height: 220 }),
+      h("div", { class: "keys" }, [2, 3, 4, 5].map(gradeKey))),
+    card(t("mciParts"), chart(drought, PARTS, parts)),
+  ];
+}
+
+function weatherCharts(chart, days) {
+  const range = (_, most) => [0, Math.max(1.1 * most, 10)];
+  const heat = [["tmax_c", "tmax", 1], ["tmean_c", "tmean", 3], ["tmin_c", "tmin", 0]]
+    .filter(([field]) => days.some((day) => day[field] != null));
+  return [
+    card(t("dailyRain"), chart(days, ["rain_mm"], [column(t("rainMm"), LINES[0], 1)], { range, height: 160 })),
+    heat.length > 0 && card(t("temperature"), chart(days, heat.map(([field]) => field),
+      heat.map(([, name, n]) => line(t(name), LINES[n], 1, { width: 1.5 })), { height: 160 })),
+  ];
+}
+
+function outlookCard(index) {
+  if (!index) return card(t("outlook"), h("p", { class: "soft" }, t("noDrought")));
+  const { outlook, reasons, borrowed_from: lender } = index;
+  const row = (label, ...value) => h("tr", {},
+    h("td", { style: { whiteSpace: "normal" } }, t(label)), h("td", { class: "number" }, h("strong", {}, value)));
+  const after = outlook?.grade_after_10_dry_days;
+  return card(t("outlook"),
+    outlook && h("table", {},
+      row("toLift", figure(outlook.rain_to_lift_mm, 1, "mm")),
+      row("toEnd", figure(outlook.rain_to_end_mm, 1, "mm")),
+      row("afterDry", dotted(after && t(`grade${after}`), `MCI ${figure(outlook.mci_after_10_dry_days, 2)}`))),
+    h("p", {}, small(t(outlook ? "notForecast" : "noOutlook"))),
+    lender && h("p", {}, small(t("borrowed", lender))),
+    [...new Set(Object.values(reasons))].map((reason) => h("p", {}, small(reason))));
+}
+
+const eventsCard = (events) => card(t("droughtEvents"), table([
+  [t("start"), (event) => event.start],
+  [t("end"), (event) => (event.closed_on ? event.end : t("ongoing"))],
+  [t("length"), (event) => event.length_days, "number"],
+  [t("worst"), (event) => gradeKey(event.worst_grade)],
+], events.toReversed()));
+
+const typhoonCard = (days) => card(t("typhoonDays"), table([
+  [t("date"), (day) => day.date],
+  [t("storm"), (day) => day.storms.map((storm) => [link("map", { storm }, day.storm_names?.[storm] ?? storm), " "])],
+  [t("rainMm"), (day) => figure(day.rain_mm, 1), "number"],
+  [t("windMax"), (day) => figure(day.wind_ms, 1), "number"],
+], days.toReversed()));
+
+function daysCard(days) {
+  const measured = [["tmax_c", "tmax"], ["tmin_c", "tmin"], ["wind_max_ms", "windMax"]]
+    .filter(([field]) => days.some((day) => day[field] != null))
+    .map(([field, name]) => [t(name), (day) => figure(day[field], 1), "number"]);
+  const faults = (day) => day.rejected.map(({ field, value }) => `${field} ${value}`).join(", ");
+  return card(t("days"), table([
+    [t("date"), (day) => day.date],
+    [t("rainMm"), (day) => rainText(day), "number"],
+    ...measured,
+    ...(days.some(faults) ? [[t("rejected"), faults]] : []),
+  ], days.toReversed()));
+}
+
+const ratesCard = (rates) => card(t("rainRates"), table([
+  [t("source"), (rate) => t(rate.source)],
+  [t("percentOfTime"), (rate) => rate.percent, "number"],
+  ["mm/h", (rate) => figure(rate.rate_mm_h, 1), "number"],
+], rates));

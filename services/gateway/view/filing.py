@@ -1,0 +1,125 @@
+"""What the view keeps of each topic: under which subject, at which place, and how many."""
+
+import logging
+import re
+from collections.abc import Iterator, Sequence
+from typing import Any, NamedTuple
+
+import msgspec
+
+from metstream.formats.records import Decoded, decode, future_cause
+from metstream.messages.observations import BEST_TRACK, Fix
+from metstream.messages.reference import Station
+from metstream.messages.topics import OBS_TRACKS, REFERENCE
+from metstream.runtime.kafka import Kafka
+from metstream.runtime.records import Incoming
+
+from .store import Entry, Series
+
+log = logging.getLogger(__name__)
+
+ALERTS, LETTERS, RAIN_STATISTICS = "alerts", "dead-letters", "rain.statistics"
+# Entries for each subject. The topics that are not listed keep `gateway_keep_days`.
+KEEP = {
+    REFERENCE: 1,
+    OBS_TRACKS: 1000,
+    "drought.monthly": 24,
+    "drought.events": 20,
+    "soundings.qc": 10,
+    "soundings.monthly": 24,
+    "typhoon.indices": 1000,
+    "typhoon.storms": 2,
+    RAIN_STATISTICS: 100,
+    "humidity.stations": 72,
+    "humidity.errors": 1,
+    "humidity.volumes": 24,
+    ALERTS: 50,
+    "alerts.heartbeat": 1,
+    LETTERS: 50,
+}
+_PAYLOAD_CHARACTERS = 500
+_NOT_DIGITS = re.compile(r"\D")
+
+
+class _Stamp(msgspec.Struct):
+    revision: int
+    withdrawn: bool = False
+
+
+class _Filed(NamedTuple):
+    subject: str
+    place: str
+    revision: int
+    text: bytes
+
+
+_read_stamp = msgspec.json.Decoder(_Stamp).decode
+
+
+def place_of(when: str) -> str:
+    """A date, month or time in digits alone, which sort alike in every locale of Redis."""
+    return _NOT_DIGITS.sub("", when)
+
+
+def file_records(topic: str, records: Sequence[Any], kafka: Kafka) -> list[Series]:
+    keep = KEEP.get(topic, kafka.settings.gateway_keep_days)
+    found: dict[str, dict[str, Entry]] = {}
+    for record in records:
+        try:
+            filed = (
+                list(_inputs(kafka.incoming(record), kafka))
+                if topic in (REFERENCE, OBS_TRACKS)
+                else [_product(topic, record.key.decode(), record.value)]
+            )
+        except (msgspec.MsgspecError, ValueError, TypeError, LookupError, AttributeError) as error:
+            origin = f"{topic}/{record.partition}/{record.offset}"
+            log.warning("not a product", extra={"origin": origin, "cause": str(error)})
+            continue
+        for subject, place, revision, text in filed:
+            entries = found.setdefault(subject, {})
+            if place not in entries or entries[place].revision <= revision:
+                entries[place] = Entry(revision, text)
+    return [Series(subject, keep, entries) for subject, entries in found.items()]
+
+
+def _product(topic: str, key: str, text: bytes) -> _Filed:
+    stamp = _read_stamp(text)
+    revision = max(stamp.revision, 0)
+    subject, _, last = key.rpartition("/")
+    if topic == ALERTS:  # every message counts, so its place is its revision
+        alert = msgspec.json.decode(text)
+        subject = f"{alert['station'] or ''}/{alert['hazard']}"
+        place = f"{revision:015}{alert['id']}"
+    elif topic == LETTERS:
+        letter = msgspec.json.decode(text)
+        subject, place = letter["service"], f"{revision:015}{key}"
+        if len(letter["payload"]) > _PAYLOAD_CHARACTERS:
+            cut = {"payload": letter["payload"][:_PAYLOAD_CHARACTERS], "payload_truncated": True}
+            text = msgspec.json.encode(letter | cut)
+    elif topic == "typhoon.indices":  # a year follows its months
+        scope, subject = subject.split("/", 1)
+        place = place_of(last).ljust(6, "9") + scope
+    elif topic == "typhoon.storms":
+        place, subject = key.split("/", 1)
+    elif topic == RAIN_STATISTICS:
+        subject, source = subject.rsplit("/", 1)
+        place = f"{source}{float(last):010.6f}"
+    elif KEEP.get(topic) == 1:
+        subject, place = key, "0"
+    else:
+        place = place_of(last)
+    return _Filed(subject, place, revision, b"" if stamp.withdrawn else text)
+
+
+def _inputs(record: Incoming, kafka: Kafka) -> Iterator[_Filed]:
+    """What intake would take. Of equal revisions the later holds."""
+    for row in decode(record.topic, record.value, record.headers, record.timestamp_ms):
+        message = row.message if isinstance(row, Decoded) else None
+        if isinstance(message, Station):
+            yield _Filed(message.station, "0", 0, message.model_dump_json().encode())
+        elif isinstance(message, Fix) and not future_cause(
+            message, record.timestamp_ms, kafka.settings.day_boundary
+        ):
+            place = f"{message.time:%Y%m%d%H%M%S}{int(message.source == BEST_TRACK)}"
+            issued_ms = max(round(message.issued.timestamp() * 1000), 1) if message.issued else 0
+            yield _Filed(message.storm, place, issued_ms, message.model_dump_json().encode())

@@ -1,0 +1,76 @@
+"""Every station for the map, in columns."""
+
+import hashlib
+import threading
+from collections.abc import Mapping, Sequence
+from datetime import date, timedelta
+
+import msgspec
+
+from .codec import Record
+from .reader import Day, Site, View
+from .storms import present_storms, storm_rain_mm, track_features
+
+_GRADE_HOLDS = timedelta(days=7)
+_RAIN_HOLDS = timedelta(days=1)
+
+
+class MapData:
+    def __init__(self, view: View) -> None:
+        self._view = view
+        self._lock = threading.Lock()
+        self._sites: Mapping[str, Site] | None = None
+        self._stations: list[str] = []
+        self._columns, self._version = msgspec.Raw(), ""
+        self._rain: tuple[object, dict[str, float]] = None, {}
+
+    def payload(self, known_version: str, storm: str | None) -> Record:
+        """Names and positions seldom change, so they are left out if the browser has them."""
+        view = self._view
+        with self._lock:
+            self._place(view.sites())
+            storms = [storm] if storm else present_storms(view)
+            grade_date, grades = self._recent(view.grades.look(), _GRADE_HOLDS)
+            rain_date, rain_mm = self._recent(view.days.look(), _RAIN_HOLDS)
+            storm_mm, rows = self._storm_rain(storms), enumerate(self._stations)
+            return {
+                "version": self._version,
+                "sites": None if known_version == self._version else self._columns,
+                "grade_date": grade_date,
+                "grades": "".join(str(grade or 0) for grade in grades),
+                "rain_date": rain_date,
+                "rain_mm": rain_mm,
+                "storm_mm": [(row, storm_mm[name]) for row, name in rows if name in storm_mm],
+                "tracks": track_features(view, storms),
+            }
+
+    def _place(self, sites: Mapping[str, Site]) -> None:
+        if sites is self._sites:
+            return
+        placed = {name: site for name, site in sites.items() if site.lat is not None}
+        columns = msgspec.json.encode(
+            {
+                "station": list(placed),
+                "name": [site.name or "" for site in placed.values()],
+                "lat": [round(site.lat or 0, 3) for site in placed.values()],
+                "lon": [round(site.lon or 0, 3) for site in placed.values()],
+            }
+        )
+        self._sites, self._stations, self._columns = sites, list(placed), msgspec.Raw(columns)
+        self._version = hashlib.sha256(columns).hexdigest()[:16]
+
+    def _recent(
+        self, days: Mapping[str, Day], holds: timedelta
+    ) -> tuple[str | None, list[float | None]]:
+        """The newest date, and each station's value unless it is too far behind that."""
+        newest = max((day.date for day in days.values()), default=None)
+        since = str(date.fromisoformat(newest) - holds) if newest else ""
+        found = map(days.get, self._stations)
+        return newest, [day.value if day and day.date >= since else None for day in found]
+
+    def _storm_rain(self, storms: Sequence[str]) -> dict[str, float]:
+        topics = self._view.topics
+        basis = storms, topics["typhoon.days"].offsets(), topics["typhoon.storms"].offsets()
+        if basis != self._rain[0]:
+            self._rain = basis, storm_rain_mm(self._view, storms)
+        return self._rain[1]

@@ -1,0 +1,114 @@
+"""One partition of one topic in the view. docs/gateway.md describes the keys."""
+
+from collections.abc import Iterator, Sequence
+from typing import Any, NamedTuple, cast
+
+from redis import Redis
+
+from metstream.errors import MetstreamError
+
+from .codec import Record, deflate, inflate
+
+VIEW_FORMAT = 1
+_SUBJECTS_AT_ONCE = 2000
+
+# KEYS: meta, newest, changed, then each series. ARGV: expected offset, offset, format, then for
+# each series its subject, its limit and its count of entries: place, revision and record.
+# A withdrawn record is empty, and stays so that a lower revision cannot come back.
+_WRITE = """
+if (redis.call('HGET', KEYS[1], 'offset') or '0') ~= ARGV[1] then return 0 end
+redis.call('HSET', KEYS[1], 'offset', ARGV[2], 'format', ARGV[3])
+local at = 4
+for k = 4, #KEYS do
+    local series, subject, keep = KEYS[k], ARGV[at], tonumber(ARGV[at + 1])
+    local last = at + 3 * tonumber(ARGV[at + 2])
+    for i = at + 3, last, 3 do
+        local old = redis.call('HGET', series, ARGV[i])
+        if not old or tonumber(string.match(old, '^%d+')) <= tonumber(ARGV[i + 1]) then
+            redis.call('HSET', series, ARGV[i], ARGV[i + 1] .. ':' .. ARGV[i + 2])
+        end
+    end
+    at = last + 3
+    local places = redis.call('HKEYS', series)
+    table.sort(places)
+    for i = 1, #places - keep do redis.call('HDEL', series, places[i]) end
+    local newest = ''
+    for i = #places, math.max(#places - keep + 1, 1), -1 do
+        local entry = redis.call('HGET', series, places[i])
+        newest = string.sub(entry, string.find(entry, ':', 1, true) + 1)
+        if newest ~= '' then break end
+    end
+    redis.call('HSET', KEYS[2], subject, newest)
+    redis.call('ZADD', KEYS[3], ARGV[2], subject)
+end
+return 1
+"""
+
+
+class Entry(NamedTuple):
+    revision: int
+    text: bytes  # empty if withdrawn
+
+
+class Series(NamedTuple):
+    """A subject's entries by place. Places sort by time, and the last `keep` stay."""
+
+    subject: str
+    keep: int
+    entries: dict[str, Entry]
+
+
+class Shard:
+    def __init__(self, redis: Redis, namespace: str, topic: str, partition: int) -> None:
+        self._redis = redis
+        # The braces put the shard's keys in one cluster slot.
+        self._prefix = f"{{{namespace}:view:{topic}:{partition}}}"
+        self.meta, self._newest, self._changed = (
+            f"{self._prefix}:{name}" for name in ("meta", "newest", "changed")
+        )
+        self._write = redis.register_script(_WRITE)
+
+    def series_key(self, subject: str) -> str:
+        return f"{self._prefix}:series:{subject}"
+
+    def write(self, expected_offset: int, offset: int, changes: Sequence[Series]) -> bool:
+        """Store the entries and the offset at once. False if the offset was not as expected."""
+        keys = [self.meta, self._newest, self._changed]
+        arguments: list[Any] = [expected_offset, offset, VIEW_FORMAT]
+        for subject, keep, entries in changes:
+            keys.append(self.series_key(subject))
+            places = sorted(entries)[-keep:]
+            arguments += [subject, keep, len(places)]
+            for place in places:
+                revision, text = entries[place]
+                arguments += [place, revision, text and deflate(text)]
+        return bool(self._write(keys, arguments))
+
+    def changed_after(self, offset: int) -> list[str]:
+        found = cast(list[bytes], self._redis.zrangebyscore(self._changed, f"({offset}", "+inf"))
+        return [subject.decode() for subject in found]
+
+    def newest(self, subjects: Sequence[str]) -> Iterator[Record | None]:
+        for start in range(0, len(subjects), _SUBJECTS_AT_ONCE):
+            some = list(subjects[start : start + _SUBJECTS_AT_ONCE])
+            found = cast(list[bytes | None], self._redis.hmget(self._newest, some))
+            yield from (inflate(stored) if stored else None for stored in found)
+
+
+def record_of(entry: bytes | None) -> Record | None:
+    stored = (entry or b"").partition(b":")[2]
+    return inflate(stored) if stored else None
+
+
+def stored_offsets(redis: Redis, shards: Sequence[Shard]) -> list[int]:
+    """The records before each shard's offset are in the view."""
+    pipeline = redis.pipeline(transaction=False)
+    for shard in shards:
+        pipeline.hmget(shard.meta, ["offset", "format"])
+    found = pipeline.execute()
+    if (newest := max((int(version or 0) for _, version in found), default=0)) > VIEW_FORMAT:
+        raise MetstreamError(
+            f"the gateway's view in Redis has format {newest}, but this release reads up to "
+            f"{VIEW_FORMAT}: upgrade metstream"
+        )
+    return [int(offset or 0) for offset, _ in found]
