@@ -2,11 +2,17 @@
 
 import logging
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
+from itertools import groupby
+from operator import attrgetter
+
+import numpy as np
 
 from metstream.errors import InputError
+from metstream.formats.hourly_json import read_hours
 from metstream.messages import topics
+from metstream.messages.hours import HourColumns
 from metstream.messages.observations import RadarVolume
 from metstream.messages.packs import (
     CalibrationRow,
@@ -66,17 +72,41 @@ def pack_input(records: Iterable[Incoming], settings: Settings) -> Packed:
     """One pack for each source partition and type of row, with reference data first."""
     packed = Packed()
     groups: dict[type[Row], dict[str, list[Row]]] = {kind: defaultdict(list) for kind in _ROUTES}
-    for record in records:
-        for outcome in _rows(record, settings):
-            if isinstance(outcome, Rejected):
-                row, reason, cause, payload = outcome
-                packed.letters.append(refuse_record(NAME, record, reason, cause, row, payload))
-            else:
-                groups[type(outcome)][f"{record.topic}/{record.partition}"].append(outcome)
+    hours: dict[str, list[HourColumns]] = defaultdict(list)
+    for (topic, partition), run in groupby(records, attrgetter("topic", "partition")):
+        origin, left = f"{topic}/{partition}", list(run)
+        if topic == topics.OBS_HOURLY:
+            _, _, offsets, arrivals_ms, values, _ = zip(*left, strict=True)
+            columns, in_doubt = read_hours(values, offsets, arrivals_ms)
+            left = [left[index] for index in in_doubt]
+            if columns:
+                hours[origin].append(columns)
+        for record in left:
+            for outcome in _rows(record, settings):
+                if isinstance(outcome, Rejected):
+                    row, reason, cause, payload = outcome
+                    packed.letters.append(refuse_record(NAME, record, reason, cause, row, payload))
+                else:
+                    groups[type(outcome)][origin].append(outcome)
     for row_type, by_origin in groups.items():
-        for origin, rows in by_origin.items():
+        found = _all_hours(hours, by_origin) if row_type is HourRow else by_origin
+        for origin, rows in found.items():
             packed.packs += [(topic, Pack(origin, rows)) for topic in _ROUTES[row_type]]
     return packed
+
+
+def _all_hours(
+    quick: dict[str, list[HourColumns]], slow: Mapping[str, Sequence[Row]]
+) -> Mapping[str, Sequence[Row]]:
+    """Each origin's hours in their order, whichever way they were read."""
+    for origin, rows in slow.items():
+        quick[origin].append(HourColumns.of(rows))
+    found = {}
+    for origin, parts in quick.items():
+        hours = parts[0] if len(parts) == 1 else HourColumns.joined(parts)
+        is_mixed = origin in slow and len(parts) > 1
+        found[origin] = hours.take(np.argsort(hours.seq, kind="stable")) if is_mixed else hours
+    return found
 
 
 def _rows(record: Incoming, settings: Settings) -> list[Row | Rejected]:

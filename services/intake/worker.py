@@ -11,11 +11,13 @@ from metstream.messages.topics import INPUT_TOPICS
 from metstream.runtime.kafka import Kafka
 from metstream.runtime.records import Incoming, Outgoing, pack_records, product_record
 
+from .fetching import fetch, portions
 from .packing import NAME, pack_input
 
 log = logging.getLogger(__name__)
 
-_FETCH_RECORDS = 20_000
+_PARTITION_FETCH_BYTES = 8 * 2**20
+_FETCH_BYTES = 32 * 2**20
 
 
 async def work(kafka: Kafka, redis: Redis, stop: asyncio.Event) -> None:
@@ -27,15 +29,16 @@ async def work(kafka: Kafka, redis: Redis, stop: asyncio.Event) -> None:
         auto_offset_reset="earliest",
         session_timeout_ms=10_000,
         heartbeat_interval_ms=2000,
+        max_partition_fetch_bytes=_PARTITION_FETCH_BYTES,
+        fetch_max_bytes=_FETCH_BYTES,
     )
     consumer.subscribe([settings.prefixed(topic.name) for topic in INPUT_TOPICS])
     committed: dict[object, int] = {}
     async with consumer:
         while not stop.is_set():
-            fetched = await consumer.getmany(timeout_ms=500, max_records=_FETCH_RECORDS)
+            records = await fetch(consumer, kafka)
             # Positions rather than records' offsets: they also pass a transaction's marker.
             positions = await _positions(consumer)
-            records = [kafka.incoming(record) for batch in fetched.values() for record in batch]
             if records:
                 await kafka.send(await asyncio.to_thread(_outgoing, records, kafka))
                 log.info("batch", extra={"records": len(records)})
@@ -55,6 +58,10 @@ async def _positions(consumer: Any) -> dict[object, int]:
 
 
 def _outgoing(records: list[Incoming], kafka: Kafka) -> list[Outgoing]:
+    return [each for portion in portions(records) for each in _packed(portion, kafka)]
+
+
+def _packed(records: list[Incoming], kafka: Kafka) -> list[Outgoing]:
     packed = pack_input(records, kafka.settings)
     source = f"/{kafka.settings.namespace}/{NAME}"
     # A letter's revision is its record's arrival, so sending it again repeats its id.

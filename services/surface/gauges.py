@@ -1,28 +1,38 @@
 """A station's day as typhoon takes it, which does not wait for the day to end."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping
+from itertools import repeat
 
-from metstream.messages.packs import DayRow, GaugeRow, HourRow
-from metstream.science.surface.checks import DAILY_LIMITS, HOURLY_LIMITS, screen
-from metstream.science.surface.daily import day_from_hours
+from metstream.messages.hours import or_none, rows_from
+from metstream.messages.packs import DayRow, GaugeRow
+from metstream.science.surface.checks import DAILY_LIMITS, sound_values
 
-_HOURS_A_DAY = 24
-_LIMITS = {name: HOURLY_LIMITS[name] for name in ("rain_mm", "wind_ms", "wind_max_ms")}
-
-
-def open_gauge_row(station: str, day: int, hours: Sequence[HourRow], arrival_ms: int) -> GaugeRow:
-    lat, lon = next(((h.lat, h.lon) for h in reversed(hours) if h.lat is not None), (None, None))
-    return GaugeRow(station, 0, arrival_ms, day, lat, lon, None, None, _so_far(hours), False, None)
+from .stored_day import HOURS_A_DAY
+from .summary import Summary
+from .touched import Touched
 
 
-def built_gauge_row(day: DayRow, hours: Sequence[HourRow]) -> GaugeRow:
-    is_whole = day.report_version is not None or len(hours) >= _HOURS_A_DAY
-    place = (day.station, 0, day.arrival_ms, day.day, day.lat, day.lon)
-    so_far = None if is_whole else _so_far(hours)
-    return GaugeRow(*place, day.rain_mm, day.wind_max_ms, so_far, True, day.report_version)
-
-
-def _so_far(hours: Sequence[HourRow]) -> tuple[float | None, float | None]:
-    totals, _ = day_from_hours([screen(hour._asdict(), _LIMITS)[0] for hour in hours], min_hours=1)
-    sound, _ = screen(totals, DAILY_LIMITS)
-    return sound.get("rain_mm"), sound.get("wind_max_ms")
+def gauge_rows(days: Touched, summary: Summary, built: Mapping[int, DayRow]) -> list[GaugeRow]:
+    """One for each day. `built` holds those with a report or enough hours, by their place."""
+    totals = (
+        sound_values(summary.value(f)[0], DAILY_LIMITS[f]) for f in ("rain_mm", "wind_max_ms")
+    )
+    rows = rows_from(
+        GaugeRow,
+        days.stations,
+        repeat(0),
+        days.arrivals_ms.tolist(),
+        days.days.tolist(),
+        *map(or_none, summary.position),
+        repeat(None),
+        repeat(None),
+        zip(*map(or_none, totals), strict=True),
+        repeat(False),
+        repeat(None),
+    )
+    counts = summary.counts.tolist()
+    for cell, day in built.items():
+        is_whole = day.report_version is not None or counts[cell] == HOURS_A_DAY
+        values = (day.rain_mm, day.wind_max_ms, None if is_whole else rows[cell].so_far)
+        rows[cell] = GaugeRow(*rows[cell][:4], day.lat, day.lon, *values, True, day.report_version)
+    return rows

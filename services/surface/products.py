@@ -25,7 +25,7 @@ def station_day(
 
     values = built | reported
     reasons = {
-        field: f"{count} valid hours of the {min_hours} needed"
+        field: too_few_hours(count, min_hours)
         for field, count in counts.items()
         if count or field == "rain_mm"
     } | {fault.field: f"rejected: {fault.cause}" for fault in faults + built_faults}
@@ -44,6 +44,10 @@ def station_day(
         rejected=rejected,
         reasons={field: reason for field, reason in reasons.items() if field not in values},
     )
+
+
+def too_few_hours(count: int, min_hours: int) -> str:
+    return f"{count} valid hours of the {min_hours} needed"
 
 
 def day_row(day: StationDay, arrival_ms: int = 0, report_version: Version | None = None) -> DayRow:

@@ -1,107 +1,97 @@
 """The surface step: keep each station's recent hours and reports, and emit its days."""
 
-from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
+
+import numpy as np
 
 from metstream.messages import topics
 from metstream.messages.alert_topics import PACKS_SILENCE
-from metstream.messages.packs import DayRow, GaugeRow, HourRow, Pack, RainRow, Row, WetRow, version
+from metstream.messages.hours import HourColumns
+from metstream.messages.packs import DayRow, GaugeRow, Pack, RainRow, Row, WetRow, version
 from metstream.messages.signals import SeenRow
 from metstream.runtime.settings import Settings
-from metstream.runtime.shelf import Shelf
-from metstream.runtime.state import State, Table
-from metstream.runtime.step import Outcome, Service, rows_by_key
+from metstream.runtime.state import State
+from metstream.runtime.step import Outcome, Service
+from metstream.science.arrays import Ints
 
-from .gauges import built_gauge_row, open_gauge_row
-from .hours import changed_hours
-from .products import day_row, station_day
-from .seen import seen_rows
-from .stored_day import BLOCKS, StoredDay, block_key
+from .arrivals import NewHours, sort_hours, sort_reports
+from .built_days import build_days
+from .gauges import gauge_rows
+from .hours import upsert_hours
+from .keeping import Keeper
+from .stored_day import HOURS_A_DAY, StoredDay, coded_hours, coded_report, load_hours, load_report
+from .summary import Summary, hour_counts
+from .touched import Touched
 
-SHELVES = Table("shelf", Shelf)
+_DAYS_AT_ONCE = 512  # their arrays stay in the processor's cache
 
 
 def step(state: State, pack: Pack, settings: Settings) -> Outcome:
-    outcome, boundary = Outcome(), settings.day_boundary
-    stations: dict[str, Sequence[HourRow | DayRow]] = {
-        **rows_by_key(pack, HourRow),
-        **rows_by_key(pack, DayRow),
-    }
-    state.prefetch(SHELVES, stations)
-    work = []
-    for station, rows in stations.items():
-        outcome.forwards += seen_rows(rows, boundary)
-        by_day: dict[int, list[HourRow | DayRow]] = defaultdict(list)
-        for row in rows:
-            by_day[row.day if isinstance(row, DayRow) else boundary.day_of(row.time_s)].append(row)
-        work.append((station, state.get(SHELVES, station) or Shelf(), by_day))
-    state.prefetch(BLOCKS, set().union(*(_kept_blocks(*each) for each in work)))
-    for station, shelf, by_day in work:
-        _step_station(state, station, shelf, by_day, settings, outcome)
+    outcome = Outcome()
+    if not pack.rows or pack.kind not in ("hours", "days"):
+        return outcome
+    new: NewHours | list[DayRow]
+    if pack.kind == "hours":
+        touched, new, seen = sort_hours(HourColumns.of(pack.rows), settings.day_boundary)
+    else:
+        reports = [row for row in pack.rows if isinstance(row, DayRow)]
+        touched, new, seen = sort_reports(reports, settings.day_boundary)
+    outcome.forwards += seen
+    keeper = Keeper(state, touched, isinstance(new, NewHours), settings)
+    for start in range(0, len(keeper.days), _DAYS_AT_ONCE):
+        cells = slice(start, start + _DAYS_AT_ONCE)
+        own = new.of_cells(cells) if isinstance(new, NewHours) else new[cells]
+        _update_days(touched[cells], keeper, cells, own, settings, outcome)
+    keeper.save()
     return outcome
 
 
-def _step_station(
-    state: State,
-    station: str,
-    shelf: Shelf,
-    by_day: dict[int, list[HourRow | DayRow]],
+def _update_days(
+    days: Touched,
+    keeper: Keeper,
+    cells: slice,
+    new: NewHours | list[DayRow],
     settings: Settings,
     outcome: Outcome,
 ) -> None:
-    kept_before = shelf.times
-    blocks = {key: state.get(BLOCKS, key) or {} for key in _kept_blocks(station, shelf, by_day)}
-    touched, to_park = {}, []
-    for day, rows in sorted(by_day.items()):
-        known = blocks[block_key(station, day)].get(day) if day in kept_before else None
-        touched[day] = stored = known or StoredDay()
-        unused_before = stored.unused_hours
-        _update_day(stored, day, rows, settings, outcome)
-        if shelf.is_late(day, settings.horizon_days):
-            outcome.counts["late_hours"] += stored.unused_hours - unused_before
-            to_park += [day] if stored.hours else []
+    stored, late = keeper.days[cells], np.flatnonzero(keeper.is_late[cells])
+    has_hours = isinstance(new, NewHours) or any(day.hours for day in stored)
+    hours = load_hours(stored, HOURS_A_DAY if has_hours else 1)
+    unused_before = _unused_hours(stored, late, hour_counts(hours[late]))
+    reports = [load_report(day) if day.report else None for day in stored]
+    renewed = set()
+    if isinstance(new, NewHours):
+        outcome.forwards += upsert_hours(hours, new, days, settings.day_boundary)
+        if len(kept := np.flatnonzero(keeper.is_kept[cells])):
+            coded = coded_hours(hours if len(kept) == len(hours) else hours[kept])
+            for cell, each in zip(kept.tolist(), coded, strict=True):
+                stored[cell].hours = each
+    else:
+        for cell, (old, report) in enumerate(zip(reports, new, strict=True)):
+            if old is None or version(report) > version(old):
+                reports[cell], stored[cell].report = report, coded_report(report)
+                renewed.add(cell)
 
-    shelf.restock(touched, to_park, settings.horizon_days)
-    state.put(SHELVES, station, shelf)
-    kept = shelf.times
-    for day in kept & set(touched):
-        blocks.setdefault(block_key(station, day), {})[day] = touched[day]
-    for key, block in blocks.items():
-        state.put(BLOCKS, key, {day: block[day] for day in sorted(kept & set(block))})
-    if dropped := kept_before - kept:
-        for key in {block_key(station, d) for d in dropped} - {block_key(station, d) for d in kept}:
-            state.delete(BLOCKS, key)
+    summary, built = Summary(hours), {}
+    has_report = np.array([report is not None for report in reports])
+    if len(due := np.flatnonzero(has_report | (summary.counts >= settings.day_min_hours))):
+        own = summary if len(due) == len(hours) else Summary(hours[due])
+        products = build_days(days[due], own, [reports[cell] for cell in due.tolist()], settings)
+        for cell, emission, checked in zip(due.tolist(), *products, strict=True):
+            day, built[cell] = stored[cell], checked
+            sent_before, day.sent = day.sent, outcome.emit_encoded(emission, day.sent)
+            # A new version of an unchanged report goes on too: the next services outlast this
+            # state, and need the version to rank reports that come after the horizon.
+            if day.sent != sent_before or cell in renewed:
+                outcome.forwards.append(checked)
+    outcome.forwards += gauge_rows(days, summary, built)
+    if len(late):
+        unused = _unused_hours(stored, late, summary.counts[late])
+        outcome.counts["late_hours"] += unused - unused_before
 
 
-def _kept_blocks(station: str, shelf: Shelf, days: Iterable[int]) -> set[str]:
-    """The stored blocks that hold these days, or would."""
-    wanted = {block_key(station, day) for day in days}
-    return wanted & {block_key(station, day) for day in shelf.times}
-
-
-def _update_day(
-    stored: StoredDay,
-    day: int,
-    rows: Sequence[HourRow | DayRow],
-    settings: Settings,
-    outcome: Outcome,
-) -> None:
-    before = (stored.sent, stored.report)
-    hours_before = {hour.time_s: hour for hour in stored.hours}
-    stored.upsert(rows)
-    station, arrival_ms = rows[0].station, max(row.arrival_ms for row in rows)
-    outcome.forwards += changed_hours(station, hours_before, stored.hours, arrival_ms)
-    if stored.report is None and len(stored.hours) < settings.day_min_hours:
-        outcome.forwards.append(open_gauge_row(station, day, stored.hours, arrival_ms))
-        return
-    product = station_day(station, day, stored.hours, stored.report, settings.day_min_hours)
-    stored.sent = outcome.emit(product, settings.day_boundary.end_s(day), arrival_ms, stored.sent)
-    # A new version of an unchanged report goes on too: the next services outlast this state, and
-    # need the version to rank reports that come after the horizon.
-    checked = day_row(product, arrival_ms, version(stored.report) if stored.report else None)
-    if (stored.sent, stored.report) != before:
-        outcome.forwards.append(checked)
-    outcome.forwards.append(built_gauge_row(checked, stored.hours))
+def _unused_hours(stored: Sequence[StoredDay], cells: Ints, counts: Ints) -> int:
+    return sum(n for cell, n in zip(cells, counts.tolist(), strict=True) if not stored[cell].sent)
 
 
 _FORWARD_TO: dict[type[Row], str] = {

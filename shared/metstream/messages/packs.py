@@ -1,6 +1,7 @@
 """Packs: many rows for one partition in one record, stored in columns.
 
 Every row starts with its routing key, its place `seq` in the pack's origin, and its arrival.
+In format 1 each column is a JSON list. Format 2 is for many hours, whose columns are coded series.
 """
 
 from collections import defaultdict
@@ -10,7 +11,7 @@ from functools import cache
 from typing import Any, Literal, NamedTuple, get_type_hints
 
 import numpy as np
-from pydantic import BaseModel, ValidationError, create_model
+from pydantic import BaseModel, Field, ValidationError, create_model
 from pydantic_core import from_json, to_json
 
 from metstream.errors import InputError, MetstreamError
@@ -18,15 +19,19 @@ from metstream.science.arrays import Ints
 from metstream.science.days import DAY_S
 
 from .fields import describe
+from .hours import ROW_BITS as ROW_BITS
+from .hours import HourColumns, rows_from
+from .hours import HourRow as HourRow
 from .observations import RadarVolume, SoundingObservation
 from .partitions import partition_of
 from .promotion import PromotionRow
 from .reference import DroughtCalibration, HumidityCalibration, SoundingCalibration, Station
 from .signals import ALERT_ROW_TYPES, AlertRow
 
-PACK_FORMAT = 1
-ROW_BITS = 20
+PACK_FORMAT = 2
 NEVER_ISSUED = -(2**52)
+_LEAST_CODED_HOURS = 32  # fewer are as quick in plain columns
+_MOST_CODED_HOURS = 2**24
 
 Version = tuple[int, int, int]
 
@@ -34,25 +39,6 @@ Version = tuple[int, int, int]
 def sequence_number(offset: int, row: int) -> int:
     """The place of a record's row among all the rows of its partition."""
     return (offset << ROW_BITS) + row
-
-
-class HourRow(NamedTuple):
-    station: str
-    seq: int
-    arrival_ms: int
-    issued_ms: int | None
-    time_s: int
-    lat: float | None
-    lon: float | None
-    rain_mm: float | None
-    rain_trace: bool
-    temperature_c: float | None
-    dewpoint_c: float | None
-    humidity_pct: float | None
-    wind_ms: float | None
-    wind_max_ms: float | None
-    pressure_hpa: float | None
-    rain_duration_h: float | None = None
 
 
 class DayRow(NamedTuple):
@@ -282,10 +268,18 @@ class Pack:
 
     @property
     def kind(self) -> str:
-        return _KINDS[type(self.rows[0])]
+        return "hours" if isinstance(self.rows, HourColumns) else _KINDS[type(self.rows[0])]
 
     def grouped(self, by: Callable[[Ints], Ints], partitions: int) -> dict[tuple[int, int], "Pack"]:
         """Cut by `by(observation times in s)` and by the partition of each key, keeping order."""
+        if isinstance(hours := self.rows, HourColumns):
+            places = by(hours.time_s).astype(np.int64) * partitions + hours.partitions(partitions)
+            order = np.argsort(places, kind="stable")
+            found, starts = np.unique(places[order], return_index=True)
+            return {
+                divmod(place, partitions): Pack(self.origin, hours.take(rows))
+                for place, rows in zip(found.tolist(), np.split(order, starts[1:]), strict=False)
+            }
         labels = by(np.array([_time_s(row) for row in self.rows], dtype=np.int64)).tolist()
         groups: dict[tuple[int, int], list[Row]] = defaultdict(list)
         for label, row in zip(labels, self.rows, strict=True):
@@ -295,12 +289,28 @@ class Pack:
     @staticmethod
     def joined(packs: Sequence["Pack"]) -> "Pack":
         """Packs of one kind as one, with the origin of the first."""
+        if any(isinstance(pack.rows, HourColumns) for pack in packs):
+            parts = [HourColumns.of(pack.rows) for pack in packs if pack.rows]
+            return Pack(packs[0].origin, HourColumns.joined(parts))
         return Pack(packs[0].origin, [row for pack in packs for row in pack.rows])
 
     def encode(self) -> bytes:
-        columns = dict(zip(self.rows[0]._fields, zip(*self.rows, strict=True), strict=True))
-        header = {"format": PACK_FORMAT, "kind": self.kind, "origin": self.origin}
-        return to_json(header | columns)
+        header = {"format": 1, "kind": self.kind, "origin": self.origin}
+        if self.kind == "hours" and len(self.rows) >= _LEAST_CODED_HOURS:
+            return to_json(header | {"format": 2} | HourColumns.of(self.rows).to_wire())
+        columns = zip(ROW_TYPES[self.kind]._fields, zip(*self.rows, strict=True), strict=True)
+        return to_json(header | dict(columns))
+
+
+class CodedHoursPack(BaseModel):
+    """Internal: many hours for one partition, as the series of `messages/series.py`."""
+
+    format: Literal[2]
+    kind: Literal["hours"]
+    origin: str
+    count: int = Field(ge=1, le=_MOST_CODED_HOURS)
+    stations: list[str]
+    series: tuple[str, str, str] = Field(description="Their forms, bases and planes, in base64")
 
 
 def _time_s(row: Any) -> int:
@@ -329,10 +339,14 @@ def pack_model(kind: str) -> type[BaseModel]:
 def decode_pack(value: bytes) -> Pack:
     try:
         raw = from_json(value)
-        if raw["format"] > PACK_FORMAT:
+        if raw["format"] == PACK_FORMAT and raw.get("kind") == "hours":
+            coded = CodedHoursPack.model_validate(raw)
+            hours = HourColumns.from_wire(coded.count, coded.stations, coded.series)
+            return Pack(coded.origin, hours)
+        if raw["format"] > 1:
             raise MetstreamError(
-                f"a pack has format {raw['format']}, but this release reads up to "
-                f"{PACK_FORMAT}: upgrade metstream"
+                f"a pack has format {raw['format']}, but this release reads only format 1, and "
+                f"hours in format {PACK_FORMAT}: upgrade metstream"
             )
         row_type = ROW_TYPES[raw["kind"]]
         model = pack_model(raw["kind"]).model_validate(raw)
@@ -341,8 +355,10 @@ def decode_pack(value: bytes) -> Pack:
             getattr(model, name) if name in raw else [defaults[name]] * count
             for name in row_type._fields
         ]
-        return Pack(raw["origin"], [row_type._make(row) for row in zip(*columns, strict=True)])
+        if any(len(column) != count for column in columns):
+            raise ValueError("its columns differ in length")
+        return Pack(raw["origin"], rows_from(row_type, *columns))
     except ValidationError as error:
         raise InputError(f"not a pack: {describe(error)}") from None
-    except (ValueError, KeyError, TypeError) as error:
+    except (ValueError, LookupError, TypeError) as error:
         raise InputError(f"not a pack: {error!r}") from None

@@ -1,16 +1,19 @@
 """Runs a service's step over a batch of records. No Kafka or Redis: only state in, records out."""
 
 import logging
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
+from itertools import chain, groupby
 
+import numpy as np
 from pydantic_core import to_json
 from redis.exceptions import RedisError
 
 from metstream.errors import InputError, MetstreamError
 from metstream.messages.alert_topics import PACKS_ALERTS
-from metstream.messages.packs import Pack, decode_pack, sequence_number
+from metstream.messages.hours import HourColumns
+from metstream.messages.packs import Pack, Row, decode_pack, sequence_number
 from metstream.messages.signals import SIGNALLING_TOPICS, SignalRow, signal_of
 
 from .letters import refuse_record
@@ -65,17 +68,23 @@ def _collect(
         counts.update(outcome.counts)
         for warning in outcome.warnings:
             log.warning(warning)
-        forwards = [*outcome.forwards, *_signals(outcome.emissions)]
+        by_type: dict[type[Row], list[Row]] = defaultdict(list)
+        for row_type, run in groupby(chain(outcome.forwards, _signals(outcome.emissions)), type):
+            by_type[row_type] += run
         for row_type, topic in routes.items():
-            own = (row for row in forwards if isinstance(row, row_type))
-            rows = [r._replace(seq=sequence_number(record.offset, n)) for n, r in enumerate(own)]
-            if rows:
+            if row_type in by_type:
+                rows = _numbered(by_type[row_type], sequence_number(record.offset, 0))
                 result.forwards.append((topic, Pack(f"{record.topic}/{record.partition}", rows)))
     counts.update(state.get(_COUNTS) or {})
     state.put(_COUNTS, "", dict(counts))
     newest = {(each.topic, each.key, each.revision): each for each in result.emissions}
     result.emissions = list(newest.values())
     return result
+
+
+def _numbered(rows: list[Row], first_seq: int) -> list[Row]:
+    row_type, make = type(rows[0]), tuple.__new__
+    return [make(row_type, (row[0], seq) + row[2:]) for seq, row in enumerate(rows, first_seq)]  # noqa: RUF005
 
 
 def _signals(emissions: Iterable[Emission]) -> Iterator[SignalRow]:
@@ -107,9 +116,16 @@ def _drop_repeats(state: State, pack: Pack) -> Pack:
     watermarks = state.get(_WATERMARKS) or {}
     name = f"{pack.origin}/{pack.kind}"
     seq, arrival_ms = watermarks.get(name, (-1, 0))
-    rows = [row for row in pack.rows if row.seq > seq or row.arrival_ms > arrival_ms]
+    rows: Sequence[Row]
+    if isinstance(hours := pack.rows, HourColumns):
+        is_new = (hours.seq > seq) | (hours.arrival_ms > arrival_ms)
+        rows = hours if is_new.all() else hours.take(np.flatnonzero(is_new))
+        latest_ms = int(hours.arrival_ms.max())
+    else:
+        rows = [row for row in pack.rows if row.seq > seq or row.arrival_ms > arrival_ms]
+        latest_ms = max(row.arrival_ms for row in pack.rows)
     if rows:
-        watermarks[name] = (rows[-1].seq, max(arrival_ms, *(row.arrival_ms for row in rows)))
+        watermarks[name] = (rows[-1].seq, max(arrival_ms, latest_ms))
         state.put(_WATERMARKS, "", watermarks)
     return Pack(pack.origin, rows)
 

@@ -40,14 +40,18 @@ class CompactTable(Table[T]):
         return zlib.compress(b"".join([head, b"\n", *map(_table_bytes, tables)]), wbits=-15)
 
     def _load(self, stored: bytes) -> T:
-        head, _, body = zlib.decompress(stored, wbits=-15).partition(b"\n")
-        extra, shapes = from_json(head)
-        tables, start = [], 0
-        for rows, columns in shapes:
-            size = columns * (1 + 9 * rows) if rows else 0
-            tables.append(_table_from(body[start : start + size], rows, columns))
-            start += size
-        return self._join(extra, tables)
+        return self._join(*unpack_tables(stored))
+
+
+def unpack_tables(stored: bytes) -> tuple[Any, list[Floats]]:
+    head, _, body = zlib.decompress(stored, wbits=-15).partition(b"\n")
+    extra, shapes = from_json(head)
+    tables, start = [], 0
+    for rows, columns in shapes:
+        size = columns * (1 + 9 * rows) if rows else 0
+        tables.append(_table_from(body[start : start + size], rows, columns))
+        start += size
+    return extra, tables
 
 
 def _table_bytes(table: Floats) -> bytes:

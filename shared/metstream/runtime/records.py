@@ -3,9 +3,14 @@
 import hashlib
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
+from functools import lru_cache
 from typing import NamedTuple
 
+import numpy as np
+
+from metstream.messages.hours import HourColumns
 from metstream.messages.packs import FOR_EVERY_PARTITION, Pack, Row
+from metstream.messages.partitions import key_hash
 from metstream.messages.partitions import partition_of as partition_of
 from metstream.messages.products import Mode, Product
 from metstream.messages.topics import JSON_TYPE
@@ -14,7 +19,9 @@ from metstream.science.days import DAY_S, utc_time
 MAX_RECORD_BYTES = 16 * 2**20
 ARCHIVE_AFTER_S = 3 * DAY_S
 _PACK_ROWS = 5000
+_PACK_HOURS = 20_000
 _PACK_BYTES = 900_000
+_FIXED_HEADERS = (("content-type", JSON_TYPE.encode()), ("ce_specversion", b"1.0"))
 
 Headers = Sequence[tuple[str, bytes]]
 PartitionCounts = Mapping[str, int]
@@ -76,39 +83,49 @@ def product_record(
         revision = emission.revision
     event_id = f"{name}-{revision}"
     stamp = f'{{"id":"{event_id}","revision":{revision},"mode":"{mode}",'
-    headers = {
-        "content-type": JSON_TYPE,
-        "ce_specversion": "1.0",
-        "ce_id": event_id,
-        "ce_source": source,
-        "ce_type": f"metstream.{emission.topic}.v1",
-        "ce_subject": emission.subject,
-        "ce_time": utc_time(emission.time_s).isoformat(),
-    }
+    headers = [
+        *_FIXED_HEADERS,
+        ("ce_id", event_id.encode()),
+        ("ce_source", source.encode()),
+        ("ce_type", f"metstream.{emission.topic}.v1".encode()),
+        ("ce_subject", emission.subject.encode()),
+        ("ce_time", _time_header(emission.time_s)),
+    ]
     return Outgoing(
         emission.topic,
         partition_of(emission.subject, partitions[emission.topic]),
         emission.key.encode(),
         stamp.encode() + emission.body[1:],
-        [(header, value.encode()) for header, value in headers.items()],
+        headers,
     )
+
+
+@lru_cache(maxsize=1024)
+def _time_header(time_s: int) -> bytes:
+    return utc_time(time_s).isoformat().encode()
 
 
 def pack_records(topic: str, pack: Pack, partitions: PartitionCounts) -> Iterator[Outgoing]:
     """The pack's rows, each on the partition of its key, in records of a bounded size."""
-    by_partition: dict[int, list[Row]] = defaultdict(list)
-    if isinstance(pack.rows[0], FOR_EVERY_PARTITION):
-        by_partition = {partition: list(pack.rows) for partition in range(partitions[topic])}
-    else:
-        for row in pack.rows:
-            by_partition[partition_of(row[0], partitions[topic])].append(row)
-    for partition, rows in by_partition.items():
+    for partition, rows in _by_partition(pack.rows, partitions[topic]).items():
         for value in _encode_in_pieces(pack.origin, rows):
             yield Outgoing(topic, partition, None, value)
 
 
+def _by_partition(rows: Sequence[Row], count: int) -> Mapping[int, Sequence[Row]]:
+    if isinstance(rows, HourColumns):
+        places = rows.partitions(count)
+        return {at: rows.take(np.flatnonzero(places == at)) for at in np.unique(places).tolist()}
+    if count == 1 or isinstance(rows[0], FOR_EVERY_PARTITION):
+        return dict.fromkeys(range(count), rows)
+    found: dict[int, list[Row]] = defaultdict(list)
+    for row in rows:
+        found[key_hash(row[0]) % count].append(row)
+    return found
+
+
 def _encode_in_pieces(origin: str, rows: Sequence[Row]) -> Iterator[bytes]:
-    if len(rows) <= _PACK_ROWS:
+    if len(rows) <= (_PACK_HOURS if isinstance(rows, HourColumns) else _PACK_ROWS):
         value = Pack(origin, rows).encode()
         if len(value) <= _PACK_BYTES or len(rows) == 1:
             yield value

@@ -30,7 +30,10 @@ class Outcome:
 
         `time_s` is when its observation ended, and `arrival_ms` when the news behind it came.
         """
-        emission = Emission.of(product, time_s, arrival_ms)
+        return self.emit_encoded(Emission.of(product, time_s, arrival_ms), sent)
+
+    def emit_encoded(self, emission: Emission, sent: str | None) -> str:
+        """As `emit`, for a step that writes its products' JSON itself."""
         digest = hashlib.blake2b(emission.body, digest_size=8).hexdigest()
         if digest != sent:
             self.emissions.append(emission)

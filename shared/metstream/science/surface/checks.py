@@ -3,6 +3,10 @@
 from collections.abc import Mapping
 from typing import NamedTuple
 
+import numpy as np
+
+from ..arrays import Floats
+
 Limits = Mapping[str, tuple[float, float]]
 
 _TEMPERATURE_C = (-90, 60)
@@ -57,3 +61,8 @@ def screen(
         for field in ("tmax_c", "tmin_c"):
             faults.append(Fault(field, sound.pop(field), "the minimum is above the maximum"))
     return sound, faults
+
+
+def sound_values(values: Floats, limits: tuple[float, float]) -> Floats:
+    """NaN in place of each value outside the limits."""
+    return np.where((values >= limits[0]) & (values <= limits[1]), values, np.nan)
