@@ -9,6 +9,7 @@ from redis import Redis
 
 from metstream.messages.topics import INPUT_TOPICS
 from metstream.runtime.kafka import Kafka
+from metstream.runtime.metrics import observe_batch
 from metstream.runtime.records import Incoming, Outgoing, pack_records, product_record
 
 from .fetching import fetch, portions
@@ -27,8 +28,6 @@ async def work(kafka: Kafka, redis: Redis, stop: asyncio.Event) -> None:
         group_id=settings.prefixed(NAME),
         group_instance_id=settings.worker_id,
         auto_offset_reset="earliest",
-        session_timeout_ms=10_000,
-        heartbeat_interval_ms=2000,
         max_partition_fetch_bytes=_PARTITION_FETCH_BYTES,
         fetch_max_bytes=_FETCH_BYTES,
     )
@@ -68,4 +67,5 @@ def _packed(records: list[Incoming], kafka: Kafka) -> list[Outgoing]:
     outgoing = [product_record(e, e.arrival_ms, source, kafka.partitions) for e in packed.letters]
     for topic, pack in packed.packs:
         outgoing += pack_records(topic, pack, kafka.partitions)
+    observe_batch(NAME, len(records), packed.letters, min(r.timestamp_ms for r in records))
     return outgoing

@@ -93,7 +93,8 @@ class HourColumns(Sequence[HourRow]):
 
     def partitions(self, count: int) -> Ints:
         hashes = np.fromiter(map(key_hash, self.stations), np.int64, len(self.stations))
-        return np.asarray((hashes % count)[self.codes])
+        places: Ints = (hashes % count)[self.codes]
+        return places
 
     def take(self, rows: Ints) -> "HourColumns":
         """These rows, with only their own stations listed."""
