@@ -89,7 +89,7 @@ class HourColumns(Sequence[HourRow]):
 
     @property
     def arrival_ms(self) -> Ints:
-        return self.values[AT["arrival_ms"]].astype(np.int64)
+        return np.array(self.values[AT["arrival_ms"]], np.int64)
 
     def partitions(self, count: int) -> Ints:
         hashes = np.fromiter(map(key_hash, self.stations), np.int64, len(self.stations))
