@@ -39,7 +39,7 @@ def _unsaid(metavar: str, text: str) -> object:
     return typer.Option(metavar=metavar, help=text, rich_help_panel=_UNSAID)
 
 
-_FILES = typer.Argument(metavar="FILE...", help="A - stands for standard input.")
+_FILES = typer.Argument(metavar="FILE...", help="Or folders. A - stands for standard input.")
 
 Files = Annotated[list[Path], _FILES]
 OptionalFiles = Annotated[list[Path] | None, _FILES]
@@ -61,7 +61,8 @@ Station = Annotated[str | None, _unsaid("ID", "The station of a table that names
 Timezone = Annotated[str | None, _unsaid("ZONE", "Of times with no offset, such as +08:00.")]
 Column = Annotated[list[str] | None, _unsaid("OURS=THEIRS", "Such as rain_mm=Precip.")]
 Unit = Annotated[list[str] | None, _unsaid("OURS=UNIT", "Such as rain_mm=0.1mm.")]
-Encoding = Annotated[str | None, _unsaid("NAME", "Of a table that is not Unicode or GBK.")]
+Encoding = Annotated[str | None, _unsaid("NAME", "Of its text, such as big5.")]
+Time = Annotated[str | None, _unsaid("ISO", "The end of the hour of a table with no time.")]
 Minutes = Annotated[int | None, _unsaid("N", "The length of its intervals of rain, if under 60.")]
 Tips = Annotated[
     bool,
@@ -79,6 +80,7 @@ _READING_FLAGS: dict[str, object] = {
     "column": Column,
     "unit": Unit,
     "encoding": Encoding,
+    "time": Time,
 }
 _RARER_FLAGS: dict[str, object] = {
     "month": Month,
@@ -157,8 +159,9 @@ def read_options(
     lat: float | None = None,
     lon: float | None = None,
     elevation: float | None = None,
+    time: str | None = None,
 ) -> "ReadOptions":
-    from metstream.formats.cells import parse_month, parse_timezone
+    from metstream.formats.cells import parse_month, parse_time, parse_timezone
     from metstream.formats.columns import check_column_names
     from metstream.formats.reading import ReadOptions
     from metstream.formats.units import check_units
@@ -175,10 +178,14 @@ def read_options(
         first_day = parse_month(month) if month else None
     except ValueError as error:
         raise InputError(f"--month: {error}") from None
+    try:
+        end = parse_time(time, zone) if time else None
+    except (ValueError, InputError) as error:
+        raise InputError(f"--time: {error}") from None
     if (lat is None) != (lon is None):
         raise InputError("--lat and --lon must come together")
     if minutes is not None and not (0 < minutes <= 60 and 60 % minutes == 0):
         raise InputError(f"--minutes: {minutes} does not divide an hour")
     site = {"lat": lat, "lon": lon, "elevation_m": elevation}
-    given: dict[str, Any] = {"minutes": minutes, "tips": tips, **site}
+    given: dict[str, Any] = {"minutes": minutes, "tips": tips, "time": end, **site}
     return ReadOptions(station, zone, columns, units, first_day, encoding, **given)

@@ -2,7 +2,8 @@
 
 import time
 from collections import Counter, defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from functools import partial
 from itertools import groupby
 from pathlib import Path
 
@@ -23,6 +24,7 @@ from .console import progress_bars, say
 from .inputs import in_time_order, observation_records, reference_records
 from .loading import Loaded, load
 from .registry import INTAKE, NAMES
+from .spool import Spool
 from .status import late_text, waiting_text
 from .stream import Stream, on_stream
 
@@ -39,17 +41,20 @@ def run_ingest(
     if not files and not stations:
         raise InputError("name a file to ingest, or a station list with --stations")
     if dry_run:
-        load(files, None, stations, options, load_settings())
+        read = load(files, None, stations, options, load_settings(), sink=lambda entries: None)
+        print("\n\n".join(summary.preview() for summary in read.summaries))
+        say("Nothing was published.")
         return
     settings = locate(load_settings())
-    loaded = load(files, None, stations, options, settings)
+    spool = Spool(settings.day_boundary)
+    loaded = load(files, None, stations, options, settings, sink=spool.add)
 
     async def ingest(stream: Stream) -> None:
         late_before = {name: stream.late_counts(name) for name in NAMES} if wait else {}
         await stream.kafka.send(_letters(loaded, stream))
         await publish_reference(stream, list(loaded.stations.values()))
         with progress_bars() as bars:
-            await publish_observations(stream, loaded.entries, bars)
+            await _publish_spool(stream, spool, bars)
             if wait:
                 await stream.catch_up(bars=bars)
         for name, before in late_before.items():
@@ -73,14 +78,32 @@ async def publish_reference(stream: Stream, entries: Sequence[Station | Calibrat
 async def publish_observations(
     stream: Stream, entries: Sequence[Entry], bars: Progress | None = None
 ) -> None:
+    total = sum(not isinstance(entry.message, Station) for entry in entries)
+    await _publish(stream, entries, _progress(bars, total))
+
+
+async def _publish_spool(stream: Stream, spool: Spool, bars: Progress) -> None:
+    advance = _progress(bars, spool.count)
+    for index, batch in enumerate(spool.batches()):
+        if index and {HourlyObservation, DailyObservation} <= spool.kinds:
+            await stream.catch_up([INTAKE])  # as between slices
+        await _publish(stream, batch, advance)
+
+
+def _progress(bars: Progress | None, total: int) -> Callable[[int], None]:
+    if bars is None or not total:
+        return lambda rows: None
+    return partial(bars.advance, bars.add_task("publishing (rows)", total=total))
+
+
+async def _publish(
+    stream: Stream, entries: Sequence[Entry], advance: Callable[[int], None]
+) -> None:
     store = FileStore(stream.settings)
     for _, message, coded in entries:
         if isinstance(message, RadarVolume) and coded and not store.holds(message.reference):
             store.write(message.reference, coded)
-    slices = list(_slices(entries, stream.settings))
-    total = sum(map(len, slices))
-    bar = bars.add_task("publishing (rows)", total=total) if bars and total else None
-    for index, observations in enumerate(slices):
+    for index, observations in enumerate(_slices(entries, stream.settings)):
         if index:
             await stream.catch_up([INTAKE])
         records: list[Outgoing] = []
@@ -90,8 +113,7 @@ async def publish_observations(
             rows += parcel.rows
             if rows - sent >= _ROWS_IN_FLIGHT or rows == len(observations):
                 await stream.kafka.send(records)
-                if bars and bar is not None:
-                    bars.advance(bar, rows - sent)
+                advance(rows - sent)
                 records, sent = [], rows
 
 

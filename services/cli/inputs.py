@@ -39,7 +39,9 @@ class Parcel(NamedTuple):
 
 def reference_records(entries: Iterable[Station | Calibration]) -> list[Outgoing]:
     return [
-        Outgoing(topics.REFERENCE, 0, f"{entry.kind}/{entry.station}".encode(), _json(entry), _JSON)
+        Outgoing(
+            topics.REFERENCE, 0, f"{entry.kind}/{entry.station}".encode(), as_json(entry), _JSON
+        )
         for entry in entries
     ]
 
@@ -69,7 +71,7 @@ def observation_records(entries: Iterable[Entry], partitions: PartitionCounts) -
         if coded and isinstance(message, SoundingObservation):
             yield Parcel(Outgoing(*place, key.encode(), coded, _headers_for(message)), 1)
         else:
-            pending[place].append(_json(message))
+            pending[place].append(as_json(message))
             sizes[place] += len(pending[place][-1])
     for place, bodies in pending.items():
         yield _bulletin(place, bodies)
@@ -86,5 +88,5 @@ def _bulletin(place: tuple[str, int], bodies: Sequence[bytes]) -> Parcel:
     return Parcel(Outgoing(*place, None, b"[" + b",".join(bodies) + b"]", _JSON), len(bodies))
 
 
-def _json(message: Message) -> bytes:
+def as_json(message: Message) -> bytes:
     return message.__pydantic_serializer__.to_json(message, exclude_unset=True)

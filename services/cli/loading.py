@@ -1,22 +1,20 @@
 """Reads a command's files, and says what each one gave."""
 
-from collections import Counter
-from collections.abc import Sequence
-from dataclasses import dataclass, field
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, field, replace
+from itertools import groupby
 from pathlib import Path
 
 from metstream.errors import InputError
 from metstream.formats import cma_monthly
-from metstream.formats.files import read_file
+from metstream.formats.files import read_each
+from metstream.formats.large import read_in_parts
 from metstream.formats.reading import Entry, Reading, ReadOptions, Refused
-from metstream.formats.soundings.recognise import account_for
 from metstream.messages.observations import (
     DailyObservation,
     Fix,
     HourlyObservation,
     MonthlyObservation,
-    RadarVolume,
-    RainIntervals,
     SoundingObservation,
 )
 from metstream.messages.reference import Station
@@ -24,19 +22,12 @@ from metstream.runtime.settings import Settings
 
 from ..intake.rows import future_cause
 from .console import say
+from .summary import NOUNS, Summary
 
 SURFACE = (HourlyObservation, DailyObservation)
-_NOUNS: dict[type, str] = {
-    HourlyObservation: "hours",
-    DailyObservation: "days",
-    MonthlyObservation: "months",
-    SoundingObservation: "reports",
-    Fix: "fixes",
-    RainIntervals: "intervals",
-    RadarVolume: "volumes",
-    Station: "stations",
-}
-_REFUSALS_SHOWN = 10
+
+Kinds = Sequence[type] | None
+Sink = Callable[[list[Entry]], None]
 
 
 @dataclass
@@ -44,6 +35,7 @@ class Loaded:
     entries: list[Entry] = field(default_factory=list)
     months: list[MonthlyObservation] = field(default_factory=list)
     refused: list[tuple[Path, Refused]] = field(default_factory=list)
+    summaries: list[Summary] = field(default_factory=list)
 
     @property
     def stations(self) -> dict[str, Station]:
@@ -54,81 +46,112 @@ class Loaded:
 
 def load(
     files: Sequence[Path],
-    kinds: Sequence[type] | None,
+    kinds: Kinds,
     stations: Path | None,
     options: ReadOptions,
     settings: Settings,
     tracks: Sequence[Path] = (),
     soundings: Sequence[Path] = (),
+    sink: Sink | None = None,
 ) -> Loaded:
-    """Read every file before any is used. `kinds` limits what `files` may hold."""
-    sources: list[tuple[Path, Sequence[type] | None]] = [(stations, [Station])] if stations else []
-    sources += [(path, kinds) for path in files] + [(path, [Fix]) for path in tracks]
-    sources += [(path, [SoundingObservation]) for path in soundings]
-    readings = [(path, _read(path, wanted, options, settings)) for path, wanted in sources]
-    found = {name for _, reading in readings for name in reading.columns}
+    """Read every file before any is used. `kinds` limits what `files` may hold.
+
+    With a `sink`, the observations go there as they are read, and large tables are read in parts.
+    """
+    loader = _Loader(options, settings, sink)
+    if stations:
+        loader.read(stations, [Station])
+    given = [summary for path in files for summary in loader.read(path, kinds)]
+    for paths, kind in ((tracks, Fix), (soundings, SoundingObservation)):
+        for path in paths:
+            loader.read(path, [kind])
+    loaded = loader.loaded
+    found = {name for summary in loaded.summaries for name in summary.reading.columns}
     for ours, theirs in options.columns.items():
         if ours not in found:
             raise InputError(f"--column: no file has a column {theirs!r} that can give {ours}")
-    if files and not any(
-        reading.entries or reading.months for path, reading in readings if path in files
-    ):
+    if files and not any(summary.counts for summary in given):
         raise InputError(f"{files[0]}: it holds no observation")
 
-    loaded = Loaded()
-    for path, reading in readings:
-        _report(path, reading)
-        loaded.entries += [] if reading.layout.startswith(cma_monthly.LAYOUT) else reading.entries
-        loaded.months += reading.months
-        loaded.refused += [(path, refused) for refused in reading.refused]
-    by_element = [r for _, r in readings if r.layout.startswith(cma_monthly.LAYOUT)]
-    loaded.entries += cma_monthly.join_elements(by_element)
-    if len({reading.layout for reading in by_element}) == 1:
+    for summary in loaded.summaries:
+        say("\n".join(summary.lines()))
+        loaded.refused += [(summary.path, refused) for refused in summary.reading.refused]
+    loader.keep(cma_monthly.join_elements(loader.by_element))
+    if len({reading.layout for reading in loader.by_element}) == 1:
         say("warning: a day replaces the whole of an earlier one, so give its elements together")
     return loaded
 
 
-def _read(
-    path: Path, wanted: Sequence[type] | None, options: ReadOptions, settings: Settings
-) -> Reading:
-    reading = read_file(path, options)
-    if reading.months and MonthlyObservation not in (wanted or ()):
-        raise InputError(f"{path}: it holds months, which only `drought --monthly` takes")
-    if reading.entries and wanted and (kind := type(reading.entries[0].message)) not in wanted:
-        needed = " or ".join(_NOUNS[each] for each in wanted)
-        raise InputError(
-            f"{path}: it holds {_NOUNS[kind]} ({reading.layout}), but {needed} are needed"
-        )
-    now_ms, boundary, timely = round(options.now.timestamp() * 1000), settings.day_boundary, []
-    for entry in reading.entries:
-        if cause := future_cause(entry.message, now_ms, boundary):
-            text = entry.message.model_dump_json(exclude_unset=True)
-            reading.refused.append(Refused(entry.line, cause, text))
-        else:
-            timely.append(entry)
-    reading.entries = timely
-    reading.refused.sort()
-    if reading.refused and not timely and not reading.months:
-        line, cause, _ = reading.refused[0]
-        raise InputError(f"{path}: {reading.unit} {line}: {cause}")
-    return reading
+class _Loader:
+    def __init__(self, options: ReadOptions, settings: Settings, sink: Sink | None) -> None:
+        self._options, self._settings, self._sink = options, settings, sink
+        self.loaded = Loaded()
+        self.by_element: list[Reading] = []
 
+    def read(self, source: Path, wanted: Kinds) -> list[Summary]:
+        options = replace(self._options, stations_only=wanted == [Station])
+        parts = (read_in_parts if self._sink else read_each)(source, options)
+        summaries, others = [], []
+        for path, own in groupby(parts, key=lambda pair: pair[0]):
+            summary, other = self._take(path, (reading for _, reading in own), wanted)
+            summaries.append(summary)
+            others += [(summary, kind) for kind in other]
+        # A folder, an archive or an A-file may hold more than the command needs.
+        if wanted and others and not any(kind in s.counts for s in summaries for kind in wanted):
+            summary, kind = others[0]
+            raise InputError(
+                f"{summary.path}: it holds {NOUNS[kind]} ({summary.reading.layout}), but "
+                f"{' or '.join(NOUNS[each] for each in wanted)} are needed"
+            )
+        for summary, kind in others:
+            if kind is not Station:
+                summary.reading.notes.append(f"its {NOUNS[kind]} are not used by this command")
+        self.loaded.summaries += summaries
+        return summaries
 
-def _report(path: Path, reading: Reading) -> None:
-    counts: Counter[str] = Counter()
-    for _, message, _ in reading.entries:
-        counts[_NOUNS[type(message)]] += (
-            len(message.depths_mm) if isinstance(message, RainIntervals) else 1
-        )
-    counts += Counter(months=len(reading.months))
-    taken = ", ".join(f"{count:,} {noun}" for noun, count in counts.items()) or "no rows"
-    fates = f"{taken}, {len(reading.refused):,} refused"
-    if "reports" in counts or reading.empty:
-        fates = ", ".join(f"{count:,} {fate}" for fate, count in account_for(reading).items())
-    say(f"{path}: {reading.layout}, {fates}")
-    for note in reading.notes[:_REFUSALS_SHOWN]:
-        say(f"{path}: {note}")
-    for line, cause, _ in reading.refused[:_REFUSALS_SHOWN]:
-        say(f"{path}: {reading.unit} {line}: {cause}")
-    if len(reading.refused) > _REFUSALS_SHOWN:
-        say(f"{path}: and {len(reading.refused) - _REFUSALS_SHOWN:,} more")
+    def _take(
+        self, path: Path, parts: Iterable[Reading], wanted: Kinds
+    ) -> tuple[Summary, list[type]]:
+        """Also gives the kinds that the file holds and that were not asked for."""
+        summary = None
+        others: list[type] = []
+        for part in parts:
+            summary = summary or Summary.of(path, part)
+            if part.months and MonthlyObservation not in (wanted or ()):
+                raise InputError(f"{path}: it holds months, which only `drought --monthly` takes")
+            if wanted:
+                held = dict.fromkeys(type(entry.message) for entry in part.entries)
+                others += [kind for kind in held if kind not in (*wanted, *others)]
+                if others:
+                    used = (*wanted, Station)
+                    part.entries = [e for e in part.entries if isinstance(e.message, used)]
+            self._refuse_future(part)
+            summary.add(part)
+            self.loaded.months += part.months
+            if part.layout.startswith(cma_monthly.LAYOUT):
+                self.by_element.append(part)
+            else:
+                self.keep(part.entries)
+        assert summary is not None
+        if summary.reading.refused and not summary.counts and not others:
+            line, cause, _ = summary.reading.refused[0]
+            raise InputError(f"{path}: {summary.reading.unit} {line}: {cause}")
+        return summary, others
+
+    def keep(self, entries: list[Entry]) -> None:
+        if self._sink:
+            self._sink([entry for entry in entries if type(entry.message) is not Station])
+            entries = [entry for entry in entries if type(entry.message) is Station]
+        self.loaded.entries += entries
+
+    def _refuse_future(self, reading: Reading) -> None:
+        now_ms, timely = round(self._options.now.timestamp() * 1000), []
+        boundary = self._settings.day_boundary
+        for entry in reading.entries:
+            if cause := future_cause(entry.message, now_ms, boundary):
+                text = entry.message.model_dump_json(exclude_unset=True)
+                reading.refused.append(Refused(entry.line, cause, text))
+            else:
+                timely.append(entry)
+        reading.entries = timely
+        reading.refused.sort()

@@ -94,6 +94,27 @@ def test_unusable_input_ends_with_one_message(files, arguments, cause):
     assert cause in messages[0]
 
 
+def test_a_dry_run_shows_how_each_file_of_a_folder_would_be_read(tmp_path):
+    (tmp_path / "in").mkdir()
+    text = "站號,時間(北京時間),雨量(0.1mm)\n臺北,2021-07-20 17:00,125\n臺北,2021-07-20 18:00,X\n"
+    (tmp_path / "in/a.csv").write_bytes(text.encode("big5"))
+    (tmp_path / "in/b.csv").write_text("station,lat,lon\nA,30,120\nB,95,120\n")
+    done = metstream("ingest", "in", "--dry-run")
+    assert [" ".join(line.split()) for line in done.stdout.splitlines()[:10]] == [
+        "in/a.csv",
+        "layout table",
+        "encoding Big5",
+        "zone UTC+08:00",
+        "columns 站號 -> station",
+        "時間(北京時間) -> time",
+        "雨量(0.1mm) -> rain_mm, in 0.1mm",
+        'first rows {"station":"臺北","rain_mm":12.5,"time":"2021-07-20T09:00:00Z"}',
+        '{"station":"臺北","time":"2021-07-20T10:00:00Z"}',
+        "counts 2 hours, 0 refused, 1 value missing (rain_mm 1)",
+    ]
+    assert "in/b.csv: table, 1 station, 1 refused, 0 values missing" in done.stderr
+
+
 def test_a_closed_pipe_ends_quietly(files):
     command = [*COMMAND, "drought", str(files["history"])]
     with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE) as process:

@@ -1,12 +1,15 @@
 import gzip
+import io
 from datetime import UTC, date, datetime
 from zoneinfo import ZoneInfo
 
+import openpyxl
 import pytest
 
-from metstream.errors import InputError
-from metstream.formats.files import read_file
+from metstream.errors import InputError, TooLargeError
+from metstream.formats.files import read_data, read_file
 from metstream.formats.reading import ReadOptions
+from support.saved_forms import parquet, workbook, zipped
 
 PLAIN = "station,date,rain_mm,tmin_c\n三義,2021-07-20,1.5,-3.25\n三義,2021-07-21,,0\n"
 EXPECTED = [("三義", date(2021, 7, 20), 1.5, -3.25), ("三義", date(2021, 7, 21), None, 0)]
@@ -161,3 +164,155 @@ def test_best_track_traps(read):
         ("2019-0029-1", None, 120, 9, False, True),
         ("2019-0030", None, 120, 9, False, False),
     ]
+
+
+@pytest.mark.parametrize(
+    ("content", "rain_mm"),
+    [
+        ("station,date,rain_inch\nA,2021-07-20,0.5", 12.7),
+        ("Station ID,Date,Rainfall [in]\nA,2021-07-20,0.5", 12.7),
+        ("station,date,rain\n,,(in)\nA,2021-07-20,0.5", 12.7),
+        ("站号,日期,20-20时降水量（0.1毫米）\nA,2021-07-20,127", 12.7),
+        ("站号,日期,降水量/0.1mm\nA,2021-07-20,31005", 0.5),
+        ("station,date,rain_mm,rain_flag,precip\nA,2021-07-20,1,9,3", 1),
+        ("station,date,rain_mm\nA,2021-07-20,X", None),
+    ],
+)
+def test_a_unit_in_the_header_or_beneath_it_is_used(read, content, rain_mm):
+    assert values(read(content), "rain_mm") == [(rain_mm,)]
+
+
+def test_a_chosen_column_keeps_the_unit_that_its_header_states(read):
+    reading = read("station,date,Gauge (in)\nA,2021-07-20,1", columns={"rain_mm": "gauge (in)"})
+    assert values(reading, "rain_mm") == [(25.4,)]
+
+
+@pytest.mark.parametrize(
+    ("header", "hour"), [("time_utc", 8), ("时间(北京时)", 0), ("Time (UTC-3)", 11), ("date", 7)]
+)
+def test_a_zone_in_the_header_holds_over_the_option(read, header, hour):
+    rows = "A,2021-01-20 08:00,1\nA,2021-01-20 09:00,1"
+    reading = read(f"station,{header},rain_mm\n{rows}", timezone=ZoneInfo("Europe/Paris"))
+    assert values(reading, "time")[0] == (datetime(2021, 1, 20, hour, tzinfo=UTC),)
+
+
+def test_a_column_of_minutes_is_part_of_the_time(read):
+    text = "station,year,month,day,hour,minute,rain_mm\nA,2021,7,20,8,5,1\nA,2021,7,20,8,10,2"
+    with pytest.raises(InputError, match="--minutes"):
+        read(text, timezone=UTC)
+    assert [time.minute for (time,) in values(read(text, timezone=UTC, minutes=5), "time")] == [
+        5,
+        10,
+    ]
+
+
+@pytest.mark.parametrize(
+    ("content", "cause"),
+    [
+        ("区站号,日期,降水量\n54511,2021-07-20,12", "unit of '降水量'.*--unit rain_mm=mm"),
+        ("station,date,rain (mm/h)\nA,2021-07-20,12", "--unit rain_mm="),
+        ("station,date,rain_mm\nA,21/07/20,1", "--unit date=dmy or --unit date=ymd"),
+        ("station,date,rain_mm\nA,13/07/2021,1\nA,07/14/2021,1", "--unit date=mdy"),
+        ("station,year,month,day,rain_mm\nA,21,07,20,1", "not a date"),
+        ("station,lat,lon\nA,3948,11628", "--unit lat=ddmm"),
+        ("station,lat,lon,rain_mm\nA,30,120,1", "--time"),
+        (
+            "station,lat,lon\n" + "".join(f"{n},{20 + n}.{3 * n:02},110.5\n" for n in range(20)),
+            "--unit lat=dd.mm",
+        ),
+        ("站号,日期,雨量(mm)\n北京,2021-07-20,1\n".encode() + b"\xff", "line 3: not utf-8"),
+        (b"\xd0\xcf\x11\xe0", "save it as xlsx"),
+        (workbook(a=[["station"]])[:-30], "damaged"),
+        (zipped({"a.csv": PLAIN, "b.csv": "hello"}), "b.csv: line 1"),
+    ],
+    ids=lambda value: value[:30] if isinstance(value, str) else "bytes",
+)
+def test_what_is_unclear_is_not_guessed(read, content, cause):
+    with pytest.raises(InputError, match=cause):
+        read(content)
+
+
+@pytest.mark.parametrize(
+    ("cell", "order"), [("21/07/20", "ymd"), ("20/07/21", "dmy"), ("07/20/21", None)]
+)
+def test_two_figure_years(read, cell, order):
+    reading = read(f"station,date,rain_mm\nA,{cell},1", units={"date": order} if order else {})
+    assert values(reading, "date") == [(date(2021, 7, 20),)]
+
+
+@pytest.mark.parametrize(
+    ("content", "unit"),
+    [
+        ("station,lat,lon\nA,-3948,11630", "ddmm"),
+        ("station,lat,lon\nA,-39.48,116.30", "dd.mm"),
+        ("station,lat,lon\nA,-3980,11650", "0.01deg"),
+        ("station,lat,lon\nA,39°48′S,116°30′00″E", None),
+        ("station,lat,lon\nA,39.8 S,116度30分", None),
+        ("区站号,纬度,经度\nA,3948S,11630", None),
+        ("station,lat(ddmm),lon(ddmm)\nA,-394800,1163000", None),
+    ],
+)
+def test_positions(read, content, unit):
+    reading = read(content, units={"lat": unit} if unit else {})
+    assert values(reading, "lat", "lon") == [(-39.8, 116.5)]
+
+
+@pytest.mark.parametrize(
+    ("name", "encoding"),
+    [
+        *(
+            (name, "big5")
+            for name in ("三義", "臺北", "淡水", "板橋", "恆春", "玉山", "基隆", "彭佳嶼")
+        ),
+        *((name, "gbk") for name in ("北京", "武汉", "呼玛", "吐鲁番", "砀山", "漠河", "杜苏芮")),
+        *((name, "cp1252") for name in ("São Tomé", "Zürich")),
+    ],
+)
+def test_one_name_tells_the_encoding(read, name, encoding):
+    assert values(read(f"station,name\nA,{name}\n".encode(encoding)), "name") == [(name,)]
+
+
+def test_missing_values_are_counted_in_the_rows_that_are_taken(read):
+    reading = read(f"{PLAIN}A,2021-07-22,-9999,999999\nA,never,,\n")
+    assert (reading.missing, len(reading.refused)) == ({"rain_mm": 2, "tmin_c": 1}, 1)
+
+
+def test_a_table_with_no_time_takes_it_from_the_option(read):
+    end = datetime(2021, 7, 20, 9, tzinfo=UTC)
+    reading = read("Station_Id_C,Lat,Lon,Alti,PRE\nK7451,28.7,118.9,999999,3\n", time=end)
+    assert values(reading, "station", "time", "rain_mm") == [("K7451", end, 3)]
+
+
+def test_a_folder_is_read_at_any_depth_without_its_litter(tmp_path):
+    (tmp_path / "2021").mkdir()
+    for name in ("a.csv", "2021/b.csv"):
+        (tmp_path / name).write_text(PLAIN, encoding="utf-8")
+    for name in (".DS_Store", "~$a.xlsx", "README.txt"):
+        (tmp_path / name).write_text("hello")
+    reading = read_file(tmp_path)
+    assert values(reading, "station", "date", "rain_mm", "tmin_c") == EXPECTED * 2
+    assert reading.notes == ["README.txt: left out, as by its name it holds no data"]
+
+
+def far_cell():
+    book, out = openpyxl.Workbook(), io.BytesIO()
+    book.active["A1"], book.active["ZZ9000"] = "station", 1
+    book.save(out)
+    return out.getvalue()
+
+
+@pytest.mark.parametrize(
+    "make",
+    [
+        lambda: gzip.compress(b"\n" * 2**21),
+        lambda: zipped(dict.fromkeys("abc", PLAIN + "\n" * 2**19)),
+        lambda: zipped(dict.fromkeys("abc", gzip.compress(PLAIN.encode() + b"\n" * 2**19))),
+        far_cell,
+        lambda: workbook(a=[["station", "name"], *[["A", "n" * 30_000]] * 50]),
+        lambda: parquet([["station", "name"], *[["A", "n" * 30_000]] * 50]),
+    ],
+    ids=["gzip", "zip", "gzip-in-zip", "xlsx-far-cell", "xlsx-long-text", "parquet"],
+)
+def test_the_limit_bounds_all_unpacking(make):
+    with pytest.raises(TooLargeError, match="over 1 MB"):
+        read_data(make(), ReadOptions(), most_bytes=2**20)

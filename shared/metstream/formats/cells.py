@@ -5,6 +5,7 @@ import unicodedata
 from collections.abc import Collection, Iterable
 from contextlib import suppress
 from datetime import UTC, date, datetime, time, timedelta, timezone, tzinfo
+from functools import lru_cache
 from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 
 from metstream.errors import InputError
@@ -15,13 +16,17 @@ _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d{1,2})?")
 _GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}(([,. '])\d{3})+([.,]\d+)?")
 _DECIMAL_COMMA = re.compile(r"[+-]?(0,\d+|\d+,(\d\d?|\d{4,})|\d{4,},\d+)")
 _YEAR_FIRST = re.compile(r"(\d{4})(?:[-/.年](\d\d?)[-/.月](\d\d?)日?|(\d\d)(\d\d))")
+_ORDERS = ("dmy", "mdy", "ymd")
 _MONTH = re.compile(r"([12]\d{3})[-/.年]?(\d\d?)月?")
 _YEAR_LAST = re.compile(r"(\d\d?)([-/.])(\d\d?)\2(\d{4}|\d\d(?!\d))")
 _CLOCK = re.compile(
-    r"(?:[T ] ?|(?<=\d{8})|(?<=日))(\d\d?)(?::?(\d\d)(?::?(\d\d)(?:\.0+)?)?|时)? ?([AP]M)? ?"
-    r"(Z|UTC|[+-]\d\d(?::?\d\d)?)?$",
+    r"(?:[T ] ?|(?<=\d{8})|(?<=日))"
+    r"(\d\d?)(?::?(\d\d)(?::?(\d\d)(?:\.0+)?)?|[时時点](?:00?分)?)?"
+    r" ?([AP]M)? ?(Z|UTC|[+-]\d\d(?::?\d\d)?)?$",
     re.IGNORECASE,
 )
+_MIDNIGHT = re.compile(r"[T ](0?0:00(:00(\.0+)?)?|12:00(:00)? ?AM)$")
+_ISO_TIME = re.compile(r"\d{4}-\d\d-\d\d[T ]([01]\d|2[0-3]):\d\d(:\d\d)?(Z|\+0\d:00)?")
 _OFFSET = re.compile(r"(?:UTC|GMT)?([+-]?)(\d\d?)(?::?([0-5]\d))?", re.IGNORECASE)
 _NAMED_MONTH_FORMS = ("%d %b %Y", "%d %B %Y", "%d-%b-%Y", "%b %d, %Y", "%B %d, %Y")
 
@@ -60,29 +65,53 @@ def parse_id(text: str) -> str:
     return text.removesuffix(".0") if re.fullmatch(r"\d+\.0", text) else text
 
 
+def unordered_dates(cells: Iterable[str]) -> set[str]:
+    """The dates among these whose figures could come in another order."""
+    others = (cell for cell in cells if not (cell[:4].isdigit() and cell.isascii()))
+    return {found[0] for cell in others if (found := _YEAR_LAST.match(tidy(cell)))}
+
+
 def infer_date_order(cells: Iterable[str]) -> str | None:
-    """The order of dates that end in the year. Raises where they could be read either way."""
-    matches = [found for cell in cells if (found := _YEAR_LAST.match(tidy(cell)))]
-    if not matches:
+    """The one order that all such dates can be in. Raises where there are more, or none."""
+    fitting = {
+        text: orders
+        for text in sorted(unordered_dates(cells))
+        if (orders := {order for order in _ORDERS if _fits(text, order)})
+    }
+    if not fitting:
         return None
-    day_first, month_first = (any(int(m[group]) > 12 for m in matches) for group in (1, 3))
-    if day_first == month_first:
-        raise InputError(
-            f"dates like {matches[0][0]} may start with the day or the month: "
-            "add --unit date=dmy or --unit date=mdy"
-        )
-    return "dmy" if day_first else "mdy"
+    common = set.intersection(*fitting.values())
+    if len(common) == 1:
+        return common.pop()
+    choices = sorted(common or set.union(*fitting.values()))
+    starts = [{"d": "the day", "m": "the month", "y": "the year"}[order[0]] for order in choices]
+    raise InputError(
+        f"dates like {next(iter(fitting))} may start with {' or '.join(starts)}: "
+        f"add {' or '.join(f'--unit date={order}' for order in choices)}"
+    )
 
 
+def _fits(text: str, order: str) -> bool:
+    """Loosely, so that one impossible day does not decide the order of a whole file."""
+    parts = dict(zip(order, re.split(r"[-/.]", text), strict=True))
+    return 1 <= int(parts["m"]) <= 12 and 1 <= int(parts["d"]) <= 31
+
+
+def without_midnight(text: str) -> str:
+    """Spreadsheets add midnight to a date."""
+    return _MIDNIGHT.sub("", text) if ":" in text else text
+
+
+@lru_cache(maxsize=4096)
 def parse_date(text: str, order: str | None = None) -> date:
-    """A date. Spreadsheets add midnight to it, which is ignored."""
-    text = re.sub(r"[T ]0?0:00(:00(\.0+)?)?$", "", text)
+    text = without_midnight(text)
     try:
         if found := _YEAR_FIRST.fullmatch(text):
             return date(*(int(part) for part in found.groups() if part))
         if order and (found := _YEAR_LAST.fullmatch(text)):
-            first, second, year = int(found[1]), int(found[3]), _full_year(found[4])
-            return date(year, second, first) if order == "dmy" else date(year, first, second)
+            parts = dict(zip(order, found.group(1, 3, 4), strict=True))
+            if len(parts["y"]) > 1:
+                return date(_full_year(parts["y"]), int(parts["m"]), int(parts["d"]))
     except ValueError:
         raise ValueError(f"there is no date {text!r}") from None
     for form in _NAMED_MONTH_FORMS:
@@ -116,26 +145,58 @@ def are_months(cells: Collection[str]) -> bool:
     return bool(texts) and (all(months) or (len(texts) >= 12 and all(first_days)))
 
 
+def time_of_day(text: str) -> str | None:
+    """What follows the date in a cell, if it is a time of day."""
+    clock = _CLOCK.search(text)
+    if clock is None or (text[-4:].isdigit() and any(map(str.isalpha, text[:-4].replace("T", "")))):
+        return None  # as in 20 Jul 2021
+    return clock[0].strip("T ")
+
+
 def parse_time(text: str, zone: tzinfo | None, order: str | None = None) -> datetime:
     """A date with a time of day, in its own offset or else in `zone`. Hour 24 ends the day."""
+    if _ISO_TIME.fullmatch(text):
+        try:
+            plain = datetime.fromisoformat(text)
+        except ValueError:
+            pass  # the cause is worded below
+        else:
+            return plain if plain.tzinfo else _in_zone(plain, zone, text)
     clock = _CLOCK.search(text)
     if clock is None:
         raise ValueError(f"{text!r} is not a time such as 2021-07-20T17:00+08:00")
-    day = parse_date(text[: clock.start()].strip(), order)
+    return time_on(parse_date(text[: clock.start()].strip(), order), clock[0], zone, text)
+
+
+def time_on(day: date, clock: str, zone: tzinfo | None, text: str) -> datetime:
+    """The time of day `clock`, such as 8, 0800 or 08:00Z. Errors quote `text`."""
+    parsed = _parse_clock(clock)
+    if parsed is None:
+        raise ValueError(f"there is no time {text!r}")
+    return _in_zone(datetime.combine(day, time()) + parsed[0], parsed[1] or zone, text)
+
+
+@lru_cache(maxsize=4096)
+def _parse_clock(text: str) -> tuple[timedelta, tzinfo | None] | None:
+    clock = _CLOCK.match(" " + text.lstrip("Tt "))
+    if clock is None:
+        return None
     hour, minute, second = (int(part or 0) for part in clock.groups()[:3])
     if clock[4]:
         hour = hour % 12 + 12 * (clock[4].upper() == "PM")
     if minute > 59 or second > 59 or (hour, minute, second) > (24, 0, 0):
-        raise ValueError(f"there is no time {text!r}")
-    if clock[5]:
-        zone = parse_timezone(clock[5])
+        return None
+    zone = parse_timezone(clock[5]) if clock[5] else None
+    return timedelta(hours=hour, minutes=minute, seconds=second), zone
+
+
+def _in_zone(plain: datetime, zone: tzinfo | None, text: str) -> datetime:
     if zone is None:
         raise InputError(
             f"the time {text!r} has no offset: name its zone, as in --timezone Asia/Shanghai"
         )
-    elapsed = timedelta(hours=hour, minutes=minute, seconds=second)
-    local = datetime.combine(day, time(), zone) + elapsed
-    if local.utcoffset() != local.replace(fold=1).utcoffset():
+    local = datetime.combine(plain, plain.time(), zone)
+    if not isinstance(zone, timezone) and local.utcoffset() != local.replace(fold=1).utcoffset():
         raise ValueError(f"{text!r} falls in a change of the clocks in {zone}; give a fixed offset")
     return local
 

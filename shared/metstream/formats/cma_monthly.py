@@ -45,6 +45,7 @@ def read_cma_monthly(text: str, file_name: str) -> Reading:
             reading.entries.append(Entry(number, _day(cells, _ELEMENTS[element])))
         except (ValueError, OverflowError) as error:
             reading.refused.append(Refused(number, describe(error), " ".join(cells)))
+    reading.count_missing(filter(None, _ELEMENTS[element]))
     return reading
 
 

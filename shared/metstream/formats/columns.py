@@ -19,7 +19,7 @@ Model = type[
     HourlyObservation | DailyObservation | MonthlyObservation | RainIntervals | Fix | Station
 ]
 
-_NOT_MEASURED = {
+NOT_MEASURED = {
     "station",
     "time",
     "date",
@@ -68,7 +68,7 @@ def model_of(columns: set[str]) -> Model:
         model: Model = DailyObservation if dated else MonthlyObservation
         if timed:
             model = RainIntervals if "minutes" in columns else HourlyObservation
-        measured = [name for name in model.model_fields if name not in _NOT_MEASURED]
+        measured = [name for name in model.model_fields if name not in NOT_MEASURED]
         if not columns.intersection(measured):
             raise InputError(
                 f"no column holds one of {', '.join(measured)}: name it with --column "
@@ -77,4 +77,7 @@ def model_of(columns: set[str]) -> Model:
         return model
     if "station" in columns and len(columns) > 1 and columns <= set(Station.model_fields):
         return Station
-    raise InputError("no column gives the date or time: name it with --column date=THEIRS")
+    raise InputError(
+        "no column gives the date or time: name it with --column date=THEIRS, or give the end of "
+        "the table's one hour with --time"
+    )

@@ -3,59 +3,139 @@
 import csv
 import io
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
+from itertools import islice
 
 from metstream.errors import InputError
 
 from .cells import tidy
 
 _DELIMITERS = (",", "\t", ";", "|", " ")
-_HEADER_WITHIN_LINES = 30
+HEADER_WITHIN_LINES = 30
+_BLOCK_LINES = 5000
+_LINES_IN_A_CELL = 50
+_CLOCK = re.compile(r"\d\d?:\d\d\S*")
+
+Row = tuple[int, list[str]]  # with its line number
+KnownCount = Callable[[list[str]], int]
 
 
 @dataclass(frozen=True)
 class Grid:
     header_line: int
     headers: list[str]
-    rows: list[tuple[int, list[str]]]  # each with its line number
+    rows: Iterable[Row]  # which can be gone through again
     delimiter: str
+
+
+@dataclass(frozen=True)
+class Reread:
+    """Rows that are read anew each time, so that they are never all in memory."""
+
+    read: Callable[[], Iterator[Row]]
+
+    def __iter__(self) -> Iterator[Row]:
+        return self.read()
+
+
+class NoHeaderError(InputError):
+    """No early line names a column that is known."""
 
 
 def header_key(header: str) -> str:
     return re.sub(r"\s+", "_", tidy(header).lower())
 
 
-def split_table(text: str, known_count: Callable[[list[str]], int]) -> Grid:
-    """The header is the early line, and its split, that has the most known names."""
+def split_table(text: str, known_count: KnownCount) -> Grid:
     lines = text.split("\n")
-    candidates = [
-        (known_count(_headers(line, delimiter)), -index, -order)
-        for index, line in enumerate(lines[:_HEADER_WITHIN_LINES])
+    grid = split_lines(lambda: iter(lines), known_count)
+    return Grid(grid.header_line, grid.headers, list(grid.rows), grid.delimiter)
+
+
+def split_lines(lines: Callable[[], Iterator[str]], known_count: KnownCount) -> Grid:
+    """The header is the early line, and its split, that has the most known names."""
+    early = list(islice(lines(), HEADER_WITHIN_LINES))
+    splits = [
+        (number, _headers(line, delimiter), delimiter)
+        for number, line in enumerate(early, 1)
         if len(line) < csv.field_size_limit()
-        for order, delimiter in enumerate(_DELIMITERS)
+        for delimiter in _DELIMITERS
     ]
-    count, index, order = max(candidates, default=(0, 0, 0))
-    if count == 0:
-        start = next((line for line in lines if line.strip()), "")
-        raise InputError(
-            f"line {lines.index(start) + 1}: {start[:60]!r} is not a sounding, a track or a "
+    number, headers, delimiter = _header_among(splits, known_count, early)
+
+    def rows() -> Iterator[Row]:
+        rest, first_line = islice(lines(), number, None), number + 1
+        while block := _block(rest):
+            found = _of_data(_rows(block, first_line, delimiter), headers)
+            if delimiter == " ":
+                found = [
+                    (n, _with_times_joined(c) if len(c) > len(headers) else c) for n, c in found
+                ]
+            yield from found
+            first_line += len(block)
+
+    return Grid(number, headers, Reread(rows), delimiter)
+
+
+def grid_of_cells(rows: list[Row], known_count: KnownCount) -> Grid:
+    """Likewise for a sheet, whose cells are apart already."""
+    early = rows[:HEADER_WITHIN_LINES]
+    splits = [(number, [header_key(c.lstrip("#")) for c in cells], ",") for number, cells in early]
+    number, headers, _ = _header_among(splits, known_count, [",".join(c) for _, c in early])
+    return Grid(number, headers, _of_data([row for row in rows if row[0] > number], headers), ",")
+
+
+def batches(rows: Iterable[Row], size: int) -> Iterator[list[Row]]:
+    rest = iter(rows)
+    while batch := list(islice(rest, size)):
+        yield batch
+
+
+def _header_among(
+    splits: list[tuple[int, list[str], str]], known_count: KnownCount, lines: list[str]
+) -> tuple[int, list[str], str]:
+    # A title may use as many known words as the header, but among more that are not.
+    counts = [(known_count(headers), -sum(map(bool, headers))) for _, headers, _ in splits]
+    if not counts or max(counts)[0] == 0:
+        number, start = next(((n, x) for n, x in enumerate(lines, 1) if x.strip()), (1, ""))
+        raise NoHeaderError(
+            f"line {number}: {start[:60]!r} is not a sounding, a track or a "
             "header with known columns; name them with --column OURS=THEIRS"
         )
-    index, delimiter = -index, _DELIMITERS[-order]
-    headers = _headers(lines[index], delimiter)
-    rows = [
-        (line, cells)
-        for line, cells in _rows(lines[index + 1 :], index + 2, delimiter)
-        if any(map(str.strip, cells))
-        and not cells[0].startswith("#")
-        and not (header_key(cells[0]) == headers[0] and list(map(header_key, cells)) == headers)
-    ]
-    return Grid(index + 1, headers, rows, delimiter)
+    return splits[counts.index(max(counts))]
+
+
+def _block(lines: Iterator[str]) -> list[str]:
+    """Some lines that do not end inside a quoted cell."""
+    block = list(islice(lines, _BLOCK_LINES))
+    if "".join(block).count('"') % 2:
+        for line in islice(lines, _LINES_IN_A_CELL):
+            block.append(line)
+            if line.count('"') % 2:
+                break
+    return block
+
+
+def _of_data(rows: list[Row], headers: list[str]) -> list[Row]:
+    """Without empty rows, comments and repeats of the header."""
+    firsts = {cells[0] for _, cells in rows if cells}
+    doubtful = {
+        cell
+        for cell in firsts
+        if not cell[:1].isdigit() and (cell[:1] == "#" or header_key(cell) in ("", headers[0]))
+    }
+
+    def holds_data(cells: list[str]) -> bool:
+        if cells[0].startswith("#") or not any(map(str.strip, cells)):
+            return False
+        return any(header_key(cell) != name for cell, name in zip(cells, headers, strict=False))
+
+    return [row for row in rows if row[1] and (row[1][0] not in doubtful or holds_data(row[1]))]
 
 
 def _cells(line: str, delimiter: str) -> list[str]:
-    line = line.strip() if delimiter == " " else line
+    line = line.strip().replace("\t", " ") if delimiter == " " else line
     return next(csv.reader([line], delimiter=delimiter, skipinitialspace=True), [])
 
 
@@ -63,8 +143,11 @@ def _headers(line: str, delimiter: str) -> list[str]:
     return [header_key(cell) for cell in _cells(line.lstrip("#"), delimiter)]
 
 
-def _rows(lines: list[str], first_line: int, delimiter: str) -> list[tuple[int, list[str]]]:
+def _rows(lines: list[str], first_line: int, delimiter: str) -> list[Row]:
     """Quoted cells may span lines, unless a stray quote would then swallow other rows."""
+    if not any('"' in line for line in lines):
+        mark = None if delimiter == " " else delimiter
+        return [(number, line.split(mark)) for number, line in enumerate(lines, first_line)]
     if delimiter != " ":
         source = io.StringIO("\n".join(lines))
         reader = csv.reader(source, delimiter=delimiter, skipinitialspace=True, strict=True)
@@ -73,7 +156,19 @@ def _rows(lines: list[str], first_line: int, delimiter: str) -> list[tuple[int, 
         except csv.Error:
             pass
         else:
-            if not any("\n" in c and c.count(delimiter) > 1 for _, cells in rows for c in cells):
+            spanning = (c for _, cells in rows for c in cells if "\n" in c)
+            if len(rows) == len(lines) or not any(c.count(delimiter) > 1 for c in spanning):
                 return rows
     limit = csv.field_size_limit()
     return [(first_line + i, _cells(line[:limit], delimiter)) for i, line in enumerate(lines)]
+
+
+def _with_times_joined(row: list[str]) -> list[str]:
+    """Where blanks part the cells, they also part a date from its time of day."""
+    cells = row[:1]
+    for cell in row[1:]:
+        if _CLOCK.fullmatch(cell):
+            cells[-1] += f" {cell}"
+        else:
+            cells.append(cell)
+    return cells

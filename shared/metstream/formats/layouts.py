@@ -1,7 +1,7 @@
 """The table layouts that are recognised by their headers, and their codes."""
 
 import math
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import UTC, tzinfo
 
@@ -17,7 +17,7 @@ from metstream.messages.reference import Station
 from .cells import BEIJING_TIME
 
 CLOCK_COLUMNS = ("year", "month", "day", "hour")
-OUR_COLUMNS = frozenset(CLOCK_COLUMNS).union(
+OUR_COLUMNS = frozenset({*CLOCK_COLUMNS, "minute"}).union(
     *(
         model.model_fields
         for model in (
@@ -32,6 +32,7 @@ OUR_COLUMNS = frozenset(CLOCK_COLUMNS).union(
 ) - {"kind"}
 
 MISSING_WORDS = frozenset({"", "na", "n/a", "#n/a", "nan", "null", "none", "-", "--", "///"})
+MISSING_SIGNS = frozenset({"x", "...", "/", "//", "////", "/////", "—", "–", "缺测", "缺測"})
 MISSING_NUMBERS = frozenset({-9999, -999, -999.9, 32744, 32766, 999998, 999999})
 TRACE_WORDS = frozenset({"t", "trace", "微量"})
 TRACE_NUMBERS = frozenset({32700, 999990})
@@ -57,6 +58,8 @@ class Layout:
     cma_codes: bool = False
     packed_degrees: bool = False
     missing_words: Collection[str] = ()
+    minute_headers: Sequence[str] = ()  # of the rain in each minute of the hour
+    note: str | None = None
 
     def ours(self, header: str) -> str | None:
         name = self.headers.get(header) or _SYNONYMS.get(header, header)
@@ -125,7 +128,7 @@ CWA_HOURLY = Layout(
         "stnpres": "pressure_hpa",
     },
     timezone=BEIJING_TIME,
-    missing_words={"x", "...", "/", "&", "v"},
+    missing_words={"&", "v"},
 )
 MOENV_SITES = Layout(
     "MOENV site list",
@@ -180,12 +183,58 @@ CMA_HOURLY = Layout(
     },
     timezone=UTC,
 )
+CMA_SNAPSHOT = Layout(
+    "CMA rain snapshot",
+    marks={"station_id_c", "lat", "lon", "alti", "pre"},
+    headers={
+        "station_id_c": "station",
+        "station_name": "name",
+        "alti": "elevation_m",
+        "pre": "rain_mm",
+    },
+)
+CMA_MOVES = Layout(
+    "CMA station history",
+    marks={"site", "movetimes", "lat", "lon", "alt", "date_begin"},
+    headers={"site": "station", "alt": "elevation_m", "date_begin": "opened"},
+    units={"elevation_m": "10m"},
+    packed_degrees=True,
+    note="a station has a row for each of its sites, and the last holds",
+)
+ZHEJIANG = Layout(
+    "Zhejiang station dump",
+    marks={"iiiii", "ttime", "rr"},
+    headers={
+        "iiiii": "station",
+        "ttime": "time",
+        "rr": "rain_mm",
+        "t": "temperature_c",
+        "td": "dewpoint_c",
+        "u": "humidity_pct",
+        "p": "pressure_hpa",
+        "ff2": "wind_ms",
+        "ffx": "wind_max_ms",
+    },
+    units={
+        "rain_mm": "0.1mm",
+        "temperature_c": "0.1c",
+        "dewpoint_c": "0.1c",
+        "pressure_hpa": "0.1hpa",
+        "wind_ms": "0.1m/s",
+        "wind_max_ms": "0.1m/s",
+    },
+    timezone=BEIJING_TIME,
+    minute_headers=[f"r{minute:02}" for minute in range(1, 61)],
+)
+_LAYOUTS = (
+    CMA_DAILY, CMA_NETWORK_DAILY, CMA_STATIONS, CMA_MOVES, CMA_HOURLY, CMA_SNAPSHOT, ZHEJIANG,
+    CWA_HOURLY, MOENV_SITES, GHCN_DAILY, FIVE_CITIES, BEIJING_SITES, OWN,
+)  # fmt: skip
 
 
 def layout_of(headers: Collection[str]) -> Layout:
-    chinese = (CMA_DAILY, CMA_NETWORK_DAILY, CMA_STATIONS, CMA_HOURLY, CWA_HOURLY, MOENV_SITES)
-    known = (*chinese, GHCN_DAILY, FIVE_CITIES, BEIJING_SITES, OWN)
-    return next(layout for layout in known if set(layout.marks) <= set(headers))
+    present = set(headers)
+    return next(layout for layout in _LAYOUTS if present.issuperset(layout.marks))
 
 
 def without_cma_code(column: str, tenths: float) -> float:

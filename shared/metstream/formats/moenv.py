@@ -51,6 +51,8 @@ def read_moenv(text: str) -> Reading:
             reading.entries.append(Entry(lines[site, end], observed))
         except ValidationError as error:
             reading.refused.append(Refused(lines[site, end], describe(error), f"{site} {end}"))
+    reading.count_missing({name for values in hours.values() for name in values})
+    reading.zone = str(BEIJING_TIME)
     return reading
 
 

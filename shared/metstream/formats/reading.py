@@ -1,10 +1,13 @@
 """What the readers are told, and what they return."""
 
-from collections.abc import Mapping
+from collections import Counter
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from datetime import UTC, date, datetime, tzinfo
 from typing import NamedTuple
 
+from metstream.errors import InputError, TooLargeError
 from metstream.messages.observations import MonthlyObservation, Observation
 from metstream.messages.reference import Station
 
@@ -25,6 +28,8 @@ class ReadOptions:
     lat: float | None = None
     lon: float | None = None
     elevation_m: float | None = None
+    time: datetime | None = None  # that ends the hour of a table with no time
+    stations_only: bool = False  # a station list is wanted, so a map of values serves as one
 
 
 class Entry(NamedTuple):
@@ -41,6 +46,14 @@ class Refused(NamedTuple):
     text: str
 
 
+class Source(NamedTuple):
+    """The column of a file that gives one of ours."""
+
+    theirs: str
+    ours: str
+    unit: str | None = None
+
+
 @dataclass
 class Reading:
     layout: str
@@ -51,3 +64,46 @@ class Reading:
     notes: list[str] = field(default_factory=list)
     empty: int = 0  # reports that say they have no data
     columns: list[str] = field(default_factory=list)  # ours that the user's --column found
+    missing: Counter[str] = field(default_factory=Counter)  # values, in the rows that were taken
+    encoding: str | None = None
+    zone: str | None = None  # of times with no offset
+    sources: list[Source] = field(default_factory=list)
+
+    def add(self, other: "Reading") -> None:
+        """Take in the next part of the same file."""
+        self.entries += other.entries
+        self.months += other.months
+        self.refused += other.refused
+        self.notes = list(dict.fromkeys(self.notes + other.notes))
+        self.empty += other.empty
+        self.columns = list(dict.fromkeys(self.columns + other.columns))
+        self.missing += other.missing
+
+    def count_missing(self, names: Iterable[str]) -> None:
+        for name in names:
+            self.missing += Counter(
+                name for e in self.entries if getattr(e.message, name, 0) is None
+            )
+
+    def name_part(self, name: str) -> None:
+        """Say which file or sheet it is, before it joins others."""
+        self.notes = [f"{name}: {note}" for note in self.notes]
+        self.refused = [each._replace(cause=f"{each.cause} (in {name})") for each in self.refused]
+
+
+def joined(parts: Iterable[Reading]) -> Reading:
+    whole, *others = parts
+    for part in others:
+        whole.add(part)
+    whole.layout = " and ".join(dict.fromkeys(part.layout for part in (whole, *others)))
+    return whole
+
+
+@contextmanager
+def naming(place: object) -> Iterator[None]:
+    """Put the place before the message of an InputError."""
+    try:
+        yield
+    except InputError as error:
+        kind = TooLargeError if isinstance(error, TooLargeError) else InputError
+        raise kind(f"{place}: {error}") from None

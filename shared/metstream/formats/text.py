@@ -10,12 +10,16 @@ import zipfile
 import zlib
 from collections.abc import Callable
 from pathlib import Path
-from typing import IO, Any
+from typing import IO, Any, NamedTuple
 
 from metstream.errors import CutShortError, InputError, TooLargeError
 
+from .encodings import NAMES, foreign_lines, guess_encoding
+
 STANDARD_INPUT = Path("-")
 MAX_UNPACKED_BYTES = 2**30
+HEAD_BYTES = 100_000  # enough to tell any format
+DAMAGE = (OSError, EOFError, ValueError, RuntimeError, zlib.error, zipfile.BadZipFile)
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -24,11 +28,7 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
-_UNREAD = {
-    b"PAR1": "a Parquet file; save it as CSV",
-    b"\xd0\xcf\x11\xe0": "an Excel workbook; save it as CSV",
-}
-_LINE_END = re.compile(r"\r*\n|\r")
+_LINE_END = re.compile(r"(?<!\r)\r*\n|\r")
 
 
 def read_bytes(path: Path) -> bytes:
@@ -47,40 +47,63 @@ def write_bytes(path: Path, data: bytes) -> None:
 
 def unpack(data: bytes, most_bytes: int = MAX_UNPACKED_BYTES) -> bytes:
     """The content of a gzip, bzip2 or one-file zip archive; other data as they are."""
-    if data.startswith(b"\x1f\x8b"):
-        data = _inflate(lambda: gzip.GzipFile(fileobj=io.BytesIO(data)), most_bytes)
-    elif data.startswith(b"BZh") and data[4:10] == b"1AY&SY":
-        data = _inflate(lambda: bz2.BZ2File(io.BytesIO(data)), most_bytes)
-    elif data.startswith(b"PK\x03\x04"):
-        data = _inflate(lambda: _only_member(zipfile.ZipFile(io.BytesIO(data))), most_bytes)
-    for signature, description in _UNREAD.items():
-        if data.startswith(signature):
-            raise InputError(f"this is {description}")
+    if opener := decompressor(data):
+        return inflate(lambda: opener(io.BytesIO(data)), most_bytes)
+    if is_zip(data) and not is_workbook(data):
+        return inflate(lambda: _only_member(open_zip(data)), most_bytes)
     return data
 
 
-def _inflate(open_stream: Callable[[], Any], most_bytes: int) -> bytes:
+def decompressor(start: bytes) -> Callable[[Any], Any] | None:
+    if start.startswith(b"\x1f\x8b"):
+        return gzip.open
+    return bz2.open if start.startswith(b"BZh") and start[4:10] == b"1AY&SY" else None
+
+
+def is_zip(data: bytes) -> bool:
+    return data.startswith(b"PK\x03\x04")
+
+
+def is_workbook(data: bytes) -> bool:
+    return is_zip(data) and "xl/workbook.xml" in open_zip(data).namelist()
+
+
+def open_zip(data: bytes) -> zipfile.ZipFile:
+    try:
+        return zipfile.ZipFile(io.BytesIO(data))
+    except DAMAGE as error:
+        raise InputError(damaged(error)) from None
+
+
+def damaged(error: Exception) -> str:
+    return f"the archive is damaged or cut short: {error}"
+
+
+def check_size(size_bytes: int, most_bytes: int) -> None:
+    if size_bytes > most_bytes:
+        raise TooLargeError(f"unpacked it is over {most_bytes >> 20:,} MB, which is the limit")
+
+
+def inflate(open_stream: Callable[[], Any], most_bytes: int, spent_bytes: int = 0) -> bytes:
     content = io.BytesIO()
     try:
         stream = open_stream()
         while chunk := stream.read1(2**16):
             content.write(chunk)
-            if content.tell() > most_bytes:
-                raise TooLargeError(
-                    f"unpacked it is over {most_bytes >> 20:,} MB, which is the limit"
-                )
-    except (OSError, EOFError, ValueError, RuntimeError, zlib.error, zipfile.BadZipFile) as error:
-        message = f"the archive is damaged or cut short: {error}"
-        if isinstance(error, EOFError):
-            raise CutShortError(message, content.getvalue()) from None
-        raise InputError(message) from None
+            check_size(spent_bytes + content.tell(), most_bytes)
+    except EOFError as error:
+        raise CutShortError(damaged(error), content.getvalue()) from None
+    except DAMAGE as error:
+        raise InputError(damaged(error)) from None
     return content.getvalue()
 
 
+def member_names(archive: zipfile.ZipFile) -> list[str]:
+    return [n for n in archive.namelist() if not n.endswith("/") and not n.startswith("__MACOSX")]
+
+
 def _only_member(archive: zipfile.ZipFile) -> IO[bytes]:
-    names = [n for n in archive.namelist() if not n.endswith("/") and not n.startswith("__MACOSX")]
-    if "[Content_Types].xml" in names:
-        raise InputError("this is an Excel workbook; save it as CSV")
+    names = member_names(archive)
     if len(names) != 1:
         raise InputError(f"the archive holds {len(names)} files; unpack it and name them")
     return archive.open(names[0])
@@ -98,24 +121,40 @@ def declared_encoding(data: bytes) -> str:
     return "utf-8"
 
 
+class Decoded(NamedTuple):
+    text: str
+    encoding: str
+    note: str | None  # if the encoding had to be assumed
+
+
+def decode(data: bytes, encoding: str | None = None) -> Decoded:
+    chosen, note = encoding or declared_encoding(data), None
+    try:
+        try:
+            text = data.decode(chosen)
+        except UnicodeDecodeError:
+            if encoding or chosen != "utf-8" or not (guess := guess_encoding(foreign_lines(data))):
+                raise
+            chosen, note = guess
+            text = data.decode(chosen)
+    except LookupError:
+        raise InputError(f"--encoding: {chosen!r} is not a known encoding") from None
+    except UnicodeDecodeError as error:
+        line = data.count(b"\n", 0, error.start) + 1
+        raise InputError(
+            f"line {line}: not {chosen} text; name its encoding with --encoding"
+        ) from None
+    return Decoded(plain_lines(text), encoding_name(chosen), note)
+
+
+def encoding_name(encoding: str) -> str:
+    return NAMES.get(encoding, encoding.upper().replace("-SIG", " with a BOM"))
+
+
 def decode_text(data: bytes, encoding: str | None = None) -> tuple[str, str | None]:
     """The text, and a note if its encoding had to be assumed."""
-    candidates = [encoding] if encoding else [declared_encoding(data)]
-    if candidates == ["utf-8"] and not encoding:
-        candidates.append("gb18030")
-    failures = []
-    for candidate in candidates:
-        try:
-            text = data.decode(candidate)
-        except LookupError:
-            raise InputError(f"--encoding: {candidate!r} is not a known encoding") from None
-        except UnicodeDecodeError as error:
-            failures.append(error)
-        else:
-            note = "not UTF-8, so read as GBK (--encoding names another)" if failures else None
-            return plain_lines(text), note
-    line = data.count(b"\n", 0, failures[0].start) + 1
-    raise InputError(f"line {line}: not {candidates[0]} text; name its encoding with --encoding")
+    text, _, note = decode(data, encoding)
+    return text, note
 
 
 def decode_code(data: bytes) -> str:
@@ -125,4 +164,7 @@ def decode_code(data: bytes) -> str:
 
 def plain_lines(text: str) -> str:
     # A mark can lie mid-file where files were joined, and DOS ends a file with Ctrl-Z.
-    return _LINE_END.sub("\n", text.replace("\ufeff", "").rstrip("\x1a"))
+    text = text.replace("\ufeff", "").rstrip("\x1a")
+    if "\r\r\n" in text:
+        return _LINE_END.sub("\n", text)
+    return text.replace("\r\n", "\n").replace("\r", "\n")

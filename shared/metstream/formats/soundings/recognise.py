@@ -6,7 +6,7 @@ from collections import defaultdict
 from metstream.messages.observations import SoundingObservation
 
 from ..reading import Reading, ReadOptions
-from ..text import decode_code
+from ..text import HEAD_BYTES, decode_code
 from .bufr import is_bufr, read_bufr
 from .cma import is_cma_export, read_cma_export
 from .igra import is_igra, read_igra
@@ -18,16 +18,16 @@ def read_soundings(data: bytes, options: ReadOptions) -> Reading | None:
     """None if the data are in none of the formats."""
     if is_bufr(data):
         return read_bufr(data)
-    # Listings are copied from web pages, and exports padded.
-    text = decode_code(data).replace("\xa0", " ").replace("\0", "")
-    if is_igra(text):
-        return read_igra(text)
-    if is_cma_export(text):
-        return read_cma_export(text)
-    if is_wyoming(text):
-        return read_wyoming(text, options.station)
-    if not is_temp(text):
+    head = _text(data[:HEAD_BYTES])
+    if is_igra(head):
+        return read_igra(_text(data))
+    if is_cma_export(head):
+        return read_cma_export(_text(data))
+    if is_wyoming(head):
+        return read_wyoming(_text(data), options.station)
+    if not is_temp(head):
         return None
+    text = _text(data)
     # REDEMET wraps its reports in JSON.
     reading = read_temp(
         _unwrapped(text) if text.lstrip().startswith("{") else text, options.month, options.now
@@ -35,6 +35,11 @@ def read_soundings(data: bytes, options: ReadOptions) -> Reading | None:
     if options.month is None:
         reading.notes.append("TEMP text has no month, so the latest is taken (--month)")
     return reading
+
+
+def _text(data: bytes) -> str:
+    # Listings are copied from web pages, and exports padded.
+    return decode_code(data).replace("\xa0", " ").replace("\0", "")
 
 
 def _unwrapped(text: str) -> str:
