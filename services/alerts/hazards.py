@@ -1,0 +1,182 @@
+"""The first stage: alerts from the products of each station."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+
+from pydantic_core import from_json
+
+from metstream.messages.alerts import Hazard
+from metstream.messages.packs import Pack, StationRow
+from metstream.messages.products import StationDay
+from metstream.messages.reference import Station
+from metstream.messages.signals import SignalRow, TickRow, TrialRow
+from metstream.runtime.settings import Settings
+from metstream.runtime.state import State, Table
+from metstream.runtime.step import Outcome, rows_by_key
+from metstream.science.days import DAY_S, HOUR_S
+
+from .cases import NEVER_S, Case
+from .facts import READERS
+from .lives import Herald
+from .rules import load_rules
+from .spells import Fact, Spell, matters, spells_of
+from .wording import notice_of
+
+# Late data has run out on arrival. Its alert stands this long, while the rest may follow.
+_LAPSE_GRACE_S = HOUR_S
+_NO_STATION = ""
+
+
+@dataclass
+class Site:
+    """The little that each of a station's days must touch."""
+
+    day_s: int = NEVER_S
+    ascent_s: int = NEVER_S
+    position: tuple[float | None, float | None] = (None, None)
+    cases: list[Hazard] = field(default_factory=list)
+    ends_s: dict[Hazard, int | None] = field(default_factory=dict)  # of the open alerts
+
+    def reached_s(self, hazard: Hazard) -> int:
+        """Up to this time, all is told. A day outruns its own rain and wind, which come by way
+        of other services, so it only vouches for the day before."""
+        return self.ascent_s if hazard == "sounding" else self.day_s - DAY_S
+
+
+ENTRIES = Table("station", Station)
+SITES = Table("site", Site)
+CASES = Table("case", Case)  # by hazard and station
+# When each live alert runs out and where it ends, by hazard and station.
+LAPSES = Table("lapses", dict[Hazard, dict[str, tuple[int, int]]])
+
+Changes = Mapping[int, Fact | None]
+
+
+def step(state: State, pack: Pack, settings: Settings) -> Outcome:
+    work = _Step(state, settings)
+    signals, entries = rows_by_key(pack, SignalRow), rows_by_key(pack, StationRow)
+    state.prefetch(SITES, [*signals, *entries])
+    for station, listed in entries.items():
+        state.put(ENTRIES, station, listed[-1].entry)
+        if site := state.get(SITES, station):
+            work.revise(station, site, {h: {} for h in site.cases}, listed[-1].arrival_ms)
+    for station, rows in signals.items():
+        work.take(station, rows)
+    for row in pack.rows:
+        if isinstance(row, TickRow):
+            work.lapse(row.arrival_ms)
+        elif isinstance(row, TrialRow):
+            site, trial = (
+                state.get(SITES, _NO_STATION) or Site(),
+                {row.arrival_ms // 1000: Fact({})},
+            )
+            work.revise(_NO_STATION, site, {"test": trial}, row.arrival_ms)
+    work.finish()
+    return work.outcome
+
+
+class _Step:
+    def __init__(self, state: State, settings: Settings) -> None:
+        self.outcome = Outcome()
+        self._state = state
+        self._settings = settings
+        self._days = settings.day_boundary
+        self._rules = load_rules(settings.alerts_rules)
+        self._rules_of = {hazard: self._rules.of(hazard) for hazard, _ in READERS.values()}
+        self._lapses: dict[Hazard, dict[str, tuple[int, int]]] | None = None
+
+    def take(self, station: str, rows: Sequence[SignalRow]) -> None:
+        site = self._state.get(SITES, station) or Site()
+        before = (site.day_s, site.ascent_s, site.position)
+        changes: dict[Hazard, dict[int, Fact | None]] = {}
+        if days := [row for row in reversed(rows) if row.topic == StationDay.topic]:
+            newest = max(days, key=lambda row: row.time_s)
+            if newest.time_s >= site.day_s:
+                site.day_s = newest.time_s
+                _place(site, from_json(newest.body))
+        for row in rows:
+            if row.topic in READERS:
+                (hazard, read), body = READERS[row.topic], from_json(row.body)
+                if hazard == "sounding" and row.time_s >= site.ascent_s:
+                    site.ascent_s = row.time_s
+                    _place(site, body["position"])
+                time_s, fact = read(body, row.time_s, self._days)
+                if fact and any(matters(rule, fact) for rule in self._rules_of[hazard]):
+                    changes.setdefault(hazard, {})[time_s] = fact
+                elif hazard in site.cases or hazard in changes:
+                    changes.setdefault(hazard, {})[time_s] = None
+        for hazard, ends_s in site.ends_s.items():
+            if site.position != before[2] or (ends_s and ends_s <= site.reached_s(hazard)):
+                changes.setdefault(hazard, {})
+        if changes or before != (site.day_s, site.ascent_s, site.position):
+            self.revise(station, site, changes, max(row.arrival_ms for row in rows))
+
+    def lapse(self, now_ms: int) -> None:
+        """End the live alerts that have run out before their station reported a later day."""
+        for hazard, stations in list(self._open_lapses().items()):
+            for station, (due_s, ends_s) in list(stations.items()):
+                if due_s <= now_ms // 1000:
+                    site, case = self._state.get(SITES, station), self._case(hazard, station)
+                    case.lapsed_s = max(case.lapsed_s, ends_s)
+                    self._state.put(CASES, f"{hazard}/{station}", case)
+                    self.revise(station, site or Site(), {hazard: {}}, now_ms)
+
+    def revise(
+        self, station: str, site: Site, changes: Mapping[Hazard, Changes], arrival_ms: int
+    ) -> None:
+        for hazard, facts in changes.items():
+            case = self._case(hazard, station)
+            is_moot = all(fact is None and s not in case.facts for s, fact in facts.items())
+            if facts and is_moot and hazard not in site.ends_s:
+                continue
+            reached_s = max(site.reached_s(hazard), case.lapsed_s)
+            case.tidy(reached_s - self._settings.horizon_days * DAY_S, arrival_ms)
+            case.facts = {s: fact for s, fact in {**case.facts, **facts}.items() if fact}
+            self._tell(station, site, hazard, case, arrival_ms)
+            self._state.put(CASES, f"{hazard}/{station}", case)
+            site.cases = sorted({*site.cases, hazard})
+        self._state.put(SITES, station, site)
+
+    def finish(self) -> None:
+        if self._lapses is not None and self._lapses != (self._state.get(LAPSES) or {}):
+            self._state.put(LAPSES, "", self._lapses)
+
+    def _tell(self, station: str, site: Site, hazard: Hazard, case: Case, arrival_ms: int) -> None:
+        place = self._entry(station, site) if station else None
+        rule = self._rules.find(hazard, station, place.province if place else None)
+        spells = list(spells_of(rule, case.facts)) if rule else []
+        found = {s.first_s: (s, notice_of(hazard, s, place, self._days)) for s in spells}
+        herald = Herald(self.outcome, self._settings.alerts_sender, arrival_ms, case.revision)
+        case.tell(found if rule else None, site.reached_s(hazard), herald)
+
+        still_open = [spell for spell in spells if case.lives[spell.first_s].is_open]
+        site.ends_s.pop(hazard, None)
+        if still_open:
+            site.ends_s[hazard] = still_open[0].ends_s
+        live = [spell for spell in still_open if case.lives[spell.first_s].is_live]
+        self._note_lapse(hazard, station, live[0] if live else None, case.revision // 1000)
+
+    def _note_lapse(self, hazard: Hazard, station: str, spell: Spell | None, told_s: int) -> None:
+        own = self._open_lapses().setdefault(hazard, {})
+        own.pop(station, None)
+        if spell and spell.expires_s and spell.ends_s:
+            own[station] = (max(spell.expires_s, told_s + _LAPSE_GRACE_S), spell.ends_s)
+
+    def _open_lapses(self) -> dict[Hazard, dict[str, tuple[int, int]]]:
+        if self._lapses is None:
+            self._lapses = self._state.get(LAPSES) or {}
+        return self._lapses
+
+    def _case(self, hazard: Hazard, station: str) -> Case:
+        return self._state.get(CASES, f"{hazard}/{station}") or Case()
+
+    def _entry(self, station: str, site: Site) -> Station:
+        entry = self._state.get(ENTRIES, station) or Station.model_construct(station=station)
+        if entry.lat is None:
+            return entry.model_copy(update=dict(zip(("lat", "lon"), site.position, strict=True)))
+        return entry
+
+
+def _place(site: Site, position: Sequence[float | None]) -> None:
+    if position[0] is not None:
+        site.position = (position[0], position[1])
