@@ -214,6 +214,7 @@ def test_a_column_of_minutes_is_part_of_the_time(read):
         ("station,date,rain_mm\nA,21/07/20,1", "--unit date=dmy or --unit date=ymd"),
         ("station,date,rain_mm\nA,13/07/2021,1\nA,07/14/2021,1", "--unit date=mdy"),
         ("station,year,month,day,rain_mm\nA,21,07,20,1", "not a date"),
+        ("station,date,rain_mm\nA,23625,1", "spreadsheet's day number"),
         ("station,lat,lon\nA,3948,11628", "--unit lat=ddmm"),
         ("station,lat,lon,rain_mm\nA,30,120,1", "--time"),
         (
@@ -270,6 +271,33 @@ def test_positions(read, content, unit):
 )
 def test_one_name_tells_the_encoding(read, name, encoding):
     assert values(read(f"station,name\nA,{name}\n".encode(encoding)), "name") == [(name,)]
+
+
+def test_a_doubtful_encoding_is_a_warning(read):
+    (note,) = read("station,name\nA,Рупе Рибода\n".encode("cp1251")).notes
+    assert note.startswith("warning: ") and "--encoding" in note
+
+
+def test_a_ruled_line_is_no_station(read):
+    assert values(read("station,name\n---,---\nA,a\n```\n"), "station") == [("A",)]
+
+
+@pytest.mark.parametrize(
+    "save",
+    [
+        str,
+        lambda text: "Rain gauge 14321,,\n\n" + text,
+        lambda text: text.replace(",", " , "),
+        lambda text: text.replace(",", ";").replace(".", ","),
+        lambda text: '"' + text.replace(",", '","').replace("\n", '"\n"') + '"',
+    ],
+    ids=["plain", "title", "padded", "decimal-commas", "quoted"],
+)
+def test_a_loggers_tips_fill_its_whole_days(read, save):
+    text = "03/22/17,18:15,0.03\n03/23/17,00:01,0.07\n03/23/17,00:01,0.03\n03/24/17,10:01,0.01"
+    reading = read(save(text), station="G", timezone=UTC, tips=True, units={"rain_mm": "in"})
+    end = datetime(2017, 3, 24, tzinfo=UTC)
+    assert values(reading, "time", "rain_mm") == [(end, [0, 2.54, *[0] * 1438])]
 
 
 def test_missing_values_are_counted_in_the_rows_that_are_taken(read):

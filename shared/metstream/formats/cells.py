@@ -16,6 +16,7 @@ _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d{1,2})?")
 _GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}(([,. '])\d{3})+([.,]\d+)?")
 _DECIMAL_COMMA = re.compile(r"[+-]?(0,\d+|\d+,(\d\d?|\d{4,})|\d{4,},\d+)")
 _YEAR_FIRST = re.compile(r"(\d{4})(?:[-/.年](\d\d?)[-/.月](\d\d?)日?|(\d\d)(\d\d))")
+_DAY_NUMBER = re.compile(r"\d{5}(\.\d+)?")  # as a spreadsheet counts days
 _ORDERS = ("dmy", "mdy", "ymd")
 _MONTH = re.compile(r"([12]\d{3})[-/.年]?(\d\d?)月?")
 _YEAR_LAST = re.compile(r"(\d\d?)([-/.])(\d\d?)\2(\d{4}|\d\d(?!\d))")
@@ -114,10 +115,16 @@ def parse_date(text: str, order: str | None = None) -> date:
                 return date(_full_year(parts["y"]), int(parts["m"]), int(parts["d"]))
     except ValueError:
         raise ValueError(f"there is no date {text!r}") from None
+    _refuse_day_number(text)
     for form in _NAMED_MONTH_FORMS:
         with suppress(ValueError):
             return datetime.strptime(text, form).replace(tzinfo=UTC).date()
     raise ValueError(f"{text!r} is not a date such as 2021-07-20")
+
+
+def _refuse_day_number(text: str) -> None:
+    if _DAY_NUMBER.fullmatch(text):
+        raise ValueError(f"{text!r} may be a spreadsheet's day number; format the column as dates")
 
 
 def _full_year(figures: str) -> int:
@@ -140,7 +147,7 @@ def parse_month(text: str, order: str | None = None) -> date:
 def are_months(cells: Collection[str]) -> bool:
     """Whether a column of dates holds months: written so, or as a year or more of first days."""
     texts = [text for text in map(tidy, cells) if text]
-    months = (_MONTH.fullmatch(text) for text in texts)
+    months = (_MONTH.fullmatch(text) and not _DAY_NUMBER.fullmatch(text) for text in texts)
     first_days = (re.match(r"\d{4}[-/.]\d\d?[-/.]0?1\b", text) for text in texts)
     return bool(texts) and (all(months) or (len(texts) >= 12 and all(first_days)))
 
@@ -164,6 +171,7 @@ def parse_time(text: str, zone: tzinfo | None, order: str | None = None) -> date
             return plain if plain.tzinfo else _in_zone(plain, zone, text)
     clock = _CLOCK.search(text)
     if clock is None:
+        _refuse_day_number(text)
         raise ValueError(f"{text!r} is not a time such as 2021-07-20T17:00+08:00")
     return time_on(parse_date(text[: clock.start()].strip(), order), clock[0], zone, text)
 

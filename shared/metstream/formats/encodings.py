@@ -54,6 +54,8 @@ def guess_encoding(sample: bytes) -> Guess | None:
             f"warning: read as {NAMES[best]}, which gives {ours}; for {theirs} add "
             f"--encoding {ranked[1]}"
         )
+    elif scores[best] < len(found := dict.fromkeys(_NOT_ASCII.findall(texts[best]))):
+        note = f"warning: {note}, which gives the unlikely {''.join(found)[:6]}"
     return Guess(best, note)
 
 

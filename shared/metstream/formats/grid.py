@@ -15,6 +15,7 @@ _DELIMITERS = (",", "\t", ";", "|", " ")
 HEADER_WITHIN_LINES = 30
 _BLOCK_LINES = 5000
 _LINES_IN_A_CELL = 50
+_WORD = re.compile(r"[^\W_]")
 _CLOCK = re.compile(r"\d\d?:\d\d\S*")
 
 Row = tuple[int, list[str]]  # with its line number
@@ -63,19 +64,21 @@ def split_lines(lines: Callable[[], Iterator[str]], known_count: KnownCount) -> 
         for delimiter in _DELIMITERS
     ]
     number, headers, delimiter = _header_among(splits, known_count, early)
+    return Grid(
+        number, headers, Reread(lambda: rows_after(number, lines(), delimiter, headers)), delimiter
+    )
 
-    def rows() -> Iterator[Row]:
-        rest, first_line = islice(lines(), number, None), number + 1
-        while block := _block(rest):
-            found = _of_data(_rows(block, first_line, delimiter), headers)
-            if delimiter == " ":
-                found = [
-                    (n, _with_times_joined(c) if len(c) > len(headers) else c) for n, c in found
-                ]
-            yield from found
-            first_line += len(block)
 
-    return Grid(number, headers, Reread(rows), delimiter)
+def rows_after(
+    line: int, lines: Iterable[str], delimiter: str, headers: list[str]
+) -> Iterator[Row]:
+    rest, first_line, width = islice(lines, line, None), line + 1, len(headers)
+    while block := _block(rest):
+        rows = _of_data(_rows(block, first_line, delimiter), headers)
+        if delimiter == " ":
+            rows = [(n, _with_times_joined(row) if len(row) > width else row) for n, row in rows]
+        yield from rows
+        first_line += len(block)
 
 
 def grid_of_cells(rows: list[Row], known_count: KnownCount) -> Grid:
@@ -118,16 +121,16 @@ def _block(lines: Iterator[str]) -> list[str]:
 
 
 def _of_data(rows: list[Row], headers: list[str]) -> list[Row]:
-    """Without empty rows, comments and repeats of the header."""
+    """Without empty rows, ruled lines, comments and repeats of the header."""
     firsts = {cells[0] for _, cells in rows if cells}
     doubtful = {
         cell
         for cell in firsts
-        if not cell[:1].isdigit() and (cell[:1] == "#" or header_key(cell) in ("", headers[0]))
+        if not cell[:1].isalnum() or (not cell[0].isdigit() and header_key(cell) == headers[0])
     }
 
     def holds_data(cells: list[str]) -> bool:
-        if cells[0].startswith("#") or not any(map(str.strip, cells)):
+        if cells[0].lstrip().startswith("#") or not any(map(_WORD.search, cells)):
             return False
         return any(header_key(cell) != name for cell, name in zip(cells, headers, strict=False))
 

@@ -8,25 +8,30 @@ from metstream.errors import InputError
 from metstream.messages.observations import RainIntervals
 from metstream.science.days import DAY_S, utc_time
 
-from .grid import Grid
+from .cells import tidy
+from .grid import HEADER_WITHIN_LINES, Grid, KnownCount, header_key, rows_after
 from .reading import Entry, Reading, ReadOptions
+from .text import HEAD_BYTES
 
 TIP_LOG_HEADERS = ["date", "time", "rain_mm"]
-_TIP = re.compile(r"\s*\d\d?/\d\d?/(\d\d){1,2}([,;\t])\d\d?:\d\d(:\d\d)?\2[\d.,]+\s*\n")
+_TIP = re.compile(
+    r"\d\d?/\d\d?/(?:\d\d){1,2} *([,;\t]) *\d\d?:\d\d(:\d\d)? *\1[^,;\t]*(,\d+)?[,;]*"
+)
 _OFF_THE_HOUR = "must be a whole hour"
 _MOST_YEARS = 100
 
 Listed = list[tuple[int, RainIntervals]]  # each with its line
 
 
-def tip_log(text: str) -> Grid | None:
-    """A logger's rows of date, time and depth, which have no header."""
-    first = _TIP.match(text)
-    if first is None:
-        return None
-    lines = enumerate(text.split("\n"), 1)
-    rows = [(n, line.split(first[2])) for n, line in lines if line.strip(f" {first[2]}")]
-    return Grid(0, TIP_LOG_HEADERS, rows, first[2])
+def tip_log(text: str, known_count: KnownCount) -> Grid | None:
+    """A logger's rows of date, time and depth, which may have a title but have no header."""
+    for index, line in enumerate(text[:HEAD_BYTES].split("\n")[:HEADER_WITHIN_LINES]):
+        if tip := _TIP.fullmatch(tidy(line).replace('"', "")):
+            rows = rows_after(index, text.split("\n"), tip[1], TIP_LOG_HEADERS)
+            return Grid(0, TIP_LOG_HEADERS, list(rows), tip[1])
+        if known_count([header_key(cell.strip('"# ')) for cell in re.split("[,;\t]", line)]) > 1:
+            break
+    return None
 
 
 def as_intervals(reading: Reading, options: ReadOptions) -> None:

@@ -83,7 +83,7 @@ def _large_table(path: Path, options: ReadOptions) -> tuple[Grid, str, str | Non
             return None
         encoding, note = _encoding(path, head, options)
         start = plain_lines(head.decode(encoding, "replace"))
-        if read_code(start, options, path.name) or tip_log(start):
+        if read_code(start, options, path.name) or tip_log(start, known_counter(options)):
             return None
         grid = split_lines(lambda: _lines(path, encoding), known_counter(options))
     except (InputError, LookupError):

@@ -33,7 +33,8 @@ _REMARK = re.compile(r"\w ?: |[^\0-\x7f]:|^\(|(\S+ ){3}")
 
 
 def read_table(text: str, options: ReadOptions, file_name: str = "") -> Reading:
-    grid = tip_log(text) or split_table(text, known_counter(options))
+    known_count = known_counter(options)
+    grid = tip_log(text, known_count) or split_table(text, known_count)
     if not grid.header_line and "rain_mm" not in options.units:
         raise InputError(
             "line 1: a logger's file does not say its unit: add --unit rain_mm=mm or "
