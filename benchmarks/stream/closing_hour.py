@@ -1,0 +1,115 @@
+"""The hour that closes the day, through intake, surface and drought."""
+
+import time
+from collections import defaultdict
+from functools import cache
+
+import msgspec
+import network
+import numpy as np
+from floor import floor_s
+from rig import Rig, fresh_rig, listed, ratios, spread
+
+from metstream.messages import topics
+from metstream.messages.observations import HourlyObservation
+from metstream.messages.packs import DayRow, Pack
+from metstream.runtime.records import Outgoing, partition_of
+from metstream.runtime.settings import Settings
+from metstream.runtime.state import Changes, State
+from metstream.science.days import day_date
+from metstream_services.cli.demo import dry_inland
+from metstream_services.cli.offline import rows_of
+from metstream_services.cli.registry import NAMES, stage
+from metstream_services.drought.calibration import calibrate
+
+_PRODUCTS = (
+    "station.days",
+    "drought.daily",
+    "drought.monthly",
+    "drought.events",
+    "drought.provinces",
+)
+_OTHERS_WITHIN_S = 40
+
+
+async def closing_hour(servers: Settings, stations: int, runs: int) -> None:
+    """Each run sends another version of the hour, so that every product changes again."""
+    ours, floors = [], []
+    async with fresh_rig(servers) as rig:
+        _seed(rig, stations)
+        rig.start("intake", "surface", "drought")
+        await rig.warm_up()
+        count, cpu_before = rig.kafka.partitions[topics.OBS_HOURLY], rig.cpu_s()
+        for run in range(runs):
+            hours = [
+                Outgoing(topics.OBS_HOURLY, partition_of(key.decode(), count), key, value)
+                for key, value in network.records(stations, network.hour_ends_s(1)[-1:], False, run)
+            ]
+            before, started = await rig.kafka.end_offsets(_PRODUCTS), time.perf_counter()
+            await rig.kafka.send(hours)
+            await rig.catch_up()
+            ours.append(time.perf_counter() - started)
+            products = await rig.read(_PRODUCTS, before)
+            indices = [each.value for each in products if each.topic == "drought.daily"]
+            assert len(indices) > 0.9 * stations, "drought products are missing"
+            assert b'"mci":null' not in indices[-1], "the index was not computed"
+            async with fresh_rig(servers, keeps_redis=True) as bare:
+                floors.append(await floor_s(bare, hours, products))
+        cpu_s = {name: (used - cpu_before[name]) / runs for name, used in rig.cpu_s().items()}
+        print(f"The closing hour: {stations:,} records in, {len(products):,} products out")
+        print(f"  metstream {spread(ours)} s, aiokafka alone {spread(floors)} s")
+        print(f"  {ratios(ours, floors)} times the floor's time; target at most 3")
+        print(f"  CPU seconds: {listed(cpu_s, '.1f')}")
+
+        rig.start(*(name for name in NAMES if name not in rig.services))
+        caught_up = await rig.catch_up(_OTHERS_WITHIN_S)
+        note = "" if caught_up else f" (the others had not caught up in {_OTHERS_WITHIN_S} s)"
+        print(f"  peak MB, target under 500: {listed(rig.peak_mb())}{note}")
+
+
+def _seed(rig: Rig, stations: int) -> None:
+    """Copy the state of a few stations to all, since feeding each its history would take hours."""
+    settings, count, models = rig.settings, rig.kafka.partitions[topics.PACKS_SURFACE], _models()
+    with rig.progress.redis.pipeline(transaction=False) as pipeline:
+        for number, name in enumerate(network.names(stations)):
+            model, states = models[number % len(models)]
+            for stage_name, fields in states.items():
+                key = f"{{{settings.namespace}:{stage_name}:{partition_of(name, count)}}}:state"
+                pipeline.hset(key, mapping={f.replace(model, name): v for f, v in fields.items()})
+            if number % 500 == 0:
+                pipeline.execute()
+        pipeline.execute()
+
+
+@cache
+def _models() -> list[tuple[str, dict[str, Changes]]]:
+    """Stations with a 30-year calibration, 262 days, and 23 hours of the next."""
+    settings, found = Settings(), []
+    history = rows_of(dry_inland.reference_days(np.random.default_rng(1)))
+    year = dry_inland.this_year(np.random.default_rng(2))
+    for entry in dry_inland.STATIONS:
+        name = entry.station
+        past = [row for row in history if isinstance(row, DayRow) and row.station == name]
+        fit = calibrate(past, entry, dry_inland.REFERENCE_YEARS, settings)
+        days = [day for day in year if day.station == name][1:]
+        first = network.LAST_DAY - len(days)
+        days = [d.model_copy(update={"date": day_date(first + n)}) for n, d in enumerate(days)]
+        hours = [
+            HourlyObservation(**msgspec.structs.asdict(network.hour_of_network([name], time_s)[0]))
+            for time_s in network.hour_ends_s(1)[:-1]
+        ]
+        states: dict[str, State] = defaultdict(State)
+        for reference in (entry, fit):
+            stage("drought").step(states["drought"], Pack("", rows_of([reference])), settings)
+        for messages in (days, hours):
+            outcome = stage("surface").step(
+                states["surface"], Pack("", rows_of(messages)), settings
+            )
+            checked = [row for row in outcome.forwards if isinstance(row, DayRow)]
+            stage("drought").step(states["drought"], Pack("", checked), settings)
+        own = {
+            stage_name: {f: v for f, v in state.changes.items() if v and name in f}
+            for stage_name, state in states.items()
+        }
+        found.append((name, own))
+    return found
