@@ -6,7 +6,7 @@ JAVA_MAJOR := $(shell java -version 2>&1 | sed -n 's/.*version "\([0-9]*\).*/\1/
 JAVA_EXTRA := $(shell [ "0$(JAVA_MAJOR)" -ge 17 ] || echo ,java)
 INSTALL = $(BIN)/python -m pip install --quiet --disable-pip-version-check -c constraints.txt -e
 
-.PHONY: demo test test-all install lint schemas bench clean
+.PHONY: demo test test-all chaos install lint schemas bench clean
 
 demo: .venv/ready
 	$(BIN)/metstream demo --exit
@@ -16,6 +16,9 @@ test: .venv/ready
 
 test-all: .venv/ready
 	$(BIN)/pytest --numprocesses 2 --dist loadfile
+
+chaos: .venv/ready
+	cd tests && ../$(BIN)/python -m chaos.run $(CHAOS)
 
 install: $(BIN)/python
 	$(INSTALL) '.[dev,radar,itur,java]'

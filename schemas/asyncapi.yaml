@@ -28,6 +28,10 @@ channels:
         $ref: '#/components/messages/reference.sounding-calibration'
       reference.sounding-calibration.bulletin:
         $ref: '#/components/messages/reference.sounding-calibration.bulletin'
+      reference.humidity-calibration:
+        $ref: '#/components/messages/reference.humidity-calibration'
+      reference.humidity-calibration.bulletin:
+        $ref: '#/components/messages/reference.humidity-calibration.bulletin'
   obs.hourly:
     address: metstream.obs.hourly
     summary: Hourly station observations
@@ -64,6 +68,22 @@ channels:
         $ref: '#/components/messages/obs.tracks'
       obs.tracks.bulletin:
         $ref: '#/components/messages/obs.tracks.bulletin'
+  obs.minutes:
+    address: metstream.obs.minutes
+    summary: Rain over 1 to 30 minutes
+    messages:
+      obs.minutes:
+        $ref: '#/components/messages/obs.minutes'
+      obs.minutes.bulletin:
+        $ref: '#/components/messages/obs.minutes.bulletin'
+  obs.radar:
+    address: metstream.obs.radar
+    summary: References to radar volumes in the store
+    messages:
+      obs.radar:
+        $ref: '#/components/messages/obs.radar'
+      obs.radar.bulletin:
+        $ref: '#/components/messages/obs.radar.bulletin'
   packs.surface:
     address: metstream.packs.surface
     summary: Input of surface
@@ -72,6 +92,8 @@ channels:
         $ref: '#/components/messages/pack.hours'
       pack.days:
         $ref: '#/components/messages/pack.days'
+      pack.promotions:
+        $ref: '#/components/messages/pack.promotions'
   packs.drought:
     address: metstream.packs.drought
     summary: Input of drought
@@ -82,12 +104,16 @@ channels:
         $ref: '#/components/messages/pack.stations'
       pack.calibrations:
         $ref: '#/components/messages/pack.calibrations'
+      pack.promotions:
+        $ref: '#/components/messages/pack.promotions'
   packs.provinces:
     address: metstream.packs.provinces
     summary: Input of the second stage of drought
     messages:
       pack.grades:
         $ref: '#/components/messages/pack.grades'
+      pack.promotions:
+        $ref: '#/components/messages/pack.promotions'
   packs.soundings:
     address: metstream.packs.soundings
     summary: Input of soundings
@@ -98,6 +124,8 @@ channels:
         $ref: '#/components/messages/pack.stations'
       pack.ranges:
         $ref: '#/components/messages/pack.ranges'
+      pack.promotions:
+        $ref: '#/components/messages/pack.promotions'
   packs.typhoon:
     address: metstream.packs.typhoon
     summary: Input of typhoon
@@ -108,6 +136,60 @@ channels:
         $ref: '#/components/messages/pack.fixes'
       pack.stations:
         $ref: '#/components/messages/pack.stations'
+      pack.promotions:
+        $ref: '#/components/messages/pack.promotions'
+  packs.rainrate:
+    address: metstream.packs.rainrate
+    summary: Input of rainrate
+    messages:
+      pack.rain:
+        $ref: '#/components/messages/pack.rain'
+      pack.stations:
+        $ref: '#/components/messages/pack.stations'
+      pack.promotions:
+        $ref: '#/components/messages/pack.promotions'
+  packs.humidity:
+    address: metstream.packs.humidity
+    summary: Input of humidity
+    messages:
+      pack.wet:
+        $ref: '#/components/messages/pack.wet'
+      pack.lines:
+        $ref: '#/components/messages/pack.lines'
+      pack.promotions:
+        $ref: '#/components/messages/pack.promotions'
+  packs.volumes:
+    address: metstream.packs.volumes
+    summary: Input of the second stage of humidity
+    messages:
+      pack.volumes:
+        $ref: '#/components/messages/pack.volumes'
+      pack.profiles:
+        $ref: '#/components/messages/pack.profiles'
+      pack.stations:
+        $ref: '#/components/messages/pack.stations'
+      pack.promotions:
+        $ref: '#/components/messages/pack.promotions'
+  packs.alerts:
+    address: metstream.packs.alerts
+    summary: Input of alerts
+    messages:
+      pack.signals:
+        $ref: '#/components/messages/pack.signals'
+      pack.stations:
+        $ref: '#/components/messages/pack.stations'
+      pack.promotions:
+        $ref: '#/components/messages/pack.promotions'
+  packs.silence:
+    address: metstream.packs.silence
+    summary: Input of the second stage of alerts
+    messages:
+      pack.seen:
+        $ref: '#/components/messages/pack.seen'
+      pack.stations:
+        $ref: '#/components/messages/pack.stations'
+      pack.promotions:
+        $ref: '#/components/messages/pack.promotions'
   station.days:
     address: metstream.station.days
     summary: Checked station days
@@ -168,6 +250,42 @@ channels:
     messages:
       typhoon.storms:
         $ref: '#/components/messages/typhoon.storms'
+  rain.statistics:
+    address: metstream.rain.statistics
+    summary: Rain rates by percentage of time, from gauges and the ITU maps
+    messages:
+      rain.statistics:
+        $ref: '#/components/messages/rain.statistics'
+  humidity.stations:
+    address: metstream.humidity.stations
+    summary: Reflectivity and humidity of wet station hours
+    messages:
+      humidity.stations:
+        $ref: '#/components/messages/humidity.stations'
+  humidity.errors:
+    address: metstream.humidity.errors
+    summary: Each station's running bias and RMSE of that humidity
+    messages:
+      humidity.errors:
+        $ref: '#/components/messages/humidity.errors'
+  humidity.volumes:
+    address: metstream.humidity.volumes
+    summary: References to grids of humidity from radar volumes
+    messages:
+      humidity.volumes:
+        $ref: '#/components/messages/humidity.volumes'
+  alerts:
+    address: metstream.alerts
+    summary: Each hazard's Alert, Updates and Cancel
+    messages:
+      alerts:
+        $ref: '#/components/messages/alerts'
+  alerts.heartbeat:
+    address: metstream.alerts.heartbeat
+    summary: Signs of life from the alerts service
+    messages:
+      alerts.heartbeat:
+        $ref: '#/components/messages/alerts.heartbeat'
   dead-letters:
     address: metstream.dead-letters
     summary: Refused input
@@ -195,6 +313,14 @@ operations:
     action: receive
     channel:
       $ref: '#/channels/obs.tracks'
+  receive.obs.minutes:
+    action: receive
+    channel:
+      $ref: '#/channels/obs.minutes'
+  receive.obs.radar:
+    action: receive
+    channel:
+      $ref: '#/channels/obs.radar'
   send.station.days:
     action: send
     channel:
@@ -235,6 +361,30 @@ operations:
     action: send
     channel:
       $ref: '#/channels/typhoon.storms'
+  send.rain.statistics:
+    action: send
+    channel:
+      $ref: '#/channels/rain.statistics'
+  send.humidity.stations:
+    action: send
+    channel:
+      $ref: '#/channels/humidity.stations'
+  send.humidity.errors:
+    action: send
+    channel:
+      $ref: '#/channels/humidity.errors'
+  send.humidity.volumes:
+    action: send
+    channel:
+      $ref: '#/channels/humidity.volumes'
+  send.alerts:
+    action: send
+    channel:
+      $ref: '#/channels/alerts'
+  send.alerts.heartbeat:
+    action: send
+    channel:
+      $ref: '#/channels/alerts.heartbeat'
   send.dead-letters:
     action: send
     channel:
@@ -268,6 +418,15 @@ components:
         type: array
         items:
           $ref: '#/components/schemas/SoundingCalibration'
+    reference.humidity-calibration:
+      payload:
+        $ref: '#/components/schemas/HumidityCalibration'
+    reference.humidity-calibration.bulletin:
+      summary: Many in one record. A bad one does not sink the rest.
+      payload:
+        type: array
+        items:
+          $ref: '#/components/schemas/HumidityCalibration'
     obs.hourly:
       payload:
         $ref: '#/components/schemas/HourlyObservation'
@@ -326,12 +485,33 @@ components:
         type: array
         items:
           $ref: '#/components/schemas/Fix'
+    obs.minutes:
+      payload:
+        $ref: '#/components/schemas/RainIntervals'
+    obs.minutes.bulletin:
+      summary: Many in one record. A bad one does not sink the rest.
+      payload:
+        type: array
+        items:
+          $ref: '#/components/schemas/RainIntervals'
+    obs.radar:
+      payload:
+        $ref: '#/components/schemas/RadarVolume'
+    obs.radar.bulletin:
+      summary: Many in one record. A bad one does not sink the rest.
+      payload:
+        type: array
+        items:
+          $ref: '#/components/schemas/RadarVolume'
     pack.hours:
       payload:
         $ref: '#/components/schemas/HoursPack'
     pack.days:
       payload:
         $ref: '#/components/schemas/DaysPack'
+    pack.promotions:
+      payload:
+        $ref: '#/components/schemas/PromotionsPack'
     pack.stations:
       payload:
         $ref: '#/components/schemas/StationsPack'
@@ -353,6 +533,27 @@ components:
     pack.fixes:
       payload:
         $ref: '#/components/schemas/FixesPack'
+    pack.rain:
+      payload:
+        $ref: '#/components/schemas/RainPack'
+    pack.wet:
+      payload:
+        $ref: '#/components/schemas/WetPack'
+    pack.lines:
+      payload:
+        $ref: '#/components/schemas/LinesPack'
+    pack.volumes:
+      payload:
+        $ref: '#/components/schemas/VolumesPack'
+    pack.profiles:
+      payload:
+        $ref: '#/components/schemas/ProfilesPack'
+    pack.signals:
+      payload:
+        $ref: '#/components/schemas/SignalsPack'
+    pack.seen:
+      payload:
+        $ref: '#/components/schemas/SeenPack'
     station.days:
       payload:
         $ref: '#/components/schemas/StationDay'
@@ -623,6 +824,168 @@ components:
           ce_time:
             type: string
             description: When the observation ended
+    rain.statistics:
+      payload:
+        $ref: '#/components/schemas/RainStatistic'
+      headers:
+        type: object
+        properties:
+          content-type:
+            type: string
+            description: application/json
+          ce_specversion:
+            type: string
+            description: '1.0'
+          ce_id:
+            type: string
+            description: The product's id
+          ce_source:
+            type: string
+            description: /NAMESPACE/SERVICE
+          ce_type:
+            type: string
+            description: metstream.TOPIC.v1
+          ce_subject:
+            type: string
+            description: The station or region
+          ce_time:
+            type: string
+            description: When the observation ended
+    humidity.stations:
+      payload:
+        $ref: '#/components/schemas/WetHour'
+      headers:
+        type: object
+        properties:
+          content-type:
+            type: string
+            description: application/json
+          ce_specversion:
+            type: string
+            description: '1.0'
+          ce_id:
+            type: string
+            description: The product's id
+          ce_source:
+            type: string
+            description: /NAMESPACE/SERVICE
+          ce_type:
+            type: string
+            description: metstream.TOPIC.v1
+          ce_subject:
+            type: string
+            description: The station or region
+          ce_time:
+            type: string
+            description: When the observation ended
+    humidity.errors:
+      payload:
+        $ref: '#/components/schemas/HumidityError'
+      headers:
+        type: object
+        properties:
+          content-type:
+            type: string
+            description: application/json
+          ce_specversion:
+            type: string
+            description: '1.0'
+          ce_id:
+            type: string
+            description: The product's id
+          ce_source:
+            type: string
+            description: /NAMESPACE/SERVICE
+          ce_type:
+            type: string
+            description: metstream.TOPIC.v1
+          ce_subject:
+            type: string
+            description: The station or region
+          ce_time:
+            type: string
+            description: When the observation ended
+    humidity.volumes:
+      payload:
+        $ref: '#/components/schemas/HumidityVolume'
+      headers:
+        type: object
+        properties:
+          content-type:
+            type: string
+            description: application/json
+          ce_specversion:
+            type: string
+            description: '1.0'
+          ce_id:
+            type: string
+            description: The product's id
+          ce_source:
+            type: string
+            description: /NAMESPACE/SERVICE
+          ce_type:
+            type: string
+            description: metstream.TOPIC.v1
+          ce_subject:
+            type: string
+            description: The station or region
+          ce_time:
+            type: string
+            description: When the observation ended
+    alerts:
+      payload:
+        $ref: '#/components/schemas/Alert'
+      headers:
+        type: object
+        properties:
+          content-type:
+            type: string
+            description: application/json
+          ce_specversion:
+            type: string
+            description: '1.0'
+          ce_id:
+            type: string
+            description: The product's id
+          ce_source:
+            type: string
+            description: /NAMESPACE/SERVICE
+          ce_type:
+            type: string
+            description: metstream.TOPIC.v1
+          ce_subject:
+            type: string
+            description: The station or region
+          ce_time:
+            type: string
+            description: When the observation ended
+    alerts.heartbeat:
+      payload:
+        $ref: '#/components/schemas/Heartbeat'
+      headers:
+        type: object
+        properties:
+          content-type:
+            type: string
+            description: application/json
+          ce_specversion:
+            type: string
+            description: '1.0'
+          ce_id:
+            type: string
+            description: The product's id
+          ce_source:
+            type: string
+            description: /NAMESPACE/SERVICE
+          ce_type:
+            type: string
+            description: metstream.TOPIC.v1
+          ce_subject:
+            type: string
+            description: The station or region
+          ce_time:
+            type: string
+            description: When the observation ended
     dead-letters:
       payload:
         $ref: '#/components/schemas/DeadLetter'
@@ -651,6 +1014,163 @@ components:
             type: string
             description: When the observation ended
   schemas:
+    Alert:
+      description: One message in the life of a hazard. A monitoring notice, not an
+        official warning.
+      properties:
+        id:
+          description: Follows from key and revision; never has two contents
+          title: Id
+          type: string
+        revision:
+          description: Only rises. For each record key, keep the highest
+          title: Revision
+          type: integer
+        mode:
+          description: 'archive: over three days old when its data arrived'
+          enum:
+          - live
+          - archive
+          - replay
+          title: Mode
+          type: string
+        hazard:
+          enum:
+          - drought
+          - typhoon
+          - rain
+          - sounding
+          - silence
+          - test
+          title: Hazard
+          type: string
+        incident:
+          description: Names this hazard. The same in all its messages
+          title: Incident
+          type: string
+        severity:
+          enum:
+          - Minor
+          - Moderate
+          - Severe
+          - Extreme
+          title: Severity
+          type: string
+        station:
+          anyOf:
+          - type: string
+          - type: 'null'
+          description: Null if it concerns the whole network
+          title: Station
+        lat:
+          anyOf:
+          - type: number
+          - type: 'null'
+          title: Lat
+        lon:
+          anyOf:
+          - type: number
+          - type: 'null'
+          title: Lon
+        province:
+          anyOf:
+          - type: string
+          - type: 'null'
+          title: Province
+        area:
+          title: Area
+          type: string
+        area_zh:
+          title: Area Zh
+          type: string
+        headline:
+          title: Headline
+          type: string
+        headline_zh:
+          title: Headline Zh
+          type: string
+        description:
+          title: Description
+          type: string
+        description_zh:
+          title: Description Zh
+          type: string
+        onset:
+          format: date-time
+          title: Onset
+          type: string
+        expires:
+          anyOf:
+          - format: date-time
+            type: string
+          - type: 'null'
+          description: Null if it holds until it is cancelled
+          title: Expires
+        values:
+          additionalProperties:
+            type: number
+          description: The figures in the description, by name
+          title: Values
+          type: object
+        action:
+          enum:
+          - alert
+          - update
+          - cancel
+          title: Action
+          type: string
+        ending:
+          anyOf:
+          - enum:
+            - ended
+            - corrected
+            - replaced
+            - unwatched
+            type: string
+          - type: 'null'
+          description: Why it is cancelled
+          title: Ending
+        sender:
+          title: Sender
+          type: string
+        sent:
+          description: 'The revision as a time: when the news behind it came'
+          format: date-time
+          title: Sent
+          type: string
+        references:
+          description: The revisions that this message supersedes
+          items:
+            type: integer
+          title: References
+          type: array
+      required:
+      - id
+      - revision
+      - mode
+      - hazard
+      - incident
+      - severity
+      - station
+      - lat
+      - lon
+      - province
+      - area
+      - area_zh
+      - headline
+      - headline_zh
+      - description
+      - description_zh
+      - onset
+      - expires
+      - values
+      - action
+      - ending
+      - sender
+      - sent
+      - references
+      title: Alert
+      type: object
     CalibrationsPack:
       description: 'Internal: calibrations for one partition, in columns of equal
         length.'
@@ -1189,6 +1709,7 @@ components:
           title: Radiation Mj
           type: array
         report_version:
+          default: []
           items:
             anyOf:
             - maxItems: 3
@@ -1224,7 +1745,6 @@ components:
       - dewpoint_c
       - pressure_hpa
       - radiation_mj
-      - report_version
       title: DaysPack
       type: object
     DeadLetter:
@@ -1304,6 +1824,11 @@ components:
         payload_truncated:
           title: Payload Truncated
           type: boolean
+        withdrawn:
+          default: false
+          description: It has been sent again, by `dead-letters retry`
+          title: Withdrawn
+          type: boolean
       required:
       - id
       - revision
@@ -1319,6 +1844,7 @@ components:
       - payload
       - payload_encoding
       - payload_truncated
+      - withdrawn
       title: DeadLetter
       type: object
     DroughtCalibration:
@@ -2427,6 +2953,45 @@ components:
       - grade
       title: GradesPack
       type: object
+    Heartbeat:
+      description: The alerts service is at work.
+      properties:
+        id:
+          description: Follows from key and revision; never has two contents
+          title: Id
+          type: string
+        revision:
+          description: Only rises. For each record key, keep the highest
+          title: Revision
+          type: integer
+        mode:
+          description: 'archive: over three days old when its data arrived'
+          enum:
+          - live
+          - archive
+          - replay
+          title: Mode
+          type: string
+        sender:
+          title: Sender
+          type: string
+        time:
+          format: date-time
+          title: Time
+          type: string
+        interval_s:
+          description: The next is due this much later
+          title: Interval S
+          type: number
+      required:
+      - id
+      - revision
+      - mode
+      - sender
+      - time
+      - interval_s
+      title: Heartbeat
+      type: object
     HourlyObservation:
       additionalProperties: false
       description: One hour at one station. A new version replaces the whole of the
@@ -2520,6 +3085,13 @@ components:
           - type: 'null'
           default: null
           title: Wind Ms
+        rain_duration_h:
+          anyOf:
+          - type: number
+          - type: 'null'
+          default: null
+          description: The part of the hour with rain
+          title: Rain Duration H
       required:
       - station
       - time
@@ -2634,6 +3206,14 @@ components:
             - type: 'null'
           title: Pressure Hpa
           type: array
+        rain_duration_h:
+          default: []
+          items:
+            anyOf:
+            - type: number
+            - type: 'null'
+          title: Rain Duration H
+          type: array
       required:
       - format
       - kind
@@ -2654,6 +3234,295 @@ components:
       - wind_max_ms
       - pressure_hpa
       title: HoursPack
+      type: object
+    HumidityCalibration:
+      additionalProperties: false
+      description: A station's own lines of humidity against reflectivity, each an
+        intercept and a slope.
+      properties:
+        station:
+          description: A WMO number and its WIGOS, IGRA and GHCN forms are one station
+          maxLength: 64
+          minLength: 1
+          pattern: ^[^\x00-\x1f]*$
+          title: Station
+          type: string
+        kind:
+          const: humidity-calibration
+          title: Kind
+          type: string
+        format:
+          const: 1
+          default: 1
+          title: Format
+          type: integer
+        hours:
+          description: The wet hours behind the fit
+          title: Hours
+          type: integer
+        overall:
+          description: In place of equation 13
+          maxItems: 2
+          minItems: 2
+          prefixItems:
+          - maximum: 300
+            minimum: -200
+            type: number
+          - maximum: 20
+            minimum: -20
+            type: number
+          title: Overall
+          type: array
+        bands:
+          description: Of Table 4
+          items:
+            anyOf:
+            - maxItems: 2
+              minItems: 2
+              prefixItems:
+              - maximum: 300
+                minimum: -200
+                type: number
+              - maximum: 20
+                minimum: -20
+                type: number
+              type: array
+            - type: 'null'
+          maxItems: 6
+          minItems: 6
+          title: Bands
+          type: array
+      required:
+      - station
+      - kind
+      - hours
+      - overall
+      - bands
+      title: HumidityCalibration
+      type: object
+    HumidityError:
+      description: How a station's retrieved humidity compares with its measured one,
+        over all wet hours.
+      properties:
+        id:
+          description: Follows from key and revision; never has two contents
+          title: Id
+          type: string
+        revision:
+          description: Only rises. For each record key, keep the highest
+          title: Revision
+          type: integer
+        mode:
+          description: 'archive: over three days old when its data arrived'
+          enum:
+          - live
+          - archive
+          - replay
+          title: Mode
+          type: string
+        station:
+          title: Station
+          type: string
+        hours:
+          title: Hours
+          type: integer
+        bias_pct:
+          anyOf:
+          - type: number
+          - type: 'null'
+          description: Retrieved less measured, in points
+          title: Bias Pct
+        rmse_pct:
+          anyOf:
+          - type: number
+          - type: 'null'
+          title: Rmse Pct
+        withdrawn:
+          default: false
+          description: Corrections left no hour to compare
+          title: Withdrawn
+          type: boolean
+      required:
+      - id
+      - revision
+      - mode
+      - station
+      - hours
+      - bias_pct
+      - rmse_pct
+      - withdrawn
+      title: HumidityError
+      type: object
+    HumidityVolume:
+      description: Humidity on a grid about a radar. The grid is a CF NetCDF file
+        in the store.
+      properties:
+        id:
+          description: Follows from key and revision; never has two contents
+          title: Id
+          type: string
+        revision:
+          description: Only rises. For each record key, keep the highest
+          title: Revision
+          type: integer
+        mode:
+          description: 'archive: over three days old when its data arrived'
+          enum:
+          - live
+          - archive
+          - replay
+          title: Mode
+          type: string
+        station:
+          title: Station
+          type: string
+        time:
+          format: date-time
+          title: Time
+          type: string
+        lat:
+          title: Lat
+          type: number
+        lon:
+          title: Lon
+          type: number
+        elevation_m:
+          title: Elevation M
+          type: number
+        reference:
+          anyOf:
+          - type: string
+          - type: 'null'
+          description: The file, below the store's root
+          title: Reference
+        sha256:
+          title: Sha256
+          type: string
+        volume_sha256:
+          description: Of the radar's file
+          title: Volume Sha256
+          type: string
+        sweeps:
+          title: Sweeps
+          type: integer
+        max_dbz:
+          anyOf:
+          - type: number
+          - type: 'null'
+          title: Max Dbz
+        sounding:
+          $ref: '#/components/schemas/SoundingUsed'
+        cloud_base_m:
+          description: Above sea level, as are all heights
+          title: Cloud Base M
+          type: number
+        cloud_base_method:
+          enum:
+          - humidity
+          - condensation-level
+          title: Cloud Base Method
+          type: string
+        freezing_level_m:
+          anyOf:
+          - type: number
+          - type: 'null'
+          title: Freezing Level M
+        regimes:
+          additionalProperties:
+            $ref: '#/components/schemas/RegimeExtent'
+          description: Those that have echo
+          title: Regimes
+          type: object
+        withdrawn:
+          default: false
+          description: A correction left it no site or sounding
+          title: Withdrawn
+          type: boolean
+        warnings:
+          items:
+            type: string
+          title: Warnings
+          type: array
+        reasons:
+          additionalProperties:
+            type: string
+          description: Why each null value could not be computed
+          title: Reasons
+          type: object
+        station_version:
+          anyOf:
+          - type: string
+          - type: 'null'
+          description: The version of the station's entry; null if it is not listed
+          title: Station Version
+      required:
+      - id
+      - revision
+      - mode
+      - station
+      - time
+      - lat
+      - lon
+      - elevation_m
+      - reference
+      - sha256
+      - volume_sha256
+      - sweeps
+      - max_dbz
+      - sounding
+      - cloud_base_m
+      - cloud_base_method
+      - freezing_level_m
+      - regimes
+      - withdrawn
+      - warnings
+      - reasons
+      - station_version
+      title: HumidityVolume
+      type: object
+    LinesPack:
+      description: 'Internal: lines for one partition, in columns of equal length.'
+      properties:
+        format:
+          const: 1
+          title: Format
+          type: integer
+        kind:
+          const: lines
+          title: Kind
+          type: string
+        origin:
+          title: Origin
+          type: string
+        station:
+          items:
+            type: string
+          title: Station
+          type: array
+        seq:
+          items:
+            type: integer
+          title: Seq
+          type: array
+        arrival_ms:
+          items:
+            type: integer
+          title: Arrival Ms
+          type: array
+        entry:
+          items:
+            $ref: '#/components/schemas/HumidityCalibration'
+          title: Entry
+          type: array
+      required:
+      - format
+      - kind
+      - origin
+      - station
+      - seq
+      - arrival_ms
+      - entry
+      title: LinesPack
       type: object
     Loan:
       additionalProperties: false
@@ -2764,6 +3633,165 @@ components:
       - date
       title: PeakWind
       type: object
+    ProfilesPack:
+      description: 'Internal: profiles for one partition, in columns of equal length.'
+      properties:
+        format:
+          const: 1
+          title: Format
+          type: integer
+        kind:
+          const: profiles
+          title: Kind
+          type: string
+        origin:
+          title: Origin
+          type: string
+        station:
+          items:
+            type: string
+          title: Station
+          type: array
+        seq:
+          items:
+            type: integer
+          title: Seq
+          type: array
+        arrival_ms:
+          items:
+            type: integer
+          title: Arrival Ms
+          type: array
+        time_s:
+          items:
+            type: integer
+          title: Time S
+          type: array
+        lat:
+          items:
+            anyOf:
+            - type: number
+            - type: 'null'
+          title: Lat
+          type: array
+        lon:
+          items:
+            anyOf:
+            - type: number
+            - type: 'null'
+          title: Lon
+          type: array
+        height_m:
+          items:
+            items:
+              type: number
+            type: array
+          title: Height M
+          type: array
+        temperature_c:
+          items:
+            items:
+              type: number
+            type: array
+          title: Temperature C
+          type: array
+        dewpoint_c:
+          items:
+            items:
+              anyOf:
+              - type: number
+              - type: 'null'
+            type: array
+          title: Dewpoint C
+          type: array
+      required:
+      - format
+      - kind
+      - origin
+      - station
+      - seq
+      - arrival_ms
+      - time_s
+      - lat
+      - lon
+      - height_m
+      - temperature_c
+      - dewpoint_c
+      title: ProfilesPack
+      type: object
+    PromotionsPack:
+      description: 'Internal: promotions for one partition, in columns of equal length.'
+      properties:
+        format:
+          const: 1
+          title: Format
+          type: integer
+        kind:
+          const: promotions
+          title: Kind
+          type: string
+        origin:
+          title: Origin
+          type: string
+        subject:
+          items:
+            type: string
+          title: Subject
+          type: array
+        seq:
+          items:
+            type: integer
+          title: Seq
+          type: array
+        arrival_ms:
+          items:
+            type: integer
+          title: Arrival Ms
+          type: array
+        action:
+          items:
+            enum:
+            - begin
+            - state
+            - switch
+            - product
+            type: string
+          title: Action
+          type: array
+        key:
+          default: []
+          items:
+            type: string
+          title: Key
+          type: array
+        value:
+          default: []
+          items:
+            type: string
+          title: Value
+          type: array
+        topic:
+          default: []
+          items:
+            type: string
+          title: Topic
+          type: array
+        time_s:
+          default: []
+          items:
+            type: integer
+          title: Time S
+          type: array
+      required:
+      - format
+      - kind
+      - origin
+      - subject
+      - seq
+      - arrival_ms
+      - action
+      title: PromotionsPack
+      type: object
     ProvinceDay:
       description: A province's stations by drought grade on one day, revised as they
         report.
@@ -2849,6 +3877,423 @@ components:
       - withdrawn
       - reasons
       title: ProvinceDay
+      type: object
+    RadarVolume:
+      additionalProperties: false
+      description: A radar volume that lies in the store. Its site is in the message
+        or the station list.
+      properties:
+        station:
+          description: A WMO number and its WIGOS, IGRA and GHCN forms are one station
+          maxLength: 64
+          minLength: 1
+          pattern: ^[^\x00-\x1f]*$
+          title: Station
+          type: string
+        issued:
+          anyOf:
+          - format: date-time
+            type: string
+          - type: 'null'
+          default: null
+          description: When this version was made. The later one wins, and any beats
+            none
+          title: Issued
+        lat:
+          anyOf:
+          - description: Decimal degrees north
+            maximum: 90
+            minimum: -90
+            type: number
+          - type: 'null'
+          default: null
+          title: Lat
+        lon:
+          anyOf:
+          - description: Decimal degrees east
+            maximum: 360
+            minimum: -180
+            type: number
+          - type: 'null'
+          default: null
+          title: Lon
+        time:
+          description: When the volume began
+          format: date-time
+          title: Time
+          type: string
+        reference:
+          description: Below the store's root
+          maxLength: 1000
+          pattern: ^[^\x00-\x1f]*$
+          title: Reference
+          type: string
+        sha256:
+          description: Of the file as it lies there
+          pattern: ^[0-9a-f]{64}$
+          title: Sha256
+          type: string
+        elevation_m:
+          anyOf:
+          - maximum: 9000
+            minimum: -450
+            type: number
+          - type: 'null'
+          default: null
+          description: Of the antenna
+          title: Elevation M
+      required:
+      - station
+      - time
+      - reference
+      - sha256
+      title: RadarVolume
+      type: object
+    RainIntervals:
+      additionalProperties: false
+      description: A gauge's rain over 1 to 30 minutes. A new version replaces each
+        interval that it holds.
+      properties:
+        station:
+          description: A WMO number and its WIGOS, IGRA and GHCN forms are one station
+          maxLength: 64
+          minLength: 1
+          pattern: ^[^\x00-\x1f]*$
+          title: Station
+          type: string
+        issued:
+          anyOf:
+          - format: date-time
+            type: string
+          - type: 'null'
+          default: null
+          description: When this version was made. The later one wins, and any beats
+            none
+          title: Issued
+        lat:
+          anyOf:
+          - description: Decimal degrees north
+            maximum: 90
+            minimum: -90
+            type: number
+          - type: 'null'
+          default: null
+          title: Lat
+        lon:
+          anyOf:
+          - description: Decimal degrees east
+            maximum: 360
+            minimum: -180
+            type: number
+          - type: 'null'
+          default: null
+          title: Lon
+        time:
+          description: The end of the last interval, with an offset
+          format: date-time
+          title: Time
+          type: string
+        minutes:
+          enum:
+          - 1
+          - 2
+          - 3
+          - 4
+          - 5
+          - 6
+          - 10
+          - 12
+          - 15
+          - 20
+          - 30
+          title: Minutes
+          type: integer
+        rain_mm:
+          anyOf:
+          - type: number
+          - items:
+              anyOf:
+              - type: number
+              - type: 'null'
+            maxItems: 1440
+            minItems: 1
+            type: array
+          - type: 'null'
+          default: null
+          description: One interval, or several in a row. Dry is 0, and missing is
+            null
+          title: Rain Mm
+      required:
+      - station
+      - time
+      - minutes
+      title: RainIntervals
+      type: object
+    RainPack:
+      description: 'Internal: rain for one partition, in columns of equal length.'
+      properties:
+        format:
+          const: 1
+          title: Format
+          type: integer
+        kind:
+          const: rain
+          title: Kind
+          type: string
+        origin:
+          title: Origin
+          type: string
+        station:
+          items:
+            type: string
+          title: Station
+          type: array
+        seq:
+          items:
+            type: integer
+          title: Seq
+          type: array
+        arrival_ms:
+          items:
+            type: integer
+          title: Arrival Ms
+          type: array
+        issued_ms:
+          items:
+            anyOf:
+            - type: integer
+            - type: 'null'
+          title: Issued Ms
+          type: array
+        time_s:
+          items:
+            type: integer
+          title: Time S
+          type: array
+        minutes:
+          items:
+            type: integer
+          title: Minutes
+          type: array
+        lat:
+          items:
+            anyOf:
+            - type: number
+            - type: 'null'
+          title: Lat
+          type: array
+        lon:
+          items:
+            anyOf:
+            - type: number
+            - type: 'null'
+          title: Lon
+          type: array
+        rain_mm:
+          items:
+            items:
+              anyOf:
+              - type: number
+              - type: 'null'
+            type: array
+          title: Rain Mm
+          type: array
+      required:
+      - format
+      - kind
+      - origin
+      - station
+      - seq
+      - arrival_ms
+      - issued_ms
+      - time_s
+      - minutes
+      - lat
+      - lon
+      - rain_mm
+      title: RainPack
+      type: object
+    RainStatistic:
+      description: The rain rate exceeded at a place for a percentage of the time,
+        by the maps or a gauge.
+      properties:
+        id:
+          description: Follows from key and revision; never has two contents
+          title: Id
+          type: string
+        revision:
+          description: Only rises. For each record key, keep the highest
+          title: Revision
+          type: integer
+        mode:
+          description: 'archive: over three days old when its data arrived'
+          enum:
+          - live
+          - archive
+          - replay
+          title: Mode
+          type: string
+        station:
+          anyOf:
+          - type: string
+          - type: 'null'
+          description: Null for a place that is no station
+          title: Station
+        lat:
+          anyOf:
+          - type: number
+          - type: 'null'
+          title: Lat
+        lon:
+          anyOf:
+          - type: number
+          - type: 'null'
+          title: Lon
+        source:
+          enum:
+          - map
+          - gauge
+          title: Source
+          type: string
+        percent:
+          title: Percent
+          type: number
+        rate_mm_h:
+          anyOf:
+          - type: number
+          - type: 'null'
+          description: 'Over 1 minute: from this source'
+          title: Rate Mm H
+        measured_mm_h:
+          anyOf:
+          - type: number
+          - type: 'null'
+          default: null
+          description: A gauge's, over `minutes`
+          title: Measured Mm H
+        minutes:
+          anyOf:
+          - type: integer
+          - type: 'null'
+          default: null
+          title: Minutes
+        years:
+          anyOf:
+          - type: number
+          - type: 'null'
+          default: null
+          description: The gauge's valid time
+          title: Years
+        short:
+          anyOf:
+          - type: boolean
+          - type: 'null'
+          default: null
+          description: Under the three years that Annex 3 advises
+          title: Short
+        last_month:
+          anyOf:
+          - type: string
+          - type: 'null'
+          default: null
+          description: The last with data that is counted
+          title: Last Month
+        measured_by_minutes:
+          additionalProperties:
+            type: number
+          default: {}
+          description: Also over longer intervals
+          title: Measured By Minutes
+          type: object
+        coefficients:
+          anyOf:
+          - maxItems: 2
+            minItems: 2
+            prefixItems:
+            - type: number
+            - type: number
+            type: array
+          - type: 'null'
+          default: null
+          description: a and b of equation 3
+          title: Coefficients
+        map_mm_h:
+          anyOf:
+          - type: number
+          - type: 'null'
+          description: By Annex 1
+          title: Map Mm H
+        rain_probability_pct:
+          anyOf:
+          - type: number
+          - type: 'null'
+          description: P0 of Annex 1
+          title: Rain Probability Pct
+        preferred:
+          anyOf:
+          - enum:
+            - measured
+            - converted
+            - map
+            type: string
+          - type: 'null'
+          description: What the Recommendation would use here
+          title: Preferred
+        preferred_mm_h:
+          anyOf:
+          - type: number
+          - type: 'null'
+          title: Preferred Mm H
+        withdrawn:
+          default: false
+          description: Corrections left no valid rain, or no position
+          title: Withdrawn
+          type: boolean
+        warnings:
+          default: []
+          items:
+            type: string
+          title: Warnings
+          type: array
+        reasons:
+          additionalProperties:
+            type: string
+          description: Why each null value could not be computed
+          title: Reasons
+          type: object
+        station_version:
+          anyOf:
+          - type: string
+          - type: 'null'
+          default: null
+          description: The version of the station's entry; null if it is not listed
+          title: Station Version
+      required:
+      - id
+      - revision
+      - mode
+      - station
+      - lat
+      - lon
+      - source
+      - percent
+      - rate_mm_h
+      - measured_mm_h
+      - minutes
+      - years
+      - short
+      - last_month
+      - measured_by_minutes
+      - coefficients
+      - map_mm_h
+      - rain_probability_pct
+      - preferred
+      - preferred_mm_h
+      - withdrawn
+      - warnings
+      - reasons
+      - station_version
+      title: RainStatistic
       type: object
     RangesPack:
       description: 'Internal: ranges for one partition, in columns of equal length.'
@@ -2944,6 +4389,27 @@ components:
       - pet_mm
       - temperature_c
       title: ReferenceMonths
+      type: object
+    RegimeExtent:
+      properties:
+        cells:
+          title: Cells
+          type: integer
+        lowest_m:
+          title: Lowest M
+          type: number
+        highest_m:
+          title: Highest M
+          type: number
+        mean_humidity_pct:
+          title: Mean Humidity Pct
+          type: number
+      required:
+      - cells
+      - lowest_m
+      - highest_m
+      - mean_humidity_pct
+      title: RegimeExtent
       type: object
     Rejection:
       description: A reported value that failed a check and is used nowhere.
@@ -3061,6 +4527,56 @@ components:
           type: boolean
       title: ReportedLevel
       type: object
+    SeenPack:
+      description: 'Internal: seen for one partition, in columns of equal length.'
+      properties:
+        format:
+          const: 1
+          title: Format
+          type: integer
+        kind:
+          const: seen
+          title: Kind
+          type: string
+        origin:
+          title: Origin
+          type: string
+        station:
+          items:
+            type: string
+          title: Station
+          type: array
+        seq:
+          items:
+            type: integer
+          title: Seq
+          type: array
+        arrival_ms:
+          items:
+            type: integer
+          title: Arrival Ms
+          type: array
+        time_s:
+          items:
+            type: integer
+          title: Time S
+          type: array
+        is_hourly:
+          items:
+            type: boolean
+          title: Is Hourly
+          type: array
+      required:
+      - format
+      - kind
+      - origin
+      - station
+      - seq
+      - arrival_ms
+      - time_s
+      - is_hourly
+      title: SeenPack
+      type: object
     ShipGroups:
       additionalProperties: false
       description: A position as TEMP SHIP codes it, unchecked and without signs.
@@ -3087,6 +4603,68 @@ components:
       - lon_deg
       - marsden_square
       title: ShipGroups
+      type: object
+    SignalsPack:
+      description: 'Internal: signals for one partition, in columns of equal length.'
+      properties:
+        format:
+          const: 1
+          title: Format
+          type: integer
+        kind:
+          const: signals
+          title: Kind
+          type: string
+        origin:
+          title: Origin
+          type: string
+        station:
+          items:
+            type: string
+          title: Station
+          type: array
+        seq:
+          items:
+            type: integer
+          title: Seq
+          type: array
+        arrival_ms:
+          items:
+            type: integer
+          title: Arrival Ms
+          type: array
+        topic:
+          items:
+            type: string
+          title: Topic
+          type: array
+        key:
+          items:
+            type: string
+          title: Key
+          type: array
+        time_s:
+          items:
+            type: integer
+          title: Time S
+          type: array
+        body:
+          items:
+            type: string
+          title: Body
+          type: array
+      required:
+      - format
+      - kind
+      - origin
+      - station
+      - seq
+      - arrival_ms
+      - topic
+      - key
+      - time_s
+      - body
+      title: SignalsPack
       type: object
     SoundingCalibration:
       additionalProperties: false
@@ -3401,6 +4979,32 @@ components:
       - time
       - levels
       title: SoundingObservation
+      type: object
+    SoundingUsed:
+      properties:
+        station:
+          title: Station
+          type: string
+        time:
+          format: date-time
+          title: Time
+          type: string
+        distance_km:
+          anyOf:
+          - type: number
+          - type: 'null'
+          description: Null if it has no position
+          title: Distance Km
+        age_h:
+          description: Negative if it is later than the volume
+          title: Age H
+          type: number
+      required:
+      - station
+      - time
+      - distance_km
+      - age_h
+      title: SoundingUsed
       type: object
     Station:
       additionalProperties: false
@@ -4085,4 +5689,249 @@ components:
       - replaced_by
       - warnings
       title: TyphoonStorm
+      type: object
+    VolumesPack:
+      description: 'Internal: volumes for one partition, in columns of equal length.'
+      properties:
+        format:
+          const: 1
+          title: Format
+          type: integer
+        kind:
+          const: volumes
+          title: Kind
+          type: string
+        origin:
+          title: Origin
+          type: string
+        station:
+          items:
+            type: string
+          title: Station
+          type: array
+        seq:
+          items:
+            type: integer
+          title: Seq
+          type: array
+        arrival_ms:
+          items:
+            type: integer
+          title: Arrival Ms
+          type: array
+        issued_ms:
+          items:
+            anyOf:
+            - type: integer
+            - type: 'null'
+          title: Issued Ms
+          type: array
+        time_s:
+          items:
+            type: integer
+          title: Time S
+          type: array
+        message:
+          items:
+            $ref: '#/components/schemas/RadarVolume'
+          title: Message
+          type: array
+      required:
+      - format
+      - kind
+      - origin
+      - station
+      - seq
+      - arrival_ms
+      - issued_ms
+      - time_s
+      - message
+      title: VolumesPack
+      type: object
+    WetHour:
+      description: The reflectivity and humidity that go with an hour's rain.
+      properties:
+        id:
+          description: Follows from key and revision; never has two contents
+          title: Id
+          type: string
+        revision:
+          description: Only rises. For each record key, keep the highest
+          title: Revision
+          type: integer
+        mode:
+          description: 'archive: over three days old when its data arrived'
+          enum:
+          - live
+          - archive
+          - replay
+          title: Mode
+          type: string
+        station:
+          title: Station
+          type: string
+        time:
+          format: date-time
+          title: Time
+          type: string
+        rain_mm:
+          anyOf:
+          - type: number
+          - type: 'null'
+          title: Rain Mm
+        intensity_mm_h:
+          anyOf:
+          - type: number
+          - type: 'null'
+          description: Over the rain's duration, if that is known
+          title: Intensity Mm H
+        temperature_c:
+          anyOf:
+          - type: number
+          - type: 'null'
+          title: Temperature C
+        reflectivity_dbz:
+          anyOf:
+          - type: number
+          - type: 'null'
+          title: Reflectivity Dbz
+        humidity_pct:
+          anyOf:
+          - type: number
+          - type: 'null'
+          title: Humidity Pct
+        method:
+          anyOf:
+          - enum:
+            - table-4
+            - equation-13
+            - fitted-band
+            - fitted-line
+            type: string
+          - type: 'null'
+          title: Method
+        observed_pct:
+          anyOf:
+          - type: number
+          - type: 'null'
+          description: Measured, or from the dew point
+          title: Observed Pct
+        withdrawn:
+          default: false
+          description: A correction left the hour without rain
+          title: Withdrawn
+          type: boolean
+        reasons:
+          additionalProperties:
+            type: string
+          description: Why each null value could not be computed
+          title: Reasons
+          type: object
+        calibration_version:
+          anyOf:
+          - type: string
+          - type: 'null'
+          description: Of the refitted lines; null for the paper's
+          title: Calibration Version
+      required:
+      - id
+      - revision
+      - mode
+      - station
+      - time
+      - rain_mm
+      - intensity_mm_h
+      - temperature_c
+      - reflectivity_dbz
+      - humidity_pct
+      - method
+      - observed_pct
+      - withdrawn
+      - reasons
+      - calibration_version
+      title: WetHour
+      type: object
+    WetPack:
+      description: 'Internal: wet for one partition, in columns of equal length.'
+      properties:
+        format:
+          const: 1
+          title: Format
+          type: integer
+        kind:
+          const: wet
+          title: Kind
+          type: string
+        origin:
+          title: Origin
+          type: string
+        station:
+          items:
+            type: string
+          title: Station
+          type: array
+        seq:
+          items:
+            type: integer
+          title: Seq
+          type: array
+        arrival_ms:
+          items:
+            type: integer
+          title: Arrival Ms
+          type: array
+        time_s:
+          items:
+            type: integer
+          title: Time S
+          type: array
+        rain_mm:
+          items:
+            anyOf:
+            - type: number
+            - type: 'null'
+          title: Rain Mm
+          type: array
+        rain_duration_h:
+          items:
+            anyOf:
+            - type: number
+            - type: 'null'
+          title: Rain Duration H
+          type: array
+        temperature_c:
+          items:
+            anyOf:
+            - type: number
+            - type: 'null'
+          title: Temperature C
+          type: array
+        dewpoint_c:
+          items:
+            anyOf:
+            - type: number
+            - type: 'null'
+          title: Dewpoint C
+          type: array
+        humidity_pct:
+          items:
+            anyOf:
+            - type: number
+            - type: 'null'
+          title: Humidity Pct
+          type: array
+      required:
+      - format
+      - kind
+      - origin
+      - station
+      - seq
+      - arrival_ms
+      - time_s
+      - rain_mm
+      - rain_duration_h
+      - temperature_c
+      - dewpoint_c
+      - humidity_pct
+      title: WetPack
       type: object

@@ -3,7 +3,11 @@ import os
 import pytest
 from hypothesis import HealthCheck, settings
 
+from metstream.runtime.local.stack import running_stack
+from metstream.runtime.settings import load_settings
+from metstream_services.cli.registry import NAMES
 from support import stack
+from support.namespace import Namespace
 
 settings.register_profile(
     "seeded",
@@ -35,3 +39,26 @@ def up(tmp_path):
     """`metstream up` in a fresh data folder, caught up."""
     with stack.Up(tmp_path / "home") as running:
         yield running
+
+
+@pytest.fixture(scope="session")
+def servers(tmp_path_factory):
+    """The settings of a running Kafka and Valkey."""
+    own = load_settings(home=tmp_path_factory.mktemp("servers"))
+    with running_stack(own, (), stack.note_stand_in, port=0) as running:
+        yield running.settings
+
+
+@pytest.fixture
+def stream(servers, tmp_path):
+    """A namespace of its own on those, with no service running yet."""
+    namespace = Namespace(servers, tmp_path)
+    yield namespace
+    namespace.close()
+
+
+@pytest.fixture
+def served(stream):
+    """Likewise, with every service."""
+    stream.serve(*NAMES)
+    return stream

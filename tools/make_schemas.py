@@ -4,6 +4,7 @@ import json
 import logging
 import re
 import sys
+import tempfile
 from collections import defaultdict
 from datetime import timedelta
 from importlib.metadata import version
@@ -17,11 +18,16 @@ from metstream.formats.cells import parse_month
 from metstream.formats.soundings.temp.bulletin import read_temp
 from metstream.messages import topics
 from metstream.messages.contracts import asyncapi, json_schemas
-from metstream.messages.packs import DayRow, GaugeRow, Pack
-from metstream.runtime.records import Incoming, product_record
+from metstream.messages.observations import RainIntervals
+from metstream.messages.packs import DayRow, GaugeRow, Pack, Row, WetRow
+from metstream.messages.promotion import PromotionRow
+from metstream.messages.reference import HumidityCalibration
+from metstream.runtime.file_store import FileStore
+from metstream.runtime.records import Emission, Incoming, product_record
 from metstream.runtime.settings import Settings
 from metstream.science.days import utc_time
-from metstream_services.cli.demo import ascents, dry_inland, landfall
+from metstream.science.humidity.lines import EQUATION_13, TABLE_4
+from metstream_services.cli.demo import ascents, dry_inland, landfall, radar
 from metstream_services.cli.offline import rows_of, run_steps
 from metstream_services.drought.calibration import calibrate
 from metstream_services.intake.packing import pack_input
@@ -62,6 +68,18 @@ def examples() -> dict[str, bytes]:
     }
     few = settings.model_copy(update={"soundings_min_ascents": 10})
     inputs["reference.sounding-calibration", "ranges"] = calibrate_ranges("98992", fortnight, few)
+    lines = HumidityCalibration(
+        station=coast[0].station,
+        kind="humidity-calibration",
+        hours=1613,
+        overall=EQUATION_13,
+        bands=list(TABLE_4),
+    )
+    hour = RainIntervals(
+        station=radar.GAUGE.station, time=radar.TIME, minutes=10, rain_mm=[0, 1.2, 4.5]
+    )
+    inputs["reference.humidity-calibration", "lines"] = lines
+    inputs["obs.minutes", "rain"], inputs["obs.radar", "volumes"] = hour, radar.volume().message
     found = {}
     for (name, kind), message in inputs.items():
         found[name] = message.model_dump_json(exclude_defaults=True).encode()
@@ -75,6 +93,15 @@ def examples() -> dict[str, bytes]:
     forwards = run_steps("surface", rows_of(hours), settings).forwards
     coastal = [row for row in forwards if isinstance(row, GaugeRow)]
     found["pack.gauges"] = Pack(f"{topics.PACKS_SURFACE}/0", coastal[-1:]).encode()
+    wet = [row for row in forwards if isinstance(row, WetRow)][-5:]
+    found["pack.wet"] = Pack(f"{topics.PACKS_SURFACE}/0", wet[-1:]).encode()
+    sound = [entry.message for entry in reports if entry.message.station == radar.SONDE.station]
+    profiles = run_steps("soundings", rows_of([radar.SONDE, *sound]), settings).forwards
+    found["pack.profiles"] = Pack(f"{topics.PACKS_SOUNDINGS}/0", profiles).encode()
+    found["pack.promotions"] = Pack(
+        "promotion/0", [PromotionRow("", 0, ARRIVAL_MS, "begin")]
+    ).encode()
+    minutes = [row._replace(arrival_ms=ARRIVAL_MS) for row in rows_of(radar.minutes(random))]
     mistake = b'{"station": "SIM-HUBEI", "date": "2025-09-31", "rain_mm": 3.2}'
     emissions = [
         *inland.emissions,
@@ -82,12 +109,26 @@ def examples() -> dict[str, bytes]:
         *run_steps("provinces", drought.forwards, settings).emissions,
         *run_steps("soundings", rows_of(parts), settings).emissions,
         *run_steps("typhoon", [*rows_of([*coast, *fixes]), *coastal], settings).emissions[::-1],
+        *run_steps("rainrate", minutes, settings).emissions[:3],
+        *run_steps("humidity", wet, settings).emissions,
+        volume_example(profiles, settings),
         *pack_input([Incoming(topics.OBS_DAILY, 0, 17, ARRIVAL_MS, mistake)], settings).letters,
     ]
     for topic, emission in {emission.topic: emission for emission in emissions}.items():
         arrived = emission._replace(arrival_ms=ARRIVAL_MS)
         found[topic] = product_record(arrived, ARRIVAL_MS, "", defaultdict(lambda: 1)).value
     return found
+
+
+def volume_example(profiles: list[Row], settings: Settings) -> Emission:
+    """With a blank checksum, as a NetCDF file's bytes depend on the library that wrote it."""
+    _, message, data = radar.volume()
+    with tempfile.TemporaryDirectory() as folder:
+        own = settings.model_copy(update={"store": folder, "humidity_grid_km": 10})
+        FileStore(own).write(message.reference, data)
+        rows = [*rows_of([radar.RADAR, message]), *profiles]
+        (emission,) = run_steps("volumes", rows, own).emissions
+    return emission._replace(body=re.sub(rb'(?<="sha256":")\w+', b"0" * 64, emission.body))
 
 
 def pretty(document: Any) -> str:

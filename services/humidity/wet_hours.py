@@ -69,6 +69,7 @@ def _product(
     station: str, hour: Hour, numbers: dict[str, Any], method: Any, version: str | None
 ) -> WetHour:
     reasons = {"observed_pct": _UNMEASURED} if numbers["observed_pct"] is None else {}
+    observed_as: Any = None if reasons else "dewpoint" if hour.humidity_pct is None else "humidity"
     if hour.temperature_c is None:
         reasons["temperature_c"] = "none was reported, so the line for all temperatures is used"
     return WetHour(
@@ -77,6 +78,7 @@ def _product(
         rain_mm=hour.rain_mm,
         temperature_c=hour.temperature_c,
         **numbers,
+        observed_as=observed_as,
         method=method if hour.rain_mm else None,
         withdrawn=not hour.rain_mm,
         reasons=reasons,

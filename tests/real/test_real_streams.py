@@ -1,4 +1,4 @@
-"""Real files through a fresh `up`, against independent answers and the file commands."""
+"""Real files through every service on Kafka, against independent answers and the file commands."""
 
 import gzip
 import json
@@ -32,18 +32,18 @@ GEMPAK_KINDS = {
 }
 
 
-def test_beijing_and_wuhan(up):
+def test_beijing_and_wuhan(served):
     cities = {"54511": "beijing", "57494": "wuhan"}
     files = [
         DATA / f"drought/stations/cma_{number}_{city}.csv.gz" for number, city in cities.items()
     ]
     flags = ("--stations", DATA / "drought/stations/stations.csv", "--reference", "1981-2010")
-    up.run("calibrate", "drought", *files, *flags)
-    up.run("ingest", *files, "--wait")
-    products = contents(up.latest("drought.daily"))
+    served.run("calibrate", "drought", *files, *flags)
+    served.run("ingest", *files, "--wait")
+    products = contents(served.latest("drought.daily"))
     assert products == json_lines(metstream("drought", *files, *flags))
     months = json_lines(metstream("drought", *files, *flags, "--monthly"))
-    assert (len(months), contents(up.latest("drought.monthly"))) == (2 * 12 * 69, months)
+    assert (len(months), contents(served.latest("drought.monthly"))) == (2 * 12 * 69, months)
 
     days = {(day["station"], day["date"]): day for day in products}
     for number, city in cities.items():
@@ -75,12 +75,12 @@ def same_level(level, expected):
     return True
 
 
-def test_the_worlds_ascents_of_7_november_2020(up):
+def test_the_worlds_ascents_of_7_november_2020(served):
     text, month = DATA / "soundings/fm35/global_2020110700.txt", ("--month", "2020-11")
-    up.run("ingest", text, *month, "--wait")
-    products = contents(up.latest("soundings.qc"))
+    served.run("ingest", text, *month, "--wait")
+    products = contents(served.latest("soundings.qc"))
     assert products == json_lines(metstream("soundings", text, *month))
-    assert (len(products), up.latest("dead-letters")) == (294, [])
+    assert (len(products), served.latest("dead-letters")) == (294, [])
 
     ascents, compared, unmatched = {ascent["station"]: ascent for ascent in products}, 0, []
     with gzip.open(text.with_suffix(".decoded.jsonl.gz")) as file:
@@ -108,12 +108,12 @@ def test_the_worlds_ascents_of_7_november_2020(up):
         ("simulated/lekima_2019_daily.csv.gz", (2019,), "simulated_lekima_2019_{}.csv.gz"),
     ],
 )
-def test_typhoon_days_and_indices(up, days_file, years, answers, tracks_first):
+def test_typhoon_days_and_indices(served, days_file, years, answers, tracks_first):
     folder = DATA / "typhoon"
     tracks = [folder / f"tracks/cma/CH{year}BST.txt" for year in years]
     for files in [tracks, [folder / days_file]][:: 1 if tracks_first else -1]:
-        up.run("ingest", *files, "--wait")
-    days, indices = (contents(up.latest(f"typhoon.{name}")) for name in ("days", "indices"))
+        served.run("ingest", *files, "--wait")
+    days, indices = (contents(served.latest(f"typhoon.{name}")) for name in ("days", "indices"))
     command = ("typhoon", folder / days_file, *(word for t in tracks for word in ("--tracks", t)))
     assert days == json_lines(metstream(*command, "--days"))
     assert indices == json_lines(metstream(*command))
@@ -130,9 +130,9 @@ def test_typhoon_days_and_indices(up, days_file, years, answers, tracks_first):
     )
 
 
-def test_guangzhous_hours_become_days(up):
+def test_guangzhous_hours_become_days(served):
     path = DATA / "rain/hourly/five_cities/GuangzhouPM20100101_20151231.csv.gz"
-    up.run("ingest", path, "--station", "59287", "--timezone", "Asia/Shanghai", "--wait")
+    served.run("ingest", path, "--station", "59287", "--timezone", "Asia/Shanghai", "--wait")
     hours = defaultdict(list)
     for row in csv_rows(path):
         local = datetime.fromisoformat("{year}-{month:0>2}-{day:0>2}T{hour:0>2}".format(**row))
@@ -142,10 +142,10 @@ def test_guangzhous_hours_become_days(up):
             )
     assert all(len(hours.pop(incomplete)) < 22 for incomplete in ("2010-01-01", "2016-01-01"))
 
-    days = up.latest("station.days")
+    days = served.latest("station.days")
     assert {day["date"]: day["hours"] for day in days} == {d: len(v) for d, v in hours.items()}
     totals = {day: sum(values) for day, values in hours.items()}
     assert {day["date"]: day["rain_mm"] for day in days} == pytest.approx(totals, abs=1e-4)
-    assert contents(up.latest("drought.daily")) == json_lines(
+    assert contents(served.latest("drought.daily")) == json_lines(
         metstream("drought", path, "--station", "59287")
     )

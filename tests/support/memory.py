@@ -19,6 +19,7 @@ class Pipeline:
         self.settings = Settings(**settings)
         self.states = defaultdict(State)
         self.newest = defaultdict(dict)
+        self.now_ms = NOW_MS
         self._offsets = defaultdict(int)
 
     def send(self, topic, value, headers=()):
@@ -52,5 +53,5 @@ class Pipeline:
     def _record(self, topic, body, headers=()):
         self._offsets[topic] += 1
         return Incoming(
-            topic, 0, self._offsets[topic], NOW_MS + sum(self._offsets.values()), body, headers
+            topic, 0, self._offsets[topic], self.now_ms + sum(self._offsets.values()), body, headers
         )

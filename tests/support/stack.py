@@ -6,27 +6,46 @@ import os
 import signal
 import subprocess
 import sys
+import tempfile
 import time
 import warnings
+from pathlib import Path
 
 from aiokafka import AIOKafkaConsumer, AIOKafkaProducer, TopicPartition
+
+from support.forked import Forked
 
 COMMAND = [sys.executable, "-m", "metstream_services.cli"]
 _STAMP = ("id", "revision", "mode")
 
 
 def metstream(*arguments, env=None, check=True, stdin=None):
-    done = subprocess.run(
-        [*COMMAND, *map(str, arguments)],
-        env=os.environ | (env or {}),
-        input=stdin,
-        capture_output=True,
-        text=True,
-        timeout=300,
-    )
+    """Variables that are not ours may bear on Python's start, and so get a fresh interpreter."""
+    is_ours = all(name.startswith("METSTREAM_") for name in env or ())
+    done = (_run_forked if is_ours else _run_afresh)(arguments, os.environ | (env or {}), stdin)
     assert not check or done.returncode == 0, done.stderr
     assert "Traceback" not in done.stderr, done.stderr
     return done
+
+
+def _run_afresh(arguments, env, stdin):
+    command = [*COMMAND, *map(str, arguments)]
+    return subprocess.run(
+        command, env=env, input=stdin, capture_output=True, text=True, timeout=300
+    )
+
+
+def _run_forked(arguments, env, stdin):
+    with tempfile.TemporaryDirectory() as folder:
+        paths = [Path(folder, name) for name in ("in", "out", "err")]
+        paths[0].write_text(stdin or "", encoding="utf-8")
+        process = Forked(arguments, env, *paths)
+        try:
+            status = process.wait(300)
+        finally:
+            process.kill()
+        texts = (path.read_text(encoding="utf-8") for path in paths[1:])
+        return subprocess.CompletedProcess(process.args, status, *texts)
 
 
 def json_lines(done):

@@ -66,7 +66,14 @@ def hours(network: list[Station], random: np.random.Generator) -> list[HourlyObs
         wind_ms = 0.8 * strength_ms * np.exp(-away_km / 160) + random.uniform(1, 4, len(network))
         time = _START + timedelta(hours=hour)
         observations += [
-            HourlyObservation(station=s.station, time=time, rain_mm=rain, wind_max_ms=wind)
+            HourlyObservation(
+                station=s.station,
+                time=time,
+                rain_mm=rain,
+                wind_max_ms=wind,
+                temperature_c=round(28 - rain**0.5, 1),
+                humidity_pct=round(min(78 + 5 * rain**0.5 + wind % 5, 100)),
+            )
             for s, rain, wind in zip(network, rain_mm.round(1), wind_ms.round(1), strict=True)
         ]
     return observations

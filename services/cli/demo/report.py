@@ -1,5 +1,6 @@
 """The demo's results, in words and small tables. Every figure comes from the topics."""
 
+from collections import Counter
 from collections.abc import Iterable, Sequence
 from typing import Any
 
@@ -7,14 +8,17 @@ from rich import box
 from rich.console import Console
 from rich.table import Table
 
+from metstream.messages.alerts import Alert
 from metstream.messages.drought import DroughtDay, DroughtEvent
+from metstream.messages.humidity import HumidityError, HumidityVolume, WetHour
 from metstream.messages.products import (
     DeadLetter,
 )
+from metstream.messages.rainrate import RainStatistic
 from metstream.messages.soundings import CheckedSounding
 from metstream.messages.typhoon import TyphoonDay, TyphoonIndex
 
-from . import ascents, dry_inland
+from . import ascents, dry_inland, radar
 
 Products = dict[str, list[dict[str, Any]]]
 
@@ -36,6 +40,9 @@ def print_report(before: Products, after: Products) -> None:
     _correction(before, after)
     _typhoon(after)
     _soundings(after)
+    _rain_rates(after)
+    _humidity(after)
+    _alerts(after)
     _heading("Refused input", DeadLetter.topic)
     for letter in after[DeadLetter.topic]:
         _out.print(f"{letter['cause']}. The rest of its bulletin went through.")
@@ -138,3 +145,58 @@ def _flagged(ascent: dict[str, Any]) -> str:
                 verdict = _VERDICTS[flag] + ("" if estimate is None else f" {estimate:g}")
                 lines.append(f"{_WORDS[field]} at {level['pressure_hpa']:g} hPa: {verdict}")
     return "\n".join(lines) or "all right"
+
+
+def _rain_rates(products: Products) -> None:
+    _heading("Rain rates for a radio link, by ITU-R P.837-5", RainStatistic.topic)
+    own = [
+        each
+        for each in products[RainStatistic.topic]
+        if (each["station"], each["source"]) == (radar.GAUGE.station, "gauge")
+    ]
+    _out.print(f"In mm/h, from {own[0]['years']:g} years of a 1-minute gauge, which is short.")
+    _table(
+        ("% of the time", "over 1 minute", "over 1 hour", "by the ITU maps"),
+        (
+            (
+                f"{each['percent']:g}",
+                each["rate_mm_h"],
+                each["measured_by_minutes"]["60"],
+                "not installed" if each["map_mm_h"] is None else each["map_mm_h"],
+            )
+            for each in own
+            if each["percent"] in (0.01, 0.1, 1)
+        ),
+    )
+
+
+def _humidity(products: Products) -> None:
+    _heading("Humidity from rain and radar, by Qin et al. (2006)", HumidityVolume.topic)
+    wettest = max(products[WetHour.topic], key=lambda hour: hour["rain_mm"])
+    errors = sorted(each["rmse_pct"] for each in products[HumidityError.topic])
+    _out.print(
+        f"The wettest of {len(products[WetHour.topic]):,} wet hours, {wettest['rain_mm']:g} mm, "
+        f"gives {wettest['reflectivity_dbz']:.0f} dBZ and {wettest['humidity_pct']:.0f}%. The "
+        f"median station's RMSE is {errors[len(errors) // 2]:.1f} points."
+    )
+    for volume in products[HumidityVolume.topic]:
+        _out.print(f"A radar volume, with the sounding of {volume['sounding']['station']}:")
+        _table(
+            ("regime", "heights", "mean humidity"),
+            (
+                (
+                    name.replace("_", " "),
+                    f"{extent['lowest_m']:,.0f} to {extent['highest_m']:,.0f} m",
+                    f"{extent['mean_humidity_pct']:.0f}%",
+                )
+                for name, extent in volume["regimes"].items()
+            ),
+        )
+
+
+def _alerts(products: Products) -> None:
+    _heading("Alerts that stand, marked as archive since the data are old", Alert.topic)
+    standing = [alert for alert in products[Alert.topic] if alert["action"] != "cancel"]
+    counts = Counter(alert["hazard"] for alert in standing)
+    examples = {alert["hazard"]: alert["headline"] for alert in standing}
+    _table(("hazard", "alerts", "such as"), ((h, n, examples[h]) for h, n in counts.items()))

@@ -25,7 +25,7 @@ from ..offline import rows_of
 from ..serving import local_stack, watch
 from ..stream import Stream, on_stream
 from ..tail import newest_revisions
-from . import ascents, dry_inland, landfall
+from . import ascents, dry_inland, landfall, radar
 from .report import Products, print_report
 
 SEED = 20481
@@ -35,11 +35,14 @@ def run_demo(exit_when_done: bool) -> None:
     started = time.monotonic()
     say("metstream demo: SIMULATED observations, through a real stream.")
     with tempfile.TemporaryDirectory(prefix="metstream-demo-") as home:
-        say("1/4 Starting Kafka, Valkey and five services")
+        say("1/4 Starting Kafka, Valkey and the services")
         with local_stack(_demo_settings(Path(home))) as stack:
             before, after = on_stream(stack.settings, _play)
             print_report(before, after)
             say(f"Done in {time.monotonic() - started:.0f} s.")
+            address = on_stream(stack.settings, _dashboard)
+            ends = " (it ends now; `metstream demo` keeps it running)" * exit_when_done
+            print(f"Dashboard: {address}{ends}", flush=True)
             if not exit_when_done:
                 say(f"Still running. Try: metstream --home {home} tail drought.daily --latest")
                 say("Ctrl-C stops it and removes its data.")
@@ -58,11 +61,14 @@ async def _play(stream: Stream) -> tuple[Products, Products]:
     say("2/4 Fitting 30 simulated years for the inland stations")
     coast = landfall.stations()
     fits = _fit(dry_inland.reference_days(random), stream.settings)
-    await publish_reference(stream, [*dry_inland.STATIONS, *coast, *fits])
+    await publish_reference(
+        stream, [*dry_inland.STATIONS, *coast, radar.RADAR, radar.SONDE, radar.GAUGE, *fits]
+    )
 
     days, hours = dry_inland.this_year(random), landfall.hours(coast, random)
-    say(f"3/4 Streaming {len(days):,} days, {len(hours):,} hours, a storm track and TEMP bulletins")
-    await _publish(stream, [*days, *hours, *landfall.fixes()])
+    say(f"3/4 Streaming {len(days):,} days, {len(hours):,} hours, a track, TEMP and radar")
+    await _publish(stream, [*days, *hours, *landfall.fixes(), *radar.minutes(random)])
+    await publish_observations(stream, [radar.volume()])
     headers = [("content-type", topics.TEMP_TYPE.encode()), ("month", ascents.MONTH.encode())]
     await stream.kafka.send(
         Outgoing(topics.OBS_SOUNDINGS, 0, None, text.encode(), headers)
@@ -73,6 +79,10 @@ async def _play(stream: Stream) -> tuple[Products, Products]:
     say("4/4 Sending one late correction")
     await _publish(stream, [dry_inland.correction(days)])
     return before, await _products(stream)
+
+
+async def _dashboard(stream: Stream) -> str | None:
+    return stream.gateway_url()
 
 
 def _fit(history: list[DailyObservation], settings: Settings) -> list[DroughtCalibration]:

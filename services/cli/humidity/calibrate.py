@@ -66,8 +66,11 @@ def run_calibrate(
 
 def _fit(hours: Iterable[WetHour], pooled: bool) -> dict[str, dict[str, Fit]]:
     by_station: dict[str, list[WetHour]] = defaultdict(list)
-    for hour in hours:
-        if not hour.withdrawn and hour.observed_pct is not None and hour.temperature_c is not None:
+    usable = [h for h in hours if h.observed_as and h.temperature_c is not None and not h.withdrawn]
+    # Dew points serve only a station without a hygrometer, so that a fit has one instrument.
+    measuring = {hour.station for hour in usable if hour.observed_as == "humidity"}
+    for hour in usable:
+        if hour.observed_as == "humidity" or hour.station not in measuring:
             by_station[NETWORK if pooled else hour.station].append(hour)
     fits, troubles = {}, []
     for station, own in sorted(by_station.items()):

@@ -24,6 +24,7 @@ class WetHour(StationTimeProduct):
     humidity_pct: float | None
     method: Literal["table-4", "equation-13", "fitted-band", "fitted-line"] | None
     observed_pct: float | None = Field(description="Measured, or from the dew point")
+    observed_as: Literal["humidity", "dewpoint"] | None
     withdrawn: bool = Field(False, description="A correction left the hour without rain")
     reasons: Reasons = Field(description=REASONS)
     calibration_version: str | None = Field(description=_CALIBRATION)

@@ -17,7 +17,7 @@ class Topic:
 
 
 def pack_topic(name: str, summary: str, *kinds: str, single_partition: bool = False) -> Topic:
-    return Topic(name, summary, tuple(pack_model(kind) for kind in kinds), single_partition)
+    return Topic(name, summary, tuple(map(pack_model, (*kinds, "promotions"))), single_partition)
 
 
 def product_topic(product: type[Product], summary: str) -> Topic:

@@ -1,0 +1,206 @@
+"""Feeds every service shuffled, repeated, late and corrected SIMULATED input, through faults.
+
+python -m chaos.run [--seed N] [--faults N] [--outage SECONDS] [--sabotage outbox|revisions]
+"""
+
+import argparse
+import asyncio
+import json
+import logging
+import os
+import sys
+import tempfile
+import time
+from collections import Counter, defaultdict
+from contextlib import closing
+from functools import partial
+from pathlib import Path
+from random import Random
+
+from aiokafka.errors import KafkaError
+
+from metstream.errors import MetstreamError
+from metstream.messages.topics import PRODUCT_TOPICS
+from metstream.runtime.kafka import connect_kafka
+from metstream.runtime.local.stack import running_stack
+from metstream.runtime.records import Outgoing
+from metstream.runtime.settings import load_settings
+from metstream_services.cli.registry import NAMES
+from metstream_services.cli.stream import Stream
+from metstream_services.cli.tail import whole_topic
+from support import scenario
+from support.memory import Pipeline
+from support.namespace import Namespace
+from support.stack import contents, eventually, note_stand_in
+
+from .faults import SESSION_S, Troubled
+from .hooks import SABOTAGES
+
+# Of each hundred faults. A short run has one of each kind first.
+MIX = {
+    "kill_at_send": 32,
+    "kill_worker": 28,
+    "empty_redis": 5,
+    "kill_valkey": 6,
+    "freeze_worker": 9,
+    "restore_redis": 5,
+    "rebalance": 11,
+    "kill_kafka": 4,
+}
+
+
+def fault_run(folder, seed, count, outage_s=0, sabotage=None, kinds=tuple(MIX), say=print):
+    """What was found wrong: nothing, if the guarantee held."""
+    random = Random(seed)
+    share = [kind for kind in kinds for _ in range(MIX[kind] - 1)]
+    plan = [*kinds, *random.sample(share * (count // len(share) + 1), max(count - len(kinds), 0))]
+    random.shuffle(plan)
+    first, corrections = scenario.observations(gauge_count=5 + count // 5)
+    jumbled = first + corrections + random.sample(first, len(first) // 5)
+    random.shuffle(jumbled)
+    chunks = [jumbled[at :: len(plan) + 1] for at in range(len(plan) + 1)]
+
+    settings = load_settings(
+        home=folder / "servers", store=str(folder / "store"), **scenario.SMALL_GRID
+    )
+    scenario.stock(settings)
+    chosen = {"store": settings.store, "session_timeout_s": SESSION_S, **scenario.SMALL_GRID}
+    variables = {f"METSTREAM_{name.upper()}": str(value) for name, value in chosen.items()}
+    variables["METSTREAM_HOME"] = str(folder / "home")
+    with running_stack(settings, (), note_stand_in, port=0) as stack:
+        stream = Namespace(stack.settings, folder, **variables)
+        try:
+            troubled = Troubled(stack, stream, random, sabotage)
+            _send(stream, scenario.settled(), random, partition=0)
+            _catch_up(troubled)
+            _play(troubled, plan, chunks, outage_s, say)
+            found = stream.on_kafka(_read_products)
+            gave_up = list(troubled.gave_up)
+        finally:
+            stream.stop()
+    clean = Pipeline(store=settings.store, **scenario.SMALL_GRID)
+    for batch in (scenario.settled(), first + corrections):
+        for record in scenario.as_records(batch):
+            clean.send(*record)
+    say(f"Faults: {dict(Counter(plan))}, and a last round of kills")
+    return gave_up + _verdict(found, clean, say)
+
+
+def _play(troubled, plan, chunks, outage_s, say):
+    stream, random, started = troubled.stream, troubled.random, time.monotonic()
+    outages_s = {"kafka": outage_s, "valkey": outage_s}  # the first of each is long
+    for number, (kind, chunk) in enumerate(zip(plan, chunks, strict=False), 1):
+        server = kind.removeprefix("kill_")
+        if server in ("kafka", "valkey"):
+            fault = partial(troubled.kill_server, server, outages_s.pop(server, 0))
+        else:
+            fault = getattr(troubled, kind)
+        if number % 7 == 1:
+            troubled.take_snapshot()
+        with fault():
+            _send(stream, chunk, random)
+        troubled.wait(random.uniform(0.2, 1))
+        if number % 10 == 0:  # so that faults meet workers at work, and not only restarting
+            _catch_up(troubled)
+            say(f"{number} faults in {time.monotonic() - started:.0f} s")
+    _catch_up(troubled)
+    # No rebuild follows these, which could hide a loss.
+    with troubled.kill_at_send([name for name in NAMES if name != "gateway"], "before"):
+        _send(stream, chunks[-1], random)
+    _catch_up(troubled)
+
+
+def _send(stream, pairs, random, partition=None):
+    """Again and again until Kafka has all of it, as a network would."""
+    records = [
+        Outgoing(
+            topic,
+            0 if topic == "reference" else random.randrange(4) if partition is None else partition,
+            None,
+            value if isinstance(value, bytes) else json.dumps(value).encode(),
+            headers,
+        )
+        for topic, value, headers in scenario.as_records(pairs)
+    ]
+
+    def try_to_send():
+        try:
+            stream.on_kafka(lambda kafka: asyncio.wait_for(kafka.send(records), 30))
+        except (KafkaError, MetstreamError, TimeoutError):
+            return False
+        return True
+
+    eventually(try_to_send, 180, 0.5)
+
+
+def _catch_up(troubled):
+    async def wait():
+        async with connect_kafka(troubled.stream.settings) as kafka:
+            with closing(Stream(kafka)) as stream:
+                caught_up = asyncio.ensure_future(stream.catch_up())
+                while not caught_up.done():
+                    troubled.supervise()
+                    await asyncio.wait([caught_up], timeout=0.05)
+                caught_up.result()
+
+    asyncio.run(wait())
+
+
+async def _read_products(kafka):
+    return {t.name: [r async for r in whole_topic(kafka, t.name)] for t in PRODUCT_TOPICS}
+
+
+def _verdict(found, clean, say):
+    wrong, bodies, newest = [], defaultdict(set), defaultdict(dict)
+    for topic, records in found.items():
+        for record in records:
+            product, key = json.loads(record.value), record.key.decode()
+            bodies[product["id"]].add(record.value)
+            if product["revision"] >= newest[topic].get(key, product)["revision"]:
+                newest[topic][key] = product
+    if twins := sum(len(own) > 1 for own in bodies.values()):
+        wrong.append(f"{twins} ids have two contents")
+    compared = 0
+    for topic in scenario.COMPARED:
+        ours = {key: c for key, product in newest[topic].items() for c in contents([product])}
+        expected = clean.final(topic)
+        compared += len(expected)
+        if keys := [key for key in ours | expected if ours.get(key) != expected.get(key)]:
+            wrong.append(f"{topic}: {len(keys)} differ from the clean run, such as {keys[0]}")
+    hazards = scenario.open_hazards(clean.final("alerts"))
+    if scenario.open_hazards(newest["alerts"]) != hazards:
+        wrong.append("alerts: the open hazards differ from the clean run")
+    causes = [
+        {letter["cause"] for letter in own.values()}
+        for own in (newest["dead-letters"], clean.final("dead-letters"))
+    ]
+    if causes[0] != causes[1]:
+        wrong.append(f"dead-letters: {causes[0] ^ causes[1]}")
+    say(f"Read {sum(map(len, found.values())):,} records with {len(bodies):,} ids")
+    say(f"Compared {compared:,} products and {len(hazards)} open hazards")
+    return wrong
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--seed", type=int, default=1)
+    parser.add_argument("--faults", type=int, default=100)
+    parser.add_argument(
+        "--outage", type=float, default=60, help="of Kafka and of Valkey, once each"
+    )
+    parser.add_argument("--sabotage", choices=SABOTAGES, help="break the guarantee on purpose")
+    options = parser.parse_args()
+    logging.disable(logging.CRITICAL)
+    os.environ["METSTREAM_BROKER"] = "apache"
+    folder = Path(tempfile.mkdtemp(prefix="metstream-chaos-"))
+    print(f"Seed {options.seed}. Logs and data stay in {folder}", flush=True)
+    say = partial(print, flush=True)
+    wrong = fault_run(
+        folder, options.seed, options.faults, options.outage, options.sabotage, say=say
+    )
+    print("\n".join(["FAILED", *wrong]) if wrong else "The guarantee held.")
+    sys.exit(bool(wrong))
+
+
+if __name__ == "__main__":
+    main()

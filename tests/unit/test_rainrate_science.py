@@ -1,0 +1,75 @@
+import math
+
+import numpy as np
+import pytest
+
+from metstream import rainrate
+from metstream.errors import InputError
+from metstream.formats import rain_maps
+from support.rain import write_maps
+
+
+@pytest.fixture(scope="module")
+def maps(tmp_path_factory):
+    return rainrate.load_maps(write_maps(tmp_path_factory.mktemp("maps")))
+
+
+def test_annex_1_worked_by_hand(maps):
+    # At 0° E on the equator the made-up maps have Pr6 = 30, MT = 1000 and β = 0.25.
+    p0 = 30 * (1 - math.exp(-0.0079 * 750 / 30))
+    b = 1000 / (21797 * p0)
+    log_ratio = math.log(0.01 / p0)
+    rate = max(np.roots([1.09 * b, 1.09 + 26.02 * b * log_ratio, log_ratio]))
+    assert rainrate.rain_probability_pct(0, 0, maps) == pytest.approx(p0)
+    assert rainrate.rain_rate_mm_h(0, [0, 360, -360], 0.01, maps) == pytest.approx([rate] * 3)
+    assert list(rainrate.rain_rate_mm_h(0, 0, [p0 + 0.001, 100], maps)) == [0, 0]
+
+
+def test_maps_are_bilinear_to_the_poles_and_round_the_world(maps):
+    found = maps.at([45.3, 90, -90, 0], [-0.5, 10, 180, 359.999999])
+    assert found.pr6_pct == pytest.approx([30 + 45.3 / 3, 60, 0, 30])
+    assert found.total_mm == pytest.approx([1000.5, 1010, 1180, 1000])
+    assert rainrate.rain_rate_mm_h(-90, 0, 0.001, maps) == 0
+
+
+def test_arrays_broadcast_and_missing_stays_missing(maps):
+    lat = np.ma.array([[10.0], [20.0], [np.nan]], mask=[[0], [1], [0]])
+    rates = rainrate.rain_rate_mm_h(lat, [0, 90], 0.01, maps)
+    assert np.isnan(rates).tolist() == [[False, False], [True, True], [True, True]]
+    for wrong in ((91, 0, 0.01), (0, 0, 0), (0, 0, 101)):
+        with pytest.raises(ValueError, match="must be"):
+            rainrate.rain_rate_mm_h(*wrong, maps)
+
+
+def test_faulty_or_absent_maps_say_what_to_do(tmp_path, monkeypatch):
+    with pytest.raises(InputError, match=r"ESARAIN_PR6_v5\.TXT: No such file"):
+        rainrate.load_maps(tmp_path)
+    (tmp_path / "esarain_pr6_v5.txt").write_text("1 2 3\n")
+    with pytest.raises(InputError, match="line 1: 3 values, not 321"):
+        rainrate.load_maps(tmp_path)
+    monkeypatch.setattr(rain_maps, "find_maps", lambda folder: None)
+    with pytest.raises(InputError, match=r"ITU-R Study Group 3.*`itur` extra"):
+        rainrate.load_maps()
+
+
+@pytest.mark.parametrize(("percent", "rank"), [(0.07, 7), (0.071, 8), (0.001, 1), (100, 10_000)])
+def test_a_gauges_rate_is_that_of_rank_ceil_np(percent, rank):
+    rain_mm = np.append(np.arange(10_000, 0, -1) / 100, [np.nan, -1, 401])
+    assert rainrate.gauge_rates_mm_h(rain_mm, 60, [percent]) == pytest.approx(
+        [(10_001 - rank) / 100]
+    )
+
+
+def test_a_block_that_lacks_a_minute_is_left_out():
+    rain_mm = [1, 1, 1, 1, 1, 9, 9, 9, 9, np.nan, 0, 0, 0, 0, 0]
+    assert list(rainrate.gauge_rates_mm_h(rain_mm, 1, [50, 100], over_minutes=5)) == [60, 0]
+
+
+def test_annex_3_converts_and_a_fit_finds_its_coefficients_again():
+    assert rainrate.one_minute_rate_mm_h(50, rainrate.TABLE_1[10]) == pytest.approx(
+        0.919 * 50**1.088
+    )
+    longer = np.array([0, 10, 20, 40, 80])
+    assert rainrate.fit_coefficients(longer, 0.5 * longer**1.4) == (0.5, 1.4)
+    with pytest.raises(ValueError, match="too short or too dry"):
+        rainrate.fit_coefficients([0, 0, 5], [0, 0, 9])
