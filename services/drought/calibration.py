@@ -31,15 +31,14 @@ from metstream.science.geo import distance_km, unit_vectors
 from .fit import check_years
 from .monthly_weather import from_sums
 from .options import site_of
-from .window import Window
+from .window import DayRecord
 
 
 def calibrate(
     days: Sequence[DayRow], station: Station | None, years: tuple[int, int], settings: Settings
 ) -> DroughtCalibration:
     """Fit one station's checked days. Raises InputError if too few years have rain data."""
-    record, site = Window(), site_of(station, settings)
-    record.upsert(days)
+    record, site = DayRecord(days), site_of(station, settings)
     weather = record.weather(reference_span(*years), site)
     check_years(days[0].station, usable := usable_years(weather), years)
     climate = fit_climate(weather)
@@ -86,17 +85,17 @@ def lend(
 
 
 def _reference_months(
-    record: Window, site: Site, climate: Climate, years: tuple[int, int]
+    record: DayRecord, site: Site, climate: Climate, years: tuple[int, int]
 ) -> ReferenceMonths:
     lead_years = min(max(years[0] - day_date(int(record.days[0])).year, 0), MOST_LEAD_YEARS)
     span = range(january_of(years[0] - lead_years), january_of(years[1] + 1))
     weather = record.weather(range(*first_days(np.array([span.start, span.stop]))), site)
-    monthly = from_sums(month_sums(weather, np.array(span)), climate)
+    monthly = from_sums([month_sums(weather, np.array(span))], climate, np.zeros(1, np.int64))
     return ReferenceMonths(
         lead_years=lead_years,
-        rain_mm=optional(monthly.rain.value, 4),
-        pet_mm=optional(monthly.pet.value, 2),
-        temperature_c=optional(monthly.temperature.value, 3),
+        rain_mm=optional(monthly.rain.value[:, 0], 4),
+        pet_mm=optional(monthly.pet.value[:, 0], 2),
+        temperature_c=optional(monthly.temperature.value[:, 0], 3),
     )
 
 

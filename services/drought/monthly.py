@@ -1,16 +1,16 @@
 """Monthly drought products, with a reason beside every null."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cache
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from metstream.messages.drought import DroughtMonth, GradeName
 from metstream.messages.reference import Station
 from metstream.runtime.settings import Settings
-from metstream.science.arrays import Floats, optional
+from metstream.science.arrays import Floats, Ints
 from metstream.science.drought.grades import GRADE_NAMES, GRADE_NAMES_ZH, grade_limits, grades
 from metstream.science.drought.mci import DECIMALS, moisture_index
 from metstream.science.drought.monthly import (
@@ -28,6 +28,8 @@ from .monthly_pet import PetSeries, choose, pet_series
 from .monthly_weather import MonthlyWeather
 from .options import options_of
 
+_NULL = np.array(None)
+_NAMES = {grade: GradeName(en=en, zh=GRADE_NAMES_ZH[grade]) for grade, en in GRADE_NAMES.items()}
 _SCALED = ("pa", "mi", "spi", "spei")
 _NO_RAIN = "a month of the window is absent, or lacks too many days"
 _NO_PET = "no PET: it needs the inputs of Penman-Monteith, or temperatures, lat and a calibration"
@@ -40,20 +42,27 @@ _UNFITTED = {
 }
 
 
+class Subject(NamedTuple):
+    station: str
+    station_version: str | None
+    fit: Fit
+
+
 @dataclass
 class _Columns:
-    """Every figure of a station's months under one PET method, by names such as 'spi.3'."""
+    """Every figure under one PET method, by names such as 'spi.3', as months by stations."""
 
-    values: dict[str, list[float | None]] = field(default_factory=dict)
-    grades: dict[str, list[int]] = field(default_factory=dict)
-    clipped: dict[str, list[bool]] = field(default_factory=dict)
-    filled: dict[str, list[int]] = field(default_factory=dict)
+    values: dict[str, list[list[float | None]]] = field(default_factory=dict)
+    grades: dict[str, list[list[int]]] = field(default_factory=dict)
+    clipped: dict[str, list[list[bool]]] = field(default_factory=dict)
+    filled: dict[str, list[list[int]]] = field(default_factory=dict)
 
     def add(self, name: str, values: Floats) -> None:
         index, _, scale = name.partition(".")
-        self.values[name] = optional(values, DECIMALS)
+        rounded: Any = np.round(values, DECIMALS) + 0.0
+        self.values[name] = np.where(np.isfinite(rounded), rounded, _NULL).tolist()
         if index in _UNFITTED and grade_limits(index, int(scale or 1)):
-            self.grades[name] = grades(index, np.round(values, DECIMALS), int(scale or 1)).tolist()
+            self.grades[name] = grades(index, rounded, int(scale or 1)).tolist()
 
 
 def drought_months(
@@ -64,81 +73,97 @@ def drought_months(
     fit: Fit,
     settings: Settings,
 ) -> Iterator[DroughtMonth]:
-    """The products of these months, which the weather must cover."""
-    series = pet_series(weather, fit, options_of(settings))
-    columns_of = cache(lambda which: _columns(weather, series[which], fit, settings))
-    station_version = entry.version if entry else None
-    for month in months:
-        at = month - january_of(weather.first_year)
-        which, pet_method = choose(series, at)
-        columns = columns_of(which)
-        values = {name: column[at] for name, column in columns.values.items()}
-        graded = {name: column[at] or None for name, column in columns.grades.items()}
-        by_scale: dict[str, Any] = {}
-        for index in _SCALED:
-            by_scale[index] = _of_index(index, values)
-            by_scale[f"{index}_grade"] = _of_index(index, graded)
-        yield DroughtMonth(
-            station=station,
-            month=str(np.datetime64(month, "M")),
-            rain_mm=values["rain_mm.1"],
-            pet_mm=values["pet_mm.1"],
-            pet_method=pet_method,
-            **by_scale,
-            palmer_z=values["palmer_z"],
-            pdsi=values["pdsi"],
-            pdsi_grade=graded["pdsi"],
-            grade_names={
-                str(grade): GradeName(en=GRADE_NAMES[grade], zh=GRADE_NAMES_ZH[grade])
-                for grade in sorted(set(filter(None, graded.values())))
-            },
-            clipped=[name for name, marks in columns.clipped.items() if marks[at]],
-            filled={n: k[at] for n, k in columns.filled.items() if k[at] and values[n] is not None},
-            reasons=_reasons(values, fit, series[which]),
-            calibration_version=fit.version,
-            borrowed_from=fit.borrowed_from,
-            station_version=station_version,
-        )
+    """One station's products of these months, which the weather must cover."""
+    subject = Subject(station, entry.version if entry else None, fit)
+    return network_months([subject], weather, months, settings)
 
 
-def _of_index(index: str, figures: dict[str, Any]) -> dict[str, Any]:
-    return {n.partition(".")[2]: v for n, v in figures.items() if n.startswith(f"{index}.")}
+def network_months(
+    subjects: Sequence[Subject], weather: MonthlyWeather, months: Sequence[int], settings: Settings
+) -> Iterator[DroughtMonth]:
+    """Station by station, and month by month. The fits must cover the same years."""
+    references = np.stack([subject.fit.months for subject in subjects], axis=-1)
+    series = pet_series(weather, subjects[0].fit, references, options_of(settings))
+    reference_rain = Reference(references[:, 0], subjects[0].fit.lead_years)
+    at = np.array(months, dtype=np.int64) - january_of(weather.first_year)
+    columns_of = cache(lambda which: _columns(weather, series[which], reference_rain, at, settings))
+    for own, (station, station_version, fit) in enumerate(subjects):
+        for row, month in enumerate(months):
+            which, pet_method = choose(series, at[row], own)
+            columns = columns_of(which)
+            values = {name: column[row][own] for name, column in columns.values.items()}
+            graded = {name: column[row][own] or None for name, column in columns.grades.items()}
+            filled = {name: column[row][own] for name, column in columns.filled.items()}
+            yield DroughtMonth(
+                station=station,
+                month=str(np.datetime64(month, "M")),
+                rain_mm=values["rain_mm.1"],
+                pet_mm=values["pet_mm.1"],
+                pet_method=pet_method,
+                **_by_scale(values, graded),
+                palmer_z=values["palmer_z"],
+                pdsi=values["pdsi"],
+                pdsi_grade=graded["pdsi"],
+                grade_names={str(g): _NAMES[g] for g in sorted(set(filter(None, graded.values())))},
+                clipped=[name for name, marks in columns.clipped.items() if marks[row][own]],
+                filled={n: days for n, days in filled.items() if days and values[n] is not None},
+                reasons=_reasons(values, fit, series[which], own),
+                calibration_version=fit.version,
+                borrowed_from=fit.borrowed_from,
+                station_version=station_version,
+            )
 
 
-def _columns(weather: MonthlyWeather, series: PetSeries, fit: Fit, settings: Settings) -> _Columns:
+def _by_scale(values: Mapping[str, Any], graded: Mapping[str, Any]) -> dict[str, Any]:
+    found: dict[str, Any] = {f"{index}{end}": {} for index in _SCALED for end in ("", "_grade")}
+    for figures, end in ((values, ""), (graded, "_grade")):
+        for name, figure in figures.items():
+            index, _, scale = name.partition(".")
+            if index in _SCALED:
+                found[index + end][scale] = figure
+    return found
+
+
+def _columns(
+    weather: MonthlyWeather, series: PetSeries, reference: Reference, at: Ints, settings: Settings
+) -> _Columns:
     columns, rain_mm, pet_mm = _Columns(), weather.rain.value, series.pet.value
-    reference_rain = Reference(fit.months[:, 0], fit.lead_years)
-    reference_balance = Reference(reference_rain.monthly - series.reference.monthly, fit.lead_years)
+    reference_balance = reference._replace(monthly=reference.monthly - series.reference.monthly)
+    totals_mm = {}
     for scale in sorted({1, *settings.drought_scales}):
-        for name, monthly in (("rain_mm", weather.rain), ("pet_mm", series.pet)):
-            columns.add(f"{name}.{scale}", running_total(monthly.value, scale))
-            columns.filled[f"{name}.{scale}"] = _counts(monthly.filled_days, scale)
+        for name, monthly in ((f"rain_mm.{scale}", weather.rain), (f"pet_mm.{scale}", series.pet)):
+            totals_mm[name] = running_total(monthly.value, scale)[at]
+            columns.add(name, totals_mm[name])
+            columns.filled[name] = _counts(monthly.filled_days, scale, at)
     for scale in settings.drought_scales:
-        columns.add(f"pa.{scale}", anomaly_pct(rain_mm, reference_rain, scale))
-        totals_mm = (running_total(values, scale) for values in (rain_mm, pet_mm))
-        columns.add(f"mi.{scale}", moisture_index(*totals_mm))
+        columns.add(f"pa.{scale}", anomaly_pct(rain_mm, reference, scale, at))
+        moisture = moisture_index(totals_mm[f"rain_mm.{scale}"], totals_mm[f"pet_mm.{scale}"])
+        columns.add(f"mi.{scale}", moisture)
         unbiased, clip = settings.drought_unbiased_moments, settings.drought_clip
         for name, unclipped in (
-            (f"spi.{scale}", unclipped_spi(rain_mm, reference_rain, scale)),
-            (f"spei.{scale}", unclipped_spei(rain_mm - pet_mm, reference_balance, scale, unbiased)),
+            ("spi", unclipped_spi(rain_mm, reference, scale, at)),
+            ("spei", unclipped_spei(rain_mm - pet_mm, reference_balance, scale, unbiased, at)),
         ):
-            columns.add(name, np.clip(unclipped, -clip, clip))
-            columns.clipped[name] = (np.abs(unclipped) > clip).tolist()
+            columns.add(f"{name}.{scale}", np.clip(unclipped, -clip, clip))
+            columns.clipped[f"{name}.{scale}"] = (np.abs(unclipped) > clip).tolist()
     soil = Soil(settings.drought_soil_mm, settings.drought_topsoil_mm)
-    z, pdsi = palmer(rain_mm, pet_mm, reference_rain, series.reference, soil)
-    columns.add("palmer_z", z)
-    columns.add("pdsi", pdsi)
+    z, pdsi = palmer(rain_mm, pet_mm, reference, series.reference, soil)
+    columns.add("palmer_z", z[at])
+    columns.add("pdsi", pdsi[at])
     has_begun = np.maximum.accumulate(np.isfinite(z))
-    columns.filled["pdsi"] = _counts(np.isnan(z) & has_begun, 12)
+    columns.filled["pdsi"] = _counts(np.isnan(z) & has_begun, 12, at)
     return columns
 
 
-def _counts(monthly: Any, scale: int) -> list[int]:
-    totals = np.convolve(monthly.astype(np.int64), np.ones(scale, dtype=np.int64))
-    return [int(total) for total in totals[: len(monthly)]]
+def _counts(monthly: Any, scale: int, at: Ints) -> list[list[int]]:
+    months = at[:, None] - np.arange(scale)
+    counted = monthly[np.maximum(months, 0)] * (months >= 0)[..., None]
+    return list(counted.sum(axis=1).tolist())
 
 
-def _reasons(values: dict[str, float | None], fit: Fit, series: PetSeries) -> dict[str, str]:
+def _reasons(
+    values: dict[str, float | None], fit: Fit, series: PetSeries, station: int
+) -> dict[str, str]:
     reasons: dict[str, str] = {}
     for name in (name for name, value in values.items() if value is None):
         index, _, scale = name.replace("palmer_z", "pdsi").partition(".")
@@ -151,7 +176,7 @@ def _reasons(values: dict[str, float | None], fit: Fit, series: PetSeries) -> di
             reasons[name] = NEEDS_FIT
         elif needs_pet and values[f"pet_mm.{scale or 1}"] is None:
             reasons[name] = _NO_PET
-        elif needs_pet and index != "mi" and not series.has_reference:
+        elif needs_pet and index != "mi" and not series.has_reference[station]:
             reasons[name] = f"the calibration has no PET by the method {series.method}"
         else:
             reasons[name] = _UNFITTED[index]

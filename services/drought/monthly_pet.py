@@ -29,13 +29,18 @@ class PetSeries(NamedTuple):
     pet: Monthly
     observed: Bools
     reference: Reference
-    has_reference: bool
+    has_reference: Bools  # by station
 
 
-def pet_series(weather: MonthlyWeather, fit: Fit, options: Options) -> list[PetSeries]:
-    """The methods, in order of preference."""
+def pet_series(
+    weather: MonthlyWeather, fit: Fit, references: Floats, options: Options
+) -> list[PetSeries]:
+    """The methods, in order of preference.
+
+    `references` has each station's `Fit.months` along its last axis, all in the years of `fit`.
+    """
     lat = weather.lat if options.day_length else None
-    reference_c = fit.months[12 * fit.lead_years :, 2]
+    reference_c = references[12 * fit.lead_years :, 2]
 
     def thornthwaite(temperature_c: Floats, first_year: int) -> Floats:
         return monthly_thornthwaite_mm(temperature_c, first_year, reference_c, lat)
@@ -44,17 +49,17 @@ def pet_series(weather: MonthlyWeather, fit: Fit, options: Options) -> list[PetS
         value=thornthwaite(weather.temperature.value, weather.first_year)
     )
     series = [
-        _series("thornthwaite", own, thornthwaite(fit.months[:, 2], fit.first_year), weather, fit)
+        _series("thornthwaite", own, thornthwaite(references[:, 2], fit.first_year), weather, fit)
     ]
     if options.prefer_penman_monteith or weather.pet_is_given:
         method: Method = "given" if weather.pet_is_given else "penman-monteith"
-        series.insert(0, _series(method, weather.pet, fit.months[:, 1], weather, fit))
+        series.insert(0, _series(method, weather.pet, references[:, 1], weather, fit))
     return series
 
 
-def choose(series: list[PetSeries], month: int) -> tuple[int, Method | None]:
-    """For the month at this index: the series to use, and what its product calls that."""
-    ranks = [(each.observed[month], each.has_reference) for each in series]
+def choose(series: list[PetSeries], month: int, station: int) -> tuple[int, Method | None]:
+    """At these indices: the series to use, and what the product calls that."""
+    ranks = [(each.observed[month, station], each.has_reference[station]) for each in series]
     best = ranks.index(max(ranks))
     observed, has_reference = ranks[best]
     return best, series[best].method if observed else "reference-mean" if has_reference else None
@@ -68,6 +73,7 @@ def _series(
     means_mm, observed = mean_over_years(reference.samples(1)), np.isfinite(own.value)
     pet = Monthly(
         np.where(observed, own.value, means_mm[months % 12]),
-        np.where(observed, own.filled_days, month_lengths(months)),
+        np.where(observed, own.filled_days, month_lengths(months)[:, None]),
     )
-    return PetSeries(method, pet, observed, reference, bool(np.isfinite(means_mm).all()))
+    has_reference = np.asarray(np.isfinite(means_mm).all(axis=0))
+    return PetSeries(method, pet, observed, reference, has_reference)

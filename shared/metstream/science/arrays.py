@@ -27,3 +27,9 @@ def optional(values: Floats, decimals: int) -> list[float | None]:
     """Rounded values, with None for each that is not finite."""
     rounded = np.round(values, decimals) + 0.0  # adding zero turns -0.0 into 0.0
     return [value if math.isfinite(value) else None for value in rounded.tolist()]
+
+
+def runs(firsts: Ints, lengths: Ints) -> tuple[Ints, Ints]:
+    """Runs of whole numbers, end to end: the run that each number is of, and the numbers."""
+    owners = np.repeat(np.arange(len(lengths)), lengths)
+    return owners, np.arange(len(owners)) + np.repeat(firsts - lengths.cumsum() + lengths, lengths)

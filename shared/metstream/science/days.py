@@ -1,8 +1,10 @@
 """The station day. Days are numbered from 1970-01-01, and times are Unix seconds."""
 
 from calendar import monthrange
+from collections.abc import Callable
 from dataclasses import dataclass
 from datetime import UTC, date, datetime, timedelta
+from functools import wraps
 
 import numpy as np
 
@@ -35,12 +37,26 @@ def month_days(month: str) -> range:
     return range(day_number(first), day_number(first) + monthrange(first.year, first.month)[1])
 
 
+def _once_for_each_day(function: Callable[[Ints], Ints]) -> Callable[[Ints], Ints]:
+    """NumPy's calendar is slow, and a network's stations share their days."""
+
+    @wraps(function)
+    def looked_up(days: Ints) -> Ints:
+        if days.size < 500 or 2 * (days.max() - (first := days.min())) > days.size:
+            return function(days)
+        return np.asarray(function(np.arange(first, days.max() + 1)).take(days - first))
+
+    return looked_up
+
+
+@_once_for_each_day
 def day_of_year(days: Ints) -> Ints:
     """1 on 1 January, up to 365 or 366."""
     new_year = days.astype("datetime64[D]").astype("datetime64[Y]").astype("datetime64[D]")
     return days - new_year.astype(np.int64) + 1
 
 
+@_once_for_each_day
 def calendar_day(days: Ints) -> Ints:
     """0 on 1 January, up to 364. 29 February shares the number of 28 February."""
     year = days.astype("datetime64[D]").astype("datetime64[Y]").astype(np.int64) + 1970

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from datetime import date
+from typing import Literal, Protocol
 
 import numpy as np
 
@@ -25,6 +26,20 @@ _MIN_YEARS_FOR_MEAN = 10
 _MONTH_LENGTHS = np.array([31, 28, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31])
 
 
+FittedTotal = Literal["wap", "rain90", "rain150"]
+Mean = Literal["mean_rain_mm", "mean_pet_mm", "mean_temperature_c"]
+
+
+class Climates(Protocol):
+    """The climates of one or more stations. A place is 365 × the station + the calendar day."""
+
+    def fit_at(self, total: FittedTotal, places: Ints) -> Gamma: ...
+
+    def mean_at(self, element: Mean, places: Ints) -> Floats: ...
+
+    def heat_index_at(self, places: Ints) -> Floats: ...
+
+
 @dataclass(frozen=True)
 class Climate:
     """Arrays of 365 calendar days. NaN where the reference years give nothing."""
@@ -40,6 +55,17 @@ class Climate:
     def heat_index(self) -> Floats:
         month_starts = np.cumsum(_MONTH_LENGTHS) - _MONTH_LENGTHS
         return heat_index(np.add.reduceat(self.mean_temperature_c, month_starts) / _MONTH_LENGTHS)
+
+    def fit_at(self, total: FittedTotal, places: Ints) -> Gamma:
+        fit: Gamma = getattr(self, total)
+        return fit.at(places)
+
+    def mean_at(self, element: Mean, places: Ints) -> Floats:
+        means: Floats = getattr(self, element)
+        return means[places]
+
+    def heat_index_at(self, places: Ints) -> Floats:
+        return self.heat_index
 
 
 _UNKNOWN = np.full(365, np.nan)

@@ -25,32 +25,40 @@ class Reference(NamedTuple):
         return by_year(running_total(self.monthly, scale))[self.lead_years :]
 
 
-def _calendar(monthly: Floats) -> Ints:
-    return np.arange(len(monthly)) % 12
+At = Ints | slice  # the months that are wanted
+_ALL = slice(None)
 
 
-def anomaly_pct(rain_mm: Floats, reference: Reference, scale: int) -> Floats:
+def _calendar(monthly: Floats, at: At) -> Ints:
+    return np.arange(len(monthly))[at] % 12
+
+
+def anomaly_pct(rain_mm: Floats, reference: Reference, scale: int, at: At = _ALL) -> Floats:
     """A.1. NaN where the reference mean is 0."""
-    mean_mm = mean_over_years(reference.samples(scale))[_calendar(rain_mm)]
-    return 100 * (running_total(rain_mm, scale) / np.where(mean_mm > 0, mean_mm, np.nan) - 1)
+    mean_mm = mean_over_years(reference.samples(scale))[_calendar(rain_mm, at)]
+    return 100 * (running_total(rain_mm, scale)[at] / np.where(mean_mm > 0, mean_mm, np.nan) - 1)
 
 
-def unclipped_spi(rain_mm: Floats, reference: Reference, scale: int) -> Floats:
+def unclipped_spi(rain_mm: Floats, reference: Reference, scale: int, at: At = _ALL) -> Floats:
     fit = fit_gamma(reference.samples(scale))
-    return standardise(running_total(rain_mm, scale), fit.at(_calendar(rain_mm)))
+    return standardise(running_total(rain_mm, scale)[at], fit.at(_calendar(rain_mm, at)))
 
 
-def unclipped_spei(balance_mm: Floats, reference: Reference, scale: int, unbiased: bool) -> Floats:
+def unclipped_spei(
+    balance_mm: Floats, reference: Reference, scale: int, unbiased: bool, at: At = _ALL
+) -> Floats:
     """From rain less PET."""
     fit = fit_log_logistic(reference.samples(scale), unbiased)
-    return standardise_balance(running_total(balance_mm, scale), fit.at(_calendar(balance_mm)))
+    totals_mm = running_total(balance_mm, scale)[at]
+    return standardise_balance(totals_mm, fit.at(_calendar(balance_mm, at)))
 
 
 def palmer(
     rain_mm: Floats, pet_mm: Floats, reference_rain: Reference, reference_pet: Reference, soil: Soil
 ) -> tuple[Floats, Floats]:
-    """Z and the PDSI of one station."""
-    rain, pet = (by_year(each.monthly).ravel() for each in (reference_rain, reference_pet))
+    """Z and the PDSI of one station, or of one axis of them."""
+    whole_years = (by_year(each.monthly) for each in (reference_rain, reference_pet))
+    rain, pet = (values.reshape(-1, *rain_mm.shape[1:]) for values in whole_years)
     spun_up = water_balance(rain, pet, soil)
     fit = fit_palmer(WaterBalance(*(term[12 * reference_rain.lead_years :] for term in spun_up)))
     return palmer_indices(water_balance(rain_mm, pet_mm, soil), fit)

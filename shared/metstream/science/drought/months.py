@@ -1,5 +1,6 @@
 """Monthly series. They start in January, and months are numbered from January 1970."""
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -39,13 +40,15 @@ def month_lengths(months: Ints) -> Ints:
     return first_days(months + 1) - first_days(months)
 
 
-def month_sums(weather: Weather, months: Ints) -> Floats:
+def month_sums(weather: Weather, months: Ints, starts: Ints | None = None) -> Floats:
     """A row for each month, all of whose days the weather covers. It needs no calibration.
 
     Its columns: the month, the latitude, then for rain, PET and temperature the sum of the
-    observed days and a bit for each missing one.
+    observed days and a bit for each missing one. In the weather of many stations, `starts` gives
+    the index of each month's first day.
     """
-    indices = first_days(months)[:, None] - weather.days[0] + np.arange(31)
+    starts = first_days(months) - weather.days[0] if starts is None else starts
+    indices = starts[:, None] + np.arange(31)
     in_month = np.arange(31) < month_lengths(months)[:, None]
     indices = np.where(in_month, indices, indices[:, :1])
     columns = [months, np.fmax.reduce(weather.lat[indices], axis=1)]
@@ -63,14 +66,26 @@ def filled_totals(sums: Floats, element: int, means: Floats, span: range) -> Mon
     """
     sums = sums[(sums[:, 0] >= span.start) & (sums[:, 0] < span.stop)]
     months, bits = (sums[:, column].astype(np.int64) for column in (0, 3 + 2 * element))
-    missing = (bits[:, None] >> np.arange(31) & 1).astype(np.bool_)
-    stand_in = means[calendar_day(first_days(months)[:, None] + np.arange(31))]
-    total = sums[:, 2 + 2 * element] + np.where(missing, stand_in, 0).sum(axis=1)
-    enough = missing.sum(axis=1) <= MAX_MISSING_SHARE * month_lengths(months)
     found = Monthly(np.full(len(span), np.nan), np.zeros(len(span), dtype=np.int64))
-    found.value[months[enough] - span.start] = total[enough]
-    found.filled_days[months[enough] - span.start] = missing[enough].sum(axis=1)
+    found.value[months - span.start], found.filled_days[months - span.start] = fill_months(
+        months, sums[:, 2 + 2 * element], bits, lambda _, calendar: means[calendar]
+    )
     return found
+
+
+def fill_months(
+    months: Ints, observed: Floats, missing_bits: Ints, means: Callable[[Ints, Ints], Floats]
+) -> Monthly:
+    """As `filled_totals`, for any months. `means` takes their indices and calendar days."""
+    missing_days = np.bitwise_count(missing_bits).astype(np.int64)
+    gappy, total = np.flatnonzero(missing_days), observed.copy()
+    enough = missing_days[gappy] <= MAX_MISSING_SHARE * month_lengths(months[gappy])
+    total[gappy[~enough]], missing_days[gappy[~enough]] = np.nan, 0
+    if len(gappy := gappy[enough]):
+        missing = (missing_bits[gappy, None] >> np.arange(31) & 1).astype(np.bool_)
+        calendar = calendar_day(first_days(months[gappy])[:, None] + np.arange(31))
+        total[gappy] += np.where(missing, means(gappy[:, None], calendar), 0).sum(axis=1)
+    return Monthly(total, missing_days)
 
 
 def running_total(monthly: Floats, scale: int) -> Floats:

@@ -9,10 +9,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..arrays import Bools, Floats, Ints
-from ..days import calendar_day
-from .climate import Climate
+from .climate import Climates
 from .grades import NO_DROUGHT, NO_GRADE, grades
-from .mci import Options, composite_index, mci_parts, mci_totals
+from .mci import Options, composite_index, mci_totals, part_fits, standardised_parts
 from .regions import Region, daily_ka
 from .weather import Weather
 
@@ -31,27 +30,32 @@ class Outlook:
 
 
 def outlook(
-    weather: Weather, ends: Ints, today: Ints, climate: Climate, region: Region, options: Options
+    weather: Weather, ends: Ints, today: Ints, climate: Climates, region: Region, options: Options
 ) -> Outlook:
     """For the days at these indices, whose grades are `today`. No later weather is read."""
 
-    def mci_in(lead_days: int) -> Callable[[Floats], Floats]:
-        """The MCI so many days on, as a function of the last day's rain."""
-        days = weather.days[ends] + lead_days
-        calendar, ka = calendar_day(days), daily_ka(region.monthly_ka, days)
+    def mci_in(lead_days: int, days: Ints) -> Callable[[Floats], Floats]:
+        """The MCI so many days after these of the ends, as a function of the last day's rain."""
         totals, _ = mci_totals(weather, ends, climate, options, lead_days)
+        totals_mm = {name: total.value[days] for name, total in totals.items()}
+        fits, own = part_fits(climate, weather.places(ends[days], lead_days)), region.at(days)
+        ka = daily_ka(own.monthly_ka, weather.days[ends[days]] + lead_days)
+        ka = np.where(ka > 0, ka, np.nan)
 
         def mci(rain_mm: Floats) -> Floats:
             # Every rain window gives its last day the weight 1.
-            wetter = {name: t.value + rain_mm * (name != "pet30") for name, t in totals.items()}
-            parts = mci_parts(wetter, calendar, climate, options.clip)
-            return composite_index(parts, np.where(ka > 0, ka, np.nan), region.weights)
+            wetter = {n: mm if n == "pet30" else mm + rain_mm for n, mm in totals_mm.items()}
+            return composite_index(standardised_parts(wetter, fits, options.clip), ka, own.weights)
 
         return mci
 
-    targets = np.stack([today - 1, np.full(len(ends), NO_DROUGHT)])
-    to_lift_mm, to_end_mm = _least_rain_mm(mci_in(1), targets)
-    return Outlook(to_lift_mm, to_end_mm, mci_in(DRY_DAYS)(np.zeros(len(ends))))
+    # To lift a light drought is to end it.
+    every, worse = np.arange(len(ends)), np.flatnonzero(today - 1 != NO_DROUGHT)
+    targets = np.concatenate([today - 1, np.full(len(worse), NO_DROUGHT)])
+    least_mm = _least_rain_mm(mci_in(1, np.concatenate([every, worse])), targets)
+    to_lift_mm, to_end_mm = least_mm[every], least_mm[every]
+    to_end_mm[worse] = least_mm[len(ends) :]
+    return Outlook(to_lift_mm, to_end_mm, mci_in(DRY_DAYS, every)(np.zeros(len(ends))))
 
 
 def _least_rain_mm(mci: Callable[[Floats], Floats], targets: Ints) -> Floats:

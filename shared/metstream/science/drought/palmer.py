@@ -1,4 +1,7 @@
-"""The Palmer drought severity index with China's constants, Appendix F. One station at a time."""
+"""The Palmer drought severity index with China's constants, Appendix F.
+
+Months run along the first axis, and a second may hold stations.
+"""
 
 import math
 from itertools import accumulate
@@ -10,6 +13,7 @@ from ..arrays import Floats
 from .climate import mean_over_years
 
 _INCH_MM = 25.4  # K's constants hold only in inches
+_STATIONS_WORTH_ARRAYS = 20
 
 
 class Soil(NamedTuple):
@@ -36,6 +40,17 @@ class PalmerFit(NamedTuple):
 
 def water_balance(rain_mm: Floats, pet_mm: Floats, soil: Soil) -> WaterBalance:
     """F.6 to F.10, from a full soil. A missing month leaves the soil as it was."""
+    if rain_mm.ndim == 1:
+        table = _station_terms(rain_mm, pet_mm, soil)
+    elif rain_mm.shape[1] < _STATIONS_WORTH_ARRAYS:
+        each = zip(rain_mm.T, pet_mm.T, strict=True)
+        table = np.stack([_station_terms(rain, pet, soil) for rain, pet in each], axis=1)
+    else:
+        table = _network_terms(rain_mm, pet_mm, soil)
+    return WaterBalance(np.where(np.isnan(pet_mm), np.nan, rain_mm), table[..., :4], table[..., 4:])
+
+
+def _station_terms(rain_mm: Floats, pet_mm: Floats, soil: Soil) -> Floats:
     capacity, top_capacity = soil
     top, lower = top_capacity, capacity - top_capacity
     terms: list[tuple[float, ...]] = []
@@ -56,8 +71,42 @@ def water_balance(rain_mm: Floats, pet_mm: Floats, soil: Soil) -> WaterBalance:
             top, lower = top - top_loss, lower - lower_loss
             actual = (rain + top_loss + lower_loss, 0.0, 0.0, top_loss + lower_loss)
         terms.append((*actual, pet, capacity - held, held, could_lose))
-    table = np.array(terms).reshape(-1, 8)
-    return WaterBalance(np.where(np.isnan(pet_mm), np.nan, rain_mm), table[:, :4], table[:, 4:])
+    return np.array(terms).reshape(-1, 8)
+
+
+def _network_terms(rain_mm: Floats, pet_mm: Floats, soil: Soil) -> Floats:
+    """The same arithmetic, a month of every station at a time."""
+    capacity, top_capacity = soil
+    tops, lowers = np.empty((2, len(rain_mm) + 1, rain_mm.shape[1]))
+    tops[0], lowers[0] = top_capacity, capacity - top_capacity
+    recharges, top_losses, lower_losses = np.empty((3, *rain_mm.shape))
+    surplus, is_wet = rain_mm - pet_mm, rain_mm >= pet_mm
+    gains, lacks = np.where(is_wet, surplus, 0), np.where(rain_mm < pet_mm, -surplus, 0)
+    for month, (gain, lack, wet) in enumerate(zip(gains, lacks, is_wet, strict=True)):
+        top, lower = tops[month], lowers[month]
+        held = top + lower
+        recharges[month] = recharge = np.minimum(gain, capacity - held)
+        top_losses[month] = top_loss = np.minimum(top, lack)
+        lower_losses[month] = lower_loss = np.minimum((lack - top_loss) * lower / capacity, lower)
+        wetter_top = np.minimum(top + recharge, top_capacity)
+        tops[month + 1] = np.where(wet, wetter_top, top - top_loss)
+        lowers[month + 1] = np.where(wet, held + recharge - wetter_top, lower - lower_loss)
+    top, lower = tops[:-1], lowers[:-1]
+    held, from_top = top + lower, np.minimum(pet_mm, top)
+    terms = np.stack(
+        [
+            np.where(is_wet, pet_mm, rain_mm + top_losses + lower_losses),
+            np.where(is_wet, recharges, 0),
+            np.where(is_wet, surplus - recharges, 0),
+            np.where(is_wet, 0, top_losses + lower_losses),
+            pet_mm,
+            capacity - held,
+            held,
+            from_top + np.minimum((pet_mm - from_top) * lower / capacity, lower),
+        ]
+    )
+    terms[:, np.isnan(surplus)] = np.nan
+    return np.moveaxis(terms, 0, -1)
 
 
 def fit_palmer(reference: WaterBalance) -> PalmerFit:
@@ -67,13 +116,16 @@ def fit_palmer(reference: WaterBalance) -> PalmerFit:
     no_potential = np.array([1.0, 1.0, 1.0, 0.0]) + 0 * potential
     ratios = np.where(potential > 1e-9, actual / np.maximum(potential, 1e-9), no_potential)
     departure_in = np.abs(_departure_in(reference, ratios))
-    mean_departure_in = mean_over_years(departure_in.reshape(-1, 12))
-    demand_mm, supply_mm = potential[:, 0] + actual[:, 1] + actual[:, 2], rain + actual[:, 3]
+    mean_departure_in = mean_over_years(departure_in.reshape(-1, *rain.shape))
+    demand_mm = potential[..., 0] + actual[..., 1] + actual[..., 2]
+    supply_mm = rain + actual[..., 3]
     with np.errstate(divide="ignore", invalid="ignore"):
         first_guess = 1.6 * np.log10((demand_mm / supply_mm + 2.8) / mean_departure_in) + 0.4
-        weight = 16.84 * first_guess / np.sum(mean_departure_in * first_guess)
-    usable = np.all(np.isfinite(weight) & (first_guess > 0))
-    return PalmerFit(ratios, weight if usable else np.full(12, np.nan))
+        # Each station's months lie together, so that they add up alike in any batch.
+        yearly = np.ascontiguousarray((mean_departure_in * first_guess).T).sum(axis=-1)
+        weight = 16.84 * first_guess / yearly
+    usable = np.all(np.isfinite(weight) & (first_guess > 0), axis=0)
+    return PalmerFit(ratios, np.where(usable, weight, np.nan))
 
 
 def palmer_indices(balance: WaterBalance, fit: PalmerFit) -> tuple[Floats, Floats]:
@@ -82,11 +134,15 @@ def palmer_indices(balance: WaterBalance, fit: PalmerFit) -> tuple[Floats, Float
     Through a missing month the index fades as if Z were 0, and is itself NaN.
     """
     z = _departure_in(balance, fit.coefficients) * fit.weight[np.arange(len(balance.rain_mm)) % 12]
-    pdsi = accumulate(np.nan_to_num(z / 1.63).tolist(), lambda last, new: 0.755 * last + new)
+    steps = np.nan_to_num(z / 1.63)
+    pdsi = accumulate(
+        steps.tolist() if z.ndim == 1 else steps, lambda last, new: 0.755 * last + new
+    )
     return z, np.where(np.isnan(z), np.nan, list(pdsi))
 
 
 def _departure_in(balance: WaterBalance, coefficients: Floats) -> Floats:
     """F.1 to F.5 and F.15."""
     expected = balance.potential_mm * coefficients[np.arange(len(balance.rain_mm)) % 12]
-    return np.asarray((balance.rain_mm - (expected * [1, 1, 1, -1]).sum(axis=1)) / _INCH_MM)
+    evaporated, recharge, runoff, loss = np.moveaxis(expected, -1, 0)
+    return np.asarray((balance.rain_mm - (evaporated + recharge + runoff - loss)) / _INCH_MM)

@@ -42,20 +42,29 @@ WEIGHTS: dict[str, Sequence[float]] = {
 MONTHLY_KA: dict[str, Sequence[float]] = {name: ka for _, ka, names in _ZONES for name in names}
 
 
-def daily_ka(monthly_ka: Sequence[float], days: Ints) -> Floats:
-    """Appendix H: each month's value holds on its 15th, and runs linearly to the next."""
+def daily_ka(monthly_ka: Sequence[float] | Floats, days: Ints) -> Floats:
+    """Appendix H: each month's value holds on its 15th, and runs linearly to the next.
+
+    `monthly_ka` has twelve values, or twelve rows with a value for each day.
+    """
     month = (days - 14).astype("datetime64[D]").astype("datetime64[M]")
     start, end = ((month + step).astype("datetime64[D]").astype(np.int64) + 14 for step in (0, 1))
     table, index = np.array(monthly_ka, dtype=np.float64), month.astype(np.int64)
-    before, after = table[index % 12], table[(index + 1) % 12]
+    own = (np.arange(len(days)),) if table.ndim > 1 else ()
+    before, after = table[index % 12, *own], table[(index + 1) % 12, *own]
     return np.asarray(before + (after - before) * (days - start) / (end - start))
 
 
 class Region(NamedTuple):
-    """NaN where a province has no row."""
+    """NaN where a province has no row. For the days of many stations, each value is an array."""
 
-    monthly_ka: Sequence[float]
-    weights: Sequence[float]
+    monthly_ka: Sequence[float] | Floats
+    weights: Sequence[float] | Floats
+
+    def at(self, indices: Ints) -> "Region":
+        if np.ndim(self.weights) == 1:
+            return self
+        return Region(*(np.asarray(values)[:, indices] for values in self))
 
 
 def region_of(province: str | None) -> Region:

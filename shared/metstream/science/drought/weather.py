@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import Floats, Ints
-from ..days import day_of_year
+from ..arrays import Floats, Ints, Numbers
+from ..days import calendar_day, day_of_year
 from .pet import Angstrom, penman_monteith_mm
 
 WEATHER_FIELDS = (
@@ -20,20 +20,29 @@ class Site:
     """What is known of a station. Its latitude, where known, holds over that of its rows."""
 
     lat: float | None = None
-    elevation_m: float | None = None
+    elevation_m: Numbers | None = None
     wind_height_m: float = 10
     angstrom: Angstrom | None = None
 
 
 @dataclass(frozen=True)
 class Weather:
-    """One value for each of a run of days; NaN where it is missing."""
+    """One value for each of a run of days; NaN where it is missing.
+
+    The runs of many stations may lie end to end, and `stations` then says whose each day is.
+    """
 
     days: Ints
     rain_mm: Floats
     temperature_c: Floats
     pet_mm: Floats  # by Penman-Monteith
     lat: Floats
+    stations: Ints | None = None
+
+    def places(self, indices: Ints, days_on: Ints | int = 0) -> Ints:
+        """Where `Climates` keep the day so long after each of these."""
+        calendar = calendar_day(self.days[indices] + days_on)
+        return calendar if self.stations is None else calendar + 365 * self.stations[indices]
 
 
 def spread(span: range, at: Ints, columns: Mapping[str, Floats], site: Site) -> dict[str, Floats]:

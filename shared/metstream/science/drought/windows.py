@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
 from ..arrays import Floats, Ints
 
@@ -29,10 +30,17 @@ def window_total(
     A missing day takes its stand-in. With over a tenth missing, or no stand-in, the sum is NaN.
     With a lead, each window ends that many days later, and the days to come add nothing.
     """
-    indices = ends[:, None] - np.arange(len(weights) - lead_days)
-    absent = np.isnan(daily)
-    missing_days = absent[indices].sum(axis=1)
+    absent, length = np.isnan(daily), len(weights) - lead_days
+    absent_so_far = np.concatenate([[0], np.cumsum(absent)])
+    missing_days = absent_so_far[ends + 1] - absent_so_far[ends + 1 - length]
     # Each window is summed by itself, so that its total never depends on the batch.
-    total = (np.where(absent, stand_in, daily)[indices] * weights[lead_days:]).sum(axis=1)
+    windows = windows_ending(np.where(absent, stand_in, daily), ends, length)
+    if np.any(weights != 1):
+        windows *= weights[lead_days:]
     enough = missing_days <= MAX_MISSING_SHARE * len(weights)
-    return Total(np.where(enough, total, np.nan), missing_days)
+    return Total(np.where(enough, windows.sum(axis=1), np.nan), missing_days)
+
+
+def windows_ending(daily: Floats, ends: Ints, length: int) -> Floats:
+    """A row for each end, from that day backwards."""
+    return sliding_window_view(daily[::-1].copy(), length)[len(daily) - 1 - ends]

@@ -1,0 +1,81 @@
+"""Sums the months that a step closes or changes, and emits their products."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+
+import numpy as np
+
+from metstream.runtime.compact import CompactTable
+from metstream.runtime.settings import Settings
+from metstream.runtime.state import State
+from metstream.runtime.struct_table import forget
+from metstream.science.arrays import Floats, runs
+from metstream.science.drought.climate import Climates
+from metstream.science.drought.months import first_days, month_lengths, month_number, month_sums
+
+from .monthly import Subject, network_months
+from .monthly_weather import from_sums, span_of
+from .stored_fit import monthly_fits
+from .turn import Turn
+from .window import WindowWeather
+
+# Every closed month's sums, since the PDSI runs from the start of the record.
+MONTHS = CompactTable[Floats]("months", lambda sums: (None, [sums]), lambda _, tables: tables[0])
+
+
+def revise_months(
+    state: State, turns: Sequence[Turn], days: WindowWeather, climate: Climates, settings: Settings
+) -> None:
+    new_sums = _new_sums(turns, days)
+    if not new_sums:
+        return
+    names = [turns[owner].station for owner in new_sums]
+    state.prefetch(MONTHS, names)
+    fits = dict(zip(new_sums, monthly_fits([turns[owner].fit for owner in new_sums]), strict=True))
+    # Stations whose series have the same shape are computed together.
+    alike: dict[tuple[tuple[int, ...], object], dict[int, Floats]] = defaultdict(dict)
+    for owner, new in new_sums.items():
+        turn, fit = turns[owner], fits[owner]
+        stored = state.get(MONTHS, turn.station)
+        sums = new if stored is None else np.vstack([stored[stored[:, 0] < new[0, 0]], new])
+        state.put(MONTHS, turn.station, sums)
+        months = new[:, 0].astype(np.int64)
+        if due := tuple(months[first_days(months + 1) > turn.oldest_open].tolist()):
+            shape = (span_of(sums), fit.first_year, fit.lead_years, len(fit.months))
+            alike[due, shape][owner] = sums
+    forget(state, MONTHS, names)
+
+    for (due, _), group in alike.items():
+        owners, ends = np.array(list(group)), (first_days(np.array(due) + 1) - 1).tolist()
+        weather = from_sums(list(group.values()), climate, owners, days.lat[owners])
+        subjects = [
+            Subject(turns[o].station, turns[o].sources.station_version, fits[o]) for o in group
+        ]
+        products = network_months(subjects, weather, due, settings)
+        for owner in group:
+            sent = turns[owner].window.sent_months
+            for month, end in zip(due, ends, strict=True):
+                sent[month] = turns[owner].emit(next(products), end, sent.get(month))
+
+
+def _new_sums(turns: Sequence[Turn], days: WindowWeather) -> dict[int, Floats]:
+    """By turn: of the closed months that have changed, have a day, and are whole in the window."""
+    # The month of the newest day may have closed without changing.
+    changed, kept, newest = np.array(
+        [
+            (min(t.first_changed, t.newest_before + 1), t.oldest_kept, t.window.newest_day)
+            for t in turns
+        ]
+    ).T
+    firsts = np.maximum(month_number(changed), month_number(kept - 1) + 1)
+    firsts = np.maximum(firsts, month_number(np.array([t.window.first_day for t in turns])))
+    owners, months = runs(firsts, np.maximum(month_number(newest + 1) - firsts, 0))
+    if not len(months):
+        return {}
+    lengths = month_lengths(months)
+    starts = lengths.cumsum() - lengths
+    weather, present = days.read(owners, first_days(months), lengths)
+    has_a_day = np.logical_or.reduceat(present, starts)
+    sums = month_sums(weather, months[has_a_day], starts[has_a_day])
+    found, first_rows = np.unique(owners[has_a_day], return_index=True)
+    return dict(zip(found.tolist(), np.split(sums, first_rows)[1:], strict=True))
