@@ -2,11 +2,13 @@
 
 from collections import Counter
 from collections.abc import Iterator, Mapping
+from itertools import compress
+from operator import attrgetter
 from typing import get_args
 
 import numpy as np
+from msgspec.structs import replace
 
-from metstream.formats.coast import china_coast
 from metstream.messages.reference import Station
 from metstream.messages.typhoon import TakenBy, TyphoonDay
 from metstream.science.arrays import floats, optional
@@ -16,8 +18,9 @@ from metstream.science.typhoon.tracks import StormDay
 
 from .publishing import SPARSE, Publisher
 from .regions import Regions
-from .tables import Cell, DayResult, Hit, Passage
+from .tables import Cell, DayResult, Hit, Listed, Passage
 
+_REASONS: tuple[TakenBy, ...] = get_args(TakenBy)  # in the order of a Selection
 _UNFILLED = "missing, and no station within 200 km has a value"
 
 
@@ -66,16 +69,16 @@ def revise_day(
 
 
 def _day_network(
-    day: int, cells: Mapping[str, Cell], network: Mapping[str, Station]
+    day: int, cells: Mapping[str, Cell], network: Mapping[str, Station | Listed]
 ) -> dict[str, Cell]:
     """The listed stations open that day and any other with a row, if placed, in order of id."""
     date = day_date(day)
     names = {name for name, entry in network.items() if entry.is_open(date)} | set(cells)
     placed = {}
     for name in sorted(names):
-        cell, entry = cells.get(name, Cell()), network.get(name)
+        cell, entry = cells.get(name) or Cell(), network.get(name)
         if entry and entry.lat is not None:
-            cell = cell._replace(lat=entry.lat, lon=entry.lon)
+            cell = replace(cell, lat=entry.lat, lon=entry.lon)
         if cell.lat is not None:
             placed[name] = cell
     return placed
@@ -84,13 +87,16 @@ def _day_network(
 def _as_it_stands(cell: Cell) -> Cell:
     if cell.so_far is None:
         return cell
-    return cell._replace(rain_mm=cell.so_far[0], wind_ms=cell.so_far[1])
+    return replace(cell, rain_mm=cell.so_far[0], wind_ms=cell.so_far[1])
 
 
 def _separate(
     placed: Mapping[str, Cell], passages: Mapping[str, Passage], is_open: bool
 ) -> Separation:
-    lat, lon, rain_mm, wind_ms = map(floats, zip(*(c[:4] for c in placed.values()), strict=True))
+    from metstream.formats.coast import china_coast  # Shapely is slow to load
+
+    names = ("lat", "lon", "rain_mm", "wind_ms")
+    lat, lon, rain_mm, wind_ms = (floats(map(attrgetter(n), placed.values())) for n in names)
     courses = {
         storm: StormDay(course.positions + tip.positions, course.segments + tip.segments)
         if is_open
@@ -105,21 +111,25 @@ def _typhoon_days(
     placed: Mapping[str, Cell],
     found: Separation,
     result: DayResult,
-    network: Mapping[str, Station],
+    network: Mapping[str, Station | Listed],
 ) -> Iterator[TyphoonDay]:
     columns = {"rain_mm": optional(found.rain_mm, 4), "wind_ms": optional(found.wind_ms, 4)}
     names = list(placed)
-    for index in np.flatnonzero(np.any(list(found.selections.values()), axis=(0, 1))):
+    marks = np.array(list(found.selections.values()))  # storms by reasons by stations
+    taken, date = np.flatnonzero(marks.any(axis=(0, 1))), day_date(day)
+    for index, own in zip(
+        taken.tolist(), np.moveaxis(marks[..., taken], 2, 0).tolist(), strict=True
+    ):
         name = names[index]
-        reasons = {
-            storm: [why for why in get_args(TakenBy) if getattr(selection, why)[index]]
-            for storm, selection in found.selections.items()
+        taken_by = {
+            storm: list(compress(_REASONS, why))
+            for storm, why in zip(found.selections, own, strict=True)
+            if any(why)
         }
-        taken_by = {storm: why for storm, why in reasons.items() if why}
         values = {field: column[index] for field, column in columns.items()}
         yield TyphoonDay(
             station=name,
-            date=day_date(day),
+            date=date,
             rain_mm=values["rain_mm"],
             wind_ms=values["wind_ms"],
             storms=list(taken_by),

@@ -2,57 +2,67 @@
 
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
+from operator import attrgetter
 
 from metstream.messages.packs import GaugeRow, StationRow
 from metstream.runtime.state import State
 from metstream.science.days import month_days
 
-from .tables import FRONT, MAPS, NETWORK, PEAKS, RESULTS, Cell, Front
+from .tables import FRONT, MAPS, NETWORK, PASSAGES, PEAKS, RESULTS, Cell, Front, Listed
+
+_CELL_OF = attrgetter(*Cell.__struct_fields__)
+_WEATHER_OF = attrgetter(*(name for name in Cell.__struct_fields__ if name != "report_version"))
 
 
 def store_gauges(state: State, rows: Sequence[GaugeRow]) -> set[int]:
-    by_day: dict[int, list[GaugeRow]] = defaultdict(list)
+    """Only a day with a storm is read, to see whether it changes."""
+    by_day: dict[int, list[tuple[str, Cell]]] = defaultdict(list)
     for row in rows:
-        by_day[row.day].append(row)
-    state.prefetch(MAPS, by_day)
-    changed, fronts = set(), []
-    for day, day_rows in by_day.items():
-        cells = state.get(MAPS, day) or {}
-        for row in day_rows:
-            old, new = cells.get(row.station), Cell(*(getattr(row, name) for name in Cell._fields))
-            if old is None or _authority(new) >= _authority(old):
-                cells[row.station] = new
-                if old is None or old._replace(report_version=new.report_version) != new:
-                    changed.add(day)
-        state.put(MAPS, day, cells)
-        fronts.append(Front(day, len(cells)))
-    return changed | _advance(state, max(fronts)) if fronts else changed
+        by_day[row.day].append((row.station, Cell(*_CELL_OF(row))))
+    state.prefetch(PASSAGES, by_day)
+    MAPS.prefetch(state, list(by_day))
+    changed = set()
+    for day, cells in by_day.items():
+        if state.get(PASSAGES, day) is None:
+            MAPS.add(state, day, cells)
+            continue
+        before, now = MAPS.merge(state, day, cells)
+        if any(not old or _WEATHER_OF(old) != _WEATHER_OF(now[n]) for n, old in before.items()):
+            changed.add(day)
+    return changed | _advance(state, max(by_day)) if by_day else changed
 
 
-def _authority(cell: Cell) -> tuple[tuple[int, ...], bool]:
-    """Beyond surface's horizon, hours must not displace a report, nor lone hours a built day."""
-    return cell.report_version or (), cell.is_built
-
-
-def _advance(state: State, front: Front) -> set[int]:
-    """The open days that the network may now have left behind."""
+def _advance(state: State, newest: int) -> set[int]:
+    """The open days that the network has now left behind."""
     before = state.get(FRONT)
-    if before and front <= before:
+    if before and newest < before.day:
         return set()
-    state.put(FRONT, "", front)
     days = (before.day - 1, before.day) if before else ()
-    return {day for day in days if (result := state.get(RESULTS, day)) and result.provisional}
+    if not before or newest > before.day:
+        state.put(FRONT, "", Front(newest))
+        for day in days:
+            MAPS.settle(state, day)
+    return {
+        day
+        for day in days
+        if day < newest
+        and (result := state.get(RESULTS, day))
+        and result.provisional
+        and is_left_behind(state, day, MAPS.get(state, day), newest)
+    }
 
 
-def is_left_behind(day: int, cells: Mapping[str, Cell], front: Front) -> bool:
+def is_left_behind(state: State, day: int, cells: Mapping[str, Cell], newest: int) -> bool:
     """No clock closes a day. Half its stations must move on, so one fast clock cannot."""
-    return day < front.day - 1 or (day < front.day and 2 * front.stations >= len(cells))
+    return day < newest - 1 or (day < newest and 2 * len(MAPS.get(state, newest)) >= len(cells))
 
 
 def store_stations(state: State, rows: Sequence[StationRow]) -> set[int]:
-    network = state.get(NETWORK) or {}
-    updated = network | {row.station: row.entry for row in rows}
-    if all(name in network and network[name].version == updated[name].version for name, *_ in rows):
+    entries = [(row.station, Listed.of(row.entry)) for row in rows]
+    if not (months := state.get(PEAKS)):
+        NETWORK.add(state, "", entries)
         return set()
-    state.put(NETWORK, "", updated)
-    return {day for month in state.get(PEAKS) or {} for day in month_days(month)}
+    before, now = NETWORK.merge(state, "", entries)
+    if all(old == now[name] for name, old in before.items()):
+        return set()
+    return {day for month in months for day in month_days(month)}

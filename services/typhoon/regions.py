@@ -4,14 +4,17 @@ from collections import defaultdict
 from collections.abc import Mapping
 from functools import cached_property
 
-from metstream.formats.regions import region_of
 from metstream.messages.reference import NETWORK, Station, content_version
 from metstream.runtime.settings import Settings
 
+from .tables import Listed
+
 
 class Regions:
-    def __init__(self, network: Mapping[str, Station], settings: Settings) -> None:
+    def __init__(self, network: Mapping[str, Station | Listed], settings: Settings) -> None:
         """Raises InputError if a region's file cannot be used."""
+        from metstream.formats.regions import region_of  # Shapely, and every reader
+
         self.network = network
         counting = settings.typhoon_stations
         self._counting = None if counting is None else region_of(counting)

@@ -23,17 +23,15 @@ def step(state: State, pack: Pack, settings: Settings) -> Outcome:
     stormy = {day: found for day in changed if (found := state.get(PASSAGES, day)) is not None}
     if not stormy or (front := state.get(FRONT)) is None:
         return outcome
-    state.prefetch(MAPS, stormy)
-    regions = Regions(state.get(NETWORK) or {}, settings)
+    MAPS.prefetch(state, list(stormy))
+    regions = Regions(NETWORK.get(state), settings)
     arrival_ms = max(row.arrival_ms for row in pack.rows)
     publisher = Publisher(state, outcome, arrival_ms, settings.day_boundary)
     revised = set()
     for day, passages in sorted(stormy.items()):
-        if cells := state.get(MAPS, day):
-            before, is_past = (
-                state.get(RESULTS, day) or DayResult(),
-                is_left_behind(day, cells, front),
-            )
+        if cells := MAPS.get(state, day):
+            before = state.get(RESULTS, day) or DayResult()
+            is_past = is_left_behind(state, day, cells, front.day)
             after = revise_day(day, cells, passages, is_past, before, regions, publisher)
             state.put(RESULTS, day, after)
             revised.add(day)

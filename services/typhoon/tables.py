@@ -1,15 +1,20 @@
 """What the typhoon service keeps. Nothing in it expires: a best track can come years late."""
 
 from dataclasses import dataclass, field
-from typing import NamedTuple
+from datetime import date
+from typing import Any, NamedTuple
+
+from msgspec import Struct, convert
 
 from metstream.messages.packs import FixRow, Version
 from metstream.messages.reference import Station
 from metstream.runtime.state import Table
 from metstream.science.typhoon.tracks import StormDay
 
+from .journal import Journal
 
-class Cell(NamedTuple):
+
+class Cell(Struct, array_like=True, gc=False):
     """One station on a day's map. The fields are those of a GaugeRow."""
 
     lat: float | None = None
@@ -21,11 +26,29 @@ class Cell(NamedTuple):
     report_version: Version | None = None
 
 
+class Listed(Struct, array_like=True, gc=False):
+    """What counts of a station's entry."""
+
+    version: str
+    lat: float | None
+    lon: float | None
+    province: str | None
+    opened: date | None
+    closed: date | None
+
+    @classmethod
+    def of(cls, entry: Station) -> "Listed":
+        return cls(*(getattr(entry, name) for name in cls.__struct_fields__))
+
+    def is_open(self, day: date) -> bool:
+        return (self.opened or day) <= day <= (self.closed or day)
+
+
 class Front(NamedTuple):
-    """The newest day with a map, and the stations on it."""
+    """The newest day with a map."""
 
     day: int
-    stations: int
+    stations: int = 0  # unused: the map itself says how many
 
 
 class TrackEntry(NamedTuple):
@@ -124,10 +147,25 @@ class RegionSums(NamedTuple):
     stations: int
 
 
-NETWORK = Table("network", dict[str, Station])
+def _displaces(new: Cell, old: Cell) -> bool:
+    """Beyond surface's horizon, hours must not displace a report, nor lone hours a built day."""
+    return (new.report_version or (), new.is_built) >= (old.report_version or (), old.is_built)
+
+
+def _first_network(stored: bytes) -> dict[str, Listed]:
+    entries = _FIRST_LAYOUT._load(stored).items()
+    return {name: Listed.of(Station.model_validate(entry)) for name, entry in entries}
+
+
+def _first_map(stored: bytes) -> dict[str, Cell]:
+    return convert(_FIRST_LAYOUT._load(stored), dict[str, Cell])
+
+
+_FIRST_LAYOUT = Table("", dict[str, Any])
+NETWORK = Journal("network", Listed, lambda new, old: True, _first_network)
 TRACKS = Table("track", list[FixRow])  # by storm
 TRACK_LIST = Table("tracks", dict[str, TrackEntry])
-MAPS = Table("map", dict[str, Cell])  # by day
+MAPS = Journal("map", Cell, _displaces, _first_map)  # by day
 FRONT = Table("front", Front)
 PASSAGES = Table("passages", dict[str, Passage])  # by day
 RESULTS = Table("result", DayResult)  # by day; there if it ever had a storm and a map

@@ -1,13 +1,9 @@
 """Great-circle geometry on a sphere of radius 6,371 km. Places are unit vectors."""
 
-from typing import TYPE_CHECKING
-
 import numpy as np
 
 from .arrays import Floats, Numbers
-
-if TYPE_CHECKING:
-    from scipy.sparse import csr_array
+from .neighbours import Neighbours
 
 EARTH_RADIUS_KM = 6371.0
 
@@ -19,7 +15,8 @@ def unit_vectors(lat: Numbers, lon: Numbers) -> Floats:
 
 
 def distance_km(a: Floats, b: Floats) -> Floats:
-    chord = np.linalg.norm(a - b, axis=-1)
+    x, y, z = (a[..., axis] - b[..., axis] for axis in range(3))
+    chord = np.sqrt(x * x + y * y + z * z)
     distance: Floats = 2 * EARTH_RADIUS_KM * np.arcsin(np.minimum(chord / 2, 1))
     return distance
 
@@ -39,12 +36,6 @@ def distance_to_arc_km(points: Floats, start: Floats, end: Floats) -> Floats:
     return np.where(abreast, across, to_ends)
 
 
-def neighbours_within(points: Floats, radius_km: float) -> "csr_array":
-    """A square matrix with 1 for each pair of places that are closer than the radius."""
-    from scipy.sparse import csr_array
-    from scipy.spatial import KDTree
-
-    chord = 2 * np.sin(radius_km / EARTH_RADIUS_KM / 2)
-    first, second = KDTree(points).query_pairs(np.nextafter(chord, 0), output_type="ndarray").T
-    pairs = (np.concatenate([first, second]), np.concatenate([second, first]))
-    return csr_array((np.ones(2 * len(first), np.int32), pairs), shape=(len(points),) * 2)
+def neighbours_within(points: Floats, radius_km: float) -> Neighbours:
+    """The pairs of places that are closer than the radius."""
+    return Neighbours(points, float(np.nextafter(2 * np.sin(radius_km / EARTH_RADIUS_KM / 2), 0)))

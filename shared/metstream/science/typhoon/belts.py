@@ -1,16 +1,10 @@
 """Splits a day's rain into independent belts, clause B.1."""
 
-from __future__ import annotations
-
-from typing import TYPE_CHECKING
-
 import numpy as np
 
 from ..arrays import Bools, Floats, Ints
 from ..geo import distance_km
-
-if TYPE_CHECKING:
-    from scipy.sparse import csr_array
+from ..neighbours import Neighbours
 
 NEIGHBOUR_RADIUS_KM = 200
 WET_MM = 0.1
@@ -20,7 +14,7 @@ _CENTRE_SPACING_KM = 300
 _EDGE_SWEEPS = 2
 
 
-def rain_belts(rain_mm: Floats, points: Floats, neighbours: csr_array) -> Ints:
+def rain_belts(rain_mm: Floats, points: Floats, neighbours: Neighbours) -> Ints:
     """Each station's belt, numbered in order of forming, or NO_BELT.
 
     Stations with NaN take no part. Among equal ratios the earlier station goes first.
@@ -37,11 +31,11 @@ def rain_belts(rain_mm: Floats, points: Floats, neighbours: csr_array) -> Ints:
     return belts
 
 
-def neighbour_rain_ratio(rain_mm: Floats, neighbours: csr_array) -> Floats:
+def neighbour_rain_ratio(rain_mm: Floats, neighbours: Neighbours) -> Floats:
     """B.1.1: the wet share of a wet station's neighbours."""
     wet = rain_mm >= WET_MM
-    wet_count = neighbours @ wet.astype(np.int32)
-    count = neighbours @ np.isfinite(rain_mm).astype(np.int32)
+    wet_count = neighbours.count(wet)
+    count = neighbours.count(np.isfinite(rain_mm))
     return np.where(wet, wet_count / np.maximum(count, 1), 0.0)
 
 
@@ -57,19 +51,16 @@ def belt_centres(wet: Bools, ratio: Floats, points: Floats) -> list[int]:
     return centres
 
 
-def _grow(belts: Ints, centre: int, may_join: Bools, neighbours: csr_array) -> None:
+def _grow(belts: Ints, centre: int, may_join: Bools, neighbours: Neighbours) -> None:
     """B.1.3."""
     belt, newest = belts.max() + 1, np.array([centre])
     while len(newest):
         belts[newest] = belt
-        reached = np.unique(neighbours[newest].indices)
+        reached = neighbours.reached_from(newest)
         newest = reached[may_join[reached] & (belts[reached] == NO_BELT)]
 
 
-def _add_edges(belts: Ints, wet: Bools, neighbours: csr_array) -> None:
+def _add_edges(belts: Ints, wet: Bools, neighbours: Neighbours) -> None:
     """B.1.4: one sweep, voting on the belts as they stood. A tie goes to the older belt."""
-    loose = np.flatnonzero(wet & (belts == NO_BELT))
-    if len(loose):
-        membership = (belts[:, None] == np.arange(belts.max() + 1)).astype(np.int32)
-        votes = neighbours[loose] @ membership
-        belts[loose] = np.where(votes.any(axis=1), votes.argmax(axis=1), NO_BELT)
+    loose = wet & (belts == NO_BELT)
+    belts[loose] = neighbours.commonest(belts, loose)

@@ -58,7 +58,7 @@ def separate(
     points = unit_vectors(lat, lon)
     neighbours = neighbours_within(points, NEIGHBOUR_RADIUS_KM)
     observed = np.isfinite(rain_mm)
-    counts = (neighbours @ observed.astype(np.int32))[observed]
+    counts = neighbours.count(observed)[observed]
     rain_mm, wind_ms = (fill_missing(values, points, neighbours) for values in (rain_mm, wind_ms))
     rain_map = RainMap(rain_mm, lat, lon, rain_belts(rain_mm, points, neighbours))
 
