@@ -4,11 +4,11 @@ Whatever is in doubt is left to the models, which alone refuse and say why. They
 distinct station and time here, so that both ways accept the same.
 """
 
-from collections.abc import Callable, Sequence
+import struct
+from collections.abc import Sequence
 from datetime import datetime
 from functools import lru_cache
-from operator import attrgetter
-from typing import Any
+from itertools import starmap
 
 import msgspec
 import numpy as np
@@ -25,6 +25,8 @@ from .limits import MAX_RECORD_BYTES, MAX_ROWS, check_json, check_size
 
 _SHORTEST_ROW_BYTES = 20
 _LONGEST_TEXT = 80
+_HOURS_AT_ONCE = 500  # their objects stay in the processor's cache
+_NUMBERS = 3 + len(MEASURED)  # after the station's place, the time and the time of issue
 _STATION = TypeAdapter[str](StationId)
 _TIME = TypeAdapter[datetime](Time)
 _Number = float | None
@@ -47,25 +49,35 @@ class _Hour(msgspec.Struct, forbid_unknown_fields=True, gc=False):
     rain_duration_h: _Number = np.nan
 
 
+class _Stations(dict[str | int, int]):
+    def __missing__(self, written: str | int) -> int:
+        return self.setdefault(written, len(self))
+
+
+class _Times(dict[str | None, float]):
+    def __missing__(self, text: str) -> float:
+        return self.setdefault(text, _time_s(text) if _is_short(text) else np.inf)
+
+
 _decode = msgspec.json.Decoder(_Hour | list[_Hour]).decode
+_pack = struct.Struct(f"{_NUMBERS}d").pack
 
 
 def read_hours(
     values: Sequence[bytes | None], offsets: Sequence[int], arrivals_ms: Sequence[int]
 ) -> tuple[HourColumns, list[int]]:
     """The hours of the sound records, and the indices of the others."""
-    hours, counts = _parse(values)
+    numbers, counts, written = _parse(values)
     record = np.repeat(np.arange(len(values)), counts)
-    row = np.arange(len(hours)) - (np.cumsum(counts) - counts)[record]
+    row = np.arange(len(record)) - (np.cumsum(counts) - counts)[record]
     seq = (np.array(offsets, np.int64)[record] << ROW_BITS) + row
 
-    table = np.empty((len(VALUES), len(hours)))
+    stations, places = coded_names([_station(n) if _is_short(n) else "" for n in written])
+    codes, time_s, issued_s = places[numbers[0].astype(np.int64)], numbers[1].copy(), numbers[2]
+    table = np.empty((len(VALUES), len(record)))
     table[AT["arrival_ms"]] = np.array(arrivals_ms)[record]
-    table[AT["issued_ms"]] = np.rint(1000 * (issued_s := _looked_up(hours, "issued", _issued_s)))
-    for name in MEASURED:
-        table[AT[name]] = np.fromiter(map(attrgetter(name), hours), np.float64, len(hours))
-    time_s = _looked_up(hours, "time", _time_s)
-    stations, codes = _stations(hours)
+    table[AT["issued_ms"]] = np.rint(1000 * issued_s)
+    table[AT["lat"] :] = numbers[3:]
 
     lat, lon, rain_mm, trace = (table[AT[n]] for n in ("lat", "lon", "rain_mm", "rain_trace"))
     is_bad = np.fmax(time_s, issued_s) > table[AT["arrival_ms"]] / 1000 + DAY_S
@@ -85,9 +97,11 @@ def read_hours(
     return columns, np.flatnonzero(in_doubt).tolist()
 
 
-def _parse(values: Sequence[bytes | None]) -> tuple[list[_Hour], Ints]:
+def _parse(values: Sequence[bytes | None]) -> tuple[Floats, Ints, list[str | int]]:
+    """The numbers in columns, each record's count of rows, and the stations as written."""
+    stations, times_s = _Stations(), _Times({None: np.nan})
     hours: list[_Hour] = []
-    counts = [0] * len(values)
+    counts, pieces = [0] * len(values), []
     for index, value in enumerate(values):
         try:
             if value and len(value) > MAX_ROWS * _SHORTEST_ROW_BYTES:
@@ -102,24 +116,38 @@ def _parse(values: Sequence[bytes | None]) -> tuple[list[_Hour], Ints]:
         else:
             hours.append(parsed)
             counts[index] = 1
-    return hours, np.array(counts, np.int64)
+        if len(hours) >= _HOURS_AT_ONCE:
+            pieces.append(_as_bytes(hours, stations, times_s))
+            hours = []
+    pieces.append(_as_bytes(hours, stations, times_s))
+    numbers = np.frombuffer(b"".join(pieces)).reshape(-1, _NUMBERS).T
+    return numbers, np.array(counts, np.int64), list(stations)
 
 
-def _stations(hours: list[_Hour]) -> tuple[list[str], Ints]:
-    """Their ids, of which an unsound one is empty."""
-    written, codes = coded_names([hour.station for hour in hours])
-    ids, places = coded_names([_station(n) if len(str(n)) < _LONGEST_TEXT else "" for n in written])
-    return ids, places[codes]
+def _as_bytes(hours: list[_Hour], stations: _Stations, times_s: _Times) -> bytes:
+    # Spelt out, in the order of MEASURED: any loop over the fields takes several times as long.
+    rows = [
+        (
+            stations[h.station], times_s[h.time], times_s[h.issued], h.lat, h.lon, h.rain_mm,
+            h.rain_trace, h.temperature_c, h.dewpoint_c, h.humidity_pct, h.wind_ms, h.wind_max_ms,
+            h.pressure_hpa, h.rain_duration_h,
+        )
+        for h in hours
+    ]  # fmt: skip
+    try:
+        return b"".join(starmap(_pack, rows))
+    except struct.error:  # a null
+        return np.array(rows, np.float64).tobytes()
 
 
-def _looked_up(hours: list[_Hour], name: str, read: Callable[[Any], float]) -> Floats:
-    texts, codes = coded_names(list(map(attrgetter(name), hours)))
-    found = [read(text) if len(text or "") < _LONGEST_TEXT else np.inf for text in texts]
-    return np.array(found, np.float64)[codes]
+def _is_short(written: str | int) -> bool:
+    """Or it would weigh on the caches."""
+    return isinstance(written, int) or len(written) < _LONGEST_TEXT
 
 
 @lru_cache(maxsize=2**17)
 def _station(written: str | int) -> str:
+    """Empty for what is no station's id."""
     try:
         return _STATION.validate_json(to_json(written), strict=True)
     except ValidationError:
@@ -134,7 +162,3 @@ def _time_s(text: str) -> float:
     except (ValidationError, OverflowError):
         return np.inf
     return time.timestamp()
-
-
-def _issued_s(text: str | None) -> float:
-    return np.nan if text is None else _time_s(text)

@@ -50,9 +50,8 @@ def rows_from(row_type: type[RowT], *columns: Iterable[Any]) -> list[RowT]:
 
 def or_none(values: Floats) -> list[Any]:
     """As a list, with None for NaN."""
-    objects = values.astype(object)
-    objects[np.isnan(values)] = None
-    listed: list[Any] = objects.tolist()
+    gaps = np.isnan(values)
+    listed: list[Any] = (np.where(gaps, np.array(None), values) if gaps.any() else values).tolist()
     return listed
 
 

@@ -10,6 +10,7 @@ from dataclasses import dataclass
 from functools import cache
 from typing import Any, Literal, NamedTuple, get_type_hints
 
+import msgspec
 import numpy as np
 from pydantic import BaseModel, Field, ValidationError, create_model
 from pydantic_core import from_json, to_json
@@ -243,6 +244,9 @@ ROW_TYPES: dict[str, type[Row]] = {
     **ALERT_ROW_TYPES,
 }
 FOR_EVERY_PARTITION = (ProfileRow,)
+# The kinds that come in bulk hold no model, and so can take a quicker writer.
+_PLAIN_KINDS = frozenset({"days", "gauges", "rain", "wet", "seen", "grades"})
+_plain_json = msgspec.json.Encoder(enc_hook=lambda other: msgspec.Raw(to_json(other))).encode
 _KINDS = {row_type: kind for kind, row_type in ROW_TYPES.items()}
 
 
@@ -299,7 +303,7 @@ class Pack:
         if self.kind == "hours" and len(self.rows) >= _LEAST_CODED_HOURS:
             return to_json(header | {"format": 2} | HourColumns.of(self.rows).to_wire())
         columns = zip(ROW_TYPES[self.kind]._fields, zip(*self.rows, strict=True), strict=True)
-        return to_json(header | dict(columns))
+        return (_plain_json if self.kind in _PLAIN_KINDS else to_json)(header | dict(columns))
 
 
 class CodedHoursPack(BaseModel):

@@ -4,7 +4,7 @@ import logging
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
-from itertools import chain, groupby
+from itertools import chain, count, groupby
 
 import numpy as np
 from pydantic_core import to_json
@@ -12,7 +12,7 @@ from redis.exceptions import RedisError
 
 from metstream.errors import InputError, MetstreamError
 from metstream.messages.alert_topics import PACKS_ALERTS
-from metstream.messages.hours import HourColumns
+from metstream.messages.hours import HourColumns, rows_from
 from metstream.messages.packs import Pack, Row, decode_pack, sequence_number
 from metstream.messages.signals import SIGNALLING_TOPICS, SignalRow, signal_of
 
@@ -83,8 +83,8 @@ def _collect(
 
 
 def _numbered(rows: list[Row], first_seq: int) -> list[Row]:
-    row_type, make = type(rows[0]), tuple.__new__
-    return [make(row_type, (row[0], seq) + row[2:]) for seq, row in enumerate(rows, first_seq)]  # noqa: RUF005
+    keys, _, *rest = zip(*rows, strict=True)
+    return rows_from(type(rows[0]), keys, count(first_seq), *rest)
 
 
 def _signals(emissions: Iterable[Emission]) -> Iterator[SignalRow]:
