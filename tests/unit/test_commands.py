@@ -1,10 +1,12 @@
 import csv
+import re
 import subprocess
 import sys
 
 import pytest
 
 from metstream.runtime.local.children import free_port
+from support.places import PROJECT
 from support.simulated import network_files
 from support.stack import COMMAND, json_lines, metstream
 
@@ -113,6 +115,15 @@ def test_a_dry_run_shows_how_each_file_of_a_folder_would_be_read(tmp_path):
         "counts 2 hours, 0 refused, 1 value missing (rain_mm 1)",
     ]
     assert "in/b.csv: table, 1 station, 1 refused, 0 values missing" in done.stderr
+
+
+def test_the_manuals_dry_run(tmp_path):
+    page = (PROJECT / "docs/inputs.md").read_text(encoding="utf-8")
+    table, command, shown = re.search(
+        r"```csv\n(.*?)```.*?\$ metstream (.*?)\n(.*?)```", page, re.S
+    ).groups()
+    (tmp_path / "rain.csv").write_text(table, encoding="utf-8")
+    assert metstream(*command.split()).stdout == shown
 
 
 def test_a_closed_pipe_ends_quietly(files):

@@ -9,6 +9,7 @@ import pytest
 from metstream.errors import InputError, TooLargeError
 from metstream.formats.files import read_data, read_file
 from metstream.formats.reading import ReadOptions
+from metstream.formats.regions import region_of
 from support.saved_forms import parquet, workbook, zipped
 
 PLAIN = "station,date,rain_mm,tmin_c\n三義,2021-07-20,1.5,-3.25\n三義,2021-07-21,,0\n"
@@ -320,6 +321,23 @@ def test_a_folder_is_read_at_any_depth_without_its_litter(tmp_path):
     reading = read_file(tmp_path)
     assert values(reading, "station", "date", "rain_mm", "tmin_c") == EXPECTED * 2
     assert reading.notes == ["README.txt: left out, as by its name it holds no data"]
+
+
+@pytest.mark.parametrize(
+    "content",
+    ["区站号\n58362\n".encode("gbk"), workbook(a=[["站号", "站名"], ["58362", "宝山"]])],
+    ids=["ids", "xlsx"],
+)
+def test_a_regions_list_is_read_like_any_other(tmp_path, content):
+    (tmp_path / "region").write_bytes(content)
+    assert region_of(tmp_path / "region").stations == {"58362"}
+
+
+def test_moenvs_table_as_a_workbook(read):
+    header = ["測站", "日期", "測項", *(f"{hour:02}" for hour in range(24))]
+    reading = read(workbook(a=[header, ["淡水", "2023-07-27", "RAINFALL", "1.5", *["NR"] * 23]]))
+    first = (datetime(2023, 7, 26, 17, tzinfo=UTC), 1.5)
+    assert (values(reading, "time", "rain_mm")[0], len(reading.entries)) == (first, 24)
 
 
 def far_cell():

@@ -10,10 +10,10 @@ from metstream.errors import CutShortError, InputError, TooLargeError
 from . import cma_monthly
 from .a_files import is_a_file, is_a_report, read_a_file, read_a_report
 from .folders import files_in, is_archive, is_document, members
-from .grid import NoHeaderError, grid_of_cells
+from .grid import Grid, NoHeaderError, grid_of_cells
 from .headers import known_counter
 from .micaps import is_micaps, read_micaps
-from .moenv import is_moenv, read_moenv
+from .moenv import is_moenv, is_moenv_grid, read_moenv, read_moenv_grid
 from .parquet import is_parquet, parquet_grid
 from .radar.recognise import is_radar, read_radar
 from .reading import Reading, ReadOptions, joined, naming
@@ -145,7 +145,7 @@ def _read(packed: bytes, options: ReadOptions, file_name: str, most_bytes: int) 
     if is_workbook(data):
         return _read_workbook(data, options, file_name, most_bytes)
     if is_parquet(data):
-        reading = read_grid(parquet_grid(data, most_bytes), options, file_name)
+        reading = _read_cells(parquet_grid(data, most_bytes), options, file_name)
         reading.encoding = "Parquet"
         return reading
     if data.startswith(_OLD_WORKBOOK):
@@ -187,6 +187,10 @@ def read_code(text: str, options: ReadOptions, file_name: str) -> Reading | None
     return read_moenv(text) if is_moenv(text) else None
 
 
+def _read_cells(grid: Grid, options: ReadOptions, file_name: str) -> Reading:
+    return read_moenv_grid(grid) if is_moenv_grid(grid) else read_grid(grid, options, file_name)
+
+
 def _read_workbook(data: bytes, options: ReadOptions, file_name: str, most_bytes: int) -> Reading:
     """Every sheet that has a header. Of several sheets, one with a lone known word has none."""
     sheets = read_sheets(data, most_bytes)
@@ -202,7 +206,7 @@ def _read_workbook(data: bytes, options: ReadOptions, file_name: str, most_bytes
                     raise
                 grid = None
             if grid and (len(sheets) == 1 or known_count(grid.headers) > 1):
-                parts.append((f"sheet {name}", read_grid(grid, options, file_name)))
+                parts.append((f"sheet {name}", _read_cells(grid, options, file_name)))
             else:
                 notes.append(f"sheet {name} has no header with known columns, and is left out")
     if not parts:

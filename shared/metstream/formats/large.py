@@ -16,10 +16,11 @@ from .folders import files_in, is_document
 from .grid import Grid, split_lines
 from .headers import known_counter
 from .intervals import as_intervals, tip_log
+from .moenv import is_moenv_grid
 from .parquet import is_parquet, parquet_grid
 from .radar.recognise import is_radar
 from .reading import Reading, ReadOptions, naming
-from .soundings.recognise import read_soundings
+from .soundings.recognise import holds_soundings
 from .table import read_parts
 from .text import (
     DAMAGE,
@@ -78,8 +79,9 @@ def _large_table(path: Path, options: ReadOptions) -> tuple[Grid, str, str | Non
         with _opened(path) as file:
             head, is_packed = file.read(HEAD_BYTES), not isinstance(file, io.BufferedReader)
         if is_parquet(head):
-            return None if is_packed else (parquet_grid(path, sys.maxsize), "Parquet", None)
-        if is_zip(head) or is_radar(head) or read_soundings(head, options):
+            grid = None if is_packed else parquet_grid(path, sys.maxsize)
+            return (grid, "Parquet", None) if grid and not is_moenv_grid(grid) else None
+        if is_zip(head) or is_radar(head) or holds_soundings(head):
             return None
         encoding, note = _encoding(path, head, options)
         start = plain_lines(head.decode(encoding, "replace"))

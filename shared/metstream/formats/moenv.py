@@ -9,7 +9,7 @@ from metstream.messages.fields import describe
 from metstream.messages.observations import HourlyObservation
 
 from .cells import BEIJING_TIME, parse_date, parse_number, tidy
-from .grid import split_table
+from .grid import Grid, split_table
 from .reading import Entry, Reading, Refused
 
 _MARKS = ("測站", "日期", "測項")
@@ -27,7 +27,14 @@ def is_moenv(text: str) -> bool:
 
 
 def read_moenv(text: str) -> Reading:
-    grid = split_table(text, lambda headers: len(set(_MARKS) & set(headers)))
+    return read_moenv_grid(split_table(text, lambda headers: len(set(_MARKS) & set(headers))))
+
+
+def is_moenv_grid(grid: Grid) -> bool:
+    return tuple(grid.headers[: len(_MARKS)]) == _MARKS
+
+
+def read_moenv_grid(grid: Grid) -> Reading:
     reading = Reading(
         "MOENV hourly table", notes=["column 00 is taken as the hour to 01:00, UTC+8"]
     )

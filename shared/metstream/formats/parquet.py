@@ -39,7 +39,7 @@ def parquet_grid(source: bytes | Path, most_bytes: int) -> Grid:
                 cells = enumerate(map(list, zip(*columns, strict=True)), line)
                 yield from (row for row in cells if any(row[1]))
                 line += len(batch)
-        except (pa.ArrowException, OSError) as error:
+        except (pa.ArrowException, OSError, ValueError) as error:
             raise InputError(f"the Parquet file is damaged: {error}") from None
 
     try:

@@ -10,7 +10,7 @@ from metstream.errors import InputError
 from .cells import parse_number, tidy
 from .layouts import MISSING_NUMBERS, unpacked_degrees
 
-PACKED_IF_LARGE = "packed"  # a layout's form: degrees and minutes, or degrees up to 180
+PACKED_IF_LARGE = "degrees and minutes"  # run together; but up to 180 they are plain degrees
 _HEMISPHERES = {"lat": ("N", "S"), "lon": ("E", "W")}
 _MOST_DEGREES = {"lat": 90, "lon": 360}
 _SPELT_OUT = re.compile(

@@ -17,7 +17,10 @@ from metstream.messages.reference import Station
 
 from .cells import parse_id, tidy
 from .files import read_file
-from .text import decode_text, unpack
+from .parquet import is_parquet
+from .reading import ReadOptions
+from .text import decode_text, is_workbook, unpack
+from .vocabulary import meaning_of
 
 
 @dataclass(frozen=True)
@@ -38,24 +41,30 @@ def region_of(source: frozenset[str] | Path) -> Region:
     if not isinstance(source, Path):
         return Region(source)
     try:
-        text, _ = decode_text(unpack(source.read_bytes()))
+        data = unpack(source.read_bytes())
+        text = "" if is_workbook(data) or is_parquet(data) else decode_text(data)[0]
         if text.lstrip().startswith("{"):
             return Region(area=_area(json.loads(text)))
         lines = [tidy(line) for line in text.split("\n") if tidy(line) and line[0] != "#"]
         if lines and not any(mark in line for line in lines for mark in ",;|\t "):
             ids = (parse_id(line.strip('"')) for line in lines)
-            return Region(frozenset(station_id(id_) for id_ in ids if id_.lower() != "station"))
+            return Region(frozenset(station_id(id_) for id_ in ids if not _is_header(id_)))
     except OSError as error:
         raise InputError(f"{source}: {error.strerror}") from None
     except (ValueError, InputError) as error:
         raise InputError(f"{source}: {error}") from None
-    reading = read_file(source)
+    reading = read_file(source, ReadOptions(stations_only=True))
     if reading.refused:
         raise InputError(f"{source}: line {reading.refused[0].line}: {reading.refused[0].cause}")
     listed = [entry.message for entry in reading.entries if isinstance(entry.message, Station)]
     if not listed:
         raise InputError(f"{source}: it is neither a list of stations nor GeoJSON")
     return Region(frozenset(entry.station for entry in listed))
+
+
+def _is_header(text: str) -> bool:
+    meaning = meaning_of(text.lower())
+    return meaning is not None and meaning.ours == "station" and not meaning.qualifier
 
 
 def _area(document: Any) -> shapely.Geometry:

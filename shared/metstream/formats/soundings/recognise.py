@@ -14,6 +14,13 @@ from .temp.bulletin import is_temp, read_temp
 from .wyoming import is_wyoming, read_wyoming
 
 
+def holds_soundings(data: bytes) -> bool:
+    head = _text(data[:HEAD_BYTES])
+    return is_bufr(data) or any(
+        tells(head) for tells in (is_igra, is_cma_export, is_wyoming, is_temp)
+    )
+
+
 def read_soundings(data: bytes, options: ReadOptions) -> Reading | None:
     """None if the data are in none of the formats."""
     if is_bufr(data):
