@@ -7,7 +7,6 @@ from typing import Any
 from aiokafka.errors import KafkaError
 from fastapi import FastAPI, Request
 from fastapi.exceptions import RequestValidationError
-from pydantic import BaseModel
 from starlette.middleware.gzip import GZipMiddleware
 from starlette.responses import FileResponse, JSONResponse
 from starlette.staticfiles import StaticFiles
@@ -19,10 +18,8 @@ from .context import Gateway
 from .guard import Guard
 
 _STATIC = Path(__file__).parent.parent / "static"
-
-
-class Problem(BaseModel):
-    detail: str
+_DETAIL = {"type": "object", "properties": {"detail": {"type": "string"}}, "required": ["detail"]}
+_PROBLEM = {"application/json": {"schema": _DETAIL}}
 
 
 def create_app(gateway: Gateway) -> FastAPI:
@@ -35,8 +32,8 @@ def create_app(gateway: Gateway) -> FastAPI:
         redirect_slashes=False,
         generate_unique_id_function=lambda route: route.name,
         responses={
-            "4XX": {"model": Problem, "description": "Refused; `detail` says why"},
-            503: {"model": Problem, "description": "Kafka or Redis is away; try again"},
+            "4XX": {"content": _PROBLEM, "description": "Refused; `detail` says why"},
+            503: {"content": _PROBLEM, "description": "Kafka or Redis is away; try again"},
         },
     )
     app.state.gateway = gateway

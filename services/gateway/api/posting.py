@@ -1,6 +1,7 @@
 """The routes that write."""
 
 import asyncio
+import re
 import secrets
 from collections.abc import Awaitable, Callable
 from typing import Annotated, Any
@@ -25,6 +26,7 @@ _BODY_TIMEOUT_S = 120
 _SEND_TIMEOUT_S = 30
 _SCHEMAS = "#/components/schemas/{model}"
 _ANY_FILE = {"application/octet-stream": {"schema": {"type": "string", "format": "binary"}}}
+_FLAG = re.compile(r"--(station|timezone|month)\b ?")  # the readers advise flags
 _ROWS = Counter("metstream_gateway_rows", "Rows posted", ["fate"])
 
 Bearer = Annotated[HTTPAuthorizationCredentials | None, Depends(HTTPBearer(auto_error=False))]
@@ -98,7 +100,8 @@ def _taking(topic: str | None) -> Callable[..., Awaitable[Response]]:
                 records = await asyncio.to_thread(posting.records)
             except InputError as error:
                 status = 413 if isinstance(error, TooLargeError) else 400
-                raise HTTPException(status, str(error).encode(errors="replace").decode()) from None
+                cause = _FLAG.sub(r"?\1=", str(error)).encode(errors="replace").decode()
+                raise HTTPException(status, cause) from None
             except MetstreamError as error:
                 raise HTTPException(503, str(error)) from None
         await from_kafka(gateway.kafka.send(records), _SEND_TIMEOUT_S)

@@ -2,6 +2,7 @@
 
 import codecs
 import hashlib
+import math
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
@@ -12,10 +13,10 @@ from metstream.errors import InputError, TooLargeError
 from metstream.formats import cma_monthly
 from metstream.formats.files import read_data
 from metstream.formats.reading import ReadOptions
-from metstream.formats.records import Decoded, Message, decode, future_cause
+from metstream.formats.records import Decoded, Message, decode, future_cause, observed_s
 from metstream.formats.text import unpack
 from metstream.messages import topics
-from metstream.messages.observations import Fix, RadarVolume, SoundingObservation
+from metstream.messages.observations import Fix, Observation, RadarVolume, SoundingObservation
 from metstream.messages.products import Refusal
 from metstream.runtime.file_store import FileStore
 from metstream.runtime.kafka import Kafka
@@ -91,8 +92,8 @@ class Posting:
         reading = read_data(data, options, most_bytes=most_bytes)
         if reading.months:
             raise InputError("it holds months, which only `metstream drought --monthly` takes")
-        if reading.layout.startswith(cma_monthly.LAYOUT):
-            raise InputError("it holds one element of each day: `metstream ingest` joins them")
+        if reading.layout.count(cma_monthly.LAYOUT) == 1:
+            raise InputError("it holds one element of each day: send all of them in one zip file")
         self._notes = [reading.layout, *reading.notes]
         for line, message, coded in reading.entries:
             if self._topic not in (None, found := _TOPIC_OF[type(message)]):
@@ -110,9 +111,9 @@ class Posting:
             self._good.append(good)
 
     def _inputs(self) -> Iterator[Outgoing]:
-        """A station's rows keep their order on one partition. TEMP and BUFR go as they came."""
+        """A station's rows go in time order on one partition. TEMP and BUFR go as they came."""
         rows: dict[tuple[str, int], list[bytes]] = defaultdict(list)
-        for message, coded in self._good:
+        for message, coded in sorted(self._good, key=self._time_s):
             topic = _TOPIC_OF[type(message)]
             key = message.storm if isinstance(message, Fix) else message.station
             place = topic, partition_of(key, self._kafka.partitions[topic])
@@ -126,6 +127,11 @@ class Posting:
         for place, texts in rows.items():
             yield from (Outgoing(*place, None, value, _JSON) for value in _bulletins(texts))
 
+    def _time_s(self, good: _Good) -> float:
+        if isinstance(good.message, Observation):
+            return observed_s(good.message, self._kafka.settings.day_boundary)
+        return -math.inf
+
     def _letters(self) -> Iterator[Outgoing]:
         source, now_ms = f"/{self._kafka.settings.namespace}/gateway", self._arrival_ms
         origins: set[str] = set()
@@ -133,10 +139,7 @@ class Posting:
             origin = f"post-{self._digest}:{error.line or error.row or 0}"
             origin += f"#{number}" * (origin in origins)  # a line can hold several reports
             origins.add(origin)
-            topic = self._topic if error.row is not None else None
-            letter = dead_letter(
-                "gateway", error.reason, error.cause, text, origin=origin, origin_topic=topic
-            )
+            letter = dead_letter("gateway", error.reason, error.cause, text, origin=origin)
             emission = Emission.of(letter, now_ms // 1000, now_ms)
             yield product_record(emission, now_ms, source, self._kafka.partitions)
 

@@ -2,7 +2,7 @@
 import { INK } from "./colours.js";
 import { figure, svg } from "./dom.js";
 
-const [WIDTH, HEIGHT, LEFT, RIGHT, TOP, BOTTOM] = [720, 660, 56, 580, 24, 624];
+const [WIDTH, HEIGHT, LEFT, RIGHT, TOP, BOTTOM] = [720, 660, 56, 580, 34, 624];
 const [HEIGHTS_X, BARBS_X] = [640, 684];
 const [COLDEST_C, WARMEST_C, GROUND_HPA] = [-40, 45, 1050];
 const ISOBARS_HPA = [1000, 925, 850, 700, 500, 400, 300, 250, 200, 150, 100, 70, 50, 30, 20, 10, 5];
@@ -55,7 +55,7 @@ export function skewT(sounding, flagged, label) {
     svg("rect", { ...frame, fill: "none", stroke: "#9aa8b5" }),
     isobars.map((hpa) => text(LEFT - 6, y(hpa), "end", hpa)),
     steps(COLDEST_C, 40, 10).map((c) => text(at(c, GROUND_HPA)[0], BOTTOM + 16, "middle", figure(c))),
-    text(LEFT - 6, 8, "end", "hPa"), text(HEIGHTS_X, 8, "end", "gpm"), text(RIGHT + 4, BOTTOM + 16, "start", "°C"),
+    text(LEFT - 6, 12, "end", "hPa"), text(HEIGHTS_X, 12, "end", "gpm"), text(RIGHT + 4, BOTTOM + 16, "start", "°C"),
     spaced(levels.filter((level) => level.kinds.includes("standard") && level.height_gpm != null), y)
       .map((level) => text(HEIGHTS_X, y(level.pressure_hpa), "end", Math.round(level.height_gpm))),
     spaced(levels.filter(hasWind), y).map((level) => barb(level, y(level.pressure_hpa))),

@@ -1,6 +1,6 @@
 // Stations on one canvas: Leaflet's own markers are too slow for tens of thousands.
 
-const CROWDED = 4000; // beyond this many in sight, marks are plain squares
+const CROWDED = 4000; // beyond this many in sight, marks are plain squares, written as pixels
 const REACH_PX = 12;
 
 export const StationLayer = L.Layer.extend({
@@ -55,8 +55,8 @@ export const StationLayer = L.Layer.extend({
     const count = inSight.reduce((sum, points) => sum + points.length / 2, 0);
     const room = Math.sqrt((size.x * size.y) / Math.max(count, 1)) / 22;
     const zoom = Math.min(Math.max(Math.min(2 ** (this._map.getZoom() / 2 - 2.9), room), 0.3), 1.3);
-    this._groups.forEach((group, index) =>
-      drawMarks(context, inSight[index], group, group.size * zoom, count > CROWDED));
+    if (count > CROWDED) paintPixels(context, this._groups, inSight, zoom, ratio);
+    else this._groups.forEach((group, index) => drawMarks(context, inSight[index], group, group.size * zoom));
     Object.assign(canvas.dataset, { marks: count, drawMs: (performance.now() - began).toFixed(1) });
   },
 
@@ -81,17 +81,30 @@ export const StationLayer = L.Layer.extend({
   },
 });
 
-function drawMarks(context, points, { colour, isSquare, isPlain }, width, isCrowded) {
+function paintPixels(context, groups, inSight, zoom, ratio) {
+  const image = context.createImageData(context.canvas.width, context.canvas.height);
+  const { width, height } = image;
+  const pixels = new Uint32Array(image.data.buffer);
+  groups.forEach(({ colour, size }, index) => {
+    const bytes = Uint8Array.from(`${colour}ff`.match(/\w\w/g), (pair) => parseInt(pair, 16));
+    const [pixel] = new Uint32Array(bytes.buffer);
+    const [points, side] = [inSight[index], Math.ceil(size * zoom * ratio)];
+    for (let at = 0; at < points.length; at += 2) {
+      const left = Math.round(points[at] * ratio - side / 2);
+      const top = Math.round(points[at + 1] * ratio - side / 2);
+      for (let y = Math.max(top, 0); y < Math.min(top + side, height); y++) {
+        for (let x = Math.max(left, 0); x < Math.min(left + side, width); x++) pixels[y * width + x] = pixel;
+      }
+    }
+  });
+  context.putImageData(image, 0, 0);
+}
+
+function drawMarks(context, points, { colour, isSquare, isPlain }, width) {
   context.fillStyle = colour;
   for (let at = 0; at < points.length; at += 2) {
-    const x = points[at] - width / 2;
-    const y = points[at + 1] - width / 2;
-    if (isCrowded) {
-      context.fillRect(Math.round(x), Math.round(y), Math.ceil(width), Math.ceil(width));
-      continue;
-    }
     context.beginPath();
-    if (isSquare) context.rect(x, y, width, width);
+    if (isSquare) context.rect(points[at] - width / 2, points[at + 1] - width / 2, width, width);
     else context.arc(points[at], points[at + 1], width / 2, 0, 2 * Math.PI);
     context.fill();
     if (!isPlain) context.stroke();

@@ -150,7 +150,7 @@ export const WORDS = {
   rainPart: ["From rain", "降水的贡献"],
   index: ["Index", "指数"],
   rank: ["Rank", "排名"],
-  rankOf: ["{0} of {1}", "第 {0} 位，共 {1} 年"],
+  rankOf: ["{0} of {1}", "{0} / {1}"],
   rankNote: ["Among the years until then", "在截至当年的各年中"],
   mostStations: ["The most on a storm day", "影响日的最多站数"],
   storms: ["Storms", "台风"],

@@ -1,6 +1,6 @@
 // Stations by drought grade or rain, with typhoon tracks and the rain they brought.
 import { geography, get, items } from "../api.js";
-import { GRADES, INK, NO_DATA, RAIN, RAIN_FROM_MM, rainClass } from "../colours.js";
+import { GRADES, INK, NO_DATA, RAIN, RAIN_FROM_MM, TRACK, rainClass } from "../colours.js";
 import {
   address, bars, card, choices, dotted, empty, figure, h, key, link, marks, put, small,
   stationLink, swatch, utc,
@@ -76,7 +76,7 @@ export default function mapView(root, query) {
     const points = storm ? [] : middle(sites);
     const bounds = L.latLngBounds(points).extend(tracks.getBounds());
     if (kept.place && !storm) map.setView(...kept.place, { animate: false });
-    else if (bounds.isValid()) map.fitBounds(bounds, { padding: [40, 40], maxZoom: 7, animate: false });
+    else if (bounds.isValid()) map.fitBounds(bounds, { padding: map.getSize().divideBy(16), maxZoom: 7, animate: false });
     isPlaced = bounds.isValid();
   }
 
@@ -136,7 +136,7 @@ function hazardGroups([ungraded, ...graded], stormMm) {
 function rainGroups(rainMm) {
   const classOf = (row) => (rainMm[row] == null ? 0 : rainClass(rainMm[row]) + 2);
   const [missing, dry, ...wet] = rowsBy(RAIN.length + 2, rainMm.length, classOf);
-  return [unknown(missing), { rows: dry, colour: "#fff", size: 7, isSquare: true }, ...squares(wet)];
+  return [unknown(missing), { rows: dry, colour: "#ffffff", size: 7, isSquare: true }, ...squares(wet)];
 }
 
 function drawLand(map, rings) {
@@ -144,7 +144,7 @@ function drawLand(map, rings) {
     rings.map((ring) => ring.map(([lon, lat]) => [lat, lon + turn])));
   const renderer = L.svg({ pane: "land", padding: 1 });
   const plain = { renderer, interactive: false };
-  L.polygon(copies, { ...plain, color: "#93a8b8", weight: 0.8, fillColor: "#f6f4ee", fillOpacity: 1 })
+  L.polygon(copies, { ...plain, color: "#93a8b8", weight: 0.8, fillColor: "#eeebe2", fillOpacity: 1 })
     .addTo(map);
   const steps = (from, to) => Array.from({ length: (to - from) / 5 + 1 }, (_, n) => from + 5 * n);
   const graticule = [
@@ -163,15 +163,15 @@ function drawTrack(group, { geometry, properties }) {
   const line = geometry.type === "Point" ? [geometry.coordinates] : geometry.coordinates;
   const points = line.map(([lon, lat]) => [lat, lon]);
   L.polyline(points, { color: "#fff", weight: 5, opacity: 0.9, interactive: false }).addTo(group);
-  L.polyline(points, { color: "#882255", weight: 2.5, interactive: false }).addTo(group);
+  L.polyline(points, { color: TRACK, weight: 2.5, interactive: false }).addTo(group);
   properties.fixes.forEach((fix, index) => {
-    const radius = 2.5 + (fix.wind_ms ?? 0) / 12;
-    L.circleMarker(points[index], { radius, color: "#fff", weight: 1, fillColor: "#882255", fillOpacity: 1 })
+    const radius = 2 + (fix.wind_ms ?? 0) / 14;
+    L.circleMarker(points[index], { radius, color: "#fff", weight: 1, fillColor: TRACK, fillOpacity: 1 })
       .bindTooltip(h("span", {}, fixText(fix)))
       .addTo(group);
   });
   const label = { permanent: true, direction: "top", offset: [0, -6], className: "storm-label" };
-  L.circleMarker(points.at(-1), { radius: 10, color: "#882255", weight: 2, fill: false })
+  L.circleMarker(points.at(-1), { radius: 10, color: TRACK, weight: 2, fill: false })
     .bindTooltip(h("span", {}, properties.name ?? properties.storm), label)
     .addTo(group);
 }
