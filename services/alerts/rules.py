@@ -1,5 +1,6 @@
 """The rules: the defaults, with the operator's file on top."""
 
+import logging
 import tomllib
 from functools import cache
 from importlib.resources import files
@@ -13,6 +14,8 @@ from metstream.formats.text import decode_text
 from metstream.messages.alert_filter import Places
 from metstream.messages.alerts import Hazard
 from metstream.messages.fields import describe
+
+log = logging.getLogger(__name__)
 
 
 def _rising(levels: list[float]) -> list[float]:
@@ -109,7 +112,10 @@ def _on_top(default: Any, given: Any) -> Any:
 
 def _read(path: Path) -> dict[str, Any]:
     try:
-        return tomllib.loads(decode_text(path.read_bytes())[0])
+        text, assumption = decode_text(path.read_bytes())
+        if assumption:
+            log.warning("%s: not UTF-8, so read as GBK; check its names", path)
+        return tomllib.loads(text)
     except OSError as error:
         raise InputError(f"{path}: {error.strerror}") from None
     except (tomllib.TOMLDecodeError, InputError) as error:

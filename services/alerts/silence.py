@@ -3,7 +3,7 @@
 import zlib
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import NamedTuple
 
 from metstream.messages.alerts import Ending, Heartbeat
@@ -20,7 +20,7 @@ from .rules import load_rules
 from .spells import Spell
 from .wording import notice_of
 
-_BUCKETS = 1024  # few enough to read at a tick, and small enough to rewrite for one station
+_BUCKETS = 8192  # few enough to read at a tick, and small enough to rewrite for one station
 _PATIENT_FOR_S = 7 * DAY_S
 _MOST_PATIENCE = 4  # times the rule's hours
 _NEVER_S = 2**40
@@ -56,7 +56,6 @@ class Network:
     back_s: int = 0
     revision: int = 0
     outage: Outage | None = None
-    buckets: list[int] = field(default_factory=list)
 
 
 NETWORK = Table("network", Network)
@@ -146,13 +145,12 @@ class _Step:
     def finish(self) -> None:
         for bucket in self._changed:
             self._state.put(WATCHES, bucket, self._read[bucket])
-        self._network.buckets = sorted(self._changed.union(self._network.buckets))
         self._network.revision = self._herald.revision
         self._state.put(NETWORK, "", self._network)
 
     def _current_watches(self) -> dict[str, Watch]:
         """All, once those that have been silent for too long are forgotten."""
-        buckets = self._network.buckets
+        buckets = range(_BUCKETS)
         self._state.prefetch(WATCHES, buckets)
         watches = {s: watch for bucket in buckets for s, watch in self._watches(bucket).items()}
         for station in [s for s, watch in watches.items() if self._now_s >= self._end_s(watch)]:

@@ -258,8 +258,9 @@ def test_faulty_rules_name_the_place(tmp_path, text, cause):
 
 
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "gbk"])
-def test_rules_as_editors_save_them(tmp_path, encoding):
+def test_rules_as_editors_save_them(tmp_path, encoding, caplog):
     text = default_rules_text().replace("regions = []", 'regions = ["湖北"]').replace("\n", "\r\n")
     (tmp_path / "rules.toml").write_bytes(text.encode(encoding))
     expected = load_rules(None).model_copy(update={"regions": {"Hubei"}})
     assert load_rules(tmp_path / "rules.toml") == expected
+    assert ("read as GBK" in caplog.text) == (encoding == "gbk")
