@@ -5,9 +5,14 @@ x-service: &service
   restart: unless-stopped
   init: true
   stop_grace_period: 15s
-  environment:
+  volumes:
+    - ./store:/store
+  environment: &environment
     METSTREAM_KAFKA: kafka:19092
     METSTREAM_REDIS: redis://redis:6379/0
+    METSTREAM_STORE: /store
+    METSTREAM_METRICS_HOST: 0.0.0.0
+    METSTREAM_METRICS_PORT: "9464"
   depends_on:
     kafka:
       condition: service_healthy
@@ -108,6 +113,28 @@ services:
     healthcheck:
       <<: *check
       test: [CMD, metstream, health, humidity]
+
+  alerts:
+    <<: *service
+    command: [serve, alerts]
+    healthcheck:
+      <<: *check
+      test: [CMD, metstream, health, alerts]
+
+  gateway:
+    <<: *service
+    command: [serve, gateway]
+    environment:
+      <<: *environment
+      METSTREAM_GATEWAY_HOST: 0.0.0.0
+      METSTREAM_GATEWAY_PORT: "8080"
+      METSTREAM_GATEWAY_PUBLIC_URL: http://127.0.0.1:8080
+      METSTREAM_GATEWAY_TOKEN: ${METSTREAM_GATEWAY_TOKEN:?set it to a long random text}
+    ports:
+      - "127.0.0.1:8080:8080"
+    healthcheck:
+      <<: *check
+      test: [CMD, metstream, health, gateway]
 
 volumes:
   kafka-data:

@@ -9,6 +9,7 @@ from functools import partial
 from redis import Redis
 from redis.exceptions import RedisError
 
+from metstream.runtime.lifecycle import HAS_RUN
 from metstream.runtime.local.valkey import answers
 from metstream_services.cli.registry import NAMES, stages
 from support.stack import eventually
@@ -31,6 +32,8 @@ class Troubled:
     def __init__(self, stack, stream, random, sabotage):
         self.stack, self.stream, self.random, self.sabotage = stack, stream, random, sabotage
         self.workers = {name: [self._start(name)] for name in NAMES}
+        # A first start fails at once without its servers, to show a wrong address. These are not.
+        stream.env[HAS_RUN] = "1"
         self.gave_up = []
         self._snapshot = []
 

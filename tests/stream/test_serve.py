@@ -1,6 +1,5 @@
 """Services on a Kafka and Valkey of the user's own, fed by plain clients."""
 
-import asyncio
 import json
 import os
 import signal
@@ -8,8 +7,6 @@ import subprocess
 
 import jsonschema
 import pytest
-from aiokafka import TopicPartition
-from aiokafka.admin import AIOKafkaAdminClient, RecordsToDelete
 from redis import Redis
 
 from metstream.runtime.records import Outgoing
@@ -249,16 +246,6 @@ def test_state_that_does_not_fit_the_topic_stops_the_worker(stream, progress, ca
 
 def test_a_worker_stops_if_the_packs_that_it_needs_are_gone(stream):
     stream.send("packs.surface", b"deleted", b"kept", partition=0)
-
-    async def delete_first():
-        admin = AIOKafkaAdminClient(bootstrap_servers=stream.kafka)
-        await admin.start()
-        try:
-            place = TopicPartition(f"{stream.namespace}.packs.surface", 0)
-            await admin.delete_records({place: RecordsToDelete(before_offset=1)})
-        finally:
-            await admin.close()
-
-    asyncio.run(delete_first())
+    stream.delete_first("packs.surface")
     assert stream.serve("surface").wait(60) == 1
     assert "are gone from Kafka" in stream.log("surface")

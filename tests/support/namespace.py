@@ -3,16 +3,23 @@
 import asyncio
 import itertools
 import os
+from contextlib import closing
+
+from aiokafka import TopicPartition
+from aiokafka.admin import RecordsToDelete
 
 from metstream.runtime.kafka import connect_kafka
+from metstream_services.cli.newest import newest_of
+from metstream_services.cli.stream import Stream
+from support import scenario
 from support.forked import Forked
-from support.stack import Client
+from support.stack import Client, eventually
 
 _numbers = itertools.count()
 
 
 class Namespace(Client):
-    def __init__(self, servers, folder, **variables):
+    def __init__(self, servers, folder, wait_s=0, **variables):
         self.namespace = f"test{next(_numbers)}"
         self.settings = servers.model_copy(update={"namespace": self.namespace})
         self.kafka, self.folder, self.processes = servers.kafka, folder, []
@@ -22,7 +29,8 @@ class Namespace(Client):
             "METSTREAM_NAMESPACE": self.namespace,
             **variables,
         }
-        self.status()  # creates the topics
+        # This creates the topics.
+        eventually(lambda: self.run("status", check=not wait_s).returncode == 0, wait_s, 0.5)
 
     def serve(self, *names, prepare=None):
         for name in names:
@@ -40,6 +48,37 @@ class Namespace(Client):
                 return await work(kafka)
 
         return asyncio.run(run())
+
+    def feed(self, pairs):
+        for topic, value, headers in scenario.as_records(pairs):
+            self.send(topic, value, headers=headers, partition=0)
+
+    def catch_up(self, *names):
+        async def wait(kafka):
+            with closing(Stream(kafka)) as stream:
+                await stream.catch_up(names)
+
+        self.on_kafka(wait)
+
+    def finals(self, namespace=None):
+        """As Pipeline.final gives them, for every topic that a clean run decides."""
+
+        async def read(kafka, topic):
+            async with newest_of(kafka, topic) as newest:
+                return {each.key: each.content() for each in newest if not each.is_withdrawn}
+
+        async def read_all():
+            own = self.settings.model_copy(update={"namespace": namespace or self.namespace})
+            async with connect_kafka(own, create=False) as kafka:
+                found = await asyncio.gather(*(read(kafka, t) for t in scenario.COMPARED))
+            return dict(zip(scenario.COMPARED, found, strict=True))
+
+        return asyncio.run(read_all())
+
+    def delete_first(self, topic):
+        """The first record of partition 0, as retention would."""
+        first = {TopicPartition(f"{self.namespace}.{topic}", 0): RecordsToDelete(before_offset=1)}
+        self.on_kafka(lambda kafka: kafka._admin.delete_records(first))
 
     def stop(self):
         for process in self.processes:

@@ -1,5 +1,7 @@
 """MADE-UP maps in the form of ITU's, and SIMULATED gauges."""
 
+from datetime import UTC, datetime, timedelta
+
 import numpy as np
 
 
@@ -22,3 +24,17 @@ def intervals(day, minutes, wet=(), station="M", **fields):
         "rain_mm": rain_mm,
         **fields,
     }
+
+
+def one_minute_rows(days=90):
+    """Showers of ever greater strength, one a day."""
+    start = datetime(2021, 7, 1, tzinfo=UTC)
+    return [
+        {
+            "station": "M",
+            "time": (start + timedelta(days=day, minutes=minute)).isoformat(),
+            "rain_mm": round(day / (9 + minute), 1),
+        }
+        for day in range(days)
+        for minute in range(20)
+    ]

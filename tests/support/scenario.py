@@ -14,6 +14,7 @@ CORRECTED = {"issued": "2025-09-21T00:00:00Z"}
 # Dead letters name offsets, alerts have a history, and heartbeats follow the clock.
 COMPARED = [t.name for t in PRODUCT_TOPICS if not t.name.startswith(("dead-letters", "alerts"))]
 SMALL_GRID = {"humidity_grid_km": 20, "humidity_level_m": 1000}
+SMALL_GRID_VARIABLES = {f"METSTREAM_{name.upper()}": str(n) for name, n in SMALL_GRID.items()}
 
 
 def settled():

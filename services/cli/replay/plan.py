@@ -34,7 +34,7 @@ _FEEDERS: dict[str, tuple[str, ...]] = {
 }
 SERVICES = tuple(_FEEDERS)
 _COMPUTING = re.compile(
-    r"horizon_days|(day|drought|soundings|typhoon|rainrate|humidity|alerts?)_.*"
+    r"horizon_days|alerts_rules|(day|drought|soundings|typhoon|rainrate|humidity)_.*"
 )
 # These need no more than the months about the range. The others sum up the whole record.
 _SHORT_MEMORY = {"surface", "soundings"}
@@ -97,5 +97,5 @@ def changed_settings(settings: Settings) -> dict[str, Any]:
     return {
         name: sorted(value) if isinstance(getattr(settings, name), frozenset) else value
         for name, value in given.items()
-        if _COMPUTING.fullmatch(name) and not re.search("secret|token|webhook", name)
+        if _COMPUTING.fullmatch(name)
     }

@@ -28,7 +28,7 @@ SHUTDOWN_TIMEOUT_S = 10
 _OUTAGES = (UnreachableError, KafkaError, ConnectionError, *REDIS_FAULTS)
 _RETRY_S = 2
 _WATCH_S = 5
-_HAS_RUN = "_METSTREAM_HAS_RUN"
+HAS_RUN = "_METSTREAM_HAS_RUN"
 
 Work = Callable[[Kafka, Redis, asyncio.Event], Awaitable[None]]
 
@@ -67,7 +67,7 @@ def run_service(name: str, work: Work, settings: Settings, command: Sequence[str
 class _Process:
     def __init__(self, name: str, work: Work, settings: Settings, command: Sequence[str]) -> None:
         self._name, self._work, self._settings, self._command = name, work, settings, command
-        self._has_run = bool(os.environ.pop(_HAS_RUN, None))  # so its servers are the right ones
+        self._has_run = bool(os.environ.pop(HAS_RUN, None))  # so its servers are the right ones
         self._has_begun = self._is_told_to_stop = False
         self._fault: Exception | None = None
 
@@ -103,10 +103,11 @@ class _Process:
             await until_stopped(look_again_and_again(), stop)
 
         async with connect_kafka(settings) as kafka:
+            self._has_run = True
             check_partitions(redis, settings, kafka.partitions)
             for number in (signal.SIGINT, signal.SIGTERM):
                 asyncio.get_running_loop().add_signal_handler(number, obey)
-            self._has_run = self._has_begun = True
+            self._has_begun = True
             watchdog = asyncio.create_task(self._end_soon_after(stop))
             try:
                 with (
@@ -148,7 +149,7 @@ class _Process:
 
     def _end(self) -> int:
         if self._may_go_on():
-            os.execve(self._command[0], list(self._command), os.environ | {_HAS_RUN: "1"})
+            os.execve(self._command[0], list(self._command), os.environ | {HAS_RUN: "1"})
         if self._fault is None:
             log.info("stopped")
         return int(self._fault is not None)

@@ -5,6 +5,7 @@ import logging
 from collections.abc import Iterable
 from datetime import UTC, datetime
 
+_REPEAT_AFTER_S = 30
 _STANDARD_FIELDS = {*vars(logging.makeLogRecord({})), "message", "asctime", "data"}
 
 
@@ -31,10 +32,28 @@ class _JsonFormatter(logging.Formatter):
         return text
 
 
+class _OnceAWhile(logging.Filter):
+    """Kafka's clients complain many times a second while a broker is away."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._last_s: dict[tuple[str, int], float] = {}
+
+    def filter(self, record: logging.LogRecord) -> bool:
+        if record.levelno < logging.WARNING or not record.name.startswith(("aiokafka", "faust")):
+            return True
+        line = (record.pathname, record.lineno)
+        if record.created - self._last_s.get(line, 0) < _REPEAT_AFTER_S:
+            return False
+        self._last_s[line] = record.created
+        return True
+
+
 def configure_logs(service: str, level: str, secrets: Iterable[str] = ()) -> None:
     """Log our own events from `level` up, and only warnings from libraries."""
     handler = logging.StreamHandler()
     handler.setFormatter(_JsonFormatter(service, secrets))
+    handler.addFilter(_OnceAWhile())
     library_level = level if level in ("DEBUG", "ERROR") else "WARNING"
     logging.basicConfig(level=library_level, handlers=[handler], force=True)
     logging.captureWarnings(True)
