@@ -7,6 +7,7 @@ from datetime import datetime, timedelta
 
 import pytest
 
+from metstream_services.cli.registry import NAMES
 from support.places import DATA, csv_rows, needs_data
 from support.stack import contents, json_lines, metstream
 
@@ -44,6 +45,8 @@ def test_beijing_and_wuhan(served):
     assert products == json_lines(metstream("drought", *files, *flags))
     months = json_lines(metstream("drought", *files, *flags, "--monthly"))
     assert (len(months), contents(served.latest("drought.monthly"))) == (2 * 12 * 69, months)
+    replayed = served.replayed_alike("--services", "drought")
+    assert (replayed["drought.daily"], len(replayed)) == (len(products), 4)
 
     days = {(day["station"], day["date"]): day for day in products}
     for number, city in cities.items():
@@ -81,6 +84,7 @@ def test_the_worlds_ascents_of_7_november_2020(served):
     products = contents(served.latest("soundings.qc"))
     assert products == json_lines(metstream("soundings", text, *month))
     assert (len(products), served.latest("dead-letters")) == (294, [])
+    assert served.replayed_alike() == {"soundings.qc": 294, "soundings.monthly": 294}
 
     ascents, compared, unmatched = {ascent["station"]: ascent for ascent in products}, 0, []
     with gzip.open(text.with_suffix(".decoded.jsonl.gz")) as file:
@@ -117,6 +121,7 @@ def test_typhoon_days_and_indices(served, days_file, years, answers, tracks_firs
     command = ("typhoon", folder / days_file, *(word for t in tracks for word in ("--tracks", t)))
     assert days == json_lines(metstream(*command, "--days"))
     assert indices == json_lines(metstream(*command))
+    assert served.replayed_alike("--services", "typhoon")["typhoon.days"] == len(days)
 
     def values(rows):
         names = ("rain_mm", "wind_ms")
@@ -149,3 +154,38 @@ def test_guangzhous_hours_become_days(served):
     assert contents(served.latest("drought.daily")) == json_lines(
         metstream("drought", path, "--station", "59287")
     )
+
+
+def test_rain_rates_and_humidity_agree_live_replayed_and_from_files(stream, tmp_path):
+    rain = DATA / "rain"
+    hours = rain / "hourly/taiwan_codis/466920.csv.gz"
+    logger = (rain / "one_minute/14321_20170322-20181218.dat", "--tips", "--station", "U")
+    logger += ("--timezone", "-03:00", "--unit", "rain_mm=in")
+    volume = (rain / "radar/Z_RADR_I_Z9577_20190809162900_O_DOR_SA_CAP.bin.bz2",)
+    volume += ("--lat", "27.90", "--lon", "120.74", "--elevation", "734.7")
+    # No real sounding matches a volume, so Nanjing's is given Lekima's date and a longer reach.
+    listing = (rain / "soundings/58238_2014071112_uwyo.txt").read_text()
+    (tmp_path / "nanjing.txt").write_text(listing.replace("11 Jul 2014", "09 Aug 2019"))
+    stream.env |= {"METSTREAM_HUMIDITY_SOUNDING_KM": "500", "METSTREAM_HUMIDITY_GRID_KM": "5"}
+    stream.serve(*NAMES)
+    stream.run("ingest", *logger)
+    assert "waiting for a sounding" in stream.run("ingest", hours, *volume, "--wait").stderr
+    assert stream.status()["waiting_volumes"] == 1
+    stream.run("ingest", "nanjing.txt", "--wait")
+
+    def by_command(*arguments):
+        return json_lines(stream.run(*arguments))
+
+    statistics = by_command("rainrate", hours) + by_command("rainrate", *logger)
+    assert contents(stream.latest("rain.statistics")) == statistics
+    assert contents(stream.latest("humidity.stations")) == by_command("humidity", hours)
+    assert contents(stream.latest("humidity.errors")) == by_command("humidity", hours, "--errors")
+    (live,) = contents(stream.latest("humidity.volumes"))
+    (from_file,) = by_command("humidity", *volume, "--sounding", "nanjing.txt", "--output", "h.nc")
+    assert live | {"reference": "h.nc"} == from_file
+    assert stream.replayed_alike()["humidity.stations"] == 1286
+
+    (fit, *_) = by_command("calibrate", "humidity")
+    (error,) = stream.latest("humidity.errors")
+    assert fit["hours"] == 1286
+    assert error["rmse_pct"] < fit["rmse"] < fit["paper_rmse"]

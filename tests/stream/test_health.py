@@ -7,19 +7,9 @@ from urllib.request import urlopen
 from prometheus_client.parser import text_string_to_metric_families
 
 from metstream.runtime.kafka import Kafka
+from support.mishaps import hang_while_told
 from support.simulated import day_of_hours
 from support.stack import eventually
-
-
-def hang_while_told():
-    send = Kafka.send
-
-    async def hanging(*arguments):
-        while Path("hang").exists():
-            await asyncio.sleep(0.05)
-        await send(*arguments)
-
-    Kafka.send = hanging
 
 
 def get(url):

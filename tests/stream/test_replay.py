@@ -15,6 +15,7 @@ from metstream_services.cli.replay import computing
 from support import scenario
 from support.forked import Forked
 from support.memory import Pipeline
+from support.mishaps import crash_on_poison, die_after_two_slices
 from support.simulated import dates, day_of_hours, hubei_reference, hubei_year, write_csv
 from support.stack import contents, eventually, json_lines, metstream
 
@@ -27,17 +28,6 @@ def live_state(stream):
 
 def diff_of(done):
     return {row["topic"]: row for row in json_lines(done)}
-
-
-def die_after_two_slices():
-    next_slice, count = computing._next_slice, iter(range(10**6))
-
-    def slice_or_die(*arguments):
-        if next(count) == 2:
-            os.kill(os.getpid(), signal.SIGKILL)
-        return next_slice(*arguments)
-
-    computing._next_slice = slice_or_die
 
 
 def test_a_replay_that_is_killed_resumes_and_gives_every_live_product(stream, tmp_path):
@@ -181,20 +171,6 @@ def test_export_writes_the_newest_revisions(stream, tmp_path):
         (("alerts", "no/x.csv"), "No such file"),
     ):
         assert cause in stream.run("export", *arguments, check=False).stderr
-
-
-def crash_on_poison():
-    """As a fault in a library would, it takes the whole interpreter down."""
-    from dataclasses import replace
-
-    from metstream_services.surface import step
-
-    def poisoned(state, pack, settings):
-        if any(row.station == "poison" for row in pack.rows):
-            os.kill(os.getpid(), signal.SIGKILL)
-        return step.step(state, pack, settings)
-
-    step.STAGES = (replace(step.STAGES[0], step=poisoned),)
 
 
 def test_a_row_that_kills_workers_is_isolated_and_can_be_retried(stream):

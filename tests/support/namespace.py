@@ -13,7 +13,7 @@ from metstream_services.cli.newest import newest_of
 from metstream_services.cli.stream import Stream
 from support import scenario
 from support.forked import Forked
-from support.stack import Client, eventually
+from support.stack import Client, eventually, json_lines
 
 _numbers = itertools.count()
 
@@ -74,6 +74,14 @@ class Namespace(Client):
             return dict(zip(scenario.COMPARED, found, strict=True))
 
         return asyncio.run(read_all())
+
+    def replayed_alike(self, *flags):
+        """For each topic, how many products a replay gives. None may differ from the live ones."""
+        name = f"{self.namespace}-again"
+        rows = json_lines(self.run("replay", "--into", name, "--diff", *flags))
+        self.run("replay", "--into", name, "--drop")
+        assert [r for r in rows if r["changed"] or r["only_live"] or r["only_replay"]] == []
+        return {row["topic"]: row["same"] for row in rows if row["same"]}
 
     def delete_first(self, topic):
         """The first record of partition 0, as retention would."""

@@ -98,6 +98,7 @@ def demand_sasl_over_tls(config, port, key_file, user, password):
             f"PLAINTEXT://{LOOPBACK}:{port}", f"SASL_SSL://{LOOPBACK}:{port}"
         )
         + "inter.broker.listener.name=SASL_SSL\n"
+        + "listener.security.protocol.map=SASL_SSL:SASL_SSL,CONTROLLER:PLAINTEXT\n"
         + "sasl.enabled.mechanisms=PLAIN\nsasl.mechanism.inter.broker.protocol=PLAIN\n"
         + f"listener.name.sasl_ssl.plain.sasl.jaas.config={module} required {login};\n"
         + f"ssl.keystore.type=PEM\nssl.keystore.location={key_file}\n"
