@@ -178,6 +178,10 @@ channels:
         $ref: '#/components/messages/pack.signals'
       pack.stations:
         $ref: '#/components/messages/pack.stations'
+      pack.ticks:
+        $ref: '#/components/messages/pack.ticks'
+      pack.trials:
+        $ref: '#/components/messages/pack.trials'
       pack.promotions:
         $ref: '#/components/messages/pack.promotions'
   packs.silence:
@@ -188,6 +192,8 @@ channels:
         $ref: '#/components/messages/pack.seen'
       pack.stations:
         $ref: '#/components/messages/pack.stations'
+      pack.ticks:
+        $ref: '#/components/messages/pack.ticks'
       pack.promotions:
         $ref: '#/components/messages/pack.promotions'
   station.days:
@@ -292,6 +298,12 @@ channels:
     messages:
       dead-letters:
         $ref: '#/components/messages/dead-letters'
+  alerts.deliveries:
+    address: metstream.alerts.deliveries
+    summary: 'Internal: what each webhook has been sent'
+    messages:
+      alerts.deliveries:
+        $ref: '#/components/messages/alerts.deliveries'
 operations:
   receive.reference:
     action: receive
@@ -389,6 +401,10 @@ operations:
     action: send
     channel:
       $ref: '#/channels/dead-letters'
+  send.alerts.deliveries:
+    action: send
+    channel:
+      $ref: '#/channels/alerts.deliveries'
 components:
   messages:
     reference.station:
@@ -551,6 +567,12 @@ components:
     pack.signals:
       payload:
         $ref: '#/components/schemas/SignalsPack'
+    pack.ticks:
+      payload:
+        $ref: '#/components/schemas/TicksPack'
+    pack.trials:
+      payload:
+        $ref: '#/components/schemas/TrialsPack'
     pack.seen:
       payload:
         $ref: '#/components/schemas/SeenPack'
@@ -1013,6 +1035,9 @@ components:
           ce_time:
             type: string
             description: When the observation ended
+    alerts.deliveries:
+      payload:
+        $ref: '#/components/schemas/DeliveryEntry'
   schemas:
     Alert:
       description: One message in the life of a hazard. A monitoring notice, not an
@@ -1170,6 +1195,78 @@ components:
       - sent
       - references
       title: Alert
+      type: object
+    AlertFilter:
+      additionalProperties: false
+      properties:
+        regions:
+          default: []
+          items:
+            maxLength: 64
+            minLength: 1
+            pattern: ^[^\x00-\x1f]*$
+            type: string
+          title: Regions
+          type: array
+          uniqueItems: true
+        stations:
+          default: []
+          items:
+            description: A WMO number and its WIGOS, IGRA and GHCN forms are one station
+            maxLength: 64
+            minLength: 1
+            pattern: ^[^\x00-\x1f]*$
+            type: string
+          title: Stations
+          type: array
+          uniqueItems: true
+        except_stations:
+          default: []
+          items:
+            description: A WMO number and its WIGOS, IGRA and GHCN forms are one station
+            maxLength: 64
+            minLength: 1
+            pattern: ^[^\x00-\x1f]*$
+            type: string
+          title: Except Stations
+          type: array
+          uniqueItems: true
+        hazards:
+          default: []
+          items:
+            enum:
+            - drought
+            - typhoon
+            - rain
+            - sounding
+            - silence
+            - test
+            type: string
+          title: Hazards
+          type: array
+          uniqueItems: true
+        min_severity:
+          default: Minor
+          enum:
+          - Minor
+          - Moderate
+          - Severe
+          - Extreme
+          title: Min Severity
+          type: string
+        modes:
+          default:
+          - live
+          items:
+            enum:
+            - live
+            - archive
+            - replay
+            type: string
+          title: Modes
+          type: array
+          uniqueItems: true
+      title: AlertFilter
       type: object
     CalibrationsPack:
       description: 'Internal: calibrations for one partition, in columns of equal
@@ -1846,6 +1943,55 @@ components:
       - payload_truncated
       - withdrawn
       title: DeadLetter
+      type: object
+    DeliveryEntry:
+      description: Something that happened to a webhook. It holds neither its address
+        nor its secret.
+      properties:
+        format:
+          default: 1
+          title: Format
+          type: integer
+        webhook:
+          title: Webhook
+          type: string
+        event:
+          enum:
+          - subscribed
+          - delivered
+          - retrying
+          - failed
+          - disabled
+          - resend
+          title: Event
+          type: string
+        time_ms:
+          title: Time Ms
+          type: integer
+        alert:
+          anyOf:
+          - type: string
+          - type: 'null'
+          default: null
+          description: Its id. A resend without one is of all failures
+          title: Alert
+        cause:
+          anyOf:
+          - type: string
+          - type: 'null'
+          default: null
+          title: Cause
+        wanted:
+          anyOf:
+          - $ref: '#/components/schemas/AlertFilter'
+          - type: 'null'
+          default: null
+          description: What it subscribed to, from this time
+      required:
+      - webhook
+      - event
+      - time_ms
+      title: DeliveryEntry
       type: object
     DroughtCalibration:
       additionalProperties: false
@@ -5272,6 +5418,88 @@ components:
       - entry
       title: StationsPack
       type: object
+    TicksPack:
+      description: 'Internal: ticks for one partition, in columns of equal length.'
+      properties:
+        format:
+          const: 1
+          title: Format
+          type: integer
+        kind:
+          const: ticks
+          title: Kind
+          type: string
+        origin:
+          title: Origin
+          type: string
+        station:
+          items:
+            type: string
+          title: Station
+          type: array
+        seq:
+          items:
+            type: integer
+          title: Seq
+          type: array
+        arrival_ms:
+          items:
+            type: integer
+          title: Arrival Ms
+          type: array
+        is_catching_up:
+          default: []
+          items:
+            type: boolean
+          title: Is Catching Up
+          type: array
+      required:
+      - format
+      - kind
+      - origin
+      - station
+      - seq
+      - arrival_ms
+      title: TicksPack
+      type: object
+    TrialsPack:
+      description: 'Internal: trials for one partition, in columns of equal length.'
+      properties:
+        format:
+          const: 1
+          title: Format
+          type: integer
+        kind:
+          const: trials
+          title: Kind
+          type: string
+        origin:
+          title: Origin
+          type: string
+        station:
+          items:
+            type: string
+          title: Station
+          type: array
+        seq:
+          items:
+            type: integer
+          title: Seq
+          type: array
+        arrival_ms:
+          items:
+            type: integer
+          title: Arrival Ms
+          type: array
+      required:
+      - format
+      - kind
+      - origin
+      - station
+      - seq
+      - arrival_ms
+      title: TrialsPack
+      type: object
     TyphoonDay:
       description: The rain and wind that typhoons brought to a station, by QX/T 574
         Appendices A to C.
@@ -5816,6 +6044,14 @@ components:
           - type: 'null'
           description: Measured, or from the dew point
           title: Observed Pct
+        observed_as:
+          anyOf:
+          - enum:
+            - humidity
+            - dewpoint
+            type: string
+          - type: 'null'
+          title: Observed As
         withdrawn:
           default: false
           description: A correction left the hour without rain
@@ -5846,6 +6082,7 @@ components:
       - humidity_pct
       - method
       - observed_pct
+      - observed_as
       - withdrawn
       - reasons
       - calibration_version

@@ -1,4 +1,3 @@
-import asyncio
 import json
 from pathlib import Path
 from urllib.error import HTTPError
@@ -6,7 +5,6 @@ from urllib.request import urlopen
 
 from prometheus_client.parser import text_string_to_metric_families
 
-from metstream.runtime.kafka import Kafka
 from support.mishaps import hang_while_told
 from support.simulated import day_of_hours
 from support.stack import eventually

@@ -11,7 +11,6 @@ from pyarrow import parquet
 from redis import Redis
 
 from metstream_services.cli.registry import NAMES
-from metstream_services.cli.replay import computing
 from support import scenario
 from support.forked import Forked
 from support.memory import Pipeline

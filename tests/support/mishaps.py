@@ -42,5 +42,3 @@ def hang_while_told():
         await send(*arguments)
 
     Kafka.send = hanging
-
-

@@ -7,14 +7,18 @@ import typer
 
 from metstream.runtime.settings import Settings, load_settings
 from metstream.science.soundings import control, history
+from metstream_services.cli.demo import radar
 from metstream_services.cli.main import app
 from support.places import PROJECT
-from support.simulated import network_files, write_csv
 from support.rain import one_minute_rows, write_maps
-from metstream_services.cli.demo import radar
+from support.simulated import network_files, write_csv
 from support.stack import metstream
 
-PAGES = [*sorted(PROJECT.glob("README*.md")), PROJECT / "schemas/README.md", *sorted(PROJECT.glob("docs/*.md"))]
+PAGES = [
+    *sorted(PROJECT.glob("README*.md")),
+    PROJECT / "schemas/README.md",
+    *sorted(PROJECT.glob("docs/*.md")),
+]
 
 
 def test_every_setting_is_documented_and_the_example_loads(tmp_path):
@@ -35,7 +39,16 @@ def test_links_lead_somewhere(page):
 
 
 @pytest.mark.parametrize(
-    "page", ["README.md", "docs/drought.md", "docs/soundings.md", "docs/typhoon.md", "docs/rainrate.md", "docs/humidity.md", "README.zh.md"]
+    "page",
+    [
+        "README.md",
+        "docs/drought.md",
+        "docs/soundings.md",
+        "docs/typhoon.md",
+        "docs/rainrate.md",
+        "docs/humidity.md",
+        "README.zh.md",
+    ],
 )
 def test_the_file_commands_shown_run(page, tmp_path):
     network_files(tmp_path)["history"].rename("days.csv")
@@ -43,7 +56,9 @@ def test_the_file_commands_shown_run(page, tmp_path):
     Path("Z9999.bin").write_bytes(radar.volume_bytes())
     write_csv(Path("minutes.csv"), one_minute_rows())
     text = (PROJECT / page).read_text().replace("\\\n", "")
-    commands = re.findall(r"^metstream ((?:drought|soundings|typhoon|rainrate|humidity) .*)", text, re.M)
+    commands = re.findall(
+        r"^metstream ((?:drought|soundings|typhoon|rainrate|humidity) .*)", text, re.M
+    )
     assert commands
     for command in commands:
         done = metstream(*shlex.split(command, comments=True), env={"METSTREAM_RAINRATE_MAPS": "."})
@@ -90,7 +105,10 @@ def test_the_array_examples_run(name, printed, capsys, tmp_path):
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_every_command_shown_is_one_that_the_product_accepts(page):
     for line in re.findall(r"^metstream (.*)", page.read_text().replace("\\\n", ""), re.M):
-        command, words = typer.main.get_command(app), shlex.split(re.split(r" [|>&]", line)[0], comments=True)
+        command, words = (
+            typer.main.get_command(app),
+            shlex.split(re.split(r" [|>&]", line)[0], comments=True),
+        )
         while hasattr(command, "commands"):
             at = next(at for at, word in enumerate(words) if word in command.commands)
             command, words = command.commands[words[at]], words[at + 1 :]
