@@ -35,6 +35,7 @@ schemas: .venv/ready
 
 bench: .venv/ready
 	$(BIN)/python benchmarks/packs.py
+	$(BIN)/python benchmarks/readers.py
 	$(BIN)/python benchmarks/slips.py
 	$(BIN)/python benchmarks/provisional.py
 

@@ -18,10 +18,13 @@ from metstream.formats.cells import parse_month
 from metstream.formats.soundings.temp.bulletin import read_temp
 from metstream.messages import topics
 from metstream.messages.contracts import asyncapi, json_schemas
+from metstream.messages.deliveries import DELIVERIES, DeliveryEntry
+from metstream.messages.drought import DroughtEvent
 from metstream.messages.observations import RainIntervals
 from metstream.messages.packs import DayRow, GaugeRow, Pack, Row, WetRow
 from metstream.messages.promotion import PromotionRow
 from metstream.messages.reference import HumidityCalibration
+from metstream.messages.signals import SeenRow, TickRow, TrialRow, signal_of
 from metstream.runtime.file_store import FileStore
 from metstream.runtime.records import Emission, Incoming, product_record
 from metstream.runtime.settings import Settings
@@ -102,6 +105,15 @@ def examples() -> dict[str, bytes]:
         "promotion/0", [PromotionRow("", 0, ARRIVAL_MS, "begin")]
     ).encode()
     minutes = [row._replace(arrival_ms=ARRIVAL_MS) for row in rows_of(radar.minutes(random))]
+    event = next(e for e in reversed(drought.emissions) if e.topic == DroughtEvent.topic)
+    signal = signal_of(*event._replace(arrival_ms=ARRIVAL_MS)[:6])
+    tick = TickRow("", 0, ARRIVAL_MS)
+    seen = SeenRow(station.station, 0, ARRIVAL_MS, ARRIVAL_MS // 3_600_000 * 3600, True)
+    for row in (signal, tick, seen, TrialRow("", 0, ARRIVAL_MS)):
+        pack = Pack("example/0", [row])
+        found[f"pack.{pack.kind}"] = pack.encode()
+    delivery = DeliveryEntry(webhook="duty-desk", event="subscribed", time_ms=ARRIVAL_MS)
+    found[DELIVERIES] = delivery.model_dump_json().encode()
     mistake = b'{"station": "SIM-HUBEI", "date": "2025-09-31", "rain_mm": 3.2}'
     emissions = [
         *inland.emissions,
@@ -111,6 +123,8 @@ def examples() -> dict[str, bytes]:
         *run_steps("typhoon", [*rows_of([*coast, *fixes]), *coastal], settings).emissions[::-1],
         *run_steps("rainrate", minutes, settings).emissions[:3],
         *run_steps("humidity", wet, settings).emissions,
+        *run_steps("alerts", [*rows_of([station]), signal], settings).emissions,
+        *run_steps("silence", [tick], settings).emissions,
         volume_example(profiles, settings),
         *pack_input([Incoming(topics.OBS_DAILY, 0, 17, ARRIVAL_MS, mistake)], settings).letters,
     ]

@@ -8,7 +8,7 @@ from metstream.messages.alerts import Ending, Hazard, Notice
 from metstream.messages.reference import Station
 from metstream.science.days import DAY_S, HOUR_S, DayBoundary, day_date, utc_time
 from metstream.science.drought.grades import GRADE_NAMES, GRADE_NAMES_ZH
-from metstream.science.provinces import _CHINESE
+from metstream.science.provinces import CHINESE_NAMES
 
 from .spells import Spell
 
@@ -99,7 +99,7 @@ def _area(place: Station | None) -> Text:
     en, zh = (f"{name} ({number})", f"{name}（{number}）") if name else (number, f"{number}站")
     if place.province:
         return Text(
-            f"{en}, {place.province}", f"{_CHINESE.get(place.province, place.province)} {zh}"
+            f"{en}, {place.province}", f"{CHINESE_NAMES.get(place.province, place.province)} {zh}"
         )
     return Text(en, zh)
 

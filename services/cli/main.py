@@ -5,9 +5,10 @@ import os
 import sys
 from importlib.metadata import version
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
+from typer.core import TyperGroup
 
 from metstream.errors import MetstreamError
 
@@ -23,7 +24,18 @@ from .typhoon import commands as typhoon_commands
 if TYPE_CHECKING:
     from metstream.formats.reading import ReadOptions
 
+
+class _Commands(TyperGroup):
+    def invoke(self, ctx: Any) -> Any:
+        try:
+            return super().invoke(ctx)
+        except BrokenPipeError:  # the reader has had enough, which is no fault
+            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # or exit flushes again
+            return None
+
+
 app = typer.Typer(
+    cls=_Commands,
     no_args_is_help=True,
     pretty_exceptions_enable=False,
     help="Soundings, drought, typhoons, rain rates and humidity from a weather network's streams.",
@@ -149,5 +161,3 @@ def main() -> None:
     except MetstreamError as error:
         print(f"metstream: {error}", file=sys.stderr)
         sys.exit(1)
-    except BrokenPipeError:
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # or exit flushes again

@@ -34,6 +34,10 @@ def _check_files(settings: Settings, services: Sequence[str]) -> None:
         from ..typhoon.regions import Regions
 
         Regions({}, settings)
+    if "alerts" in services:
+        from ..alerts.rules import load_rules
+
+        load_rules(settings.alerts_rules)
     if "rainrate" in services:
         from metstream.formats.rain_maps import find_maps
 

@@ -1,5 +1,6 @@
 """`status` and `health`."""
 
+import asyncio
 import json
 from typing import Any
 
@@ -16,6 +17,7 @@ from . import registry
 from .stream import Stream, on_stream
 
 _AWAIT_UP_S = 60
+_LOOKS = 10
 _WAITING = "Radar volumes waiting for a sounding near enough, or for their site: {:,}"
 
 
@@ -23,7 +25,13 @@ def run_status(wait: bool, as_json: bool) -> None:
     async def report(stream: Stream) -> dict[str, Any]:
         if wait:
             await stream.await_workers()
-            await stream.catch_up()
+            # A heartbeat can set out between catching up and looking.
+            for _ in range(_LOOKS):
+                await stream.catch_up()
+                found = await stream.status()
+                if found["gateway"] and not any(each["lag"] for each in found["services"]):
+                    return found
+                await asyncio.sleep(0.1)
         return await stream.status()
 
     settings = locate(load_settings(), _AWAIT_UP_S) if wait else locate(load_settings())

@@ -186,6 +186,7 @@ def test_rain_rates_and_humidity_agree_live_replayed_and_from_files(stream, tmp_
     assert stream.replayed_alike()["humidity.stations"] == 1286
 
     (fit, *_) = by_command("calibrate", "humidity")
+    stream.run("replay", "--into", f"{stream.namespace}-fit", "--services", "humidity", "--promote")
     (error,) = stream.latest("humidity.errors")
     assert fit["hours"] == 1286
     assert error["rmse_pct"] < fit["rmse"] < fit["paper_rmse"]

@@ -81,7 +81,7 @@ def test_sasl_over_tls_and_a_guarded_valkey_and_no_secret_is_shown(tmp_path, mon
 
         shown = [json.dumps(stream.status()), stream.log("intake"), stream.log("surface")]
         for name, value, cause in (
-            ("KAFKA_PASSWORD", "wrong-s3cret", "refuses the login"),
+            ("KAFKA_PASSWORD", "wrong-s3cret", "the login"),
             ("KAFKA_CA_FILE", "", "TLS and SASL"),
             ("REDIS_PASSWORD", "wrong-s3cret", "refuses the login"),
             ("REDIS", f"rediss://:{REDIS_PASSWORD}@{LOOPBACK}:1", "METSTREAM_REDIS_PASSWORD"),

@@ -132,6 +132,7 @@ def test_a_closed_pipe_ends_quietly(files):
         assert process.stdout.readline().startswith(b"{")
         process.stdout.close()
         assert b"Traceback" not in process.stderr.read()
+    assert process.returncode == 0
 
 
 def test_help_loads_no_science():

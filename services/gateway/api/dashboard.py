@@ -5,7 +5,7 @@ from functools import cache
 import msgspec
 from fastapi import APIRouter, Response
 
-from metstream.science.provinces import _CHINESE
+from metstream.science.provinces import CHINESE_NAMES
 
 from ..land import land_rings
 from .context import Context
@@ -50,4 +50,4 @@ def geography() -> Response:
 
 @cache
 def _geography() -> bytes:
-    return msgspec.json.encode({"land": land_rings(), "provinces": _CHINESE})
+    return msgspec.json.encode({"land": land_rings(), "provinces": CHINESE_NAMES})

@@ -12,9 +12,7 @@ from aiokafka.errors import (
     KafkaConnectionError,
     KafkaError,
     OffsetOutOfRangeError,
-    SaslAuthenticationFailed,
     TopicAlreadyExistsError,
-    UnsupportedSaslMechanismError,
     for_code,
 )
 
@@ -231,15 +229,13 @@ async def connect_kafka(
         stack.push_async_callback(admin.close)
         try:
             await admin.start()
-        except (SaslAuthenticationFailed, UnsupportedSaslMechanismError):
-            raise MetstreamError(
-                f"Kafka at {settings.kafka} refuses the login: check kafka_username, "
-                "kafka_password and kafka_sasl"
-            ) from None
         except (KafkaConnectionError, ValueError):
+            # The client gives one error for a wrong address, certificate or login.
+            cure = "and any settings for TLS and SASL, or run `metstream up`"
+            if settings.kafka_username:
+                cure = "and the login, and the settings for TLS and SASL"
             raise UnreachableError(
-                f"cannot reach Kafka at {settings.kafka}: check METSTREAM_KAFKA and any settings "
-                "for TLS and SASL, or run `metstream up`"
+                f"cannot reach Kafka at {settings.kafka}: check METSTREAM_KAFKA {cure}"
             ) from None
         producer = AIOKafkaProducer(
             **_connection(settings),

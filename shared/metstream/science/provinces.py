@@ -1,6 +1,6 @@
 """China's provinces, so that a Chinese and an English name mean the same region."""
 
-_CHINESE = {
+CHINESE_NAMES = {
     "Anhui": "安徽", "Beijing": "北京", "Chongqing": "重庆", "Fujian": "福建", "Gansu": "甘肃",
     "Guangdong": "广东", "Guangxi": "广西", "Guizhou": "贵州", "Hainan": "海南", "Hebei": "河北",
     "Heilongjiang": "黑龙江", "Henan": "河南", "Hong Kong": "香港", "Hubei": "湖北",
@@ -12,8 +12,8 @@ _CHINESE = {
 }  # fmt: skip
 
 _SPELLINGS = {
-    **{english.replace(" ", "").lower(): english for english in _CHINESE},
-    **{chinese: english for english, chinese in _CHINESE.items()},
+    **{english.replace(" ", "").lower(): english for english in CHINESE_NAMES},
+    **{chinese: english for english, chinese in CHINESE_NAMES.items()},
     "macau": "Macao",
     "neimenggu": "Inner Mongolia",
     "neimongol": "Inner Mongolia",
