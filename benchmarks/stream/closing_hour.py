@@ -43,7 +43,9 @@ async def closing_hour(servers: Settings, stations: int, runs: int) -> None:
         for run in range(runs):
             hours = [
                 Outgoing(topics.OBS_HOURLY, partition_of(key.decode(), count), key, value)
-                for key, value in network.records(stations, network.hour_ends_s(1)[-1:], False, run)
+                for key, value in network.records(
+                    stations, network.hour_ends_s(1)[-1:], False, run + 1
+                )
             ]
             before, started = await rig.kafka.end_offsets(_PRODUCTS), time.perf_counter()
             await rig.kafka.send(hours)

@@ -31,13 +31,13 @@ def hour_ends_s(days: int) -> range:
     return range(BOUNDARY.end_s(LAST_DAY - days) + HOUR_S, BOUNDARY.end_s(LAST_DAY) + 1, HOUR_S)
 
 
-def hour_of_network(stations: list[str], time_s: int, seed: int = 0) -> list[object]:
+def hour_of_network(stations: list[str], time_s: int, more_rain_mm: float = 0) -> list[object]:
     """A station's values do not depend on how many stations follow it."""
     count = len(stations)
     lat, lon = np.random.default_rng(0).uniform((20, 100), (45, 122), (count, 2)).round(4).T
-    noise = np.random.default_rng([time_s, seed]).random((count, 8)).T
+    noise = np.random.default_rng(time_s).random((count, 8)).T
     warmth = 15 + 5 * np.sin(2 * np.pi * time_s / 86_400) + 3 * noise[0]
-    rain_mm = (noise[1] < 0.1) * -2 * np.log(1 - noise[2])
+    rain_mm = (noise[1] < 0.1) * -2 * np.log(1 - noise[2]) + more_rain_mm
     wind_ms, humidity_pct = 6 * noise[3], (50 + 50 * noise[4]).round()
     weather = (rain_mm, warmth, warmth - 8 * noise[5], humidity_pct, wind_ms)
     values = np.round([*weather, wind_ms + 3 * noise[6], 995 + 9 * noise[7]], 1) + 0.0
@@ -45,11 +45,13 @@ def hour_of_network(stations: list[str], time_s: int, seed: int = 0) -> list[obj
     return list(map(_Hour, stations, when, lat.tolist(), lon.tolist(), *values.tolist()))
 
 
-def records(stations: int, times_s: range, bulletins: bool, seed: int = 0) -> Iterator[Record]:
+def records(
+    stations: int, times_s: range, bulletins: bool, more_rain_mm: float = 0
+) -> Iterator[Record]:
     """In order of time, keyed by station or by centre."""
     ids, encode = names(stations), msgspec.json.Encoder().encode
     for time_s in times_s:
-        hours = hour_of_network(ids, time_s, seed)
+        hours = hour_of_network(ids, time_s, more_rain_mm)
         if bulletins:
             for first in range(0, stations, BULLETIN_STATIONS):
                 yield b"centre-%d" % first, encode(hours[first : first + BULLETIN_STATIONS])
