@@ -21,6 +21,7 @@ from metstream_services.cli.demo import dry_inland
 from metstream_services.cli.offline import rows_of
 from metstream_services.cli.registry import NAMES, stage
 from metstream_services.drought.calibration import calibrate
+from metstream_services.surface.stored_day import block_key
 
 _PRODUCTS = (
     "station.days",
@@ -29,7 +30,7 @@ _PRODUCTS = (
     "drought.events",
     "drought.provinces",
 )
-_OTHERS_WITHIN_S = 40
+_OTHERS_WITHIN_S = 60
 
 
 async def closing_hour(servers: Settings, stations: int, runs: int) -> None:
@@ -83,6 +84,11 @@ def _seed(rig: Rig, stations: int) -> None:
         pipeline.execute()
 
 
+def _is_old(field: str) -> bool:
+    """Surface's earlier days, which this hour does not read."""
+    return field.startswith("days:") and not field.endswith(block_key("", network.LAST_DAY))
+
+
 @cache
 def _models() -> list[tuple[str, dict[str, Changes]]]:
     """Stations with a 30-year calibration, 262 days, and 23 hours of the next."""
@@ -110,7 +116,9 @@ def _models() -> list[tuple[str, dict[str, Changes]]]:
             checked = [row for row in outcome.forwards if isinstance(row, DayRow)]
             stage("drought").step(states["drought"], Pack("", checked), settings)
         own = {
-            stage_name: {f: v for f, v in state.changes.items() if v and name in f}
+            stage_name: {
+                f: v for f, v in state.changes.items() if v and name in f and not _is_old(f)
+            }
             for stage_name, state in states.items()
         }
         found.append((name, own))

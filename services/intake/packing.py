@@ -9,10 +9,11 @@ from operator import attrgetter
 
 import numpy as np
 
+from metstream.collector import collector_paused
 from metstream.errors import InputError
 from metstream.formats.hourly_json import read_hours
 from metstream.messages import topics
-from metstream.messages.hours import HourColumns
+from metstream.messages.hours import HourColumns, columns_of
 from metstream.messages.observations import RadarVolume
 from metstream.messages.packs import (
     CalibrationRow,
@@ -68,6 +69,7 @@ class Packed:
     letters: list[Emission] = field(default_factory=list)
 
 
+@collector_paused()
 def pack_input(records: Iterable[Incoming], settings: Settings) -> Packed:
     """One pack for each source partition and type of row, with reference data first."""
     packed = Packed()
@@ -76,7 +78,7 @@ def pack_input(records: Iterable[Incoming], settings: Settings) -> Packed:
     for (topic, partition), run in groupby(records, attrgetter("topic", "partition")):
         origin, left = f"{topic}/{partition}", list(run)
         if topic == topics.OBS_HOURLY:
-            _, _, offsets, arrivals_ms, values, _ = zip(*left, strict=True)
+            _, _, offsets, arrivals_ms, values, _ = columns_of(left)
             columns, in_doubt = read_hours(values, offsets, arrivals_ms)
             left = [left[index] for index in in_doubt]
             if columns:

@@ -4,6 +4,7 @@ import base64
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import repeat
+from operator import itemgetter
 from typing import Any, NamedTuple, TypeVar, overload
 
 import numpy as np
@@ -48,6 +49,11 @@ def rows_from(row_type: type[RowT], *columns: Iterable[Any]) -> list[RowT]:
     return list(map(tuple.__new__, repeat(row_type), zip(*columns, strict=False)))
 
 
+def columns_of(rows: Sequence[tuple[Any, ...]]) -> list[list[Any]]:
+    """As `zip(*rows)`, whose iterator for each row would keep the cycle collector busy."""
+    return [list(map(itemgetter(field), rows)) for field in range(len(rows[0]))]
+
+
 def or_none(values: Floats) -> list[Any]:
     """As a list, with None for NaN."""
     gaps = np.isnan(values)
@@ -69,7 +75,7 @@ class HourColumns(Sequence[HourRow]):
     def of(cls, rows: Sequence[Any]) -> "HourColumns":
         if isinstance(rows, HourColumns):
             return rows
-        columns = dict(zip(HourRow._fields, zip(*rows, strict=True), strict=True))
+        columns = dict(zip(HourRow._fields, columns_of(rows), strict=True))
         seq, time_s = (np.array(columns[name], np.int64) for name in ("seq", "time_s"))
         values = np.array([columns[name] for name in VALUES], np.float64)
         return cls(*coded_names(columns["station"]), seq, time_s, values)

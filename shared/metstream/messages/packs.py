@@ -21,7 +21,7 @@ from metstream.science.days import DAY_S
 
 from .fields import describe
 from .hours import ROW_BITS as ROW_BITS
-from .hours import HourColumns, rows_from
+from .hours import HourColumns, columns_of, rows_from
 from .hours import HourRow as HourRow
 from .observations import RadarVolume, SoundingObservation
 from .partitions import partition_of
@@ -302,7 +302,7 @@ class Pack:
         header = {"format": 1, "kind": self.kind, "origin": self.origin}
         if self.kind == "hours" and len(self.rows) >= _LEAST_CODED_HOURS:
             return to_json(header | {"format": 2} | HourColumns.of(self.rows).to_wire())
-        columns = zip(ROW_TYPES[self.kind]._fields, zip(*self.rows, strict=True), strict=True)
+        columns = zip(ROW_TYPES[self.kind]._fields, columns_of(list(self.rows)), strict=True)
         return (_plain_json if self.kind in _PLAIN_KINDS else to_json)(header | dict(columns))
 
 

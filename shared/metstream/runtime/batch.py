@@ -10,9 +10,10 @@ import numpy as np
 from pydantic_core import to_json
 from redis.exceptions import RedisError
 
+from metstream.collector import collector_paused
 from metstream.errors import InputError, MetstreamError
 from metstream.messages.alert_topics import PACKS_ALERTS
-from metstream.messages.hours import HourColumns, rows_from
+from metstream.messages.hours import HourColumns, columns_of, rows_from
 from metstream.messages.packs import Pack, Row, decode_pack, sequence_number
 from metstream.messages.signals import SIGNALLING_TOPICS, SignalRow, signal_of
 
@@ -58,6 +59,7 @@ def run_packs(
     return _collect(service, state, steps)
 
 
+@collector_paused()
 def _collect(
     service: Service, state: State, steps: Iterable[tuple[Incoming, Outcome]]
 ) -> BatchResult:
@@ -83,7 +85,7 @@ def _collect(
 
 
 def _numbered(rows: list[Row], first_seq: int) -> list[Row]:
-    keys, _, *rest = zip(*rows, strict=True)
+    keys, _, *rest = columns_of(rows)
     return rows_from(type(rows[0]), keys, count(first_seq), *rest)
 
 

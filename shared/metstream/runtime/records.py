@@ -19,7 +19,8 @@ from metstream.science.days import DAY_S, utc_time
 MAX_RECORD_BYTES = 16 * 2**20
 ARCHIVE_AFTER_S = 3 * DAY_S
 _PACK_ROWS = 5000
-_PACK_HOURS = 20_000
+# Hours are small. For each day, drought holds a station's whole state in memory.
+_PACK_ROWS_BY_KIND = {"hours": 20_000, "days": 2000}
 _PACK_BYTES = 900_000
 _FIXED_HEADERS = (("content-type", JSON_TYPE.encode()), ("ce_specversion", b"1.0"))
 
@@ -125,8 +126,9 @@ def _by_partition(rows: Sequence[Row], count: int) -> Mapping[int, Sequence[Row]
 
 
 def _encode_in_pieces(origin: str, rows: Sequence[Row]) -> Iterator[bytes]:
-    if len(rows) <= (_PACK_HOURS if isinstance(rows, HourColumns) else _PACK_ROWS):
-        value = Pack(origin, rows).encode()
+    pack = Pack(origin, rows)
+    if len(rows) <= _PACK_ROWS_BY_KIND.get(pack.kind, _PACK_ROWS):
+        value = pack.encode()
         if len(value) <= _PACK_BYTES or len(rows) == 1:
             yield value
             return
