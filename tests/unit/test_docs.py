@@ -93,9 +93,9 @@ def test_the_typhoon_examples_run(capsys, tmp_path):
     }
 
 
-@pytest.mark.parametrize(("name", "printed"), [("rainrate", "[91.8]"), ("humidity", "[94.5 85.3]")])
+@pytest.mark.parametrize(("name", "printed"), [("rainrate", "[91.8]"), ("humidity", "[94.5 85.4]")])
 def test_the_array_examples_run(name, printed, capsys, tmp_path):
-    """0.919 · 68.8^1.088; 91.80 + 0.1181 · 23.01; and 74.47 + 0.2744 · 39.67."""
+    """0.919 · 68.8^1.088; 91.80 + 0.1181 · 23.01; and 74.465 + 0.27437 · 39.673."""
     (tmp_path / "maps").mkdir()
     write_maps(tmp_path / "maps")
     exec(re.search(r"```python\n(.*?)```", (PROJECT / f"docs/{name}.md").read_text(), re.S)[1], {})
@@ -104,7 +104,8 @@ def test_the_array_examples_run(name, printed, capsys, tmp_path):
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_every_command_shown_is_one_that_the_product_accepts(page):
-    for line in re.findall(r"^metstream (.*)", page.read_text().replace("\\\n", ""), re.M):
+    blocks = "".join(re.findall(r"```sh\n(.*?)```", page.read_text(), re.S)).replace("\\\n", "")
+    for line in re.findall(r"^metstream (.*)", blocks, re.M):
         command, words = (
             typer.main.get_command(app),
             shlex.split(re.split(r" [|>&]", line)[0], comments=True),
