@@ -104,7 +104,7 @@ def test_jtwcs_storms_find_their_best_tracks_by_time_and_place():
     }
 
 
-def test_in_fa_and_chanthu_live_end_as_a_clean_run_on_the_best_track(up, tmp_path):
+def test_in_fa_and_chanthu_live_end_as_a_clean_run_on_the_best_track(served, tmp_path):
     def in_a_storm(line):
         return (
             "2021-07-18" <= line[:10] <= "2021-07-28" or "2021-09-09" <= line[:10] <= "2021-09-18"
@@ -117,20 +117,22 @@ def test_in_fa_and_chanthu_live_end_as_a_clean_run_on_the_best_track(up, tmp_pat
     for number in ("202106", "202114"):
         for fix in messages(f"tracks/realtime/istrongcloud_{number}.json"):
             by_time[fix.time, "obs.tracks"].append(as_json(fix))
-    up.send_in_turn([(topic, by_time[time, topic]) for time, topic in sorted(by_time)])
-    up.status("--wait")
-    assert [storm["storm"] for storm in contents(up.latest("typhoon.storms"))] == [
+    served.send_in_turn([(topic, by_time[time, topic]) for time, topic in sorted(by_time)])
+    served.status("--wait")
+    assert [storm["storm"] for storm in contents(served.latest("typhoon.storms"))] == [
         "202106",
         "202114",
     ]
-    assert any(b'"provisional":true' in record.value for record in up.records("typhoon.indices"))
+    assert any(
+        b'"provisional":true' in record.value for record in served.records("typhoon.indices")
+    )
 
     best = FOLDER / "tracks/cma/CH2021BST.txt"
-    up.run("ingest", best, "--wait")
+    served.run("ingest", best, "--wait")
     for topic, flags in {"days": ["--days"], "storms": ["--storms"], "indices": []}.items():
         clean = json_lines(metstream("typhoon", hours_file, "--tracks", best, *flags))
-        assert contents(up.latest(f"typhoon.{topic}")) == clean
-    storms = {storm["name"]: storm for storm in contents(up.latest("typhoon.storms"))}
+        assert contents(served.latest(f"typhoon.{topic}")) == clean
+    storms = {storm["name"]: storm for storm in contents(served.latest("typhoon.storms"))}
     assert list(storms["In-fa"]["peak_rain"].values()) == [283, "466930", "2021-07-24"]
     assert list(storms["Chanthu"]["peak_wind"].values()) == [36.5, "467620", "2021-09-11"]
 

@@ -249,3 +249,34 @@ def test_a_worker_stops_if_the_packs_that_it_needs_are_gone(stream):
     stream.delete_first("packs.surface")
     assert stream.serve("surface").wait(60) == 1
     assert "are gone from Kafka" in stream.log("surface")
+
+
+@pytest.mark.parametrize(
+    ("actions", "expected"),
+    [
+        ("switch", "ab"),
+        ("begin c switch", "c"),
+        ("switch begin c", "ab"),
+        ("switch begin c switch", "c"),
+        ("begin c", "L"),
+    ],
+)
+def test_staged_state_takes_over_whole_wherever_a_batch_ends(servers, actions, expected):
+    settings = servers.model_copy(update={"namespace": actions.replace(" ", "-")})
+    with Redis.from_url(servers.redis) as redis:
+        store = PartitionStore(redis, settings, "stage", 0)
+        for offset, batch in enumerate(("begin a", f"b {actions}")):
+            state = store.state()
+            state.changes |= {} if offset else {"L": b"live"}
+            for action in batch.split():
+                if action == "begin":
+                    state.restage()
+                elif action == "switch":
+                    state.switch(keep=[])
+                else:
+                    state.staged[action] = b"replayed"
+            assert store.commit(offset, Progress(offset + 1, partitions=1), state, [])
+        assert (
+            b"".join(sorted(redis.hkeys(f"{{{settings.namespace}:stage:0}}:state"))).decode()
+            == expected
+        )

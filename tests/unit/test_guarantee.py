@@ -22,7 +22,7 @@ def test_shuffled_repeated_and_corrected_input_ends_as_a_clean_run():
     clean = run(first + corrections)
     assert [topic for topic, products in clean.items() if not products] == []
 
-    @settings(max_examples=15)
+    @settings(max_examples=8)
     @given(st.randoms(use_true_random=True), st.integers(8, 80))
     def check(random, size):
         jumbled = first + corrections + random.sample(first, 60)

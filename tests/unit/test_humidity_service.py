@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 import xarray
 
+from metstream.errors import UnreachableError
 from metstream.runtime.file_store import FileStore
 from metstream_services.cli.demo import ascents, radar
 from support import scenario
@@ -195,3 +196,11 @@ def test_an_fsspec_store_and_the_command_give_the_same_file(tmp_path):
         cell = grid.sel(x=20_000, y=60_000, z=3000).squeeze()
         assert float(cell.reflectivity) == pytest.approx(45 - 2900 / 300, abs=0.7)
         assert float(cell.relative_humidity) == 100
+
+
+def test_a_store_that_is_away_is_an_outage_and_no_dead_letter(tmp_path):
+    pipeline = Pipeline(store=str(tmp_path / "not mounted"))
+    pipeline.send("reference", [as_json(radar.RADAR), as_json(radar.SONDE)])
+    pipeline.send("obs.soundings", temp(), TEMP_HEADERS)
+    with pytest.raises(UnreachableError, match="cannot use the store"):
+        pipeline.send("obs.radar", VOLUME)

@@ -17,6 +17,7 @@ class FileStore:
 
     def __init__(self, settings: Settings) -> None:
         root = (settings.store or str(settings.home / "store")).removeprefix("file://")
+        self._is_named = settings.store is not None
         self._is_local = "://" not in root
         self._root = str(Path(root).expanduser().absolute()) if self._is_local else root.rstrip("/")
 
@@ -33,8 +34,8 @@ class FileStore:
         files, path = self._locate(reference)
         try:
             if not files.isfile(path):
-                if self._is_local and not Path(self._root).is_dir():
-                    raise OSError("its folder does not exist")
+                if self._is_named and self._is_local and not Path(self._root).is_dir():
+                    raise OSError("its folder does not exist")  # it may not be mounted
                 raise InputError(f"reference: the store has no file {reference!r}")
             with files.open(path, "rb") as file:
                 data: bytes = file.read(MAX_FILE_BYTES + 1)

@@ -86,7 +86,8 @@ class State:
         self.changes[table.field(key)] = None
 
     def restage(self) -> None:
-        self.staged, self.restaged, self._load_staged = {}, True, _nothing
+        self.staged, self._load_staged = {}, _nothing
+        self.restaged |= not self.switched  # a switch has used up what the store had staged
 
     def switch(self, keep: Sequence[str]) -> None:
         """Make the staged state the state, but for the fields to keep."""
@@ -94,7 +95,9 @@ class State:
         known = dict(zip(unread, self._load(unread), strict=True)) if unread else {}
         known |= self._loaded | self.changes
         self.changes = self.staged | {field: known[field] for field in keep}
-        self._load, self._loaded, self.staged, self.switched = self._load_staged, {}, {}, True
+        self.restaged |= self.switched
+        self._load, self._loaded, self.switched = self._load_staged, {}, True
+        self.staged, self._load_staged = {}, _nothing
 
     def _holds(self, field: str) -> bool:
         return field in self.changes or field in self._loaded
