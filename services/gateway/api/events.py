@@ -3,7 +3,7 @@
 import asyncio
 import re
 import time
-from collections.abc import AsyncIterator, Sequence
+from collections.abc import AsyncIterator, Mapping, Sequence
 from contextlib import suppress
 from enum import StrEnum
 from typing import Annotated, Any, Literal
@@ -66,7 +66,7 @@ class _Subscription(_EventStream):
         yield f"retry: 2000\nid: {event_id(self._offsets)}\n\n".encode()
         sent_at = time.monotonic()
         with suppress(KafkaError):  # the client comes back with its last id
-            while not self._gateway.stop.is_set() and not self._has_ended():
+            while not self._gateway.stop.is_set() and not await self._has_ended(places):
                 fetched = await self._consumer.getmany(timeout_ms=500, max_records=500)
                 text = b"".join(
                     self._event(places[at], record)
@@ -77,8 +77,11 @@ class _Subscription(_EventStream):
                     yield text or b": alive\n\n"
                     sent_at = time.monotonic()
 
-    def _has_ended(self) -> bool:
-        return bool(self._end and all(self._offsets[at] >= end for at, end in self._end.items()))
+    async def _has_ended(self, places: Mapping[Any, tuple[str, int]]) -> bool:
+        if self._end is None:
+            return False
+        position = self._consumer.position
+        return all([await position(at) >= self._end[place] for at, place in places.items()])
 
     def _event(self, place: tuple[str, int], record: Any) -> bytes:
         self._offsets[place] = record.offset + 1

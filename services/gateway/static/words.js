@@ -51,6 +51,7 @@ export const WORDS = {
   coasts: ["Coasts: Natural Earth", "海岸线：Natural Earth"],
 
   newestDay: ["Newest day", "最新日期"],
+  upTo: ["Up to {0}", "截至 {0}"],
   rain: ["Rain", "降水"],
   trace: ["trace", "微量"],
   rainMm: ["Rain, mm", "降水（毫米）"],
@@ -64,6 +65,7 @@ export const WORDS = {
   spi150: ["Rain, 150 days", "150 天降水"],
   seasonFactor: ["Season factor Ka {0}", "季节调节系数 Ka {0}"],
   borrowed: ["Uses the climate of {0}", "借用 {0} 的气候参数"],
+  whyMissing: ["Why values are missing", "缺值原因"],
   outlook: ["Outlook", "展望"],
   toLift: ["Rain tomorrow to ease it by a grade", "明日减轻一级所需降水"],
   toEnd: ["Rain tomorrow to end the drought", "明日解除干旱所需降水"],
@@ -91,8 +93,8 @@ export const WORDS = {
   typhoonDays: ["Typhoon days", "台风影响日"],
   rainRates: ["One-minute rain rates, ITU-R P.837", "一分钟雨强（ITU-R P.837）"],
   percentOfTime: ["% of time", "时间百分比"],
-  source: ["Source", "来源"],
-  gauge: ["Gauge", "雨量计"],
+  rate_gauge: ["Gauge, mm/h", "雨量计（毫米/小时）"],
+  rate_map: ["ITU map, mm/h", "ITU 分布图（毫米/小时）"],
 
   noSoundings: ["No ascent has arrived yet.", "尚未收到探空资料。"],
   ascent: ["Ascent", "探空时次"],

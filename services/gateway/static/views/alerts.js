@@ -2,13 +2,19 @@
 import { get } from "../api.js";
 import { GRADES } from "../colours.js";
 import {
-  badge, card, choices, dotted, empty, h, link, marks, put, small, stationLink, utc,
+  badge, card, choices, dotted, empty, h, link, marks, put, small, utc,
 } from "../dom.js";
 import { inLanguage, t } from "../language.js";
 
 const SEVERITIES = ["Minor", "Moderate", "Severe", "Extreme"];
 const HAZARDS = ["drought", "typhoon", "rain", "sounding", "silence"];
-const PAGE = 20;
+const PAGE = 10;
+
+/** Live before archive, then by severity. */
+export function gravest(alerts, count) {
+  const weight = (alert) => 10 * (alert.mode === "live") + SEVERITIES.indexOf(alert.severity);
+  return alerts.toSorted((a, b) => weight(b) - weight(a)).slice(0, count);
+}
 
 export function alertItem(alert, isBrief = false) {
   const rank = SEVERITIES.indexOf(alert.severity);
@@ -23,7 +29,7 @@ export function alertItem(alert, isBrief = false) {
     !isBrief && [
       h("p", {}, inLanguage(alert, "description")),
       small(dotted(t("since", utc(alert.onset)), " "),
-        alert.station && [stationLink(alert.station), " · "],
+        alert.station && [link(page, { id: alert.station }, alert.station), " · "],
         h("a", { href: `alerts/${encodeURIComponent(alert.id)}.cap` }, "CAP")),
     ]);
 }

@@ -17,7 +17,7 @@ export default function healthView(root) {
       h("div", { class: "title" }, h("h1", {}, t("networkHealth")),
         health.network_silent && badge(t("networkSilent"), "bad")),
       h("div", { class: "tiles" },
-        tile(t("stations"), figure(health.stations), `${t("newestDay")} ${health.newest_day ?? "–"}`),
+        tile(t("stations"), figure(health.stations), health.newest_day && t("upTo", health.newest_day)),
         tile(t("lag"), figure(sum(services.map(({ lag }) => lag))), t("lagNote")),
         tile(t("silent"), figure(health.silent), t("silentNote")),
         tile(t("deadLetters"), figure(health.dead_letters), t("deadNote"))),

@@ -7,7 +7,7 @@ import {
 } from "../dom.js";
 import { t } from "../language.js";
 import { StationLayer } from "../station-layer.js";
-import { alertItem } from "./alerts.js";
+import { alertItem, gravest } from "./alerts.js";
 
 const CHINA = [[18, 98], [45, 128]];
 const TOPICS = [
@@ -76,17 +76,17 @@ export default function mapView(root, query) {
     const points = storm ? [] : middle(sites);
     const bounds = L.latLngBounds(points).extend(tracks.getBounds());
     if (kept.place && !storm) map.setView(...kept.place, { animate: false });
-    else if (bounds.isValid()) map.fitBounds(bounds, { padding: map.getSize().divideBy(16), maxZoom: 7, animate: false });
+    else if (bounds.isValid()) map.fitBounds(bounds, { padding: map.getSize().divideBy(24), maxZoom: 7, animate: false });
     isPlaced = bounds.isValid();
   }
 
   async function refresh() {
     const [known, knownSites, isFirst] = [kept.version, kept.sites, !data];
     const [fresh, open, { land }] = await Promise.all([
-      get("dashboard/map", { known, storm }), items("alerts", { archive: true, limit: 3 }), geography(),
+      get("dashboard/map", { known, storm }), items("alerts", { archive: true, limit: 100 }), geography(),
     ]);
     if (isClosed) return;
-    [data, alerts, stormMm] = [fresh, open, new Map(fresh.storm_mm)];
+    [data, alerts, stormMm] = [fresh, gravest(open, 3), new Map(fresh.storm_mm)];
     if (isFirst) drawLand(map, land);
     Object.assign(kept, { version: data.version, sites: data.sites ?? knownSites });
     if (sites !== kept.sites) stations.setSites((sites = kept.sites));

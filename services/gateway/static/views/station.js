@@ -8,7 +8,7 @@ import {
 import { regionName, t } from "../language.js";
 import { alertItem } from "./alerts.js";
 
-const DAYS_SHOWN = 150;
+const [LEAST_DAYS, MOST_DAYS] = [14, 150];
 const PARTS = ["spiw60", "mi30", "spi90", "spi150"];
 const DASHES = [[], [], [7, 4], [2, 3]];
 const SERIES = ["station.days", "drought.daily", "drought.events", "typhoon.days", "rain.statistics"];
@@ -29,7 +29,8 @@ export default function stationView(root, query) {
     charts.clear();
     if (!site) return put(root, h("h1", {}, station), card(null, empty(t("nothingFound"))));
     const [day, index] = [days.at(-1), drought.at(-1)];
-    const chart = chartMaker(charts, [day, index]);
+    const chart = chartMaker(charts, [...days, ...drought]);
+    const hasIndex = drought.some((each) => each.mci != null);
     const csv = `products/station.days/series?${new URLSearchParams({ station, format: "csv" })}`;
     return put(root,
       h("div", { class: "title" },
@@ -38,10 +39,10 @@ export default function stationView(root, query) {
         day && marks(day),
         ascents.length > 0 && link("soundings", { id: site.station }, t("soundings")),
         day && h("a", { href: csv, download: "days.csv" }, "CSV")),
-      day && tiles(day, index),
+      day && tiles(day, hasIndex && index),
       h("div", { class: "columns wide-first" },
         h("div", { class: "stack" },
-          index && droughtCharts(chart, drought),
+          hasIndex && droughtCharts(chart, drought),
           day ? weatherCharts(chart, days) : card(null, empty(t("noDays")))),
         h("div", { class: "stack" },
           day && outlookCard(index),
@@ -49,7 +50,7 @@ export default function stationView(root, query) {
           events.length > 0 && eventsCard(events),
           typhoonDays.length > 0 && typhoonCard(typhoonDays),
           day && daysCard(days),
-          rates.length > 0 && ratesCard(rates))));
+          ratesCard(rates))));
   }
 
   const topics = ["reference", "alerts", "soundings.qc", ...SERIES];
@@ -57,9 +58,11 @@ export default function stationView(root, query) {
 }
 
 /** Charts on one axis of days, on which a missing day is a gap. */
-function chartMaker(charts, newest) {
-  const last = Math.max(...newest.filter(Boolean).map((record) => dayNumber(record.date)));
-  const xs = Array.from({ length: DAYS_SHOWN }, (_, n) => last - DAYS_SHOWN + 1 + n);
+function chartMaker(charts, all) {
+  const days = all.map((record) => dayNumber(record.date));
+  const last = Math.max(...days);
+  const length = Math.min(Math.max(last - Math.min(...days) + 1, LEAST_DAYS), MOST_DAYS);
+  const xs = Array.from({ length }, (_, n) => last - length + 1 + n);
   return (records, fields, lines, options) => {
     const byDay = new Map(records.map((record) => [dayNumber(record.date), record]));
     const ys = fields.map((field) => xs.map((x) => byDay.get(x)?.[field] ?? null));
@@ -68,8 +71,8 @@ function chartMaker(charts, newest) {
 }
 
 function tiles(day, index) {
-  const grade = index?.grade ? gradeKey(index.grade) : t(index?.ka === 0 ? "notAssessed" : "grade0");
-  const pet = index?.pet30_mm != null && t("pet30", figure(index.pet30_mm, 0, "mm"));
+  const grade = index.grade ? gradeKey(index.grade) : t(index.ka === 0 ? "notAssessed" : "grade0");
+  const pet = index.pet30_mm != null && t("pet30", figure(index.pet30_mm, 0, "mm"));
   return h("div", { class: "tiles" },
     index && tile(t("droughtGrade"), grade, index.date),
     index && tile("MCI", figure(index.mci, 2), t("seasonFactor", figure(index.ka, 2))),
@@ -111,9 +114,10 @@ function outlookCard(index) {
       row("toLift", figure(outlook.rain_to_lift_mm, 1, "mm")),
       row("toEnd", figure(outlook.rain_to_end_mm, 1, "mm")),
       row("afterDry", dotted(after && t(`grade${after}`), `MCI ${figure(outlook.mci_after_10_dry_days, 2)}`))),
-    h("p", {}, small(t(outlook ? "notForecast" : "noOutlook"))),
+    h("p", {}, small(t(outlook ? "notForecast" : index.mci == null ? "noDrought" : "noOutlook"))),
     lender && h("p", {}, small(t("borrowed", lender))),
-    [...new Set(Object.values(reasons))].map((reason) => h("p", {}, small(reason))));
+    Object.keys(reasons).length > 0 && h("details", {}, h("summary", {}, small(t("whyMissing"))),
+      Object.entries(reasons).map(([name, why]) => h("p", {}, small(h("code", {}, name), `: ${why}`)))));
 }
 
 const eventsCard = (events) => card(t("droughtEvents"), table([
@@ -143,8 +147,13 @@ function daysCard(days) {
   ], days.toReversed()));
 }
 
-const ratesCard = (rates) => card(t("rainRates"), table([
-  [t("source"), (rate) => t(rate.source)],
-  [t("percentOfTime"), (rate) => rate.percent, "number"],
-  ["mm/h", (rate) => figure(rate.rate_mm_h, 1), "number"],
-], rates));
+function ratesCard(rates) {
+  const known = rates.filter((rate) => rate.rate_mm_h != null);
+  const distinct = (field) => [...new Set(known.map((rate) => rate[field]))];
+  const cell = (source) => (percent) =>
+    figure(known.find((rate) => rate.source === source && rate.percent === percent)?.rate_mm_h, 1);
+  return known.length > 0 && card(t("rainRates"), table([
+    [t("percentOfTime"), String],
+    ...distinct("source").map((source) => [t(`rate_${source}`), cell(source), "number"]),
+  ], distinct("percent")));
+}
