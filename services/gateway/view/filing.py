@@ -38,6 +38,7 @@ KEEP = {
     LETTERS: 50,
 }
 _PAYLOAD_CHARACTERS = 500
+_CALIBRATION_KEY = re.compile(rb"[a-z]+-calibration/")
 _NOT_DIGITS = re.compile(r"\D")
 
 
@@ -65,6 +66,8 @@ def file_records(topic: str, records: Sequence[Any], kafka: Kafka) -> list[Serie
     keep = KEEP.get(topic, kafka.settings.gateway_keep_days)
     found: dict[str, dict[str, Entry]] = {}
     for record in records:
+        if topic == REFERENCE and _CALIBRATION_KEY.match(record.key or b""):
+            continue  # large, and not shown
         try:
             filed = (
                 list(_inputs(kafka.incoming(record), kafka))
