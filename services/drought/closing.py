@@ -62,10 +62,7 @@ def _new_sums(turns: Sequence[Turn], days: WindowWeather) -> dict[int, Floats]:
     """By turn: of the closed months that have changed, have a day, and are whole in the window."""
     # The month of the newest day may have closed without changing.
     changed, kept, newest = np.array(
-        [
-            (min(t.first_changed, t.newest_before + 1), t.oldest_kept, t.window.newest_day)
-            for t in turns
-        ]
+        [(min(t.first_changed, t.newest_before + 1), t.oldest_kept, t.newest) for t in turns]
     ).T
     firsts = np.maximum(month_number(changed), month_number(kept - 1) + 1)
     firsts = np.maximum(firsts, month_number(np.array([t.window.first_day for t in turns])))

@@ -76,7 +76,7 @@ def _take_turns(state: State, turns: Sequence[Turn], settings: Settings) -> None
     days, climate = WindowWeather(windows, settings), StoredClimates([turn.fit for turn in turns])
 
     firsts = np.array([max(turn.first_due, turn.window.first_day) for turn in turns])
-    due_days = np.array([window.newest_day for window in windows]) - firsts + 1
+    due_days = np.array([turn.newest for turn in turns]) - firsts + 1
     lead, rain_only = LONGEST_WINDOW_DAYS - 1, LONGEST_WINDOW_DAYS - len(DAYS_30)
     weather, present = days.read(np.arange(len(turns)), firsts - lead, due_days + lead, rain_only)
     _, ends = runs((due_days + lead).cumsum() - due_days, due_days)

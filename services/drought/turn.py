@@ -1,8 +1,10 @@
 """One station's turn in a step: what it has sent, against what it has to send now."""
 
 from collections.abc import Iterable, Sequence
-from math import isnan
+from functools import lru_cache
 from typing import NamedTuple
+
+import numpy as np
 
 from metstream.messages.drought import DroughtDay, DroughtEvent
 from metstream.messages.packs import DayRow, GradeRow
@@ -12,6 +14,7 @@ from metstream.runtime.step import Outcome
 from metstream.science.days import DAY_S, day_date
 from metstream.science.drought.events import Event, EventRule, follow, is_event
 from metstream.science.drought.grades import NO_DROUGHT, grade_limits
+from metstream.science.drought.months import month_number
 from metstream.science.drought.windows import LONGEST_WINDOW_DAYS
 
 from .daily import Day, Sources
@@ -19,6 +22,11 @@ from .stored_fit import StoredFit
 from .window import SENT_DAY, Checkpoint, Listing, Window
 
 _MCI_LIMITS = grade_limits("mci")
+
+
+@lru_cache(maxsize=16)
+def _month_number(day: int) -> int:
+    return int(month_number(np.array(day)))
 
 
 class Rules(NamedTuple):
@@ -46,6 +54,7 @@ class Turn:
         self._arrival_ms, self._rules, self._outcome = arrival_ms, rules, outcome
         days = [row.day for row in rows]
         self.newest_before = window.newest_day if window.table.rows else min(days)
+        self.newest = max(self.newest_before, max(days)) if days else self.newest_before
         self.oldest_open = self.newest_before - rules.horizon_days
         self.oldest_kept = self.oldest_open - LONGEST_WINDOW_DAYS + 1
         self.first_changed = min(days) if days else self.oldest_kept
@@ -67,13 +76,15 @@ class Turn:
         province = window.listing.province if window.listing else None
         forwards, moved = self._outcome.forwards, province != window.province
         if moved and window.province:
-            for day, *_ in window.sent_between(window.first_sent, self.newest_before + 1):
+            for day, _ in self._mci_between(window.first_sent, self.newest_before + 1):
                 forwards.append(GradeRow(window.province, 0, arrival_ms, station, day, None))
         window.province = province
         before = {}
         if self.first_due <= self.newest_before:
             sent = window.sent_between(self.first_due, self.newest_before + 1)
-            before = {day: (digest, grade) for day, digest, _, grade in sent}
+            before = {
+                day: (digest, grade) for day, (was_sent, digest, _, grade) in sent if was_sent
+            }
         records, emissions = bytearray(), self._outcome.emissions
         first = next_day = None
         for _, day, date, body, digest, mci, grade in products:
@@ -93,7 +104,7 @@ class Turn:
             window.send_from(first, bytes(records))
 
     def revise_events(self) -> None:
-        window, rule, newest = self.window, self._rules.events, self.window.newest_day
+        window, rule, newest = self.window, self._rules.events, self.newest
         start = window.checkpoint
         resumes = start is not None and start.day <= self.first_due and start.rule == rule
         if start is None or not resumes:
@@ -121,14 +132,13 @@ class Turn:
     def roll_on(self) -> None:
         """Let go of what has fallen behind the horizon."""
         window = self.window
-        oldest_open = window.newest_day - self._rules.horizon_days
+        oldest_open = self.newest - self._rules.horizon_days
         if oldest_open > window.first_sent:
             settled = self._mci_between(window.first_sent, oldest_open)
             closed, window.spell = follow(window.spell, settled, self._rules.events)
             for event in closed:
                 window.sent_events.pop(event.start, None)
-            date = day_date(oldest_open)
-            oldest_month = 12 * (date.year - 1970) + date.month - 1
+            oldest_month = _month_number(oldest_open)
             window.sent_months = {m: d for m, d in window.sent_months.items() if m >= oldest_month}
         window.keep_from(oldest_open - LONGEST_WINDOW_DAYS + 1, oldest_open)
 
@@ -137,8 +147,8 @@ class Turn:
         return self._outcome.emit(product, end_s, self._arrival_ms, sent)
 
     def _mci_between(self, first: int, stop: int) -> list[tuple[int, float | None]]:
-        sent = self.window.sent_between(first, stop)
-        return [(day, None if isnan(mci) else mci) for day, _, mci, _ in sent]
+        """NaN, like None, is a day without drought."""
+        return [(day, sent[2]) for day, sent in self.window.sent_between(first, stop) if sent[0]]
 
     def _event(self, event: Event, withdrawn: bool = False) -> DroughtEvent:
         return DroughtEvent(

@@ -1,7 +1,7 @@
 """A station's rolling state: its recent days, and what has been sent for them."""
 
 import struct
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from itertools import chain
 from operator import attrgetter
 from typing import Any, NamedTuple
@@ -70,12 +70,11 @@ class Window(Struct, array_like=True, gc=False):
     def newest_day(self) -> int:
         return self.first_day + self.table.count - 1
 
-    def sent_between(self, first: int, stop: int) -> list[tuple[int, bytes, float, int]]:
-        """The day, digest, MCI and grade of each that was sent."""
+    def sent_between(self, first: int, stop: int) -> Iterator[tuple[int, tuple[Any, ...]]]:
+        """Each day with its SENT_DAY."""
         first, size = max(first, self.first_sent), SENT_DAY.size
         start, end = (first - self.first_sent) * size, max(stop - self.first_sent, 0) * size
-        records = enumerate(SENT_DAY.iter_unpack(self.sent_days[start:end]), first)
-        return [(day, digest, mci, grade) for day, (sent, digest, mci, grade) in records if sent]
+        return enumerate(SENT_DAY.iter_unpack(self.sent_days[start:end]), first)
 
     def send_from(self, first: int, records: bytes) -> None:
         """These SENT_DAYs take the place of all from that day on."""

@@ -3,6 +3,7 @@
 from collections import Counter, defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass, field
+from itertools import chain
 
 from metstream.messages.soundings import CheckedSounding, CheckRate, SoundingMonth
 from metstream.science.soundings.profile import Flag
@@ -27,7 +28,8 @@ class StoredMonth:
 
 
 def tally(ascent: CheckedSounding) -> Tally:
-    flags = Counter(int(flag) for level in ascent.levels for flag in level.flags.values())
+    counts = Counter(chain.from_iterable([level.flags.values() for level in ascent.levels]))
+    flags = Counter({int(flag): count for flag, count in counts.items()})
     del flags[Flag.MISSING]
     flagged: dict[str, set[tuple[int, str]]] = defaultdict(set)
     for finding in ascent.findings:

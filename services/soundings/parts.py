@@ -52,17 +52,19 @@ def levels_of(versions: Reports) -> Iterator[Level]:
     original: dict[object, list[ReportedLevel]] = defaultdict(list)
     for level in versions[0].levels if len(versions) > 1 else ():
         original[_place(level)].append(level)
+    part, nothing = report.part, frozenset[str]()
     for order, level in enumerate(report.levels):
-        values = {f: value for f in _ALL_FIELDS if (value := getattr(level, f)) is not None}
-        earlier = original.get(_place(level), [])
-        revised = frozenset(
-            field
-            for field in (values if original else ())
-            if not any(getattr(before, field) == values[field] for before in earlier)
-        )
-        kinds = frozenset(level.kinds)
-        gaps = kinds if level.after_gap else frozenset()
-        yield Level(kinds, values, gaps, report.part, order, revised)
+        fields, revised = level.__dict__, nothing
+        values = {field: fields[field] for field in _ALL_FIELDS if fields[field] is not None}
+        if original:
+            earlier = original.get(_place(level), [])
+            revised = frozenset(
+                field
+                for field, value in values.items()
+                if not any(getattr(before, field) == value for before in earlier)
+            )
+        kinds = frozenset(fields["kinds"])
+        yield Level(kinds, values, kinds if fields["after_gap"] else nothing, part, order, revised)
 
 
 def _place(level: ReportedLevel) -> object:

@@ -2,7 +2,10 @@
 
 import math
 from collections.abc import Mapping, Sequence
+from functools import cache
 from typing import Any, get_args
+
+from pydantic import TypeAdapter
 
 from metstream.messages.observations import LevelKind, SoundingObservation
 from metstream.messages.packs import PartRow
@@ -21,6 +24,8 @@ from .calibration import Ranges, slot_of
 from .parts import chosen_parts, levels_of, versions_by_part
 
 _KINDS = get_args(LevelKind)
+_LEVELS = TypeAdapter(list[CheckedLevel])
+_BLANK: dict[str, object] = {**dict.fromkeys(FIELDS), "corrections": {}}
 
 
 def checked_sounding(
@@ -98,17 +103,20 @@ def _skipped(past: Past, calibrated: bool) -> dict[str, str]:
 
 
 def _levels(checked: Checked) -> list[CheckedLevel]:
-    levels = [
-        CheckedLevel.model_validate(
-            dict.fromkeys(FIELDS)
-            | level.values
-            | {"kinds": [k for k in _KINDS if k in level.kinds], "flags": flags, "corrections": {}}
-        )
-        for level, flags in zip(checked.profile.levels, checked.profile.flags, strict=True)
-    ]
+    levels = _LEVELS.validate_python(
+        [
+            {**_BLANK, **level.values, "kinds": _in_order(level.kinds), "flags": flags}
+            for level, flags in zip(checked.profile.levels, checked.profile.flags, strict=True)
+        ]
+    )
     for (index, field), estimate in checked.estimates.items():
         levels[index].corrections[field] = estimate
     return levels
+
+
+@cache
+def _in_order(kinds: frozenset[str]) -> list[str]:
+    return [kind for kind in _KINDS if kind in kinds]
 
 
 def _finding(finding: Finding, checked: Checked) -> SoundingFinding:

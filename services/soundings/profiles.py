@@ -10,6 +10,7 @@ from metstream.science.soundings.profile import DEWPOINT, HEIGHT, PRESSURE, TEMP
 
 _THINNEST_M = 25  # a balloon's every second is more than a radar's beam can use
 _TOP_M = 25_000
+_UNUSABLE = (Flag.WRONG, Flag.ESTIMATED)
 
 
 def profile_row(ascent: CheckedSounding, arrival_ms: int) -> ProfileRow:
@@ -35,7 +36,7 @@ def profile_row(ascent: CheckedSounding, arrival_ms: int) -> ProfileRow:
 
 
 def _usable(level: CheckedLevel, name: str) -> float | None:
-    if level.flags[name] in (Flag.WRONG, Flag.ESTIMATED):
+    if level.flags[name] in _UNUSABLE:
         return level.corrections.get(name)
     value: float | None = getattr(level, name)
     return value

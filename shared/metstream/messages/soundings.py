@@ -1,16 +1,20 @@
 """The sounding products of QX/T 123."""
 
 import datetime as dt
+from functools import partial
+from operator import is_
 from typing import Annotated
 
-from pydantic import Field
+from pydantic import Field, GetPydanticSchema
 
 from metstream.science.soundings.profile import Flag
 
 from .observations import LevelKind
 from .products import REASONS, STATION_VERSION, Output, Product, Reasons, StationTimeProduct
 
-IfReported = Annotated[float | None, Field(exclude_if=lambda value: value is None)]
+IfReported = Annotated[float | None, Field(exclude_if=partial(is_, None))]
+# Written as the int that it is: asking each of an ascent's flags for its value is slow.
+_AS_INT = GetPydanticSchema(lambda kind, schema: {**schema(kind), "serialization": {"type": "int"}})
 
 
 class CheckedLevel(Output):
@@ -27,7 +31,7 @@ class CheckedLevel(Output):
     time_offset_s: IfReported = None
     lat_offset_deg: IfReported = None
     lon_offset_deg: IfReported = None
-    flags: dict[str, Flag]
+    flags: dict[str, Annotated[Flag, _AS_INT]]
     corrections: dict[str, float] = Field(description="An estimate for each value with flag 3")
 
 

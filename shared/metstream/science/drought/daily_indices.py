@@ -5,20 +5,22 @@ stations at once. A missing day takes its calendar day's reference mean, up to a
 """
 
 from collections.abc import Iterator, Sequence
+from datetime import date
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from ..arrays import Floats, Ints, measurements
-from ..days import calendar_day, day_date
-from .climate import fit_climate, fit_windows, mean_rain_mm, reference_span
+from ..days import calendar_day, day_date, day_number
+from .climate import fit_climate, mean_over_years, reference_span
 from .indices import CLIP, Years, checked_years
 from .mci import Options, composite_index, mci_parts, mci_totals
+from .quantiles import standardise_years
 from .regions import daily_ka, region_of
-from .spi import standardise
+from .spi import fit_gamma, standardise
 from .weather import Weather
-from .windows import LONGEST_WINDOW_DAYS, window_total
+from .windows import LONGEST_WINDOW_DAYS, every_total
 
 
 class DailyMci(NamedTuple):
@@ -48,14 +50,29 @@ def daily_spi(
     """
     if not 1 <= window_days <= LONGEST_WINDOW_DAYS:
         raise ValueError(f"a window has 1 to {LONGEST_WINDOW_DAYS} days, not {window_days}")
-    rain, weights = measurements(rain_mm), np.ones(window_days)
-    found = np.empty(rain.shape)
-    for at, sample, weather, ends in _stations(dates, rain, rain, reference, leap_days):
-        calendar = calendar_day(weather.days)
-        stand_in = mean_rain_mm(sample)[calendar]
-        totals = window_total(weather.rain_mm, stand_in, ends, weights)
-        found[at] = standardise(totals.value, fit_windows(sample, weights).at(calendar[ends]))
-    return np.clip(found, -clip, clip)
+    rain = measurements(rain_mm)
+    days, (first, last), leap_days = _checked(dates, rain, reference, leap_days)
+    # Whole years, after what fills their first windows.
+    years = (min(first, day_date(int(days[0])).year), max(last, day_date(int(days[-1])).year))
+    all_days = _days_of(reference_span(*years), leap_days)
+    calendar, ends = calendar_day(all_days), np.searchsorted(all_days, days)
+    is_leap_day = np.diff(calendar, prepend=-1) == 0
+    in_years = np.flatnonzero(~is_leap_day & (all_days >= day_number(date(years[0], 1, 1))))
+    by_year, leaps = in_years.reshape(-1, 365), np.flatnonzero(is_leap_day)
+    sampled = slice(first - years[0], last - years[0] + 1)
+
+    stations = np.ascontiguousarray(rain.reshape(len(days), -1).T)
+    daily_mm, spi = np.empty((2, len(all_days)))
+    for own in stations:
+        daily_mm[:], daily_mm[ends] = np.nan, own
+        absent = np.isnan(daily_mm)
+        daily_mm[absent] = mean_over_years(daily_mm[by_year[sampled]])[calendar[absent]]
+        totals_mm = every_total(daily_mm, absent, window_days)
+        fit = fit_gamma((yearly_mm := totals_mm[by_year])[sampled])
+        spi[by_year] = standardise_years(yearly_mm, fit)
+        spi[leaps] = standardise(totals_mm[leaps], fit.at(calendar[leaps]))
+        np.clip(spi[ends], -clip, clip, out=own)
+    return stations.T.reshape(rain.shape)
 
 
 def mci(
@@ -71,7 +88,7 @@ def mci(
     rain, pet = np.broadcast_arrays(measurements(rain_mm), measurements(pet_mm))
     provinces = np.broadcast_to(np.array(province), rain.shape[1:])
     found = DailyMci(*(np.empty(rain.shape) for _ in DailyMci._fields))
-    for at, sample, weather, ends in _stations(dates, rain, pet, reference, leap_days=True):
+    for at, sample, weather, ends in _stations(dates, rain, pet, reference):
         region = region_of(str(provinces[at[1:]]))
         if np.isnan(region.weights[0]):
             raise ValueError(f"Table H.1 has no province {str(provinces[at[1:]])!r}")
@@ -86,20 +103,27 @@ def mci(
     return found
 
 
-def _stations(
-    dates: ArrayLike, rain: Floats, pet: Floats, reference: Years | None, leap_days: bool | None
-) -> Iterator[tuple[tuple[Any, ...], Weather, Weather, Ints]]:
-    """For each station: its place, reference weather, whole weather, and its dates' places."""
+def _checked(
+    dates: ArrayLike, rain: Floats, reference: Years | None, leap_days: bool | None
+) -> tuple[Ints, Years, bool]:
+    """The days, the reference years, and whether 29 February counts."""
     days = np.asarray(dates, dtype="datetime64[D]").astype(np.int64)
     if days.shape != rain.shape[:1] or not len(days) or np.any(np.diff(days) <= 0):
         raise ValueError("dates must ascend, with one for each row of the values")
     years = checked_years(day_date(int(days[0])).year, day_date(int(days[-1])).year, reference)
-    spans = (reference_span(*years), range(days[0] - LONGEST_WINDOW_DAYS, days[-1] + 1))
-    if leap_days is None:
-        leap_days = bool(np.any(calendar_day(days) == calendar_day(days - 1)))
-    sample_days, all_days = (_days_of(span, leap_days) for span in spans)
-    if not np.isin(days, all_days).all():
+    has_leap_days = bool(np.any(calendar_day(days) == calendar_day(days - 1)))
+    if has_leap_days and leap_days is not None and not leap_days:
         raise ValueError("leap_days is false, but the dates have a 29 February")
+    return days, years, has_leap_days or bool(leap_days)
+
+
+def _stations(
+    dates: ArrayLike, rain: Floats, pet: Floats, reference: Years | None
+) -> Iterator[tuple[tuple[Any, ...], Weather, Weather, Ints]]:
+    """For each station: its place, reference weather, whole weather, and its dates' places."""
+    days, years, _ = _checked(dates, rain, reference, leap_days=True)
+    spans = (reference_span(*years), range(days[0] - LONGEST_WINDOW_DAYS, days[-1] + 1))
+    sample_days, all_days = (_days_of(span, leap_days=True) for span in spans)
     for station in np.ndindex(rain.shape[1:]):
         at = (slice(None), *station)
         sample, weather = (_lay(on, days, rain[at], pet[at]) for on in (sample_days, all_days))

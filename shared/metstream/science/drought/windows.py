@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from ..arrays import Floats, Ints
+from ..arrays import Bools, Floats, Ints
 
 LONGEST_WINDOW_DAYS = 150
 MAX_MISSING_SHARE = 0.1
@@ -44,3 +44,23 @@ def window_total(
 def windows_ending(daily: Floats, ends: Ints, length: int) -> Floats:
     """A row for each end, from that day backwards."""
     return sliding_window_view(daily[::-1].copy(), length)[len(daily) - 1 - ends]
+
+
+def every_total(filled: Floats, absent: Bools, length: int) -> Floats:
+    """The plain `window_total` that ends on each day, for a series with its stand-ins in place.
+
+    Sums of 1, 2, 4 and more days are each made of two of the last, so it takes few additions.
+    """
+    count = len(filled) - length + 1
+    totals = np.full(len(filled), np.nan)
+    whole, block, done = totals[length - 1 :], filled, 0
+    whole[:] = 0
+    for size in (1 << bit for bit in range(length.bit_length())):
+        if length & size:
+            whole += block[done : done + count]
+            done += size
+        if done < length:
+            block = block[size:] + block[:-size]
+    absent_so_far = np.concatenate([[0], np.cumsum(absent)])
+    whole[absent_so_far[length:] - absent_so_far[:count] > MAX_MISSING_SHARE * length] = np.nan
+    return totals

@@ -94,8 +94,8 @@ def check_ascent(levels: Iterable[Level], site: Site, past: Past = NO_PAST) -> C
         for ref, flag in at_fault.items():
             final.withhold(ref, flag)
         _run_checks(final, past)
-        for index, field in (ref for ref, flag in at_fault.items() if flag == Flag.SUSPECT):
-            final.usable[index][field] = final.levels[index].values[field]
+        for ref in (ref for ref, flag in at_fault.items() if flag == Flag.SUSPECT):
+            final.restore(ref)
     standing = {_identity(verdict): verdict for verdict in review.clear_curved_layers(final)}
     _mark_revised(final)
 
@@ -107,6 +107,8 @@ def check_ascent(levels: Iterable[Level], site: Site, past: Past = NO_PAST) -> C
     later = (*standing.values(), *(review.verdict_of(blame) for blame in blames))
     findings += [Finding(verdict, upheld=True) for verdict in later]
     estimates = {blame.ref: blame.estimate for blame in blames if blame.estimate is not None}
+    for profile in (first, final):
+        profile.derived.clear()  # it refers back to the profile, which would outlive its use
     return Checked(final, findings, estimates)
 
 

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from itertools import pairwise
 
 from .profile import HEIGHT, TEMPERATURE, Profile, Ref, Rule, Verdict
-from .residuals import Column, Residual, bend, buried_layers, layers
+from .residuals import Residual, bend, buried_layers, column_of, layers_of
 
 _DETAILED = Rule("hydrostatic_detailed", "4.6.2.2", "the thickness does not fit the levels within")
 _HEIGHT_PAIR = Rule("height_residuals", "4.6.2.2", "the layers below and above err opposite ways")
@@ -21,7 +21,7 @@ _SPIKE_K, _SPIKE_K_PER_LN_P = 4.5, 15
 
 
 def check_detailed_layers(profile: Profile) -> Iterator[Verdict]:
-    for lower, upper, depth, is_detailed, residual in layers(Column(profile)):
+    for lower, upper, depth, is_detailed, residual in layers_of(profile):
         if is_detailed:
             limit_gpm = _DETAILED_GPM + _DETAILED_GPM_PER_LN_P * depth
             failed = abs(residual.value) > limit_gpm
@@ -30,8 +30,8 @@ def check_detailed_layers(profile: Profile) -> Iterator[Verdict]:
 
 def check_residual_pairs(profile: Profile) -> Iterator[Verdict]:
     """With no levels between them, two layers together show what neither does alone."""
-    column = Column(profile)
-    for below, above in pairwise(layers(column)):
+    column = column_of(profile)
+    for below, above in pairwise(layers_of(profile)):
         index, pair = below.upper, (below.residual, above.residual)
         if index == above.lower and not (below.is_detailed and above.is_detailed):
             yield _agreeing(_HEIGHT_PAIR, (index, HEIGHT), pair, _HEIGHT_PAIR_GPM)
@@ -41,7 +41,7 @@ def check_residual_pairs(profile: Profile) -> Iterator[Verdict]:
 
 
 def check_standard_spikes(profile: Profile) -> Iterator[Verdict]:
-    column, cold_point = Column(profile), _unmarked_cold_point(profile)
+    column, cold_point = column_of(profile), _unmarked_cold_point(profile)
     for index in profile.standard(TEMPERATURE):
         is_corner = profile.levels[index].kinds & {"significant_temperature", "tropopause"}
         is_exempt = index in (column.levels[0], column.levels[-1], cold_point)
@@ -52,10 +52,10 @@ def check_standard_spikes(profile: Profile) -> Iterator[Verdict]:
 
 def _unmarked_cold_point(profile: Profile) -> int | None:
     """The tropical tropopause is a sharp corner, and old records do not mark it."""
-    high = [i for i in profile.temperature_levels() if profile.pressure(i) <= _COLD_POINT_FROM_HPA]
-    if profile.having(kind="tropopause") or not high:
+    if profile.having(kind="tropopause"):
         return None
-    return min(high, key=lambda index: profile.usable[index][TEMPERATURE])
+    high = [i for i in profile.temperature_levels() if profile.pressure(i) <= _COLD_POINT_FROM_HPA]
+    return min(high, key=lambda index: profile.usable[index][TEMPERATURE], default=None)
 
 
 def check_buried_heights(profile: Profile) -> Iterator[Verdict]:

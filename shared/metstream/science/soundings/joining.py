@@ -22,15 +22,25 @@ def join_levels(levels: Iterable[Level]) -> list[Level]:
     Levels at one pressure become one where they agree in every field that both report, so no
     value is lost or borrowed. The first surface level given is the surface.
     """
-    groups: dict[tuple[int, float], list[tuple[Level, set[str]]]] = defaultdict(list)
+    places: dict[tuple[int, float], list[Level]] = defaultdict(list)
     has_surface = False
     for level in levels:
-        carried = _carried(level)
-        if has_surface and level.kinds > {"surface"}:
-            level = replace(level, kinds=level.kinds - {"surface"})
-        has_surface |= "surface" in level.kinds
-        _add(groups[_place(level)], level, carried)
-    return [level for place in sorted(groups) for level, _ in groups[place]]
+        if "surface" in level.kinds:
+            if has_surface and len(level.kinds) > 1:
+                level = replace(level, kinds=level.kinds - {"surface"})
+            has_surface = True
+        places[_place(level)].append(level)
+    joined = []
+    for place in sorted(places):
+        joined += _merged(places[place]) if len(places[place]) > 1 else places[place]
+    return joined
+
+
+def _merged(levels: list[Level]) -> list[Level]:
+    group: list[tuple[Level, set[str]]] = []
+    for level in levels:
+        _add(group, level, _carried(level))
+    return [level for level, _ in group]
 
 
 def _place(level: Level) -> tuple[int, float]:

@@ -79,7 +79,10 @@ def _speed_score(profile: Profile, lower: int, upper: int) -> float:
     """FX of B.3."""
     first, second = profile.usable[lower][SPEED], profile.usable[upper][SPEED]
     jump_ms, sum_ms = abs(first - second), first + second
-    return next((score for a, b, score in tables.SPEED_JUMP_SCORES if jump_ms > a + b * sum_ms), 0)
+    for a, b, score in tables.SPEED_JUMP_SCORES:
+        if jump_ms > a + b * sum_ms:
+            return score
+    return 0
 
 
 def _direction_score(profile: Profile, lower: int, upper: int) -> float:
@@ -87,11 +90,15 @@ def _direction_score(profile: Profile, lower: int, upper: int) -> float:
     first, second = profile.usable[lower], profile.usable[upper]
     if not first[SPEED] or not second[SPEED]:
         return 0.0
-    bottom_hpa, top_hpa = (nominal_pressure_hpa(profile, index) or 0 for index in (lower, upper))
+    bottom_hpa = nominal_pressure_hpa(profile, lower) or 0
+    top_hpa = nominal_pressure_hpa(profile, upper) or 0
     turn_deg = physics.turn_deg(first[DIRECTION], second[DIRECTION])
     greatest_ms = tables.greatest_speed_sum_ms(turn_deg, bottom_hpa, top_hpa)
     sum_ms = first[SPEED] + second[SPEED]
-    return next((s for share, s in tables.SPEED_SUM_SCORES if sum_ms > share * greatest_ms), 0)
+    for share, score in tables.SPEED_SUM_SCORES:
+        if sum_ms > share * greatest_ms:
+            return score
+    return 0
 
 
 def _judge_middle(

@@ -38,10 +38,10 @@ _GREATEST_DEPRESSION_AT_SEA_C = _GREATEST_DEPRESSION_C | {"surface": 30}
 
 
 def check_pressure_limits(profile: Profile) -> Iterator[Verdict]:
-    for index in profile.having(PRESSURE):
-        at_station = "surface" in profile.levels[index].kinds
-        limits = _STATION_PRESSURE_HPA if at_station else _ANY_PRESSURE_HPA
-        yield _PRESSURE.within([index], PRESSURE, profile.pressure(index), limits)
+    levels = profile.having(PRESSURE)
+    kinds = [profile.levels[index].kinds for index in levels]
+    limits = [_STATION_PRESSURE_HPA if "surface" in own else _ANY_PRESSURE_HPA for own in kinds]
+    return _PRESSURE.all_within(profile, levels, PRESSURE, limits)
 
 
 def nominal_pressure_hpa(profile: Profile, index: int) -> float | None:
@@ -57,21 +57,24 @@ def check_climatic_limits(profile: Profile) -> Iterator[Verdict]:
         (_TEMPERATURE, TEMPERATURE, tables.temperature_limits_c),
         (_SPEED, SPEED, tables.speed_limits_ms),
     ):
-        for index in profile.having(field):
-            if (pressure_hpa := nominal_pressure_hpa(profile, index)) is not None:
-                value = profile.usable[index][field]
-                yield rule.within([index], field, value, limits_at(pressure_hpa))
+        usable = profile.usable
+        levels = [i for i in profile.having(field) if PRESSURE in usable[i] or HEIGHT in usable[i]]
+        pressures_hpa = [
+            usable[i].get(PRESSURE) or nominal_pressure_hpa(profile, i) or 0 for i in levels
+        ]
+        yield from rule.all_within(profile, levels, field, map(limits_at, pressures_hpa))
 
 
 def check_dewpoint_range(profile: Profile) -> Iterator[Verdict]:
     """A dew point above its temperature is wrong, and by 4.6.1.1 the temperature is in doubt."""
-    for index in profile.having(TEMPERATURE, DEWPOINT):
-        values = profile.usable[index]
-        limits = (_DRIEST_DEWPOINT_C, values[TEMPERATURE])
-        yield _DEPRESSION.within([index], DEWPOINT, values[DEWPOINT], limits)
-        depression_c = values[TEMPERATURE] - values[DEWPOINT]
-        if depression_c < 0 and profile.levels[index].kinds & {"surface", "standard"}:
-            yield _SPREAD.judge(True, [index], [TEMPERATURE], depression_c, 0)
+    levels = profile.having(TEMPERATURE, DEWPOINT)
+    limits = [(_DRIEST_DEWPOINT_C, profile.usable[index][TEMPERATURE]) for index in levels]
+    for verdict in _DEPRESSION.all_within(profile, levels, DEWPOINT, limits):
+        yield verdict
+        for index in verdict.levels if verdict.flag else ():
+            depression_c = profile.usable[index][TEMPERATURE] - profile.usable[index][DEWPOINT]
+            if depression_c < 0 and profile.levels[index].kinds & {"surface", "standard"}:
+                yield _SPREAD.judge(True, [index], [TEMPERATURE], depression_c, 0)
 
 
 def check_thickness_limits(profile: Profile) -> Iterator[Verdict]:
@@ -82,7 +85,8 @@ def check_thickness_limits(profile: Profile) -> Iterator[Verdict]:
         if limits:
             thickness_gpm = profile.usable[upper][HEIGHT] - profile.usable[lower][HEIGHT]
             verdict = _THICKNESS.within([lower, upper], HEIGHT, thickness_gpm, limits)
-            failures.update(verdict.levels if verdict.flag else [])
+            if verdict.flag:
+                failures.update(verdict.levels)
             yield verdict
     for index in (index for index, count in failures.items() if count == 2):
         yield _BOTH_LAYERS.judge(True, [index], [HEIGHT], profile.usable[index][HEIGHT])
@@ -102,14 +106,22 @@ def check_dewpoint_spread(profile: Profile) -> Iterator[Verdict]:
 
 def check_dewpoint_sources(profile: Profile) -> Iterator[Verdict]:
     """Sondes measure relative humidity, so a dew point is no better than its temperature."""
+    wrong = Flag.WRONG
     for index in profile.having(DEWPOINT):
-        if profile.flags[index][TEMPERATURE] == Flag.WRONG:
+        if profile.flags[index][TEMPERATURE] is wrong:
             yield _ORPHAN.judge(True, [index], [DEWPOINT], profile.usable[index][DEWPOINT])
 
 
 def check_wind_pairs(profile: Profile) -> Iterator[Verdict]:
-    for index, level in enumerate(profile.levels):
-        reported = [field for field in (DIRECTION, SPEED) if field in level.values]
-        if reported and profile.has(index, *reported):
-            calm = [level.values[field] == 0 for field in reported]
-            yield _CALM.judge(len(calm) == 1 or calm[0] != calm[1], [index], reported)
+    passed = []
+    for index, values in enumerate(profile.usable):
+        if DIRECTION in values and SPEED in values:
+            if (values[DIRECTION] == 0) == (values[SPEED] == 0):
+                passed.append(index)
+            else:
+                yield _CALM.judge(True, [index], [DIRECTION, SPEED])
+        elif DIRECTION in values or SPEED in values:
+            reported = [f for f in (DIRECTION, SPEED) if f in profile.levels[index].values]
+            if len(reported) == 1:
+                yield _CALM.judge(True, [index], reported)
+    yield _CALM.judge(False, passed, [DIRECTION, SPEED])

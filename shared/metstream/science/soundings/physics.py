@@ -33,7 +33,9 @@ def _over_ice_hpa(temperature_c: float) -> float:
 
 def vapour_pressure_hpa(dewpoint_c: float) -> float:
     """B.6: over water from −10 °C up, over ice from −40 °C down, and blended between."""
-    water_share = min(max((40 + dewpoint_c) / 30, 0), 1)
+    water_share = (40 + dewpoint_c) / 30
+    if not 0 < water_share < 1:
+        return _over_water_hpa(dewpoint_c) if water_share > 0 else _over_ice_hpa(dewpoint_c)
     return water_share * _over_water_hpa(dewpoint_c) + (1 - water_share) * _over_ice_hpa(dewpoint_c)
 
 

@@ -1,9 +1,11 @@
 """An ascent under check: its levels, their flags, and the verdicts that set them."""
 
-from collections.abc import Iterable, Sequence
+from bisect import bisect_left
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from enum import IntEnum
-from typing import NamedTuple
+from functools import lru_cache, update_wrapper
+from typing import Any, Concatenate, NamedTuple, ParamSpec, TypeVar
 
 PRESSURE = "pressure_hpa"
 HEIGHT = "height_gpm"
@@ -19,6 +21,8 @@ TIME_OFFSET = "time_offset_s"
 EXTRA_FIELDS = (HUMIDITY, TIME_OFFSET, "lat_offset_deg", "lon_offset_deg")
 
 Ref = tuple[int, str]  # a level's index, and a field
+P = ParamSpec("P")
+T = TypeVar("T")
 
 
 class Flag(IntEnum):
@@ -34,7 +38,10 @@ class Flag(IntEnum):
     UNCHECKED = 9
 
 
-@dataclass(frozen=True)
+_RIGHT = Flag.RIGHT  # an enum's members are slow to reach
+
+
+@dataclass(slots=True)
 class Level:
     """A level as reported. `values` lacks the fields that are missing."""
 
@@ -103,7 +110,7 @@ class Rule(NamedTuple):
         value: float | None = None,
         threshold: float | None = None,
     ) -> Verdict:
-        flag = self.flag if failed else Flag.RIGHT
+        flag = self.flag if failed else _RIGHT
         return Verdict(
             self.check, self.clause, flag, levels, fields, value, threshold, self.message
         )
@@ -115,6 +122,37 @@ class Rule(NamedTuple):
         threshold = lowest if value < lowest else highest
         return self.judge(not lowest <= value <= highest, levels, [field], value, threshold)
 
+    def all_within(
+        self,
+        profile: "Profile",
+        levels: Sequence[int],
+        field: str,
+        limits: Iterable[tuple[float, float]],
+    ) -> Iterator[Verdict]:
+        """As `within` for each level and its limits, but with one verdict for all that pass."""
+        passed, usable = [], profile.usable
+        for index, own in zip(levels, limits, strict=False):
+            if own[0] <= usable[index][field] <= own[1]:
+                passed.append(index)
+            else:
+                yield self.within([index], field, usable[index][field], own)
+        yield self.judge(False, passed, [field])
+
+
+def remembered(
+    derive: Callable[Concatenate["Profile", P], T],
+) -> Callable[Concatenate["Profile", P], T]:
+    """For what follows from a profile's usable values. Its callers share it, and leave it be."""
+
+    def recall(profile: "Profile", /, *arguments: P.args, **named: P.kwargs) -> T:
+        key = (derive, arguments, *named.items())
+        if key not in profile.derived:
+            profile.derived[key] = derive(profile, *arguments, **named)
+        found: T = profile.derived[key]
+        return found
+
+    return update_wrapper(recall, derive)
+
 
 class Profile:
     """Levels from the ground up. A value found wrong is hidden from later checks (3.6)."""
@@ -123,11 +161,9 @@ class Profile:
         self.levels = levels
         self.site = site
         self.findings: list[Verdict] = []
-        self.usable = [dict(level.values) for level in levels]
-        self.flags = [
-            dict.fromkeys(FIELDS, Flag.MISSING) | dict.fromkeys(level.values, Flag.UNCHECKED)
-            for level in levels
-        ]
+        self.usable = [level.values.copy() for level in levels]
+        self.derived: dict[object, Any] = {}  # emptied whenever `usable` changes
+        self.flags = [_first_flags(*level.values).copy() for level in levels]
         self._by_kind: dict[str | None, list[int]] = {None: list(range(len(levels)))}
         for index, level in enumerate(levels):
             for kind in level.kinds:
@@ -138,15 +174,26 @@ class Profile:
         index, field = ref
         self.flags[index][field] = flag
         self.usable[index].pop(field, None)
+        self.derived.clear()
 
+    def restore(self, ref: Ref) -> None:
+        """Make a value usable again, whatever its flag."""
+        index, field = ref
+        self.usable[index][field] = self.levels[index].values[field]
+        self.derived.clear()
+
+    @remembered
     def having(self, *fields: str, kind: str | None = None) -> list[int]:
         """The levels, of one kind or any, whose values of these fields are usable."""
-        wanted, usable = set(fields), self.usable
-        return [index for index in self._by_kind.get(kind, ()) if usable[index].keys() >= wanted]
+        found, usable = self._by_kind.get(kind, []), self.usable
+        for field in fields:
+            found = [index for index in found if field in usable[index]]
+        return found
 
     def has(self, index: int, *fields: str) -> bool:
-        return all(field in self.usable[index] for field in fields)
+        return all(map(self.usable[index].__contains__, fields))
 
+    @remembered
     def standard(self, *fields: str) -> list[int]:
         """Like `having`, for the standard levels that are not below ground, each once."""
         first_at: dict[float, int] = {}
@@ -160,32 +207,52 @@ class Profile:
         surface = self.having(PRESSURE, kind="surface")
         return self.pressure(surface[0]) if surface else float("inf")
 
+    @remembered
     def temperature_levels(self) -> list[int]:
         """Every level above ground with a usable temperature."""
-        ground_hpa = self.ground_hpa
-        return [i for i in self.having(PRESSURE, TEMPERATURE) if self.pressure(i) <= ground_hpa]
+        ground_hpa, usable = self.ground_hpa, self.usable
+        return [i for i in self.having(PRESSURE, TEMPERATURE) if usable[i][PRESSURE] <= ground_hpa]
 
     def pressure(self, index: int) -> float:
         return self.usable[index][PRESSURE]
 
     def around(self, index: int, others: Sequence[int]) -> tuple[int | None, int | None]:
-        """The nearest of the others below and above a level, by pressure."""
-        below = [other for other in others if self.pressure(other) > self.pressure(index)]
-        above = [other for other in others if self.pressure(other) < self.pressure(index)]
-        return (below[-1] if below else None, above[0] if above else None)
+        """The nearest of the others, which ascend, below and above a level, by pressure."""
+        first, stop = self.level_with(index, others)
+        return (others[first - 1] if first else None, others[stop] if stop < len(others) else None)
+
+    def level_with(self, index: int, others: Sequence[int]) -> tuple[int, int]:
+        """Where those at a level's pressure start and stop among the others, which ascend."""
+        usable, pressure_hpa = self.usable, self.pressure(index)
+        first = stop = bisect_left(others, index)
+        while first and usable[others[first - 1]][PRESSURE] == pressure_hpa:
+            first -= 1
+        while stop < len(others) and usable[others[stop]][PRESSURE] == pressure_hpa:
+            stop += 1
+        return first, stop
 
     def record(self, verdicts: Iterable[Verdict]) -> None:
         """Take all the verdicts of one check. The worst on a value stands."""
+        flags, usable, unchecked = self.flags, self.usable, Flag.UNCHECKED
         for verdict in list(verdicts):
-            if verdict.flag != Flag.RIGHT:
+            if verdict.flag is not _RIGHT:
                 self.findings.append(verdict)
-            for index in verdict.levels:
-                for field in verdict.fields:
+                for index, field in verdict.refs:
                     self._raise_flag(index, field, verdict.flag)
+                continue
+            for field in verdict.fields:
+                for index in verdict.levels:
+                    if flags[index].get(field) is unchecked and field in usable[index]:
+                        flags[index][field] = _RIGHT
 
     def _raise_flag(self, index: int, field: str, flag: Flag) -> None:
         current = self.flags[index].get(field, Flag.MISSING)
         if field in self.usable[index] and (current == Flag.UNCHECKED or current < flag):
             self.flags[index][field] = flag
             if flag == Flag.WRONG:
-                del self.usable[index][field]
+                self.withhold((index, field), flag)
+
+
+@lru_cache(maxsize=1024)
+def _first_flags(*reported: str) -> dict[str, Flag]:
+    return dict.fromkeys(FIELDS, Flag.MISSING) | dict.fromkeys(reported, Flag.UNCHECKED)

@@ -1,6 +1,7 @@
 """Value ranges, clause 4.3.1."""
 
 from collections.abc import Iterator
+from itertools import repeat
 
 from .profile import DIRECTION, HUMIDITY, TIME_OFFSET, Flag, Profile, Rule, Verdict
 
@@ -52,5 +53,4 @@ def check_ship_position(profile: Profile) -> Iterator[Verdict]:
 def check_value_ranges(profile: Profile) -> Iterator[Verdict]:
     for field, (check, letter, limits) in _RANGES.items():
         rule = Rule(check, f"4.3.1.2 {letter}", "out of its range", Flag.WRONG)
-        for index in profile.having(field):
-            yield rule.within([index], field, profile.usable[index][field], limits)
+        yield from rule.all_within(profile, profile.having(field), field, repeat(limits))

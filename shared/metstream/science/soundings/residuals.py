@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 from . import physics
 from .layers import rounding_gpm
-from .profile import HEIGHT, PRESSURE, TEMPERATURE, Profile, Ref
+from .profile import DEWPOINT, HEIGHT, PRESSURE, TEMPERATURE, Profile, Ref, remembered
 
 _BY_TEMPERATURE = "significant_temperature"
 _USUAL_LAPSE_K_PER_M = 0.0065
@@ -43,10 +43,12 @@ class Column:
         self.profile = profile
         self.levels = profile.temperature_levels()
         self.places = {index: place for place, index in enumerate(self.levels)}
-        self.heights = [-math.log(profile.pressure(index)) for index in self.levels]
+        self.heights = [-math.log(profile.usable[index][PRESSURE]) for index in self.levels]
         kinds = [profile.levels[index].kinds for index in self.levels]
         # The places of levels that are there for the shape of the profile.
-        self.shaping = [p for p, k in enumerate(kinds) if not k or k & {_BY_TEMPERATURE, "surface"}]
+        self.shaping = [
+            p for p, k in enumerate(kinds) if not k or _BY_TEMPERATURE in k or "surface" in k
+        ]
         self._shaping_heights = [self.heights[place] for place in self.shaping]
 
     def temperature_c(self, place: int) -> float:
@@ -54,9 +56,13 @@ class Column:
 
     def virtual_k(self, place: int) -> float:
         """A slip in the temperature is in the dew point too, so hold moisture to what air can."""
-        index, dry_k = self.levels[place], physics.ZERO_C_K + self.temperature_c(place)
-        most_k = 6 * (self.profile.pressure(index) / 1000) ** 3
-        return min(physics.virtual_temperature_k(self.profile.usable[index]), dry_k + most_k)
+        values = self.profile.usable[self.levels[place]]
+        dry_k = physics.ZERO_C_K + values[TEMPERATURE]
+        if DEWPOINT not in values:
+            return dry_k
+        return min(
+            physics.virtual_temperature_k(values), dry_k + 6 * (values[PRESSURE] / 1000) ** 3
+        )
 
     def traces(self, bottom: float, top: float) -> bool:
         """Whether shaping levels span these heights, with no gap."""
@@ -79,6 +85,16 @@ class Column:
         return {above - 1: 1 - share, above: share}
 
 
+@remembered
+def column_of(profile: Profile) -> Column:
+    return Column(profile)
+
+
+@remembered
+def layers_of(profile: Profile) -> list[Layer]:
+    return layers(column_of(profile))
+
+
 def layers(column: Column) -> list[Layer]:
     """B.2's residual for each layer, but through every temperature in it."""
     profile, found = column.profile, []
@@ -87,16 +103,15 @@ def layers(column: Column) -> list[Layer]:
         if not column.levels or bottom < column.heights[0] or top > column.heights[-1]:
             continue
         inner = range(bisect_right(column.heights, bottom), bisect_left(column.heights, top))
-        nodes = [
-            (bottom, _own_or_between(column, lower, bottom)),
-            *((column.heights[place], {place: 1.0}) for place in inner),
-            (top, _own_or_between(column, upper, top)),
-        ]
-        metres_per_k: dict[int, float] = defaultdict(float)
-        for (start, below), (end, above) in pairwise(nodes):
-            for place, weight in (*below.items(), *above.items()):
-                metres_per_k[place] += physics.GPM_PER_K * (end - start) / 2 * weight
-        expected_gpm = sum(share * column.virtual_k(p) for p, share in metres_per_k.items())
+        heights = [bottom, *column.heights[inner.start : inner.stop], top]
+        halves = [physics.GPM_PER_K * (end - start) / 2 for start, end in pairwise(heights)]
+        # Each level has half of the step below it and of the one above.
+        metres_per_k = {p: halves[0] * w for p, w in _own_or_between(column, lower, bottom).items()}
+        for place, below, above in zip(inner, halves, halves[1:], strict=False):
+            metres_per_k[place] = metres_per_k.get(place, 0) + below + above
+        for place, weight in _own_or_between(column, upper, top).items():
+            metres_per_k[place] = metres_per_k.get(place, 0) + halves[-1] * weight
+        expected_gpm = sum([share * column.virtual_k(p) for p, share in metres_per_k.items()])
         slopes = {(column.levels[p], TEMPERATURE): -share for p, share in metres_per_k.items()}
         slopes |= {(lower, HEIGHT): -1.0, (upper, HEIGHT): 1.0}
 

@@ -3,7 +3,7 @@
 from collections.abc import Collection, Iterator
 
 from .profile import DEWPOINT, HEIGHT, TEMPERATURE, Flag, Profile, Ref, Verdict
-from .residuals import Column, layers
+from .residuals import layers_of
 from .synthesis import Blame, blame_values
 from .wind_synthesis import blame_winds
 
@@ -40,8 +40,8 @@ def blames(checked: Profile) -> Iterator[Blame]:
     trial = Profile(checked.levels, checked.site)
     trial.usable = [dict(values) for values in checked.usable]
     for index, field in wrong:
-        if _is_computable(field, value := checked.levels[index].values[field]):
-            trial.usable[index][field] = value
+        if _is_computable(field, checked.levels[index].values[field]):
+            trial.restore((index, field))
 
     def own(refs: set[Ref]) -> set[Ref]:
         return {(i, f) for i, f in refs if f in (HEIGHT, TEMPERATURE) and trial.has(i, f)}
@@ -82,7 +82,7 @@ def clear_curved_layers(profile: Profile) -> list[Verdict]:
         return profile.findings
     sound = {
         (layer.lower, layer.upper)
-        for layer in layers(Column(profile))
+        for layer in layers_of(profile)
         if layer.is_detailed
         and abs(layer.residual.value) <= _SOUND_LAYER_SPREADS * layer.residual.spread
     }

@@ -23,6 +23,7 @@ from .profile import (
     Profile,
     Rule,
     Verdict,
+    remembered,
 )
 
 _STRAY = Rule("time_order", "4.1", "not measured on the way up, by its time", Flag.WRONG)
@@ -43,9 +44,11 @@ _INVERSION_K, _INVERSION_K_PER_LN_P = 25, 50
 
 def check_time_order(profile: Profile) -> Iterator[Verdict]:
     ground_hpa = profile.ground_hpa
-    levels = [i for i in profile.having(PRESSURE, TIME_OFFSET) if profile.pressure(i) <= ground_hpa]
-    levels.sort(key=lambda i: (-profile.pressure(i), profile.usable[i][TIME_OFFSET]))
-    times_s = [profile.usable[index][TIME_OFFSET] for index in levels]
+    timed = ((profile.usable[index], index) for index in profile.having(PRESSURE, TIME_OFFSET))
+    order = sorted(
+        [(-v[PRESSURE], v[TIME_OFFSET], i) for v, i in timed if v[PRESSURE] <= ground_hpa]
+    )
+    levels, times_s = [index for _, _, index in order], [time_s for _, time_s, _ in order]
     if times_s == sorted(times_s):
         return
     kept = _longest_rise(times_s)
@@ -76,6 +79,8 @@ def check_repeated_levels(profile: Profile) -> Iterator[Verdict]:
     for index in profile.having(PRESSURE, HEIGHT, kind="standard"):
         by_pressure[profile.pressure(index)].append(index)
     below: physics.Values | None = None
+    if all(len(rivals) == 1 for rivals in by_pressure.values()):
+        return
     for rivals in by_pressure.values():
         _, best = min((_misfit_gpm(below, profile.usable[index]), index) for index in rivals)
         for other in (index for index in rivals if index != best):
@@ -95,17 +100,23 @@ def _misfit_gpm(below: physics.Values | None, level: physics.Values) -> float:
     return abs(level[HEIGHT] - below[HEIGHT] - physics.thickness_gpm(below, complete))
 
 
-def _coldest_c(profile: Profile, lower: int, upper: int) -> float:
-    lifted_c = physics.dry_adiabatic_c(profile.usable[lower], profile.pressure(upper))
-    return lifted_c - tables.superadiabatic_allowance_k(profile.pressure(lower)) - _LAPSE_MARGIN_K
+@remembered
+def _lapse_faults(profile: Profile) -> list[Verdict]:
+    faults, usable = [], profile.usable
+    for pair in pairwise(profile.temperature_levels()):
+        lower, upper = usable[pair[0]], usable[pair[1]]
+        if upper[TEMPERATURE] >= lower[TEMPERATURE] - _LAPSE_MARGIN_K:
+            continue  # lifted air only cools
+        coldest_c = physics.dry_adiabatic_c(lower, upper[PRESSURE])
+        coldest_c = coldest_c - tables.superadiabatic_allowance_k(lower[PRESSURE]) - _LAPSE_MARGIN_K
+        if upper[TEMPERATURE] < coldest_c:
+            faults.append(_LAPSE.judge(True, pair, [TEMPERATURE], upper[TEMPERATURE], coldest_c))
+    return faults
 
 
 def check_level_lapse_rates(profile: Profile) -> Iterator[Verdict]:
     """B.1 between neighbouring levels of any kind."""
-    for pair in pairwise(profile.temperature_levels()):
-        found_c, coldest_c = profile.usable[pair[1]][TEMPERATURE], _coldest_c(profile, *pair)
-        if found_c < coldest_c:
-            yield _LAPSE.judge(True, pair, [TEMPERATURE], found_c, coldest_c)
+    return iter(_lapse_faults(profile))
 
 
 def check_wild_temperatures(profile: Profile) -> Iterator[Verdict]:
@@ -113,7 +124,7 @@ def check_wild_temperatures(profile: Profile) -> Iterator[Verdict]:
 
     A lone fault is left to the synthesis, which has more to go on.
     """
-    if sum(1 for _ in check_level_lapse_rates(profile)) < _WILD_FROM_FAULTS:
+    if len(_lapse_faults(profile)) < _WILD_FROM_FAULTS:
         return
     levels = profile.temperature_levels()
     pressure, kelvin = (
@@ -141,6 +152,8 @@ def check_temperature_jumps(profile: Profile) -> Iterator[Verdict]:
     levels = profile.temperature_levels()
     temperatures_c = [profile.usable[index][TEMPERATURE] for index in levels]
     for place, (lower, upper) in enumerate(pairwise(levels)):
+        if temperatures_c[place + 1] <= temperatures_c[place] + _INVERSION_K:
+            continue
         depth = math.log(profile.pressure(lower) / profile.pressure(upper))
         most_k = _INVERSION_K + _INVERSION_K_PER_LN_P * depth
         warmest_c = temperatures_c[place] + most_k

@@ -55,15 +55,11 @@ def bracketed(profile: Profile, kind: str, *fields: str) -> Iterator[tuple[list[
     """
     significant = profile.having(PRESSURE, kind=kind)
     for level in profile.standard(*fields):
-        if level in significant:
+        first, stop = profile.level_with(level, significant)
+        if kind in profile.levels[level].kinds or stop == 0 or first == len(significant):
             continue
-        pressure_hpa = profile.pressure(level)
-        lower, upper = profile.around(level, significant)
-        for other in significant:
-            if profile.pressure(other) == pressure_hpa:
-                lower = upper = other
-        if lower is None or upper is None:
-            continue
+        pressure_hpa, lower = profile.pressure(level), significant[stop - 1]
+        upper = lower if stop > first else significant[stop]
         broken = lower != upper and kind in profile.levels[upper].gaps_below
         if not broken and profile.has(lower, *fields) and profile.has(upper, *fields):
             share = log_pressure_share(pressure_hpa, profile.usable[lower], profile.usable[upper])

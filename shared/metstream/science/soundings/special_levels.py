@@ -115,8 +115,10 @@ def check_max_winds(profile: Profile) -> Iterator[Verdict]:
 
 def check_max_wind_order(profile: Profile) -> Iterator[Verdict]:
     """Within a coded part: the fastest first, and among equals the lowest."""
-    jets = profile.having(PRESSURE, SPEED, kind="max_wind")
-    jets.sort(key=lambda index: (profile.levels[index].part, profile.levels[index].order))
+    jets = sorted(
+        profile.having(PRESSURE, SPEED, kind="max_wind"),
+        key=lambda index: (profile.levels[index].part, profile.levels[index].order),
+    )
     for pair in pairwise(jets):
         first, second = ((profile.usable[i][SPEED], profile.pressure(i)) for i in pair)
         if (

@@ -2,6 +2,7 @@
 
 import math
 from bisect import bisect_left, bisect_right
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -43,7 +44,8 @@ _TABLE_A2_GPM = {
 }  # fmt: skip
 STANDARD_LAYERS_HPA = frozenset(_TABLE_A2_GPM)
 
-_TABLE_B1_K = ((1000, 4.5), (850, 3.5), (700, 2.5), (500, 1.5), (400, 1.0), (0, 0.5))
+# Each allowance holds up to its pressure, and the last beyond them.
+_TABLE_B1_HPA, _TABLE_B1_K = (400, 500, 700, 850, 1000), (0.5, 1.0, 1.5, 2.5, 3.5, 4.5)
 
 # By the pressure at the layer's top.
 TABLE_B2_GPM: dict[float, float] = {
@@ -62,21 +64,23 @@ _TABLE_B3_JET_MS = (math.inf, 110, 84, 77, 70, 63, 52, 50)
 _TABLE_B3_OTHER_MS = (math.inf, 72, 61, 57, 53, 49, 46, 41)
 
 
-def _rows_around(pressure_hpa: float) -> list[_Row]:
-    """The row of this pressure, or the two on either side of it (note 1)."""
-    above = min(bisect_left(_RISING, -pressure_hpa), len(_RISING) - 1)
-    if _TABLE_A1[above].pressure_hpa >= pressure_hpa:
-        return [_TABLE_A1[above]]
-    return _TABLE_A1[max(above - 1, 0) : above + 1]
+def _limits(rows: list[_Row]) -> tuple[tuple[float, float], tuple[float, float]]:
+    coldest_c, warmest_c = min(row.coldest_c for row in rows), max(row.warmest_c for row in rows)
+    return (coldest_c, warmest_c), (0, max(row.fastest_ms for row in rows))
+
+
+# Of temperature and speed: on each row, and in each gap from below the first to above the last.
+_ON_ROW = {row.pressure_hpa: _limits([row]) for row in _TABLE_A1}
+_BETWEEN = [_limits(_TABLE_A1[max(gap - 1, 0) : gap + 1]) for gap in range(len(_TABLE_A1) + 1)]
 
 
 def temperature_limits_c(pressure_hpa: float) -> tuple[float, float]:
-    rows = _rows_around(pressure_hpa)
-    return min(row.coldest_c for row in rows), max(row.warmest_c for row in rows)
+    """From the row of this pressure, or the two on either side of it (note 1)."""
+    return (_ON_ROW.get(pressure_hpa) or _BETWEEN[bisect_left(_RISING, -pressure_hpa)])[0]
 
 
 def speed_limits_ms(pressure_hpa: float) -> tuple[float, float]:
-    return 0, max(row.fastest_ms for row in _rows_around(pressure_hpa))
+    return (_ON_ROW.get(pressure_hpa) or _BETWEEN[bisect_left(_RISING, -pressure_hpa)])[1]
 
 
 def pressure_at_height_hpa(height_gpm: float) -> float:
@@ -84,6 +88,7 @@ def pressure_at_height_hpa(height_gpm: float) -> float:
     return -float(np.interp(height_gpm, [row.height_gpm for row in _TABLE_A1], _RISING))
 
 
+@lru_cache(maxsize=256)
 def thickness_limits_gpm(bottom_hpa: float, top_hpa: float) -> tuple[float, float] | None:
     """Table A.2, shared out by the logarithm of pressure (note 1). None beyond the table."""
     if not 1000 >= bottom_hpa > top_hpa >= 1:
@@ -98,7 +103,7 @@ def thickness_limits_gpm(bottom_hpa: float, top_hpa: float) -> tuple[float, floa
 
 def superadiabatic_allowance_k(bottom_hpa: float) -> float:
     """Table B.1, for the layer that starts at this pressure."""
-    return next(allowance for top_hpa, allowance in _TABLE_B1_K if bottom_hpa > top_hpa)
+    return _TABLE_B1_K[bisect_left(_TABLE_B1_HPA, bottom_hpa)]
 
 
 def greatest_speed_sum_ms(turn_deg: float, bottom_hpa: float, top_hpa: float) -> float:
