@@ -144,7 +144,20 @@ def test_a_stormless_pack_writes_only_its_own_rows_and_a_late_track_finds_them_a
         for version in (None, (1, 1, 1))
     )
     fixes = [
-        FixRow("S", 0, 0, None, day * 86_400 + hour * 3600, 25, 118, 35, *[None] * 4, 0, 0, None)
+        FixRow(
+            "S",
+            0,
+            0,
+            None,
+            day * 86_400 + hour * 3600,
+            25,
+            118,
+            35,
+            *[None] * 4,
+            False,
+            False,
+            None,
+        )
         for hour in (0, 6)
     ]
     state = State()
