@@ -17,6 +17,7 @@ from functools import partial
 from pathlib import Path
 from random import Random
 
+import httpx
 from aiokafka.errors import KafkaError
 
 from metstream.errors import MetstreamError
@@ -76,6 +77,7 @@ def fault_run(folder, seed, count, outage_s=0, sabotage=None, kinds=tuple(MIX), 
             _play(troubled, plan, chunks, outage_s, say)
             found = stream.on_kafka(_read_products)
             gave_up = list(troubled.gave_up)
+            served = _served(stream.status("--wait")["gateway"])
         finally:
             stream.stop()
     clean = Pipeline(store=settings.store, **scenario.SMALL_GRID)
@@ -83,7 +85,7 @@ def fault_run(folder, seed, count, outage_s=0, sabotage=None, kinds=tuple(MIX), 
         for record in scenario.as_records(batch):
             clean.send(*record)
     say(f"Faults: {dict(Counter(plan))}, and a last round of kills")
-    return gave_up + _verdict(found, clean, say)
+    return gave_up + _verdict(found, served, clean, say)
 
 
 def _play(troubled, plan, chunks, outage_s, say):
@@ -150,7 +152,14 @@ async def _read_products(kafka):
     return {t.name: [r async for r in whole_topic(kafka, t.name)] for t in PRODUCT_TOPICS}
 
 
-def _verdict(found, clean, say):
+def _served(gateway):
+    """The gateway's view of the topics that it keeps whole in this scenario."""
+    with httpx.Client(base_url=gateway, trust_env=False, params={"limit": 10_000}) as http:
+        topics = ("typhoon.days", "typhoon.indices", "humidity.stations", "drought.monthly")
+        return {topic: http.get(f"/products/{topic}/series").json()["items"] for topic in topics}
+
+
+def _verdict(found, served, clean, say):
     wrong, bodies, newest = [], defaultdict(set), defaultdict(dict)
     for topic, records in found.items():
         for record in records:
@@ -167,6 +176,10 @@ def _verdict(found, clean, say):
         compared += len(expected)
         if keys := [key for key in ours | expected if ours.get(key) != expected.get(key)]:
             wrong.append(f"{topic}: {len(keys)} differ from the clean run, such as {keys[0]}")
+    for topic, products in served.items():
+        standing = {p["id"] for p in newest[topic].values() if not p.get("withdrawn")}
+        if {product["id"] for product in products} != standing:
+            wrong.append(f"the gateway's view of {topic} differs from the topic")
     hazards = scenario.open_hazards(clean.final("alerts"))
     if scenario.open_hazards(newest["alerts"]) != hazards:
         wrong.append("alerts: the open hazards differ from the clean run")

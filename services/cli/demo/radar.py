@@ -1,6 +1,6 @@
 """A SIMULATED radar under a band of rain, as a CINRAD SA file, and a 1-minute gauge beside it."""
 
-from datetime import UTC, datetime, timedelta
+from datetime import UTC, date, datetime, timedelta
 
 import numpy as np
 
@@ -12,8 +12,12 @@ from metstream.messages.reference import Station
 from metstream.science.days import DAY_S
 from metstream.science.humidity.beams import beam_height_m
 
-RADAR = Station(station="SIM-RADAR", lat=26.0, lon=119.3, elevation_m=100, name="Simulated")
-SONDE = Station(station="98991", lat=26.1, lon=119.3, elevation_m=20, name="Simulated")
+# They open after the storm, or its index would count them as gauges that are to be filled in.
+_SITE = Station(
+    station="SIM-RADAR", lon=119.3, lat=26.0, name="Simulated", opened=date(2025, 9, 20)
+)
+RADAR = _SITE.model_copy(update={"elevation_m": 100.0})
+SONDE = _SITE.model_copy(update={"station": "98991", "lat": 26.1, "elevation_m": 20.0})
 GAUGE = Station(station="SIM-MINUTES", lat=26.0, lon=119.2, province="Fujian", name="Simulated")
 TIME = datetime(2025, 9, 20, 0, 30, tzinfo=UTC)
 ELEVATIONS_DEG = (0.5, 1.5, 2.4, 3.4, 4.3, 6.0, 9.9, 14.6, 19.5)
@@ -55,7 +59,12 @@ def minutes(random: np.random.Generator, days: int = 90) -> list[RainIntervals]:
     end = TIME.replace(minute=0)
     return [
         RainIntervals(
-            station=GAUGE.station, time=end - timedelta(days=back), minutes=1, rain_mm=day
+            station=GAUGE.station,
+            lat=GAUGE.lat,
+            lon=GAUGE.lon,
+            time=end - timedelta(days=back),
+            minutes=1,
+            rain_mm=day,
         )
         for back, day in zip(
             range(days - 1, -1, -1), rain_mm.reshape(days, -1).tolist(), strict=True

@@ -61,9 +61,7 @@ async def _play(stream: Stream) -> tuple[Products, Products]:
     say("2/4 Fitting 30 simulated years for the inland stations")
     coast = landfall.stations()
     fits = _fit(dry_inland.reference_days(random), stream.settings)
-    await publish_reference(
-        stream, [*dry_inland.STATIONS, *coast, radar.RADAR, radar.SONDE, radar.GAUGE, *fits]
-    )
+    await publish_reference(stream, [*dry_inland.STATIONS, *coast, radar.RADAR, radar.SONDE, *fits])
 
     days, hours = dry_inland.this_year(random), landfall.hours(coast, random)
     say(f"3/4 Streaming {len(days):,} days, {len(hours):,} hours, a track, TEMP and radar")

@@ -90,13 +90,16 @@ class Agent:
             return
         self._looked_at, overdue = now, {}
         if now - self._busy_at > _UNDELIVERED_S:
-            # A consumer can be alive and yet deliver nothing, so what it owes is fetched.
+            # A consumer can be alive and yet deliver nothing, and must then be replaced.
             overdue, self._ends = self._ends, await self._kafka.end_offsets(self._stages)
             self._busy_at = now
         for place in set(self._runners) - assigned:
             del self._runners[place]
         for place in sorted(assigned):
-            await (await self._runner(place)).advance(at_least=overdue.get(place, 0))
+            runner = await self._runner(place)
+            await runner.advance()
+            if runner.position < overdue.get(place, 0):
+                raise UnreachableError(f"the consumer delivers nothing of {place[0]}/{place[1]}")
 
     def _place(self, message: Any) -> Place:
         return self._kafka.short(message.topic), message.partition

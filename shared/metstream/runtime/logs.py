@@ -2,6 +2,7 @@
 
 import json
 import logging
+import threading
 from collections.abc import Iterable
 from datetime import UTC, datetime
 
@@ -57,6 +58,9 @@ def configure_logs(service: str, level: str, secrets: Iterable[str] = ()) -> Non
     library_level = level if level in ("DEBUG", "ERROR") else "WARNING"
     logging.basicConfig(level=library_level, handlers=[handler], force=True)
     logging.captureWarnings(True)
+    threading.excepthook = lambda fault: logging.getLogger("threading").error(
+        "a thread failed", exc_info=fault.exc_value
+    )
     if level == "DEBUG":  # it would log the bytes of a SASL exchange
         logging.getLogger("aiokafka.conn").setLevel("INFO")
     for package in ("metstream", "metstream_services"):

@@ -41,7 +41,7 @@ class PartitionRunner:
         self._place = (service.topic, partition)
         self._kafka = kafka
         self._store = PartitionStore(redis, kafka.settings, service.name, partition)
-        self._position = 0
+        self.position = 0
         self._is_proven = False  # it has come through a batch
         self._lock = asyncio.Lock()
 
@@ -58,12 +58,11 @@ class PartitionRunner:
                 f"{partition} of {topic} ends at {end}: this Redis belongs to another Kafka"
             )
         committed = (await self._kafka.committed(group)).get(self._place, 0)
-        self._position = min(committed, end)
+        self.position = min(committed, end)
 
-    async def advance(self, records: Sequence[Incoming] = (), at_least: int = 0) -> None:
-        """Return when these records, and all before them or `at_least`, have their products out."""
+    async def advance(self, records: Sequence[Incoming] = ()) -> None:
+        """Return when these records, and all before them, have their products in Kafka."""
         async with self._lock:
-            self._position = max(self._position, at_least)
             while True:
                 try:
                     return await self._advance(records)
@@ -76,7 +75,7 @@ class PartitionRunner:
         while True:
             progress = await asyncio.to_thread(self._store.progress)
             fresh = [record for record in records if record.offset >= progress.offset]
-            next_offset = fresh[0].offset if fresh else self._position
+            next_offset = fresh[0].offset if fresh else self.position
             if progress.offset < next_offset:
                 await self._read_gap(progress, next_offset)
             elif progress.sent < progress.offset:
@@ -90,10 +89,10 @@ class PartitionRunner:
                 if done:
                     await self._kafka.send(done.records)
                     after = done.progress
-                    self._position = after.offset
+                    self.position = after.offset
                     await asyncio.to_thread(self._store.clear, after.offset, after.revision)
             else:
-                self._position = progress.offset
+                self.position = progress.offset
                 return
 
     async def _read_gap(self, progress: Progress, end: int) -> None:
