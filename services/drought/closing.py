@@ -21,6 +21,7 @@ from .window import WindowWeather
 
 # Every closed month's sums, since the PDSI runs from the start of the record.
 MONTHS = CompactTable[Floats]("months", lambda sums: (None, [sums]), lambda _, tables: tables[0])
+_STATIONS_AT_ONCE = 250  # each takes 200 kB of arrays for 30 years
 
 
 def revise_months(
@@ -41,7 +42,8 @@ def revise_months(
         state.put(MONTHS, turn.station, sums)
         months = new[:, 0].astype(np.int64)
         if due := tuple(months[first_days(months + 1) > turn.oldest_open].tolist()):
-            shape = (span_of(sums), fit.first_year, fit.lead_years, len(fit.months))
+            part = owner // _STATIONS_AT_ONCE
+            shape = (span_of(sums), fit.first_year, fit.lead_years, len(fit.months), part)
             alike[due, shape][owner] = sums
     forget(state, MONTHS, names)
 

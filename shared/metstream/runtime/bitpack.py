@@ -20,6 +20,7 @@ _AS_BITS = -1  # the decimals of a column that no scale makes whole
 _EXACT_BELOW = 2**51
 _NAN_BITS = np.uint64(0x7FF8 << 48)
 _ROOM_TO_GROW = 1.25
+_WIDENED_AT_ONCE = 32  # tables, so that the arrays stay in the processor's cache
 
 Codes = NDArray[np.uint64]
 
@@ -55,22 +56,28 @@ class _Layouts:
         self.first_bit = ends - bits
         self.row_bytes = np.array([table.row_bytes for table in tables])
 
-    def codes(self, owners: Ints, values: Floats) -> tuple[Codes, Bools]:
-        """For columns by rows, with whether each row can be held."""
-        missing, as_bits = np.isnan(values), self.as_bits[:, owners]
-        whole, exact = _scaled(values, self.scale[:, owners])
-        steps = np.where(exact, whole - self.base[:, owners], 0)
-        codes = np.maximum(steps, 0).astype(np.uint64)
-        fits = (codes > 0) & (codes <= self.mask[:, owners])
-        codes = np.where(as_bits, values.view(np.uint64) ^ _NAN_BITS, codes) * ~missing
-        return codes, np.all(fits | missing | as_bits, axis=0)
+    def codes(self, owners: Ints, values: Floats) -> Codes:
+        """For columns by rows."""
+        with np.errstate(over="ignore"):
+            steps = np.rint(values * self.scale.take(owners, 1)) - self.base.take(owners, 1)
+        codes = np.fmin(np.fmax(steps, 0), 2.0**62).astype(np.int64).view(np.uint64)
+        if self.as_bits.any():
+            as_bits = self.as_bits.take(owners, 1) & ~np.isnan(values)
+            np.copyto(codes, values.view(np.uint64) ^ _NAN_BITS, where=as_bits)
+        return codes
 
-    def encode(self, owners: Ints, codes: Codes) -> bytes:
+    def holds(self, owners: Ints, values: Floats) -> Bools:
+        """Whether each row can be written."""
+        codes, exact = self.codes(owners, values), _is_whole(values, self.scale.take(owners, 1))
+        fits = exact & (codes > 0) & (codes <= self.mask.take(owners, 1))
+        return np.asarray(np.all(fits | np.isnan(values) | self.as_bits.take(owners, 1), axis=0))
+
+    def encode(self, owners: Ints, values: Floats) -> bytes:
         """The rows, one after another."""
         row_bytes = self.row_bytes[owners]
         starts = np.cumsum(row_bytes) - row_bytes
-        bit = (8 * starts + self.first_bit[:, owners]).ravel()
-        word, shift, flat = bit >> 6, (bit & 63).view(np.uint64), codes.ravel()
+        bit = (8 * starts + self.first_bit.take(owners, 1)).ravel()
+        word, shift, flat = bit >> 6, (bit & 63).view(np.uint64), self.codes(owners, values).ravel()
         words = np.zeros(row_bytes.sum() // 8 + 2, np.uint64)
         np.add.at(words, word, flat << shift)
         np.add.at(words, word + 1, flat >> np.uint64(1) >> (np.uint64(63) - shift))
@@ -113,8 +120,7 @@ def pack(values: Floats) -> Packed:
     """A table that is not to grow, from columns by one or more rows."""
     owners = np.zeros(values.shape[1], np.int64)
     (table,) = _fitted(owners, values, room=1)
-    layouts = _Layouts([table])
-    table.rows = layouts.encode(owners, layouts.codes(owners, values)[0])
+    table.rows = _Layouts([table]).encode(owners, values)
     return table
 
 
@@ -123,15 +129,13 @@ def write(tables: Sequence[Packed], owners: Ints, rows: Ints, values: Floats) ->
     if not len(owners):
         return
     layouts = _Layouts(tables)
-    codes, fits = layouts.codes(owners, values)
-    if not fits.all():
-        outgrown = np.unique(owners[~fits])
-        theirs = np.isin(owners, outgrown)
-        places = np.searchsorted(outgrown, owners[theirs])
-        _widen([tables[owner] for owner in outgrown.tolist()], places, values[:, theirs])
-        layouts = _Layouts(tables)
-        codes, _ = layouts.codes(owners, values)
-    encoded, done = layouts.encode(owners, codes), 0
+    outgrown = np.unique(owners[~layouts.holds(owners, values)])
+    for start in range(0, len(outgrown), _WIDENED_AT_ONCE):
+        some = outgrown[start : start + _WIDENED_AT_ONCE]
+        theirs = np.isin(owners, some)
+        places = np.searchsorted(some, owners[theirs])
+        _widen([tables[owner] for owner in some.tolist()], places, values.compress(theirs, 1))
+    encoded, done = (_Layouts(tables) if len(outgrown) else layouts).encode(owners, values), 0
     breaks = np.flatnonzero((np.diff(owners) != 0) | (np.diff(rows) != 1)) + 1
     owner_of, row_of = owners.tolist(), rows.tolist()
     for first, stop in pairwise([0, *breaks.tolist(), len(owners)]):
@@ -150,8 +154,7 @@ def _widen(tables: Sequence[Packed], new_owners: Ints, new_values: Floats) -> No
     both = np.concatenate([owners, new_owners])
     order = np.argsort(both, kind="stable")
     fitted = _fitted(both[order], np.hstack([values, new_values]).take(order, 1), _ROOM_TO_GROW)
-    layouts = _Layouts(fitted)
-    encoded, done = layouts.encode(owners, layouts.codes(owners, values)[0]), 0
+    encoded, done = _Layouts(fitted).encode(owners, values), 0
     for table, new, count in zip(tables, fitted, reader.counts.tolist(), strict=True):
         table.layout, table.row_bytes = new.layout, new.row_bytes
         table.rows = encoded[done : done + count * new.row_bytes]
@@ -167,7 +170,7 @@ def _fitted(owners: Ints, values: Floats, room: float) -> list[Packed]:
         left = np.flatnonzero((decimals == _AS_BITS).any(axis=1))
         if not len(left):
             break
-        exact = np.logical_and.reduceat(_scaled(known[left], 10.0**places)[1], starts, axis=1)
+        exact = np.logical_and.reduceat(_is_whole(known[left], 10.0**places), starts, axis=1)
         decimals[left] = np.where(exact & (decimals[left] == _AS_BITS), places, decimals[left])
     as_bits = decimals == _AS_BITS
     low, high = (
@@ -183,8 +186,8 @@ def _fitted(owners: Ints, values: Floats, room: float) -> list[Packed]:
     return [Packed(c.tobytes(), size, b"") for c, size in zip(columns.T, row_bytes, strict=True)]
 
 
-def _scaled(values: Floats, scale: Floats | float) -> tuple[Floats, Bools]:
-    """Whole numbers, and whether each gives its value back."""
+def _is_whole(values: Floats, scale: Floats | float) -> Bools:
+    """Whether the nearest whole number on this scale gives the value back."""
     with np.errstate(over="ignore"):
         whole = np.rint(values * scale)
-    return whole, (whole / scale == values) & (np.abs(whole) < _EXACT_BELOW)
+    return np.asarray((whole / scale == values) & (np.abs(whole) < _EXACT_BELOW))
