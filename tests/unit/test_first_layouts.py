@@ -16,7 +16,7 @@ from metstream_services.cli.registry import stage
 from metstream_services.drought import provinces
 from metstream_services.drought.window import WINDOWS, Window
 
-RECORDED = Path(__file__).parents[1] / "data" / "first_layouts.json.xz"
+RECORDED = Path(__file__).with_name("first_layouts.json.xz")
 
 
 @pytest.mark.parametrize("name", ["drought", "provinces", "typhoon"])
