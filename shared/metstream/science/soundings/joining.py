@@ -30,7 +30,7 @@ def join_levels(levels: Iterable[Level]) -> list[Level]:
                 level = replace(level, kinds=level.kinds - {"surface"})
             has_surface = True
         places[_place(level)].append(level)
-    joined = []
+    joined: list[Level] = []
     for place in sorted(places):
         joined += _merged(places[place]) if len(places[place]) > 1 else places[place]
     return joined

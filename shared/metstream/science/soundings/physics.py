@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Mapping
+from functools import lru_cache
 
 from .profile import DEWPOINT, PRESSURE, TEMPERATURE
 
@@ -31,6 +32,7 @@ def _over_ice_hpa(temperature_c: float) -> float:
     return math.pow(10, exponent + 0.78614)
 
 
+@lru_cache(maxsize=256)  # several checks of an ascent ask for each
 def vapour_pressure_hpa(dewpoint_c: float) -> float:
     """B.6: over water from −10 °C up, over ice from −40 °C down, and blended between."""
     water_share = (40 + dewpoint_c) / 30

@@ -111,8 +111,8 @@ class Rule(NamedTuple):
         threshold: float | None = None,
     ) -> Verdict:
         flag = self.flag if failed else _RIGHT
-        return Verdict(
-            self.check, self.clause, flag, levels, fields, value, threshold, self.message
+        return Verdict._make(
+            (self.check, self.clause, flag, levels, fields, value, threshold, self.message)
         )
 
     def within(
@@ -145,10 +145,10 @@ def remembered(
     """For what follows from a profile's usable values. Its callers share it, and leave it be."""
 
     def recall(profile: "Profile", /, *arguments: P.args, **named: P.kwargs) -> T:
-        key = (derive, arguments, *named.items())
-        if key not in profile.derived:
-            profile.derived[key] = derive(profile, *arguments, **named)
-        found: T = profile.derived[key]
+        key = (derive, arguments, *named.items()) if named else (derive, arguments)
+        found: T | None = profile.derived.get(key)
+        if found is None:
+            found = profile.derived[key] = derive(profile, *arguments, **named)
         return found
 
     return update_wrapper(recall, derive)
@@ -186,7 +186,9 @@ class Profile:
     def having(self, *fields: str, kind: str | None = None) -> list[int]:
         """The levels, of one kind or any, whose values of these fields are usable."""
         found, usable = self._by_kind.get(kind, []), self.usable
-        for field in fields:
+        if len(fields) > 1 and found:
+            found = self.having(*fields[:-1], kind=kind) if kind else self.having(*fields[:-1])
+        for field in fields[-1:]:
             found = [index for index in found if field in usable[index]]
         return found
 

@@ -54,7 +54,7 @@ def bracketed(profile: Profile, kind: str, *fields: str) -> Iterator[tuple[list[
     Nothing is interpolated across a reported gap or a significant level that lacks the values.
     """
     significant = profile.having(PRESSURE, kind=kind)
-    for level in profile.standard(*fields):
+    for level in profile.standard(*fields) if significant else ():
         first, stop = profile.level_with(level, significant)
         if kind in profile.levels[level].kinds or stop == 0 or first == len(significant):
             continue
