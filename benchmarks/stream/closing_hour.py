@@ -4,23 +4,21 @@ import time
 from collections import defaultdict
 from functools import cache
 
-import msgspec
 import network
 import numpy as np
 from floor import floor_s
 from rig import Rig, fresh_rig, listed, ratios, spread
 
 from metstream.messages import topics
-from metstream.messages.observations import HourlyObservation
 from metstream.messages.packs import DayRow, Pack
-from metstream.runtime.records import Outgoing, partition_of
+from metstream.runtime.records import Incoming, Outgoing, partition_of
 from metstream.runtime.settings import Settings
 from metstream.runtime.state import Changes, State
-from metstream.science.days import day_date
 from metstream_services.cli.demo import dry_inland
-from metstream_services.cli.offline import rows_of
+from metstream_services.cli.offline import rows_of, run_steps
 from metstream_services.cli.registry import NAMES, stage
 from metstream_services.drought.calibration import calibrate
+from metstream_services.intake.packing import pack_input
 from metstream_services.surface.stored_day import block_key
 
 _PRODUCTS = (
@@ -30,7 +28,7 @@ _PRODUCTS = (
     "drought.events",
     "drought.provinces",
 )
-_OTHERS_WITHIN_S = 60
+_OTHERS_WITHIN_S = 45
 
 
 async def closing_hour(servers: Settings, stations: int, runs: int) -> None:
@@ -40,14 +38,12 @@ async def closing_hour(servers: Settings, stations: int, runs: int) -> None:
         _seed(rig, stations)
         rig.start("intake", "surface", "drought")
         await rig.warm_up()
-        count, cpu_before = rig.kafka.partitions[topics.OBS_HOURLY], rig.cpu_s()
+        # The copied state takes each station's own position, once, at a cost that is not daily.
+        await rig.kafka.send(_last_hour(rig, stations, more_rain_mm=0))
+        await rig.catch_up()
+        cpu_before = rig.cpu_s()
         for run in range(runs):
-            hours = [
-                Outgoing(topics.OBS_HOURLY, partition_of(key.decode(), count), key, value)
-                for key, value in network.records(
-                    stations, network.hour_ends_s(1)[-1:], False, run + 1
-                )
-            ]
+            hours = _last_hour(rig, stations, more_rain_mm=run + 1)
             before, started = await rig.kafka.end_offsets(_PRODUCTS), time.perf_counter()
             await rig.kafka.send(hours)
             await rig.catch_up()
@@ -68,6 +64,14 @@ async def closing_hour(servers: Settings, stations: int, runs: int) -> None:
         caught_up = await rig.catch_up(_OTHERS_WITHIN_S)
         note = "" if caught_up else f" (the others had not caught up in {_OTHERS_WITHIN_S} s)"
         print(f"  peak MB, target under 500: {listed(rig.peak_mb())}{note}")
+
+
+def _last_hour(rig: Rig, stations: int, more_rain_mm: float) -> list[Outgoing]:
+    topic, time_s = topics.OBS_HOURLY, network.hour_ends_s(1)[-1:]
+    return [
+        Outgoing(topic, partition_of(key.decode(), rig.kafka.partitions[topic]), key, value)
+        for key, value in network.records(stations, time_s, False, more_rain_mm)
+    ]
 
 
 def _seed(rig: Rig, stations: int) -> None:
@@ -91,35 +95,27 @@ def _is_old(field: str) -> bool:
 
 @cache
 def _models() -> list[tuple[str, dict[str, Changes]]]:
-    """Stations with a 30-year calibration, 262 days, and 23 hours of the next."""
-    settings, found = Settings(), []
+    """Stations with a 30-year calibration, and all but the last hour of 240 days."""
+    settings, entries = Settings(), dry_inland.STATIONS
     history = rows_of(dry_inland.reference_days(np.random.default_rng(1)))
-    year = dry_inland.this_year(np.random.default_rng(2))
-    for entry in dry_inland.STATIONS:
-        name = entry.station
-        past = [row for row in history if isinstance(row, DayRow) and row.station == name]
-        fit = calibrate(past, entry, dry_inland.REFERENCE_YEARS, settings)
-        days = [day for day in year if day.station == name][1:]
-        first = network.LAST_DAY - len(days)
-        days = [d.model_copy(update={"date": day_date(first + n)}) for n, d in enumerate(days)]
-        hours = [
-            HourlyObservation(**msgspec.structs.asdict(network.hour_of_network([name], time_s)[0]))
-            for time_s in network.hour_ends_s(1)[:-1]
-        ]
-        states: dict[str, State] = defaultdict(State)
-        for reference in (entry, fit):
-            stage("drought").step(states["drought"], Pack("", rows_of([reference])), settings)
-        for messages in (days, hours):
-            outcome = stage("surface").step(
-                states["surface"], Pack("", rows_of(messages)), settings
-            )
-            checked = [row for row in outcome.forwards if isinstance(row, DayRow)]
-            stage("drought").step(states["drought"], Pack("", checked), settings)
-        own = {
-            stage_name: {
-                f: v for f, v in state.changes.items() if v and name in f and not _is_old(f)
-            }
-            for stage_name, state in states.items()
-        }
-        found.append((name, own))
-    return found
+    states: dict[str, State] = defaultdict(State)
+    for name, entry in zip(network.names(len(entries)), entries, strict=True):
+        past = [row for row in history if isinstance(row, DayRow) and row.station == entry.station]
+        for reference in (entry, calibrate(past, entry, dry_inland.REFERENCE_YEARS, settings)):
+            renamed = reference.model_copy(update={"station": name})
+            run_steps("drought", rows_of([renamed]), settings, states["drought"])
+    bulletins = network.records(len(entries), network.hour_ends_s(240)[:-1], bulletins=True)
+    now_ms = time.time_ns() // 1_000_000
+    records = [Incoming(topics.OBS_HOURLY, 0, n, now_ms, v) for n, (_, v) in enumerate(bulletins)]
+    ((_, hours),) = pack_input(records, settings).packs
+    forwards = stage("surface").step(states["surface"], hours, settings).forwards
+    checked = Pack("", [row for row in forwards if isinstance(row, DayRow)])
+    stage("drought").step(states["drought"], checked, settings)
+
+    def fields_of(name: str, state: State) -> Changes:
+        return {f: v for f, v in state.changes.items() if v and name in f and not _is_old(f)}
+
+    return [
+        (name, {stage_name: fields_of(name, state) for stage_name, state in states.items()})
+        for name in network.names(len(entries))
+    ]

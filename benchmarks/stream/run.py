@@ -3,6 +3,7 @@
 import argparse
 import asyncio
 import platform
+import signal
 import sys
 import tempfile
 import time
@@ -38,6 +39,7 @@ def main() -> None:
             servers, national, 2 if quick else 5, 1 if quick else runs
         ),
     }
+    signal.signal(signal.SIGTERM, signal.default_int_handler)  # so that the servers are stopped
     sys.stdout.reconfigure(line_buffering=True)
     print(
         f"SIMULATED data; median (least to greatest) of {runs} runs; {psutil.cpu_count()} cores, "

@@ -25,7 +25,7 @@ _OUR_DAYS, _PEER_DAYS = "station.days", "typhoon.days"
 
 async def beside_peers(servers: Settings, stations: int, days: int, runs: int) -> None:
     if not Path(BENCH_PYTHON).exists():
-        sys.exit(f"{BENCH_PYTHON} is missing: set BENCH_PYTHON to a Python that has quixstreams")
+        sys.exit(f"{BENCH_PYTHON} is missing: set BENCH_PYTHON to a Python with quixstreams")
     rates: dict[str, list[float]] = defaultdict(list)
     hours, few = stations * days * 24, max(stations // _FAUST_SHARE, 1)
     for _ in range(runs):
