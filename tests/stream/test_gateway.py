@@ -126,6 +126,7 @@ def test_what_cannot_be_taken_is_refused_with_its_cause(site):
     assert "?timezone=" in refusal(
         "/observations", content=b"station,time,rain_mm\nA,2025-01-01 08:00,1"
     )
+    assert "go to /observations/hourly" in refusal("/observations", content=b'{"station": "A"}')
     assert "is not a zone" in refusal("/observations?timezone=Mars")
     for query in ("bbox=1,2", "after=x", "limit=0", "format=xml"):
         answer = site.http.get(f"/stations?{query}")

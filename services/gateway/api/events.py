@@ -24,22 +24,19 @@ from .health import from_kafka
 router = APIRouter(tags=["live"])
 
 ProductTopic = StrEnum("ProductTopic", {t.name: t.name for t in PRODUCT_TOPICS})  # type: ignore[misc]
+_TYPE = "text/event-stream"
 _KEEP_ALIVE_S = 10
 _ID_PART = re.compile(r"([a-z.-]+):(\d{1,18}(?:-\d{1,18})*)", re.ASCII)
 
 
-class _EventStream(StreamingResponse):
-    media_type = "text/event-stream"
-
-
-class _Subscription(_EventStream):
+class _Subscription(StreamingResponse):
     """Holds one of the gateway's streams, and closes its consumer however the client leaves."""
 
     def __init__(
         self, gateway: Gateway, start: Offsets, end: Offsets | None, subjects: set[bytes]
     ) -> None:
         self._gateway, self._offsets, self._end, self._subjects = gateway, start, end, subjects
-        super().__init__(self._events(), headers={"x-accel-buffering": "no"})
+        super().__init__(self._events(), headers={"x-accel-buffering": "no"}, media_type=_TYPE)
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
         gateway = self._gateway
@@ -110,7 +107,7 @@ def _resumed(last_id: str, ends: Offsets) -> Offsets:
     return {place: offsets.get(place, 0) for place in ends if place[0] in topics}
 
 
-@router.get("/events", response_class=_EventStream)
+@router.get("/events", responses={200: {"content": {_TYPE: {}}}}, response_class=StreamingResponse)
 async def events(
     gateway: Context,
     topic: Annotated[list[ProductTopic], Query(min_length=1)],

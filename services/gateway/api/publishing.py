@@ -59,7 +59,7 @@ class Posting:
         self._digest = hashlib.sha256(body).hexdigest()[:12]
         most_bytes = _UNPACKED_TIMES * round(kafka.settings.gateway_body_mb * 2**20)
         plain = unpack(body, most_bytes) if body.startswith(b"\x1f\x8b") else body
-        if topic and plain.removeprefix(codecs.BOM_UTF8).lstrip().startswith((b"{", b"[")):
+        if topic and _is_json(plain):
             self._read_json(topic, plain)
         else:
             self._read_file(body, options, most_bytes)
@@ -87,9 +87,12 @@ class Posting:
                 self._bad.append((error, row.payload or text))
 
     def _read_file(self, data: bytes, options: ReadOptions, most_bytes: int) -> None:
-        if data.removeprefix(codecs.BOM_UTF8).lstrip().startswith(b"["):
-            raise InputError("JSON goes to /stations, or to /observations/hourly and the like")
-        reading = read_data(data, options, most_bytes=most_bytes)
+        try:
+            reading = read_data(data, options, most_bytes=most_bytes)
+        except InputError:
+            if not _is_json(data):  # some agencies' tracks are JSON too, so this comes second
+                raise
+            raise InputError("JSON messages go to /observations/hourly and the like") from None
         if reading.months:
             raise InputError("it holds months, which only `metstream drought --monthly` takes")
         if reading.layout.count(cma_monthly.LAYOUT) == 1:
@@ -142,6 +145,10 @@ class Posting:
             letter = dead_letter("gateway", error.reason, error.cause, text, origin=origin)
             emission = Emission.of(letter, now_ms // 1000, now_ms)
             yield product_record(emission, now_ms, source, self._kafka.partitions)
+
+
+def _is_json(data: bytes) -> bool:
+    return data.removeprefix(codecs.BOM_UTF8).lstrip().startswith((b"{", b"["))
 
 
 def _bulletins(texts: Sequence[bytes]) -> Iterator[bytes]:

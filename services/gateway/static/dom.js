@@ -82,7 +82,7 @@ const formats = [0, 1, 2, 3].map((digits) => new Intl.NumberFormat("en", {
 /** Missing is a dash, never 0. */
 export function figure(value, digits = 0, unit = "") {
   if (value == null) return "–";
-  return `${formats[digits].format(value).replace("-", "−")}${unit && ` ${unit}`}`;
+  return `${formats[digits].format(value).replace("-", "−")}${unit && unit !== "°" ? " " : ""}${unit}`;
 }
 
 export const utc = (time) => `${new Date(time).toISOString().slice(0, 16).replace("T", " ")} UTC`;

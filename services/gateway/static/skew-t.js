@@ -58,7 +58,7 @@ export function skewT(sounding, flagged, label) {
     text(LEFT - 6, 12, "end", "hPa"), text(HEIGHTS_X, 12, "end", "gpm"), text(RIGHT + 4, BOTTOM + 16, "start", "°C"),
     spaced(levels.filter((level) => level.kinds.includes("standard") && level.height_gpm != null), y)
       .map((level) => text(HEIGHTS_X, y(level.pressure_hpa), "end", Math.round(level.height_gpm))),
-    spaced(levels.filter(hasWind), y).map((level) => barb(level, y(level.pressure_hpa))),
+    spaced(levels.filter(hasWind), y, 22).map((level) => barb(level, y(level.pressure_hpa))),
     flagged.map((each) => marker(each, at, topHpa)));
 }
 
@@ -72,9 +72,9 @@ function background(at, topHpa) {
   ];
 }
 
-function spaced(levels, y) {
+function spaced(levels, y, gap = 17) {
   let last = Infinity;
-  return levels.filter((level) => last - y(level.pressure_hpa) >= 17 && (last = y(level.pressure_hpa)));
+  return levels.filter((level) => last - y(level.pressure_hpa) >= gap && (last = y(level.pressure_hpa)));
 }
 
 const hasWind = (level) => usable(level, "wind_speed_ms") != null && usable(level, "wind_direction_deg") != null;

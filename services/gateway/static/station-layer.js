@@ -1,6 +1,7 @@
 // Stations on one canvas: Leaflet's own markers are too slow for tens of thousands.
 
 const CROWDED = 4000; // beyond this many in sight, marks are plain squares, written as pixels
+const CELL_PX = 40;
 const REACH_PX = 12;
 
 export const StationLayer = L.Layer.extend({
@@ -53,7 +54,7 @@ export const StationLayer = L.Layer.extend({
 
     const inSight = this._groups.map((group) => this._inSight(group.rows, size));
     const count = inSight.reduce((sum, points) => sum + points.length / 2, 0);
-    const room = Math.sqrt((size.x * size.y) / Math.max(count, 1)) / 22;
+    const room = Math.sqrt(coveredArea(inSight, size) / Math.max(count, 1)) / 22;
     const zoom = Math.min(Math.max(Math.min(2 ** (this._map.getZoom() / 2 - 2.9), room), 0.3), 1.3);
     if (count > CROWDED) paintPixels(context, this._groups, inSight, zoom, ratio);
     else this._groups.forEach((group, index) => drawMarks(context, inSight[index], group, group.size * zoom));
@@ -80,6 +81,17 @@ export const StationLayer = L.Layer.extend({
     return points;
   },
 });
+
+/** In square pixels, so that marks shrink where stations cluster. */
+function coveredArea(inSight, size) {
+  const across = Math.ceil(size.x / CELL_PX) + 2;
+  const cells = new Uint8Array(across * (Math.ceil(size.y / CELL_PX) + 2));
+  const cell = (pixel) => Math.floor(pixel / CELL_PX) + 1;
+  for (const points of inSight) {
+    for (let at = 0; at < points.length; at += 2) cells[cell(points[at + 1]) * across + cell(points[at])] = 1;
+  }
+  return cells.reduce((sum, isUsed) => sum + isUsed, 0) * CELL_PX ** 2;
+}
 
 function paintPixels(context, groups, inSight, zoom, ratio) {
   const image = context.createImageData(context.canvas.width, context.canvas.height);

@@ -105,12 +105,12 @@ export default function mapView(root, query) {
   return { topics: TOPICS, refresh, close };
 }
 
-/** The corners of the network, leaving out the farthest few on each side. */
+/** The corners of the network, leaving out the farthest few and the poles. */
 function middle({ lat, lon }) {
   const [lats, lons] = [Float64Array.from(lat).sort(), Float64Array.from(lon).sort()];
   const few = Math.floor(lat.length / 500);
   const ends = lat.length ? [few, -1 - few] : [];
-  return ends.map((end) => [lats.at(end), lons.at(end)]);
+  return ends.map((end) => [Math.min(Math.max(lats.at(end), -60), 72), lons.at(end)]);
 }
 
 function rowsBy(classes, count, classOf) {
@@ -151,7 +151,7 @@ function drawLand(map, rings) {
     ...steps(-80, 80).map((lat) => [[lat, -540], [lat, 540]]),
     ...steps(-180, 360).map((lon) => [[-85, lon], [85, lon]]),
   ];
-  L.polyline(graticule, { ...plain, color: INK, weight: 1, opacity: 0.06 }).addTo(map);
+  L.polyline(graticule, { ...plain, color: INK, weight: 1, opacity: 0.05 }).addTo(map);
 }
 
 const stormName = ({ storm, name }) => (name ? `${name} (${storm})` : storm);

@@ -105,5 +105,5 @@ function findingItem(finding) {
   const { value, threshold, clause, message } = finding;
   const limit = value != null && threshold != null && t("againstLimit", figure(value, 1), figure(threshold, 1));
   return h("li", { title: message }, meaning(finding), h("br"),
-    small(dotted(isChinese ? limit : message, t("clause", clause))));
+    small(dotted(!isChinese && message, limit, t("clause", clause))));
 }

@@ -47,7 +47,7 @@ export default function typhoonsView(root, query) {
         tile(t("rank"), shown.rank ? t("rankOf", shown.rank, shown.rank_of) : "–", t("rankNote")),
         tile(t("stations"), figure(shown.stations), t("mostStations")),
         tile(t("storms"), figure(storms.length), `${t("network")} · ${year}`)),
-      shown.warnings.map((warning) => h("p", { class: "soft" }, warning)),
+      shown.warnings.map((warning) => h("p", { class: "card warning" }, warning)),
       h("div", { class: "columns wide-first" },
         card([t("byYear"), small(regionName(region))], yearChart(charts, years, go)),
         h("div", { class: "stack" },
