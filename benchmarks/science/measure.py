@@ -26,9 +26,12 @@ def check(holds: object, claim: str) -> None:
 
 def cpu_s(work: Callable[[], object]) -> float:
     gc.collect()
+    gc.freeze()  # or the collector would search the benchmark's own data on the work's time
     start = time.process_time()
     work()
-    return time.process_time() - start
+    spent_s = time.process_time() - start
+    gc.unfreeze()
+    return spent_s
 
 
 def in_turns(runs: int, *works: Callable[[], object]) -> list[list[float]]:
