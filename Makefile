@@ -33,17 +33,27 @@ lint: .venv/ready
 schemas: .venv/ready
 	$(BIN)/python tools/make_schemas.py
 
-bench: .venv/ready
+bench: .venv/ready .venv-bench/ready
+	$(BIN)/python benchmarks/stream/run.py $(BENCH)
+	$(BIN)/python benchmarks/science/run.py $(BENCH)
+	$(BIN)/python benchmarks/dashboard.py
 	$(BIN)/python benchmarks/packs.py
 	$(BIN)/python benchmarks/readers.py
 	$(BIN)/python benchmarks/slips.py
 	$(BIN)/python benchmarks/provisional.py
 
 clean:
-	rm -rf .venv build *.egg-info
+	rm -rf .venv .venv-bench build *.egg-info
 
 .venv/ready: pyproject.toml constraints.txt | $(BIN)/python
 	$(INSTALL) '.[dev,radar,itur$(JAVA_EXTRA)]'
+	@touch $@
+
+# The peers get an environment of their own, so that their pins cannot move ours.
+.venv-bench/ready: pyproject.toml | $(BIN)/python
+	$(BIN)/python -m venv .venv-bench
+	.venv-bench/bin/python -m pip install --quiet --upgrade 'pip>=25.1'
+	.venv-bench/bin/python -m pip install --quiet --group bench
 	@touch $@
 
 $(BIN)/python:

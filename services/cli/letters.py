@@ -87,7 +87,7 @@ async def _original(kafka: Kafka, letter: DeadLetter) -> Incoming:
     """The letter holds only the start of it."""
     topic, partition, offset = _place(letter)
     if topic not in kafka.partitions:
-        raise InputError("it lies on no topic: mend its file, and ingest that again")
+        raise InputError("it lies on no topic: mend it, and ingest or post it again")
     reader = kafka.read({(topic, partition): offset}, {(topic, partition): offset + 1})
     try:
         async with aclosing(reader) as batches:

@@ -19,7 +19,7 @@ _STOP_SIGNALS = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP)
 def run_serve(name: str) -> int:
     registry.check_name(name)
     settings, stages, own_work = load_settings(), registry.stages(name), registry.own_work(name)
-    _check_files(settings, [name])
+    _check_settings(settings, [name])
     jobs = [own_work] if own_work else []
     if stages:
         from metstream.runtime.agent import Agent
@@ -28,8 +28,8 @@ def run_serve(name: str) -> int:
     return run_service(name, together(jobs), settings, service_command(name))
 
 
-def _check_files(settings: Settings, services: Sequence[str]) -> None:
-    """Read the files that settings name now, and not at the next landfall or month's end."""
+def _check_settings(settings: Settings, services: Sequence[str]) -> None:
+    """Check what the settings name now, and not at the next landfall or month's end."""
     if "typhoon" in services:
         from ..typhoon.regions import Regions
 
@@ -38,6 +38,10 @@ def _check_files(settings: Settings, services: Sequence[str]) -> None:
         from ..alerts.rules import load_rules
 
         load_rules(settings.alerts_rules)
+    if "gateway" in services:
+        from ..gateway.listening import checked_address
+
+        checked_address(settings)
     if "rainrate" in services:
         from metstream.formats.rain_maps import find_maps
 
@@ -46,7 +50,7 @@ def _check_files(settings: Settings, services: Sequence[str]) -> None:
 
 def run_up() -> None:
     settings = load_settings()
-    _check_files(settings, registry.NAMES)
+    _check_settings(settings, registry.NAMES)
     say(f"Starting in {settings.home}")
     with suppress(KeyboardInterrupt), local_stack(settings) as stack:
         say(f"Kafka     {stack.settings.kafka}\nRedis     {stack.settings.redis}")
