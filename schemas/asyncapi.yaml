@@ -94,6 +94,8 @@ channels:
         $ref: '#/components/messages/pack.days'
       pack.promotions:
         $ref: '#/components/messages/pack.promotions'
+      pack.coded-hours:
+        $ref: '#/components/messages/pack.coded-hours'
   packs.drought:
     address: metstream.packs.drought
     summary: Input of drought
@@ -528,6 +530,9 @@ components:
     pack.promotions:
       payload:
         $ref: '#/components/schemas/PromotionsPack'
+    pack.coded-hours:
+      payload:
+        $ref: '#/components/schemas/CodedHoursPack'
     pack.stations:
       payload:
         $ref: '#/components/schemas/StationsPack'
@@ -1543,6 +1548,49 @@ components:
       - calibration_version
       - station_version
       title: CheckedSounding
+      type: object
+    CodedHoursPack:
+      description: 'Internal: many hours for one partition, as the series of `messages/series.py`.'
+      properties:
+        format:
+          const: 2
+          title: Format
+          type: integer
+        kind:
+          const: hours
+          title: Kind
+          type: string
+        origin:
+          title: Origin
+          type: string
+        count:
+          maximum: 16777216
+          minimum: 1
+          title: Count
+          type: integer
+        stations:
+          items:
+            type: string
+          title: Stations
+          type: array
+        series:
+          description: Their forms, bases and planes, in base64
+          maxItems: 3
+          minItems: 3
+          prefixItems:
+          - type: string
+          - type: string
+          - type: string
+          title: Series
+          type: array
+      required:
+      - format
+      - kind
+      - origin
+      - count
+      - stations
+      - series
+      title: CodedHoursPack
       type: object
     DailyObservation:
       additionalProperties: false

@@ -96,6 +96,7 @@ def examples() -> dict[str, bytes]:
     forwards = run_steps("surface", rows_of(hours), settings).forwards
     coastal = [row for row in forwards if isinstance(row, GaugeRow)]
     found["pack.gauges"] = Pack(f"{topics.PACKS_SURFACE}/0", coastal[-1:]).encode()
+    found["pack.coded-hours"] = Pack(f"{topics.OBS_HOURLY}/0", rows_of(hours[:32])).encode()
     wet = [row for row in forwards if isinstance(row, WetRow)][-5:]
     found["pack.wet"] = Pack(f"{topics.PACKS_SURFACE}/0", wet[-1:]).encode()
     sound = [entry.message for entry in reports if entry.message.station == radar.SONDE.station]

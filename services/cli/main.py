@@ -1,5 +1,6 @@
 """The commands and their flags. Each imports its work when it runs, so that --help is quick."""
 
+import gc
 import io
 import os
 import sys
@@ -152,6 +153,7 @@ app.command(rich_help_panel=_FILES)(humidity_commands.humidity)
 
 
 def main() -> None:
+    gc.set_threshold(50_000)  # rows are many and have no cycles
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(
             encoding="utf-8"

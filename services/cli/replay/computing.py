@@ -18,7 +18,7 @@ from .sorting import REFERENCE_DAY
 from .workbook import Spooled, Workbook
 
 # A slice's size, in hours. Other rows weigh by the memory that they and their products take.
-_SLICE_WEIGHT = 1_000_000
+_SLICE_WEIGHT = 500_000
 _WEIGHTS = {"hours": 1, "days": 24, "fixes": 24, "stations": 24, "rain": 100, "parts": 500}
 _OTHER_WEIGHT = 2000
 _SLICE_PACKS = 20_000

@@ -1,10 +1,9 @@
 """Recognises a file by its content and reads it."""
 
-import gc
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
 from pathlib import Path, PurePath
 
+from metstream.collector import collector_paused
 from metstream.errors import CutShortError, InputError, TooLargeError
 
 from . import cma_monthly
@@ -121,19 +120,7 @@ def _usable(reading: Reading) -> Reading:
     return reading
 
 
-@contextmanager
-def _without_collection() -> Iterator[None]:
-    """Reading makes many objects and no cycles, and looking for cycles took 40% of its time."""
-    was_on = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if was_on:
-            gc.enable()
-
-
-@_without_collection()
+@collector_paused()
 def _read(packed: bytes, options: ReadOptions, file_name: str, most_bytes: int) -> Reading:
     try:
         data = unpack(packed, most_bytes)

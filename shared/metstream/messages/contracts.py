@@ -6,7 +6,7 @@ from pydantic import BaseModel
 from pydantic.json_schema import JsonSchemaMode, models_json_schema
 
 from . import topics
-from .packs import ROW_TYPES, pack_model
+from .packs import ROW_TYPES, CodedHoursPack, pack_model
 from .reference import DroughtCalibration, HumidityCalibration, SoundingCalibration, Station
 from .topics import Topic
 
@@ -18,6 +18,7 @@ _SHARED_TOPIC_NAMES: dict[type[BaseModel], str] = {
     DroughtCalibration: "reference.drought-calibration",
     SoundingCalibration: "reference.sounding-calibration",
     HumidityCalibration: "reference.humidity-calibration",
+    CodedHoursPack: "pack.coded-hours",
     **{pack_model(kind): f"pack.{kind}" for kind in ROW_TYPES},
 }
 _CLOUD_EVENT_HEADERS = {

@@ -1,5 +1,7 @@
 """The topic table. Names here lack the namespace prefix."""
 
+from dataclasses import replace
+
 from .alert_topics import ALERT_INTERNAL_TOPICS, ALERT_PACK_TOPICS, ALERT_PRODUCT_TOPICS
 from .drought import DroughtDay, DroughtEvent, DroughtMonth, ProvinceDay
 from .humidity import HumidityError, HumidityVolume, WetHour
@@ -11,6 +13,7 @@ from .observations import (
     RainIntervals,
     SoundingObservation,
 )
+from .packs import CodedHoursPack
 from .products import (
     DeadLetter,
     StationDay,
@@ -57,8 +60,9 @@ INPUT_TOPICS = (
     Topic(OBS_MINUTES, "Rain over 1 to 30 minutes", (RainIntervals,)),
     Topic(OBS_RADAR, "References to radar volumes in the store", (RadarVolume,)),
 )
+_SURFACE = pack_topic(PACKS_SURFACE, "Input of surface", "hours", "days")
 PACK_TOPICS = (
-    pack_topic(PACKS_SURFACE, "Input of surface", "hours", "days"),
+    replace(_SURFACE, models=(*_SURFACE.models, CodedHoursPack)),
     pack_topic(PACKS_DROUGHT, "Input of drought", "days", "stations", "calibrations"),
     pack_topic(PACKS_PROVINCES, "Input of the second stage of drought", "grades"),
     pack_topic(PACKS_SOUNDINGS, "Input of soundings", "parts", "stations", "ranges"),

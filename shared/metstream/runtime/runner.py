@@ -23,7 +23,7 @@ from .trial import tried_first
 
 log = logging.getLogger(__name__)
 
-_BATCH_BYTES = 1_000_000
+_BATCH_BYTES = 300_000
 _RETRY_S = 1.0
 _SUSPICIOUS_STARTS = 3
 
