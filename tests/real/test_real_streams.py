@@ -33,6 +33,7 @@ GEMPAK_KINDS = {
 }
 
 
+@pytest.mark.slow
 def test_beijing_and_wuhan(served):
     cities = {"54511": "beijing", "57494": "wuhan"}
     files = [
@@ -109,7 +110,12 @@ def test_the_worlds_ascents_of_7_november_2020(served):
     ("days_file", "years", "answers"),
     [
         ("derived/taiwan_cwa_daily_20to20.csv", (2020, 2021), "taiwan_cwa_2020_2021_{}.csv"),
-        ("simulated/lekima_2019_daily.csv.gz", (2019,), "simulated_lekima_2019_{}.csv.gz"),
+        pytest.param(
+            "simulated/lekima_2019_daily.csv.gz",
+            (2019,),
+            "simulated_lekima_2019_{}.csv.gz",
+            marks=pytest.mark.slow,
+        ),
     ],
 )
 def test_typhoon_days_and_indices(served, days_file, years, answers, tracks_first):
@@ -135,6 +141,7 @@ def test_typhoon_days_and_indices(served, days_file, years, answers, tracks_firs
     )
 
 
+@pytest.mark.slow
 def test_guangzhous_hours_become_days(served):
     path = DATA / "rain/hourly/five_cities/GuangzhouPM20100101_20151231.csv.gz"
     served.run("ingest", path, "--station", "59287", "--timezone", "Asia/Shanghai", "--wait")

@@ -104,6 +104,7 @@ def test_jtwcs_storms_find_their_best_tracks_by_time_and_place():
     }
 
 
+@pytest.mark.slow
 def test_in_fa_and_chanthu_live_end_as_a_clean_run_on_the_best_track(served, tmp_path):
     def in_a_storm(line):
         return (

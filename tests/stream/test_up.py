@@ -11,6 +11,7 @@ from contextlib import ExitStack
 from pathlib import Path
 
 import psutil
+import pytest
 from redis import Redis
 
 from metstream.messages.topics import PRODUCT_TOPICS
@@ -66,6 +67,7 @@ def test_a_port_taken_before_or_while_kafka_starts_is_given_up(tmp_path, monkeyp
             assert running.settings.kafka == f"127.0.0.1:{tried[1]}"
 
 
+@pytest.mark.slow
 def test_kill_9_of_every_service_during_an_ingest_changes_no_product(up, tmp_path):
     files, month = network_files(tmp_path, ascent_days=20), ("--month", "2025-09")
     listed, years = ("--stations", files["stations"]), ("--reference", "1991-2020")
