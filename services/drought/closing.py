@@ -8,7 +8,6 @@ import numpy as np
 from metstream.runtime.compact import CompactTable
 from metstream.runtime.settings import Settings
 from metstream.runtime.state import State
-from metstream.runtime.struct_table import forget
 from metstream.science.arrays import Floats, runs
 from metstream.science.drought.climate import Climates
 from metstream.science.drought.months import first_days, month_lengths, month_number, month_sums
@@ -45,7 +44,7 @@ def revise_months(
             part = owner // _STATIONS_AT_ONCE
             shape = (span_of(sums), fit.first_year, fit.lead_years, len(fit.months), part)
             alike[due, shape][owner] = sums
-    forget(state, MONTHS, names)
+    state.forget(MONTHS, names)
 
     for (due, _), group in alike.items():
         owners, ends = np.array(list(group)), (first_days(np.array(due) + 1) - 1).tolist()

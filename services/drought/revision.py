@@ -11,7 +11,6 @@ from metstream.messages.reference import Station
 from metstream.runtime.settings import Settings
 from metstream.runtime.state import State, Table
 from metstream.runtime.step import Outcome
-from metstream.runtime.struct_table import forget
 from metstream.science.arrays import runs
 from metstream.science.drought.windows import DAYS_30, LONGEST_WINDOW_DAYS
 
@@ -57,7 +56,7 @@ def revise(
             Turn(station, arrivals[station], rows, window, fit or UNFITTED, rules, outcome)
         )
     for table in (WINDOWS, FITS):
-        forget(state, table, windows)
+        state.forget(table, windows)
     if turns:
         _take_turns(state, turns, settings)
 

@@ -78,12 +78,13 @@ def test_a_stations_state_does_not_grow_with_its_days_and_stays_under_40_kb(stre
     stream.serve(*NAMES)
     stream.send("reference", hubei_reference())
 
-    def stored_bytes(*kinds):
+    def stored_bytes(*kinds, stages=("surface", "drought", "provinces")):
         stream.status("--wait")
         with Redis.from_url(stream.settings.redis) as redis:
             return sum(
                 len(field) + len(value) + 64  # about what Redis adds to a field
-                for key in redis.keys(f"{{{stream.namespace}:*:state")
+                for stage in stages
+                for key in redis.keys(f"{{{stream.namespace}:{stage}:*:state")
                 for field, value in redis.hgetall(key).items()
                 if station.encode() in field and field.startswith(kinds or b"")
             )
@@ -106,3 +107,5 @@ def test_a_stations_state_does_not_grow_with_its_days_and_stays_under_40_kb(stre
     total = stored_bytes()
     print(f"{total:,} bytes, of which {stored_bytes(b'days'):,} are hours and reports")
     assert 20_000 < total < 40_000
+    # The other services keep their own, which is largest here, where nearly every hour is wet.
+    assert stored_bytes(stages=("rainrate", "humidity", "alerts")) < 80_000

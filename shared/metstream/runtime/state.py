@@ -85,6 +85,11 @@ class State:
     def delete(self, table: Table[Any], key: object) -> None:
         self.changes[table.field(key)] = None
 
+    def forget(self, table: Table[Any], keys: Iterable[object]) -> None:
+        """Free what was fetched for these keys. It is fetched again if it is asked for."""
+        for key in keys:
+            self._loaded.pop(table.field(key), None)
+
     def restage(self) -> None:
         self.staged, self._load_staged = {}, _nothing
         self.restaged |= not self.switched  # a switch has used up what the store had staged

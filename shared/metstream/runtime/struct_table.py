@@ -1,14 +1,14 @@
 """State that is too busy or too large for deflated JSON: MessagePack, in LZ4 or Zstandard."""
 
-from collections.abc import Callable, Iterable
-from typing import Any, TypeVar
+from collections.abc import Callable
+from typing import TypeVar
 
 import cramjam
 from msgspec import msgpack
 
 from metstream.errors import MetstreamError
 
-from .state import State, Table
+from .state import Table
 
 T = TypeVar("T")
 
@@ -49,9 +49,3 @@ class StructTable(Table[T]):
             )
         expand = cramjam.zstd.decompress if stored[1] == _ZSTD else cramjam.lz4.decompress_block
         return self._decoder.decode(bytes(expand(stored[2:])))
-
-
-def forget(state: State, table: Table[Any], keys: Iterable[object]) -> None:
-    """Free what was fetched for these keys. It is fetched again if it is asked for."""
-    for key in keys:
-        state._loaded.pop(table.field(key), None)
