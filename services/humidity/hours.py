@@ -2,7 +2,7 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -13,6 +13,7 @@ from metstream.runtime.ledger import Ledger
 from metstream.runtime.settings import Settings
 from metstream.runtime.state import State, Table
 from metstream.runtime.step import Outcome, rows_by_key
+from metstream.runtime.struct_table import StructTable
 
 from .wet_hours import DECIMALS, Hour, wet_hours
 
@@ -43,8 +44,8 @@ class Errors:
 
 
 LINES = Table("lines", HumidityCalibration)
-ERRORS = Table("errors", Errors)
-DAYS = Table("wet", dict[int, SentHour])  # by station and day, then by time
+ERRORS = StructTable("errors", Errors)
+DAYS = StructTable("wet", dict[int, SentHour], tight=True)  # by station and day, then by time
 
 
 def step(state: State, pack: Pack, settings: Settings) -> Outcome:
@@ -58,38 +59,55 @@ def step(state: State, pack: Pack, settings: Settings) -> Outcome:
             keys = [f"{station}/{day}" for day in sorted(errors.ledger.shelf.recent)]
             state.prefetch(DAYS, keys)
             kept = [sent.hour for key in keys for sent in (state.get(DAYS, key) or {}).values()]
-            _revise(state, station, kept, fits[-1].arrival_ms, settings, outcome)
+            _revise_all(state, {station: kept}, {station: fits[-1].arrival_ms}, settings, outcome)
     state.prefetch(DAYS, {f"{s}/{boundary.day_of(r.time_s)}" for s in wet for r in wet[s]})
-    for station, rows in wet.items():
-        hours = {row.time_s: Hour(*row[3:]) for row in rows}
-        arrival_ms = max(row.arrival_ms for row in rows)
-        _revise(state, station, list(hours.values()), arrival_ms, settings, outcome)
+    hours = {s: list({r.time_s: Hour(*r[3:]) for r in rows}.values()) for s, rows in wet.items()}
+    arrivals_ms = {s: max(row.arrival_ms for row in rows) for s, rows in wet.items()}
+    _revise_all(state, hours, arrivals_ms, settings, outcome)
     return outcome
+
+
+def _revise_all(
+    state: State,
+    hours: Mapping[str, Sequence[Hour]],
+    arrivals_ms: Mapping[str, int],
+    settings: Settings,
+    outcome: Outcome,
+) -> None:
+    """The stations that have the paper's lines are worked out together."""
+    fits = {station: state.get(LINES, station) for station in hours}
+    groups = [[station] for station, fit in fits.items() if fit]
+    for group in filter(None, [*groups, [station for station, fit in fits.items() if not fit]]):
+        pairs = [(station, hour) for station in group for hour in hours[station]]
+        products = iter(wet_hours(pairs, fits[group[0]], settings))
+        for station in group:
+            own = list(zip(hours[station], products, strict=False))
+            _revise(state, station, own, arrivals_ms[station], settings, outcome)
 
 
 def _revise(
     state: State,
     station: str,
-    hours: Sequence[Hour],
+    pairs: Sequence[tuple[Hour, WetHour]],
     arrival_ms: int,
     settings: Settings,
     outcome: Outcome,
 ) -> None:
     errors, boundary = state.get(ERRORS, station) or Errors(), settings.day_boundary
-    timely = [h for h in hours if not errors.ledger.is_settled(boundary.day_of(h.time_s))]
-    outcome.counts["late_hours"] += len(hours) - len(timely)
-    if not timely:
-        return
-    products = wet_hours([(station, h) for h in timely], state.get(LINES, station), settings)
     by_day: dict[int, list[tuple[Hour, WetHour]]] = defaultdict(list)
-    for hour, product in zip(timely, products, strict=True):
-        by_day[boundary.day_of(hour.time_s)].append((hour, product))
+    for hour, product in pairs:
+        if errors.ledger.is_settled(day := boundary.day_of(hour.time_s)):
+            outcome.counts["late_hours"] += 1
+        else:
+            by_day[day].append((hour, product))
+    if not by_day:
+        return
 
     kept_before = errors.ledger.shelf.times
     leaving = errors.ledger.roll(by_day, settings.horizon_days)
-    for day, pairs in by_day.items():
+    for day, own in by_day.items():
         stored = (state.get(DAYS, f"{station}/{day}") if day in kept_before else None) or {}
-        for hour, product in pairs:
+        for hour, product in own:
             if before := stored.pop(hour.time_s, None):
                 errors.count(before.error, -1)
             if before or not product.withdrawn:
@@ -103,7 +121,7 @@ def _revise(
     for day in leaving & kept_before:
         state.delete(DAYS, f"{station}/{day}")
     if errors.hours or errors.sent:
-        time_s = max(hour.time_s for hour in timely)
+        time_s = max(hour.time_s for hour, _ in by_day[max(by_day)])
         errors.sent = outcome.emit(_summary(station, errors), time_s, arrival_ms, errors.sent)
     state.put(ERRORS, station, errors)
 

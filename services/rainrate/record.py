@@ -1,19 +1,21 @@
 """What rainrate keeps of a gauge: its recent intervals, and histograms of all closed months."""
 
-import zlib
 from collections import Counter
 from dataclasses import dataclass, field
 
+import cramjam
 import numpy as np
 
 from metstream.messages.packs import NEVER_ISSUED, RainRow
 from metstream.runtime.ledger import Ledger
 from metstream.runtime.state import Table
+from metstream.runtime.struct_table import StructTable
 from metstream.science.arrays import Ints
 from metstream.science.days import DAY_S
 from metstream.science.rainrate.exceedance import MISSING, histogram, steps_of
 
 HOURLY_MIN = 60
+_MONTHS_KEPT = 24
 
 
 @dataclass
@@ -52,9 +54,6 @@ class Distribution:
     sent: dict[str, str] = field(default_factory=dict)  # by 'SOURCE/PERCENT'
 
 
-_MONTHS_KEPT = 24
-
-
 def empty_day(minutes: int) -> Ints:
     """Rows of depth, issue and arrival. Hours need no version, since surface has ranked them."""
     rows = [MISSING] if minutes == HOURLY_MIN else [MISSING, NEVER_ISSUED, -1]
@@ -76,14 +75,17 @@ class _DayTable(Table[Ints]):
         self.name = name
 
     def _dump(self, value: Ints) -> bytes:
-        steps = np.diff(value, axis=1, prepend=0).astype("<i8")
-        return bytes([len(value)]) + zlib.compress(steps.tobytes(), 1, wbits=-15)
+        steps = value.astype("<i8")
+        steps[1:, 1:] -= value[1:, :-1]  # times lie close together
+        return bytes([len(value)]) + bytes(cramjam.lz4.compress_block(steps.tobytes()))
 
     def _load(self, stored: bytes) -> Ints:
-        steps = np.frombuffer(zlib.decompress(stored[1:], wbits=-15), "<i8")
-        return steps.reshape(stored[0], -1).cumsum(axis=1)
+        steps = np.frombuffer(bytes(cramjam.lz4.decompress_block(stored[1:])), "<i8")
+        day = steps.reshape(stored[0], -1).copy()
+        day[1:] = day[1:].cumsum(axis=1)
+        return day
 
 
-GAUGES = Table("gauge", Gauge)
-DISTRIBUTIONS = Table("distribution", Distribution)
+GAUGES = StructTable("gauge", Gauge)
+DISTRIBUTIONS = StructTable("distribution", Distribution, tight=True)
 DAYS = _DayTable("day")  # by station, minutes and day

@@ -2,7 +2,10 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from itertools import accumulate
 from typing import NamedTuple
+
+import numpy as np
 
 from metstream.messages import topics
 from metstream.messages.packs import Pack, RainRow, StationRow
@@ -12,7 +15,7 @@ from metstream.runtime.settings import Settings
 from metstream.runtime.state import State, Table
 from metstream.runtime.step import Outcome, Service, rows_by_key
 from metstream.science.arrays import Ints, floats
-from metstream.science.days import DAY_S, DayBoundary, month_days, month_of, utc_time
+from metstream.science.days import DAY_S, DayBoundary, day_date, month_of, utc_time
 from metstream.science.rainrate.exceedance import MISSING, depths_um, most_rain_mm
 
 from .products import statistics, withdrawal
@@ -45,14 +48,15 @@ Pieces = dict[tuple[int, int], list[Piece]]  # by minutes and day
 def step(state: State, pack: Pack, settings: Settings) -> Outcome:
     outcome = Outcome()
     listed, measured = rows_by_key(pack, StationRow), rows_by_key(pack, RainRow)
-    for table in (GAUGES, STATIONS):
-        state.prefetch(table, [*listed, *measured])
+    state.prefetch(GAUGES, [*listed, *measured])
     for station, entries in listed.items():
         state.put(STATIONS, station, entries[-1].entry)
         if gauge := state.get(GAUGES, station):
             _revise(state, station, gauge, [], entries[-1].arrival_ms, settings, outcome)
 
-    pieces = {s: _pieces(rows, settings.day_boundary, outcome) for s, rows in measured.items()}
+    pieces = _pieces(
+        [row for rows in measured.values() for row in rows], settings.day_boundary, outcome
+    )
     state.prefetch(DAYS, (_key(s, *each) for s, own in pieces.items() for each in own))
     for station, rows in measured.items():
         gauge, arrival_ms = state.get(GAUGES, station) or Gauge(), max(r.arrival_ms for r in rows)
@@ -72,11 +76,15 @@ def _key(station: str, minutes: int, day: int) -> str:
     return f"{station}/{minutes}/{day}"
 
 
-def _pieces(rows: Sequence[RainRow], boundary: DayBoundary, outcome: Outcome) -> Pieces:
-    pieces: Pieces = defaultdict(list)
-    for row in rows:
-        depths, step_s = depths_um(floats(row.rain_mm), row.minutes), 60 * row.minutes
-        if wrong := int((depths == MISSING).sum()) - row.rain_mm.count(None):
+def _pieces(rows: Sequence[RainRow], boundary: DayBoundary, outcome: Outcome) -> dict[str, Pieces]:
+    pieces: dict[str, Pieces] = defaultdict(lambda: defaultdict(list))
+    sizes = [len(row.rain_mm) for row in rows]
+    rain_mm = floats(depth for row in rows for depth in row.rain_mm)
+    all_depths = depths_um(rain_mm, np.repeat([row.minutes for row in rows], sizes))
+    is_wrong = ((all_depths == MISSING) & ~np.isnan(rain_mm)).tolist()
+    for row, size, end in zip(rows, sizes, accumulate(sizes), strict=True):
+        depths, step_s = all_depths[end - size : end], 60 * row.minutes
+        if wrong := sum(is_wrong[end - size : end]):
             outcome.warnings.append(
                 f"{row.station}: {wrong} intervals up to {utc_time(row.time_s).isoformat()} are "
                 f"outside 0 to {most_rain_mm(row.minutes)} mm, and are not used"
@@ -86,7 +94,7 @@ def _pieces(rows: Sequence[RainRow], boundary: DayBoundary, outcome: Outcome) ->
             day = boundary.day_of(end_s)
             slot = (end_s - boundary.end_s(day - 1)) // step_s - 1
             taken = DAY_S // step_s - slot
-            pieces[row.minutes, day].append(Piece(slot, depths[:taken], row))
+            pieces[row.station][row.minutes, day].append(Piece(slot, depths[:taken], row))
             depths, end_s = depths[taken:], end_s + taken * step_s
     return pieces
 
@@ -95,7 +103,8 @@ def _close_months(
     state: State, station: str, gauge: Gauge, now_s: int, boundary: DayBoundary
 ) -> Iterator[Change]:
     """A month closes with its last interval, or with anything that arrives after it."""
-    before, closed_day = gauge.closed_day, month_days(month_of(boundary.day_of(now_s + 1)))[0] - 1
+    today = boundary.day_of(now_s + 1)
+    before, closed_day = gauge.closed_day, today - day_date(today).day
     if before is not None and closed_day <= before:
         return
     gauge.closed_day = closed_day

@@ -47,7 +47,12 @@ def test_no_color_leaves_colour_out():
 
 def test_ctrl_c_ends_a_command_quietly():
     with subprocess.Popen(
-        [*COMMAND, "ingest", "--dry-run", "-"], stdin=subprocess.PIPE, stderr=subprocess.PIPE
+        [*COMMAND, "ingest", "--dry-run", "-"],
+        stdin=subprocess.PIPE,
+        stderr=subprocess.PIPE,
+        preexec_fn=lambda: signal.signal(
+            signal.SIGINT, signal.SIG_DFL
+        ),  # a background job ignores it
     ) as process:
         process.stdin.write(b"\n" * 2**20)  # more than a pipe holds, so it is reading by now
         process.send_signal(signal.SIGINT)

@@ -43,8 +43,7 @@ def compute(
             for topic, pack in _run_stage(
                 book, plan, name, waiting.pop(name, []), done, settings, partitions
             ):
-                if stage_name(topic) in plan.stages:
-                    waiting[stage_name(topic)].append(pack)
+                waiting[stage_name(topic)].append(pack)
         book.commit(rows_done=done)
         bars.update(bar, completed=done)
 
@@ -77,13 +76,13 @@ def _run_stage(
     """Yields what it forwards. The state is cut as the live one is, so that it can be promoted."""
     if not packs:
         return
-    service = stage(name)
+    service, onward = stage(name), {f"packs.{each}" for each in plan.stages}
     for partition, own in _by_partition(packs, partitions[service.topic]).items():
         state, place = (
             book.state(name, partition),
             Incoming(f"replay.{name}", partition, number, 0, None),
         )
-        result = run_packs(service, state, own, place, settings)
+        result = run_packs(service, state, own, place, settings, onward)
         book.save(name, partition, state.changes)
         book.keep(
             each

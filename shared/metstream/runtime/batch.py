@@ -2,7 +2,7 @@
 
 import logging
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Container, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from itertools import chain, count, groupby
 
@@ -52,26 +52,39 @@ def run_batch(
 
 
 def run_packs(
-    service: Service, state: State, packs: Sequence[Pack], place: Incoming, settings: Settings
+    service: Service,
+    state: State,
+    packs: Sequence[Pack],
+    place: Incoming,
+    settings: Settings,
+    onward: Container[str],
 ) -> BatchResult:
-    """For a replay, whose packs lie on no topic and hold no repeats. Letters name `place`."""
+    """For a replay, whose packs lie on no topic and hold no repeats.
+
+    Letters name `place`, and rows are forwarded only to the topics in `onward`.
+    """
     steps = ((place, _run_isolating(service, state, pack, settings, place, 0)) for pack in packs)
-    return _collect(service, state, steps)
+    return _collect(service, state, steps, onward)
 
 
 @collector_paused()
 def _collect(
-    service: Service, state: State, steps: Iterable[tuple[Incoming, Outcome]]
+    service: Service,
+    state: State,
+    steps: Iterable[tuple[Incoming, Outcome]],
+    onward: Container[str] | None = None,
 ) -> BatchResult:
     result, counts = BatchResult(), Counter[str]()
     routes = {**service.forward_to, SignalRow: PACKS_ALERTS}
+    routes = {kind: topic for kind, topic in routes.items() if onward is None or topic in onward}
     for record, outcome in steps:
         result.emissions += outcome.emissions
         counts.update(outcome.counts)
         for warning in outcome.warnings:
             log.warning(warning)
         by_type: dict[type[Row], list[Row]] = defaultdict(list)
-        for row_type, run in groupby(chain(outcome.forwards, _signals(outcome.emissions)), type):
+        signals = _signals(outcome.emissions) if SignalRow in routes else ()
+        for row_type, run in groupby(chain(outcome.forwards, signals), type):
             by_type[row_type] += run
         for row_type, topic in routes.items():
             if row_type in by_type:

@@ -23,11 +23,12 @@ _MOST_MM = 400
 Histogram = Counter[int]  # intervals by depth
 
 
-def most_rain_mm(minutes: int) -> int:
-    return min(_MOST_MM_A_MINUTE * minutes, _MOST_MM)
+def most_rain_mm(minutes: int | Ints) -> Ints:
+    most_mm: Ints = np.minimum(_MOST_MM_A_MINUTE * minutes, _MOST_MM)
+    return most_mm
 
 
-def depths_um(rain_mm: ArrayLike, minutes: int) -> Ints:
+def depths_um(rain_mm: ArrayLike, minutes: int | Ints) -> Ints:
     """MISSING where there is no value, or a wrong one."""
     values = measurements(rain_mm)
     sound = (values >= 0) & (values <= most_rain_mm(minutes))
