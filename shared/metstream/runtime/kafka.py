@@ -2,7 +2,7 @@
 
 import asyncio
 import time
-from collections.abc import AsyncGenerator, AsyncIterator, Collection, Iterable, Mapping
+from collections.abc import AsyncGenerator, AsyncIterator, Callable, Collection, Iterable, Mapping
 from contextlib import AsyncExitStack, asynccontextmanager
 from typing import Any
 
@@ -99,12 +99,18 @@ class Kafka:
             await delivery
 
     async def end_offsets(self, topics: Iterable[str]) -> Offsets:
-        places = self._all_partitions(topics)
-        return self._offsets(await self._lookup.end_offsets(places)) if places else {}
+        return await self._look_up(self._lookup.end_offsets, topics)
 
     async def start_offsets(self, topics: Iterable[str]) -> Offsets:
-        places = self._all_partitions(topics)
-        return self._offsets(await self._lookup.beginning_offsets(places)) if places else {}
+        return await self._look_up(self._lookup.beginning_offsets, topics)
+
+    async def _look_up(self, ask: Callable[[list[Any]], Any], topics: Iterable[str]) -> Offsets:
+        if not (places := self._all_partitions(topics)):
+            return {}
+        # Left to itself, the client learns of one topic in each tenth of a second.
+        client = self._lookup._client
+        await asyncio.wait([client.add_topic(name) for name in {at.topic for at in places}])
+        return self._offsets(await ask(places))
 
     async def committed(self, service: str) -> Offsets:
         """Where the service's consumer group stands."""
