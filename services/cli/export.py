@@ -13,6 +13,7 @@ from typing import Any
 from pydantic_core import from_json
 
 from metstream.errors import InputError
+from metstream.formats.spreadsheet import safe_cell
 from metstream.messages.topics import TOPICS
 from metstream.runtime.local.home import locate
 from metstream.runtime.settings import load_settings
@@ -28,7 +29,6 @@ Kinds = dict[str, set[type]]  # what each column holds
 _ROWS_A_GROUP = 20_000
 _DATES = re.compile(r"(.*_)?date|start|end|closed_on")
 _TIMES = re.compile(r"(.*_)?time")
-_FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 
 
 def run_export(name: str, path: Path, namespace: str | None) -> None:
@@ -78,15 +78,10 @@ def _text(value: Any) -> str:
 
 
 def _write_csv(path: Path, kinds: Kinds, rows: Iterator[Record]) -> None:
-    def cell(value: Any) -> Any:
-        if isinstance(value, str) and value.startswith(_FORMULA_STARTS):
-            return f"'{value}"  # or a spreadsheet would run it
-        return _text(value) if isinstance(value, dict | list | bool) else value
-
     with path.open("w", newline="", encoding="utf-8") as file:
         writer = csv.writer(file, lineterminator="\n")
         writer.writerow(kinds)
-        writer.writerows([cell(row.get(name)) for name in kinds] for row in rows)
+        writer.writerows([safe_cell(row.get(name)) for name in kinds] for row in rows)
 
 
 def _write_parquet(path: Path, kinds: Kinds, rows: Iterator[Record]) -> None:

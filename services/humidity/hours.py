@@ -45,7 +45,7 @@ class Errors:
 
 LINES = Table("lines", HumidityCalibration)
 ERRORS = StructTable("errors", Errors)
-DAYS = StructTable("wet", dict[int, SentHour], tight=True)  # by station and day, then by time
+DAYS = Table("wet", dict[int, SentHour])  # by station and day, then by time
 
 
 def step(state: State, pack: Pack, settings: Settings) -> Outcome:

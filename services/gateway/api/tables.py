@@ -12,13 +12,13 @@ import msgspec
 from fastapi import Depends, HTTPException, Query, Request, Response
 from pydantic import BaseModel, Field
 
+from metstream.formats.spreadsheet import safe_cell
+
 from ..view.codec import Record
 
 Cursor = tuple[str, str]
 Position = tuple[float, float] | None  # longitude, latitude
 GEOJSON_TYPE = "application/geo+json"
-
-_FORMULA_STARTS = ("=", "+", "-", "@", "＝", "＋", "－", "＠")
 
 
 class Page(BaseModel):
@@ -85,17 +85,8 @@ def csv_text(records: Iterable[Record], columns: Sequence[str]) -> str:
     text = io.StringIO()
     writer = csv.writer(text)
     writer.writerow(columns)
-    writer.writerows([_cell(record.get(column)) for column in columns] for record in records)
+    writer.writerows([safe_cell(record.get(column)) for column in columns] for record in records)
     return text.getvalue()
-
-
-def _cell(value: object) -> object:
-    if isinstance(value, dict | list | bool):
-        return msgspec.json.encode(value).decode()
-    # A spreadsheet would run such text, but shows it as it is after an apostrophe.
-    if isinstance(value, str) and value.lstrip().startswith(_FORMULA_STARTS):
-        return f"'{value}"
-    return value
 
 
 def _feature(record: Record, position: Position) -> Record:

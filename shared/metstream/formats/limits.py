@@ -5,8 +5,8 @@ from collections.abc import Iterator
 import numpy as np
 
 from metstream.errors import TooLargeError
+from metstream.messages.topic import MAX_RECORD_BYTES as MAX_RECORD_BYTES
 
-MAX_RECORD_BYTES = 16 * 2**20
 MAX_CODE_BYTES = 4 * 2**20  # reports in their own code, once unpacked: they are far denser
 MAX_ROWS = 100_000
 MAX_OBJECTS = 150_000  # rows and levels together

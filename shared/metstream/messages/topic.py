@@ -7,6 +7,8 @@ from pydantic import BaseModel
 from .packs import pack_model
 from .products import Product, stamped
 
+MAX_RECORD_BYTES = 16 * 2**20
+
 
 @dataclass(frozen=True)
 class Topic:

@@ -13,10 +13,10 @@ from metstream.messages.packs import FOR_EVERY_PARTITION, Pack, Row
 from metstream.messages.partitions import key_hash
 from metstream.messages.partitions import partition_of as partition_of
 from metstream.messages.products import Mode, Product
+from metstream.messages.topic import MAX_RECORD_BYTES as MAX_RECORD_BYTES
 from metstream.messages.topics import JSON_TYPE
 from metstream.science.days import DAY_S, utc_time
 
-MAX_RECORD_BYTES = 16 * 2**20
 ARCHIVE_AFTER_S = 3 * DAY_S
 _PACK_ROWS = 5000
 # Hours are small. For each day, drought holds a station's whole state in memory.
