@@ -74,6 +74,7 @@ def test_kill_9_of_every_service_during_an_ingest_changes_no_product(up, tmp_pat
     up.run("calibrate", "drought", files["history"], *listed, *years)
     pids = {service["name"]: service["pid"] for service in up.status()["services"]}
     logs = {name: up.home / "logs" / f"{name}.log" for name in pids}
+    logs["gateway"] = logs["drought"]  # it logs no batches, so it dies with one that it follows
     sizes = {name: log.stat().st_size for name, log in logs.items()}
 
     # A batch is logged between its state write and its send, or for intake before its commit.
