@@ -20,6 +20,7 @@ export const WORDS = {
   station: ["Station", "站点"],
   name: ["Name", "名称"],
   region: ["Region", "区域"],
+  position: ["Position", "位置"],
   date: ["Date", "日期"],
   time: ["Time", "时间"],
   year: ["Year", "年份"],

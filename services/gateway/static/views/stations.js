@@ -30,7 +30,7 @@ export default function stationsView(root) {
       [t("newestDay"), (each) => each.date ?? "–"],
       [t("name"), (each) => each.name],
       [t("region"), (each) => each.province && regionName(each.province)],
-      ["", position],
+      [t("position"), position],
     ], page.items);
     rows.style.maxHeight = "none";
     const more = () => change(region, Math.min(3 * limit, 10_000));
