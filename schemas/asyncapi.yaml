@@ -102,6 +102,8 @@ channels:
     messages:
       pack.days:
         $ref: '#/components/messages/pack.days'
+      pack.part-days:
+        $ref: '#/components/messages/pack.part-days'
       pack.stations:
         $ref: '#/components/messages/pack.stations'
       pack.calibrations:
@@ -178,6 +180,8 @@ channels:
     messages:
       pack.signals:
         $ref: '#/components/messages/pack.signals'
+      pack.coverage:
+        $ref: '#/components/messages/pack.coverage'
       pack.stations:
         $ref: '#/components/messages/pack.stations'
       pack.ticks:
@@ -533,6 +537,9 @@ components:
     pack.coded-hours:
       payload:
         $ref: '#/components/schemas/CodedHoursPack'
+    pack.part-days:
+      payload:
+        $ref: '#/components/schemas/PartDaysPack'
     pack.stations:
       payload:
         $ref: '#/components/schemas/StationsPack'
@@ -572,6 +579,9 @@ components:
     pack.signals:
       payload:
         $ref: '#/components/schemas/SignalsPack'
+    pack.coverage:
+      payload:
+        $ref: '#/components/schemas/CoveragePack'
     pack.ticks:
       payload:
         $ref: '#/components/schemas/TicksPack'
@@ -1419,6 +1429,16 @@ components:
           description: An estimate for each value with flag 3
           title: Corrections
           type: object
+        usable:
+          additionalProperties:
+            anyOf:
+            - type: number
+            - type: 'null'
+          default: {}
+          description: 'The values fit for use: the estimate at flag 3, and null at
+            flag 2'
+          title: Usable
+          type: object
       required:
       - kinds
       - pressure_hpa
@@ -1429,6 +1449,7 @@ components:
       - wind_speed_ms
       - flags
       - corrections
+      - usable
       title: CheckedLevel
       type: object
     CheckedSounding:
@@ -1591,6 +1612,68 @@ components:
       - stations
       - series
       title: CodedHoursPack
+      type: object
+    CoveragePack:
+      description: 'Internal: coverage for one partition, in columns of equal length.'
+      properties:
+        format:
+          const: 1
+          title: Format
+          type: integer
+        kind:
+          const: coverage
+          title: Kind
+          type: string
+        origin:
+          title: Origin
+          type: string
+        station:
+          items:
+            type: string
+          title: Station
+          type: array
+        seq:
+          items:
+            type: integer
+          title: Seq
+          type: array
+        arrival_ms:
+          items:
+            type: integer
+          title: Arrival Ms
+          type: array
+        day:
+          items:
+            type: integer
+          title: Day
+          type: array
+        rain_hours:
+          items:
+            type: integer
+          title: Rain Hours
+          type: array
+        has_rain:
+          items:
+            type: boolean
+          title: Has Rain
+          type: array
+        has_wind:
+          items:
+            type: boolean
+          title: Has Wind
+          type: array
+      required:
+      - format
+      - kind
+      - origin
+      - station
+      - seq
+      - arrival_ms
+      - day
+      - rain_hours
+      - has_rain
+      - has_wind
+      title: CoveragePack
       type: object
     DailyObservation:
       additionalProperties: false
@@ -2058,8 +2141,11 @@ components:
           title: Kind
           type: string
         format:
-          const: 1
           default: 1
+          description: 2 adds pet_tuning and pet_borrowed_from
+          enum:
+          - 1
+          - 2
           title: Format
           type: integer
         first_year:
@@ -2123,6 +2209,17 @@ components:
           - $ref: '#/components/schemas/Loan'
           - type: 'null'
           default: null
+        pet_tuning:
+          anyOf:
+          - $ref: '#/components/schemas/PetTuning'
+          - type: 'null'
+          default: null
+        pet_borrowed_from:
+          anyOf:
+          - $ref: '#/components/schemas/Loan'
+          - type: 'null'
+          default: null
+          description: Whose `mean_pet_mm` this has
       required:
       - station
       - kind
@@ -2261,8 +2358,67 @@ components:
         filled:
           additionalProperties:
             type: integer
-          description: Days that took a reference mean, by total
+          description: Missing days that were estimated, by total
           title: Filled
+          type: object
+        filled_with:
+          additionalProperties:
+            enum:
+            - reference-median
+            - reference-mean
+            - window-mean
+            type: string
+          default: {}
+          description: How, for 'rain' and for 'pet'
+          title: Filled With
+          type: object
+        pet_estimated:
+          default: []
+          description: 'The inputs of PET that were estimated: radiation, humidity,
+            wind or pressure'
+          items:
+            type: string
+          title: Pet Estimated
+          type: array
+        pet_borrowed_from:
+          anyOf:
+          - type: string
+          - type: 'null'
+          default: null
+          description: The station whose mean PET is used
+          title: Pet Borrowed From
+        spi_grades:
+          additionalProperties:
+            description: 1 is no drought, 5 is extreme
+            maximum: 5
+            minimum: 1
+            type: integer
+          default: {}
+          description: Of the SPI parts, where MCI has no PET
+          title: Spi Grades
+          type: object
+        no_grade:
+          anyOf:
+          - enum:
+            - not-open
+            - not-assessed
+            - no-calibration
+            - missing-days
+            - unfitted
+            - no-pet
+            - no-province
+            type: string
+          - type: 'null'
+          default: null
+          description: The first cause, if there is no grade
+          title: No Grade
+        out_of_scope:
+          additionalProperties:
+            type: string
+          default: {}
+          description: Why the standard does not mean these indices for this place
+            or season
+          title: Out Of Scope
           type: object
         reasons:
           additionalProperties:
@@ -2311,6 +2467,12 @@ components:
       - outlook
       - clipped
       - filled
+      - filled_with
+      - pet_estimated
+      - pet_borrowed_from
+      - spi_grades
+      - no_grade
+      - out_of_scope
       - reasons
       - calibration_version
       - borrowed_from
@@ -2390,6 +2552,42 @@ components:
           - type: 'null'
           description: The station whose fit is used, if another's
           title: Borrowed From
+        status:
+          anyOf:
+          - enum:
+            - open
+            - suspended
+            - ended
+            - unwatched
+            type: string
+          - type: 'null'
+          default: null
+          description: 'suspended: the newest day has no grade. unwatched: it may
+            not be over'
+          title: Status
+        start_known:
+          default: true
+          description: If false, it began no later than `start`
+          title: Start Known
+          type: boolean
+        last_graded:
+          anyOf:
+          - format: date
+            type: string
+          - type: 'null'
+          default: null
+          description: Its last day with a grade
+          title: Last Graded
+        ungraded_days:
+          default: 0
+          description: Those that counted neither way
+          title: Ungraded Days
+          type: integer
+        filled_days:
+          default: 0
+          description: Days of drought whose MCI rests on filled days
+          title: Filled Days
+          type: integer
       required:
       - id
       - revision
@@ -2406,6 +2604,11 @@ components:
       - worst_grade
       - withdrawn
       - borrowed_from
+      - status
+      - start_known
+      - last_graded
+      - ungraded_days
+      - filled_days
       title: DroughtEvent
       type: object
     DroughtMonth:
@@ -2552,7 +2755,7 @@ components:
           title: Grade Names
           type: object
         clipped:
-          description: Values held at the limit, such as 'spi.3'
+          description: Values held at the limit, such as 'spi.3' or 'palmer_k'
           items:
             type: string
           title: Clipped
@@ -2560,9 +2763,25 @@ components:
         filled:
           additionalProperties:
             type: integer
-          description: Days that took a reference mean, as 'rain_mm.3'; for 'pdsi',
+          description: Missing days that were estimated, as 'rain_mm.3'; for 'pdsi',
             the months of the last twelve that it had to pass by
           title: Filled
+          type: object
+        pet_estimated:
+          default: []
+          description: 'The inputs of PET that were estimated: radiation, humidity,
+            wind or pressure'
+          items:
+            type: string
+          title: Pet Estimated
+          type: array
+        out_of_scope:
+          additionalProperties:
+            type: string
+          default: {}
+          description: Why the standard does not mean these indices for this place
+            or season
+          title: Out Of Scope
           type: object
         reasons:
           additionalProperties:
@@ -2610,6 +2829,8 @@ components:
       - grade_names
       - clipped
       - filled
+      - pet_estimated
+      - out_of_scope
       - reasons
       - calibration_version
       - borrowed_from
@@ -2630,7 +2851,7 @@ components:
           anyOf:
           - type: number
           - type: 'null'
-          description: The least that gives grade 1
+          description: The least that gives grade 1 for that day
           title: Rain To End Mm
         mci_after_10_dry_days:
           anyOf:
@@ -2645,11 +2866,19 @@ components:
             type: integer
           - type: 'null'
           title: Grade After 10 Dry Days
+        rain_to_close_mm:
+          anyOf:
+          - type: number
+          - type: 'null'
+          default: null
+          description: The least after which the event would close, in usual weather
+          title: Rain To Close Mm
       required:
       - rain_to_lift_mm
       - rain_to_end_mm
       - mci_after_10_dry_days
       - grade_after_10_dry_days
+      - rain_to_close_mm
       title: DroughtOutlook
       type: object
     Fix:
@@ -2898,6 +3127,46 @@ components:
       - 9
       title: Flag
       type: integer
+    FormerSite:
+      additionalProperties: false
+      description: Where a station stood before a move.
+      properties:
+        moved:
+          anyOf:
+          - format: date
+            type: string
+          - type: 'null'
+          default: null
+          description: Its first day there; null for the first site
+          title: Moved
+        lat:
+          anyOf:
+          - description: Decimal degrees north
+            maximum: 90
+            minimum: -90
+            type: number
+          - type: 'null'
+          default: null
+          title: Lat
+        lon:
+          anyOf:
+          - description: Decimal degrees east
+            maximum: 360
+            minimum: -180
+            type: number
+          - type: 'null'
+          default: null
+          title: Lon
+        elevation_m:
+          anyOf:
+          - maximum: 9000
+            minimum: -450
+            type: number
+          - type: 'null'
+          default: null
+          title: Elevation M
+      title: FormerSite
+      type: object
     FreezingLevel:
       description: The lowest 0 °C crossing.
       properties:
@@ -3058,6 +3327,23 @@ components:
               type: array
             - type: 'null'
           title: Report Version
+          type: array
+        at_least:
+          default: []
+          items:
+            anyOf:
+            - maxItems: 2
+              minItems: 2
+              prefixItems:
+              - anyOf:
+                - type: number
+                - type: 'null'
+              - anyOf:
+                - type: number
+                - type: 'null'
+              type: array
+            - type: 'null'
+          title: At Least
           type: array
       required:
       - format
@@ -3739,6 +4025,56 @@ components:
       - distance_km
       title: Loan
       type: object
+    PartDaysPack:
+      description: 'Internal: part-days for one partition, in columns of equal length.'
+      properties:
+        format:
+          const: 1
+          title: Format
+          type: integer
+        kind:
+          const: part-days
+          title: Kind
+          type: string
+        origin:
+          title: Origin
+          type: string
+        station:
+          items:
+            type: string
+          title: Station
+          type: array
+        seq:
+          items:
+            type: integer
+          title: Seq
+          type: array
+        arrival_ms:
+          items:
+            type: integer
+          title: Arrival Ms
+          type: array
+        day:
+          items:
+            type: integer
+          title: Day
+          type: array
+        rain_mm:
+          items:
+            type: number
+          title: Rain Mm
+          type: array
+      required:
+      - format
+      - kind
+      - origin
+      - station
+      - seq
+      - arrival_ms
+      - day
+      - rain_mm
+      title: PartDaysPack
+      type: object
     PartsPack:
       description: 'Internal: parts for one partition, in columns of equal length.'
       properties:
@@ -3826,6 +4162,60 @@ components:
       - station
       - date
       title: PeakWind
+      type: object
+    PetTuning:
+      additionalProperties: false
+      description: How a station's missing inputs of PET are estimated, for each calendar
+        month.
+      properties:
+        radiation_factor:
+          description: FAO-56's kRs
+          items:
+            anyOf:
+            - minimum: 0
+              type: number
+            - type: 'null'
+          maxItems: 12
+          minItems: 12
+          title: Radiation Factor
+          type: array
+        dewpoint_below_tmin_c:
+          items:
+            anyOf:
+            - maximum: 100
+              minimum: -100
+              type: number
+            - type: 'null'
+          maxItems: 12
+          minItems: 12
+          title: Dewpoint Below Tmin C
+          type: array
+        wind_2m_ms:
+          items:
+            anyOf:
+            - minimum: 0
+              type: number
+            - type: 'null'
+          maxItems: 12
+          minItems: 12
+          title: Wind 2M Ms
+          type: array
+        pressure_hpa:
+          items:
+            anyOf:
+            - exclusiveMinimum: 0
+              type: number
+            - type: 'null'
+          maxItems: 12
+          minItems: 12
+          title: Pressure Hpa
+          type: array
+      required:
+      - radiation_factor
+      - dewpoint_below_tmin_c
+      - wind_2m_ms
+      - pressure_hpa
+      title: PetTuning
       type: object
     ProfilesPack:
       description: 'Internal: profiles for one partition, in columns of equal length.'
@@ -4038,7 +4428,7 @@ components:
           description: At grade 2 or worse
           title: Drought Share
         not_assessed:
-          description: Stations where Ka is 0
+          description: Stations where Ka is 0, or on arid land
           title: Not Assessed
           type: integer
         unknown:
@@ -4047,7 +4437,7 @@ components:
           type: integer
         withdrawn:
           default: false
-          description: Its stations have all gone to other provinces
+          description: Its stations have all closed, or gone to other provinces
           title: Withdrawn
           type: boolean
         reasons:
@@ -5202,8 +5592,11 @@ components:
       type: object
     Station:
       additionalProperties: false
-      description: One entry of the station list. The last entry sent for a station
-        holds.
+      description: 'One entry of the station list.
+
+
+        An entry that only opens, closes or moves a station changes only that. Any
+        other replaces.'
       properties:
         station:
           description: A WMO number and its WIGOS, IGRA and GHCN forms are one station
@@ -5277,6 +5670,37 @@ components:
           default: null
           description: The last day of observation
           title: Closed
+        moved:
+          anyOf:
+          - format: date
+            type: string
+          - type: 'null'
+          default: null
+          description: The first day at this position and elevation
+          title: Moved
+        former_sites:
+          default: []
+          description: Kept from its moves
+          items:
+            $ref: '#/components/schemas/FormerSite'
+          maxItems: 1000
+          title: Former Sites
+          type: array
+        breaks:
+          default: []
+          description: 'Kept from its reopenings: each `closed`, and `opened`'
+          items:
+            maxItems: 2
+            minItems: 2
+            prefixItems:
+            - format: date
+              type: string
+            - format: date
+              type: string
+            type: array
+          maxItems: 1000
+          title: Breaks
+          type: array
       required:
       - station
       title: Station
@@ -5654,6 +6078,13 @@ components:
           default: null
           description: The version of the station's entry; null if it is not listed
           title: Station Version
+        at_least:
+          additionalProperties:
+            type: number
+          default: {}
+          description: What the station measured of a value that has too few hours
+          title: At Least
+          type: object
       required:
       - id
       - revision
@@ -5672,6 +6103,7 @@ components:
       - warnings
       - reasons
       - station_version
+      - at_least
       title: TyphoonDay
       type: object
     TyphoonIndex:
@@ -5732,7 +6164,8 @@ components:
           title: Rain Sum Mm
           type: number
         stations:
-          description: The most stations that counted on any of its storm days
+          description: The most that counted on a storm day, or reported in a month
+            without one
           title: Stations
           type: integer
         rank:
@@ -5757,7 +6190,7 @@ components:
           type: boolean
         withdrawn:
           default: false
-          description: Later data left this period no typhoon day
+          description: Later data left a station no typhoon day, or a region no data
           title: Withdrawn
           type: boolean
         warnings:
@@ -5781,6 +6214,19 @@ components:
           default: null
           description: Of the station entries that count
           title: Station Version
+        filled_share:
+          default: 0
+          description: The part of the index from filled values, 0 to 1
+          title: Filled Share
+          type: number
+        maxima_period:
+          anyOf:
+          - type: string
+          - type: 'null'
+          default: null
+          description: The years of wmax and pmax, such as 1981-2010; null if both
+            are fixed
+          title: Maxima Period
       required:
       - id
       - revision
@@ -5802,6 +6248,8 @@ components:
       - warnings
       - reasons
       - station_version
+      - filled_share
+      - maxima_period
       title: TyphoonIndex
       type: object
     TyphoonStorm:
@@ -6117,6 +6565,11 @@ components:
           - type: 'null'
           description: Of the refitted lines; null for the paper's
           title: Calibration Version
+        beyond_bands:
+          default: false
+          description: The temperature is outside 5.0 to 29.9 °C
+          title: Beyond Bands
+          type: boolean
       required:
       - id
       - revision
@@ -6134,6 +6587,7 @@ components:
       - withdrawn
       - reasons
       - calibration_version
+      - beyond_bands
       title: WetHour
       type: object
     WetPack:

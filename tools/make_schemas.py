@@ -21,10 +21,10 @@ from metstream.messages.contracts import asyncapi, json_schemas
 from metstream.messages.deliveries import DELIVERIES, DeliveryEntry
 from metstream.messages.drought import DroughtEvent
 from metstream.messages.observations import RainIntervals
-from metstream.messages.packs import DayRow, GaugeRow, Pack, Row, WetRow
+from metstream.messages.packs import DayRow, GaugeRow, Pack, PartDayRow, Row, WetRow
 from metstream.messages.promotion import PromotionRow
 from metstream.messages.reference import HumidityCalibration
-from metstream.messages.signals import SeenRow, TickRow, TrialRow, signal_of
+from metstream.messages.signals import CoverageRow, SeenRow, TickRow, TrialRow, signal_of
 from metstream.runtime.file_store import FileStore
 from metstream.runtime.records import Emission, Incoming, product_record
 from metstream.runtime.settings import Settings
@@ -110,7 +110,9 @@ def examples() -> dict[str, bytes]:
     signal = signal_of(*event._replace(arrival_ms=ARRIVAL_MS)[:6])
     tick = TickRow("", 0, ARRIVAL_MS)
     seen = SeenRow(station.station, 0, ARRIVAL_MS, ARRIVAL_MS // 3_600_000 * 3600, True)
-    for row in (signal, tick, seen, TrialRow("", 0, ARRIVAL_MS)):
+    part_day = PartDayRow(station.station, 0, ARRIVAL_MS, checked[-1].day, 12.5)
+    covered = next(row for row in forwards if isinstance(row, CoverageRow))
+    for row in (signal, tick, seen, part_day, covered, TrialRow("", 0, ARRIVAL_MS)):
         pack = Pack("example/0", [row])
         found[f"pack.{pack.kind}"] = pack.encode()
     delivery = DeliveryEntry(webhook="duty-desk", event="subscribed", time_ms=ARRIVAL_MS)

@@ -1,6 +1,6 @@
 """A station's record for one kind of hazard, and the messages that bring subscribers up to it."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 
 from metstream.messages.alerts import SEVERITIES, Ending, Notice
@@ -21,12 +21,19 @@ class Case:
     tidied_ms: int = 0
 
     def tell(
-        self, found: Mapping[int, tuple[Spell, Notice]] | None, reached_s: int, herald: Herald
+        self,
+        found: Mapping[int, tuple[Spell, Notice]] | None,
+        reached_s: int,
+        herald: Herald,
+        is_open: Callable[[int], bool],
     ) -> None:
-        """`found` is every spell by its first time, or None if no rule watches the station."""
+        """`found` is every spell by its first time, or None if no rule watches the station.
+
+        `is_open` says whether the station was open at a time.
+        """
         for first_s in sorted(self.lives.keys() - (found or {}).keys()):
             if (life := self.lives.pop(first_s)).is_open:
-                herald.cancel(life, _why_gone(first_s, life, found))
+                herald.cancel(life, _why_gone(first_s, life, found, is_open(life.last_s)))
         for spell, notice in (found or {}).values():
             ends_s = spell.ends_s
             has_passed = ends_s is not None and ends_s <= max(reached_s, self.lapsed_s)
@@ -56,16 +63,18 @@ class Case:
             if notice.severity != before.severity or (notice != before and not is_over):
                 herald.update(life)
             if is_over:
-                herald.cancel(life, "ended")
+                herald.cancel(life, spell.ending)
 
 
 def _is_worse(new: Notice, old: Notice) -> bool:
     return SEVERITIES.index(new.severity) > SEVERITIES.index(old.severity)
 
 
-def _why_gone(first_s: int, life: Life, found: Mapping[int, tuple[Spell, Notice]] | None) -> Ending:
+def _why_gone(
+    first_s: int, life: Life, found: Mapping[int, tuple[Spell, Notice]] | None, was_open: bool
+) -> Ending:
     if found is None:
         return "unwatched"
     spells = (spell for spell, _ in found.values())
     overlaps = any(s.first_s <= life.last_s and first_s <= s.last_s for s in spells)
-    return "replaced" if overlaps else "corrected"
+    return "replaced" if overlaps else "corrected" if was_open else "unwatched"

@@ -17,21 +17,33 @@ Read = tuple[int, Fact | None]  # its time, and None if it is withdrawn
 
 
 def _drought(event: Any, _: int, boundary: DayBoundary) -> Read:
-    first_s, last_s = (
-        boundary.end_s(day_number(date.fromisoformat(event[name]))) for name in ("start", "end")
-    )
+    first_s, last_s = (_end_s(event[name], boundary) for name in ("start", "end"))
     values = {name: event[name] for name in ("drought_days", "worst_mci")} | {
         "grade": event["worst_grade"],
         "last_s": last_s,
         "is_closed": float(event["closed_on"] is not None),
     }
+    if event.get("status"):  # the events of earlier releases have none of these
+        values |= {
+            "graded_s": _end_s(event["last_graded"], boundary),
+            "filled_days": event["filled_days"],
+            "is_start_known": float(event["start_known"]),
+            "is_suspended": float(event["status"] == "suspended"),
+            "is_unwatched": float(event["status"] == "unwatched"),
+        }
     return first_s, None if event["withdrawn"] else Fact(values)
 
 
+def _end_s(day: str, boundary: DayBoundary) -> int:
+    return boundary.end_s(day_number(date.fromisoformat(day)))
+
+
 def _typhoon(day: Any, time_s: int, _: DayBoundary) -> Read:
-    """A value filled in from the neighbours was not observed, so it raises nothing."""
-    observed = [name for name in ("rain_mm", "wind_ms") if day[name] and name not in day["filled"]]
-    values = {name: day[name] for name in observed} | {"is_provisional": float(day["provisional"])}
+    """Only what was measured counts, and not what the neighbours filled in."""
+    values = {n: day[n] for n in ("rain_mm", "wind_ms") if day[n] and n not in day["filled"]}
+    values |= day.get("at_least", {}) | {"is_provisional": float(day["provisional"])}
+    if day.get("at_least"):
+        values["is_part_day"] = 1
     storms = tuple(day["storm_names"].get(storm, storm) for storm in day["storms"])
     return time_s, None if day["withdrawn"] else Fact(values, storms)
 

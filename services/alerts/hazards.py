@@ -1,30 +1,35 @@
 """The first stage: alerts from the products of each station."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from datetime import date
 
 from pydantic_core import from_json
 
 from metstream.messages.alerts import Hazard
-from metstream.messages.packs import Pack, StationRow
+from metstream.messages.packs import Pack
 from metstream.messages.products import StationDay
 from metstream.messages.reference import Station
-from metstream.messages.signals import SignalRow, TickRow, TrialRow
+from metstream.messages.signals import CoverageRow, SignalRow, TickRow, TrialRow
 from metstream.runtime.settings import Settings
 from metstream.runtime.state import State, Table
+from metstream.runtime.stations import STATIONS, store_entries
 from metstream.runtime.step import Outcome, rows_by_key
-from metstream.science.days import DAY_S, HOUR_S
+from metstream.runtime.struct_table import StructTable
+from metstream.science.days import DAY_S, HOUR_S, day_date, day_number
 
 from .cases import NEVER_S, Case
+from .coverage import Coverage, Runs, assumed_until, record
 from .facts import READERS
 from .lives import Herald
 from .rules import load_rules
-from .spells import Fact, Spell, matters, spells_of
+from .spells import Fact, Reports, Spell, matters, spells_of
 from .wording import notice_of
 
 # Late data has run out on arrival. Its alert stands this long, while the rest may follow.
 _LAPSE_GRACE_S = HOUR_S
 _NO_STATION = ""
+_NEED_COVERAGE: tuple[Hazard, ...] = ("rain", "typhoon")
 
 
 @dataclass
@@ -36,6 +41,7 @@ class Site:
     position: tuple[float | None, float | None] = (None, None)
     cases: list[Hazard] = field(default_factory=list)
     ends_s: dict[Hazard, int | None] = field(default_factory=dict)  # of the open alerts
+    coverage: Runs | None = None  # None in state of format 2
 
     def reached_s(self, hazard: Hazard) -> int:
         """Up to this time, all is told. A day outruns its own rain and wind, which come by way
@@ -43,8 +49,7 @@ class Site:
         return self.ascent_s if hazard == "sounding" else self.day_s - DAY_S
 
 
-ENTRIES = Table("station", Station)
-SITES = Table("site", Site)
+SITES = StructTable("site", Site, Table("", Site)._load)
 CASES = Table("case", Case)  # by hazard and station
 # When each live alert runs out and where it ends, by hazard and station.
 LAPSES = Table("lapses", dict[Hazard, dict[str, tuple[int, int]]])
@@ -54,12 +59,14 @@ Changes = Mapping[int, Fact | None]
 
 def step(state: State, pack: Pack, settings: Settings) -> Outcome:
     work = _Step(state, settings)
-    signals, entries = rows_by_key(pack, SignalRow), rows_by_key(pack, StationRow)
-    state.prefetch(SITES, [*signals, *entries])
+    signals, entries = rows_by_key(pack, SignalRow), store_entries(state, pack)
+    covered = rows_by_key(pack, CoverageRow)
+    state.prefetch(SITES, [*signals, *entries, *covered])
     for station, listed in entries.items():
-        state.put(ENTRIES, station, listed[-1].entry)
         if site := state.get(SITES, station):
-            work.revise(station, site, {h: {} for h in site.cases}, listed[-1].arrival_ms)
+            work.revise(station, site, {h: {} for h in site.cases}, listed.arrival_ms)
+    for station, days in covered.items():
+        work.cover(station, days)
     for station, rows in signals.items():
         work.take(station, rows)
     for row in pack.rows:
@@ -85,8 +92,17 @@ class _Step:
         self._rules_of = {hazard: self._rules.of(hazard) for hazard, _ in READERS.values()}
         self._lapses: dict[Hazard, dict[str, tuple[int, int]]] | None = None
 
+    def cover(self, station: str, rows: Sequence[CoverageRow]) -> None:
+        """More reports can end an open alert, and only fewer can open one that has ended."""
+        site = self._site(station)
+        codes = [record(self._runs(site), row) for row in rows]
+        if any(old != new for old, new in codes):
+            hazards = site.cases if any(old & ~new for old, new in codes) else site.ends_s
+            changes: dict[Hazard, Changes] = {h: {} for h in _NEED_COVERAGE if h in hazards}
+            self.revise(station, site, changes, max(row.arrival_ms for row in rows))
+
     def take(self, station: str, rows: Sequence[SignalRow]) -> None:
-        site = self._state.get(SITES, station) or Site()
+        site = self._site(station)
         before = (site.day_s, site.ascent_s, site.position)
         changes: dict[Hazard, dict[int, Fact | None]] = {}
         if days := [row for row in reversed(rows) if row.topic == StationDay.topic]:
@@ -144,10 +160,28 @@ class _Step:
     def _tell(self, station: str, site: Site, hazard: Hazard, case: Case, arrival_ms: int) -> None:
         place = self._entry(station, site) if station else None
         rule = self._rules.find(hazard, station, place.province if place else None)
-        spells = list(spells_of(rule, case.facts)) if rule else []
-        found = {s.first_s: (s, notice_of(hazard, s, place, self._days)) for s in spells}
+
+        def is_open(time_s: int) -> bool:
+            return place is None or place.is_open(self._date(time_s))
+
+        facts = {time_s: fact for time_s, fact in case.facts.items() if is_open(time_s)}
+        coverage = Coverage(self._runs(site), self._days)
+        reports = Reports(coverage, site.ascent_s, self._settings.drought_event_unwatched_days)
+        spells = [
+            self._up_to_closure(spell, place, arrival_ms)
+            for spell in (spells_of(rule, facts, reports) if rule else ())
+        ]
+        found = {
+            s.first_s: (
+                s,
+                notice_of(hazard, s, place and place.on(self._date(s.last_s)), self._days),
+            )
+            for s in spells
+        }
         herald = Herald(self.outcome, self._settings.alerts_sender, arrival_ms, case.revision)
-        case.tell(found if rule else None, site.reached_s(hazard), herald)
+        # A drought's event says when it is over. The station's days may be months ahead of that.
+        reached_s = NEVER_S if hazard == "drought" else site.reached_s(hazard)
+        case.tell(found if rule else None, reached_s, herald, is_open)
 
         still_open = [spell for spell in spells if case.lives[spell.first_s].is_open]
         site.ends_s.pop(hazard, None)
@@ -156,22 +190,46 @@ class _Step:
         live = [spell for spell in still_open if case.lives[spell.first_s].is_live]
         self._note_lapse(hazard, station, live[0] if live else None, case.revision // 1000)
 
+    def _up_to_closure(self, spell: Spell, place: Station | None, arrival_ms: int) -> Spell:
+        """A station that has closed will not report the spell's end."""
+        if place is None or place.closed is None or spell.is_closed or spell.ends_s is None:
+            return spell
+        if self._days.end_s(day_number(place.closed)) < min(spell.ends_s, arrival_ms // 1000):
+            return replace(spell, ends_s=NEVER_S, ending="unwatched")
+        return spell
+
+    def _date(self, time_s: int) -> date:
+        return day_date(self._days.day_of(time_s))
+
     def _note_lapse(self, hazard: Hazard, station: str, spell: Spell | None, told_s: int) -> None:
         own = self._open_lapses().setdefault(hazard, {})
         own.pop(station, None)
-        if spell and spell.expires_s and spell.ends_s:
-            own[station] = (max(spell.expires_s, told_s + _LAPSE_GRACE_S), spell.ends_s)
+        if spell and spell.lapses_s and spell.ends_s:
+            own[station] = (max(spell.lapses_s, told_s + _LAPSE_GRACE_S), spell.ends_s)
 
     def _open_lapses(self) -> dict[Hazard, dict[str, tuple[int, int]]]:
         if self._lapses is None:
             self._lapses = self._state.get(LAPSES) or {}
         return self._lapses
 
+    def _site(self, station: str) -> Site:
+        site = self._state.get(SITES, station) or Site(coverage=[])
+        self._runs(site)  # before a newer day comes to pass for an old one
+        return site
+
+    def _runs(self, site: Site) -> Runs:
+        """In state of format 2, all the time up to a station's newest day counts as observed."""
+        if site.coverage is None:
+            site.coverage = (
+                assumed_until(self._days.day_of(site.day_s)) if site.day_s > NEVER_S else []
+            )
+        return site.coverage
+
     def _case(self, hazard: Hazard, station: str) -> Case:
         return self._state.get(CASES, f"{hazard}/{station}") or Case()
 
     def _entry(self, station: str, site: Site) -> Station:
-        entry = self._state.get(ENTRIES, station) or Station.model_construct(station=station)
+        entry = self._state.get(STATIONS, station) or Station.model_construct(station=station)
         if entry.lat is None:
             return entry.model_copy(update=dict(zip(("lat", "lon"), site.position, strict=True)))
         return entry

@@ -36,20 +36,26 @@ class DroughtRule(Rule):
     min_grade: int = Field(ge=2, le=5)
 
 
-class TyphoonRule(Rule):
+class SpellRule(Rule):
+    """For a hazard that ends after a quiet time."""
+
+    needs_reports: bool = True  # else time without reports counts as quiet
+
+
+class TyphoonRule(SpellRule):
     rain_mm: Levels
     wind_ms: Levels
     hold_rain_mm: Amount
     hold_wind_ms: Amount
 
 
-class RainRule(Rule):
+class RainRule(SpellRule):
     rain_mm: Levels
     hold_rain_mm: Amount
     quiet_hours: int = Field(ge=1, le=240)
 
 
-class SoundingRule(Rule):
+class SoundingRule(SpellRule):
     min_wrong: int = Field(ge=1)
     quiet_hours: int = Field(ge=1, le=240)
 

@@ -7,11 +7,12 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from metstream.messages.alerts import Ending, Heartbeat
-from metstream.messages.packs import Pack, StationRow
+from metstream.messages.packs import Pack
 from metstream.messages.reference import Station
 from metstream.messages.signals import SeenRow, TickRow
 from metstream.runtime.settings import Settings
 from metstream.runtime.state import State, Table
+from metstream.runtime.stations import STATIONS, store_entries
 from metstream.runtime.step import Outcome, rows_by_key
 from metstream.science.days import DAY_S, HOUR_S, day_date, utc_time
 
@@ -60,7 +61,6 @@ class Network:
 
 NETWORK = Table("network", Network)
 WATCHES = Table("watches", dict[str, Watch])
-ENTRIES = Table("station", Station)
 LIVES = Table("life", Life)
 
 
@@ -68,8 +68,8 @@ def step(state: State, pack: Pack, settings: Settings) -> Outcome:
     work = _Step(state, settings, max(row.arrival_ms for row in pack.rows))
     if seen := rows_by_key(pack, SeenRow):
         work.see(seen)
-    if entries := rows_by_key(pack, StationRow):
-        work.enter([rows[-1].entry for rows in entries.values()])
+    if entries := store_entries(state, pack):
+        work.enter([row.entry for row in entries.values()])
     if isinstance(tick := pack.rows[-1], TickRow):
         work.beat()
         if not tick.is_catching_up:
@@ -113,7 +113,6 @@ class _Step:
     def enter(self, entries: Sequence[Station]) -> None:
         self._state.prefetch(WATCHES, {_bucket(entry.station) for entry in entries})
         for entry in entries:
-            self._state.put(ENTRIES, entry.station, entry)
             if watch := self._watches(_bucket(entry.station)).get(entry.station):
                 if self._is_closed(entry):
                     self._forget(entry.station)
@@ -198,10 +197,10 @@ class _Step:
         return watch.is_noted or (outage is not None and watch.outage == outage.number)
 
     def _note_stations(self, overdue: Mapping[str, Watch]) -> None:
-        for table in (ENTRIES, LIVES):
+        for table in (STATIONS, LIVES):
             self._state.prefetch(table, overdue)
         for station, watch in overdue.items():
-            entry = self._state.get(ENTRIES, station) or Station.model_construct(station=station)
+            entry = self._state.get(STATIONS, station) or Station.model_construct(station=station)
             if self._is_closed(entry):
                 self._forget(station)
             else:

@@ -48,6 +48,17 @@ _FIELDS = {
     "wind_direction_deg": Text("wind direction", "风向"),
     "wind_speed_ms": Text("wind speed", "风速"),
 }
+_DROUGHT_CAVEATS = {
+    "start_unknown": Text("It began no later than its first date.", "实际开始时间可能更早。"),
+    "rests_on_filled_days": Text(
+        "It rests in part on filled days, whose missing data were estimated.",
+        "部分日期缺测，已用估算值插补。",
+    ),
+    "suspended": Text(
+        "It is suspended, as the newest days have no grade. That does not mean that it has eased.",
+        "最近几日无干旱等级，监测暂停，这并不表示干旱已缓解。",
+    ),
+}
 _BY_DAY = ("drought", "typhoon")
 _LEAD_S = {"drought": DAY_S, "typhoon": DAY_S, "rain": HOUR_S}  # from a report's start to its end
 
@@ -123,18 +134,27 @@ def _drought(spell: Spell, days: DayBoundary) -> tuple[Text, Text]:
     en, zh = GRADE_NAMES[grade], GRADE_NAMES_ZH[grade]
     title = Text(f"{en.title()} drought", f"气象干旱达{zh}")
     if not spell.is_closed:
-        return title, Text(
-            f"A drought began on {first}. At its worst the MCI of GB/T 20481 has reached grade "
-            f"{grade} ({en}).",
-            f"干旱过程始于{first}，气象干旱综合指数（MCI，GB/T 20481）最重达{grade}级（{zh}）。",
+        on = Text("no later than", "不晚于") if "start_unknown" in spell.values else Text("on", "")
+        story = Text(
+            f"A drought began {on.en} {first}. At its worst the MCI of GB/T 20481 has reached "
+            f"grade {grade} ({en}).",
+            f"干旱过程{'开始时间' + on.zh if on.zh else '始于'}{first}，"
+            f"气象干旱综合指数（MCI，GB/T 20481）最重达{grade}级（{zh}）。",
         )
-    span, count = _span(spell, _date, days), spell.values["drought_days"]
-    mci = spell.values["worst_mci"]
-    return title, Text(
-        f"{span.en}: {count:g} days of drought, with a lowest MCI of {mci:.2f}, which is grade "
-        f"{grade} ({en}) by GB/T 20481.",
-        f"{span.zh}：干旱{count:g}天，MCI最低{mci:.2f}，按GB/T 20481为{grade}级（{zh}）。",
-    )
+    else:
+        span, count = _span(spell, _date, days), spell.values["drought_days"]
+        mci = spell.values["worst_mci"]
+        story = Text(
+            f"{span.en}: {count:g} days of drought, with a lowest MCI of {mci:.2f}, which is grade "
+            f"{grade} ({en}) by GB/T 20481.",
+            f"{span.zh}：干旱{count:g}天，MCI最低{mci:.2f}，按GB/T 20481为{grade}级（{zh}）。",
+        )
+    caveats = [
+        text
+        for name, text in _DROUGHT_CAVEATS.items()
+        if name in spell.values and (spell.is_closed or name != "start_unknown")
+    ]
+    return title, _joined([story, *caveats], " ", "")
 
 
 def _typhoon(spell: Spell, days: DayBoundary) -> tuple[Text, Text]:
@@ -147,7 +167,7 @@ def _typhoon(spell: Spell, days: DayBoundary) -> tuple[Text, Text]:
         peaks.append(Text(f"the wind reached {wind_ms:g} m/s", f"最大风速达{wind_ms:g}米/秒"))
     kind, peak = _joined(kinds, " and ", "和"), _joined(peaks, " and ", "，")
     storms, span = ", ".join(spell.names), _span(spell, _date, days)
-    so_far = Text(" The day is not yet whole, so it may be more.", "当日资料未齐，实际值可能更大。")
+    so_far = Text(" The day is not whole, so it may be more.", "当日资料未齐，实际值可能更大。")
     return Text(f"Typhoon {kind.en} ({storms})", f"台风{kind.zh}（{storms}）"), Text(
         f"{span.en}: {peak.en}, from {storms} by QX/T 574.{so_far.en * spell.is_provisional}",
         f"{span.zh}：按QX/T 574，受台风{storms}影响，{peak.zh}。{so_far.zh * spell.is_provisional}",

@@ -14,6 +14,11 @@ def say(text: str) -> None:
     errors.print(text, markup=False, emoji=False, soft_wrap=True)
 
 
+def counted(count: int, plural: str) -> str:
+    singular = "fix" if plural == "fixes" else plural.removesuffix("s")
+    return f"{count:,} {singular if count == 1 else plural}"
+
+
 def progress_bars() -> Progress:
     columns = (TextColumn("{task.description}"), BarColumn(), MofNCompleteColumn())
     return Progress(*columns, TimeElapsedColumn(), console=errors, redirect_stdout=False)

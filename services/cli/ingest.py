@@ -25,7 +25,7 @@ from .inputs import in_time_order, observation_records, reference_records
 from .loading import Loaded, load
 from .registry import INTAKE, NAMES
 from .spool import Spool
-from .status import late_text, waiting_text
+from .status import late_text, outranked_text, say_if_stale, waiting_text
 from .stream import Stream, on_stream
 
 _ROWS_IN_FLIGHT = 10_000
@@ -51,19 +51,24 @@ def run_ingest(
 
     async def ingest(stream: Stream) -> None:
         late_before = {name: stream.late_counts(name) for name in NAMES} if wait else {}
+        outranked_before = stream.outranked_counts() if wait else Counter[str]()
         await stream.kafka.send(_letters(loaded, stream))
-        await publish_reference(stream, list(loaded.stations.values()))
+        await publish_reference(stream, loaded.station_entries)
         with progress_bars() as bars:
             await _publish_spool(stream, spool, bars)
             if wait:
                 await stream.catch_up(bars=bars)
         for name, before in late_before.items():
             if late := stream.late_counts(name) - before:
-                say(f"{name}: {late_text(late)} came beyond its horizon; see docs/operations.md")
+                say(f"{name}: {late_text(late)} came beyond its horizon")
         if waiting := wait and waiting_text(stream):
             say(waiting)
         if not wait:
-            say("Published. `metstream status` shows progress, and any data beyond the horizon.")
+            say("Published. `metstream status` shows progress, and whether a replay is needed.")
+            return
+        if outranked := outranked_text(stream.outranked_counts() - outranked_before):
+            say(outranked)
+        say_if_stale(stream)
 
     on_stream(settings, ingest)
 

@@ -17,7 +17,7 @@ from metstream.messages.observations import (
     MonthlyObservation,
     SoundingObservation,
 )
-from metstream.messages.reference import Station
+from metstream.messages.reference import Station, station_list
 from metstream.runtime.settings import Settings
 
 from ..intake.rows import future_cause
@@ -38,10 +38,13 @@ class Loaded:
     summaries: list[Summary] = field(default_factory=list)
 
     @property
+    def station_entries(self) -> list[Station]:
+        """As they were read. These are what is published, since some change only a part."""
+        return [entry.message for entry in self.entries if isinstance(entry.message, Station)]
+
+    @property
     def stations(self) -> dict[str, Station]:
-        return {
-            e.message.station: e.message for e in self.entries if isinstance(e.message, Station)
-        }
+        return station_list(self.station_entries)
 
 
 def load(

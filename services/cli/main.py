@@ -105,7 +105,7 @@ def status(
     ] = False,
     as_json: Annotated[bool, typer.Option("--json", help="Print JSON.")] = False,
 ) -> None:
-    """Show each service's process, lag and late data."""
+    """Show each service's process, lag and late data, and any products that are stale."""
     from .status import run_status
 
     run_status(wait, as_json)
@@ -141,6 +141,7 @@ calibrate_app.command("soundings")(soundings_commands.calibrate_soundings)
 calibrate_app.command("humidity")(humidity_commands.calibrate_humidity)
 
 
+app.command(rich_help_panel=_STREAM)(drought_commands.state)
 app.command(rich_help_panel=_STREAM)(results.tail)
 app.command(rich_help_panel=_STREAM)(results.export)
 app.command(rich_help_panel=_STREAM)(replay_commands.replay)

@@ -11,6 +11,7 @@ from metstream.messages.packs import (
     FixRow,
     LinesRow,
     Pack,
+    PartDayRow,
     RangesRow,
     Row,
     StationRow,
@@ -56,12 +57,15 @@ def surface_rows(loaded: Loaded, settings: Settings) -> list[Row]:
     return outcome.forwards
 
 
-def station_days(loaded: Loaded, files: Sequence[Path], settings: Settings) -> list[DayRow]:
+def station_days(
+    loaded: Loaded, files: Sequence[Path], settings: Settings
+) -> tuple[list[DayRow], list[PartDayRow]]:
+    """The checked days, and the rain of those that have too few hours."""
     rows = surface_rows(loaded, settings)
     days = {(row.station, row.day): row for row in rows if isinstance(row, DayRow)}
     if not days:
         raise InputError(f"{files[0]}: no day has the {settings.day_min_hours} hours that it needs")
-    return list(days.values())
+    return list(days.values()), [row for row in rows if isinstance(row, PartDayRow)]
 
 
 def final_products(outcome: Outcome, topic: str) -> list[bytes]:

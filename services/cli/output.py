@@ -31,14 +31,18 @@ Record = dict[str, Any]
 
 # Each is a pattern, so that 'spi_\d+' takes every scale.
 _TABLE_COLUMNS = {
-    DroughtDay.topic: "station date mci grade grade_name spiw60 mi30 spi90 spi150 ka rain_to_.*",
-    DroughtMonth.topic: r"station month rain_mm pa_1 mi_1 spi_\d+ spei_\d+ pdsi pdsi_grade",
-    DroughtEvent.topic: "station start end closed_on length_days strength worst_.*",
+    DroughtDay.topic: "station date mci grade grade_name spiw60 mi30 spi90 spi150 ka rain_to_.* "
+    "no_grade out_of_scope",
+    DroughtMonth.topic: r"station month rain_mm pa_1 mi_1 spi_\d+ spei_\d+ pdsi pdsi_grade "
+    "out_of_scope",
+    DroughtEvent.topic: "station start end closed_on status length_days strength worst_.* "
+    "start_known ungraded_days filled_days",
     ProvinceDay.topic: "province date stations shares_.* not_assessed unknown",
     CheckedSounding.topic: "station time parts levels suspect wrong estimated checks_failed",
     SoundingMonth.topic: "station month ascents parts_missing_.* values flag_rate checks",
-    TyphoonDay.topic: "station date rain_mm wind_ms storms why filled provisional",
-    TyphoonIndex.topic: "scope name period index rank rank_of stations .*_max_m. provisional",
+    TyphoonDay.topic: "station date rain_mm wind_ms storms why filled at_least provisional",
+    TyphoonIndex.topic: "scope name period index rank rank_of stations .*_max_m. "
+    "filled_share provisional",
     TyphoonStorm.topic: "year rank storm name .*t_date station_count peak_.*_m. index share",
     RainStatistic.topic: "station lat lon source percent rate_mm_h measured_mm_h minutes years "
     "short preferred",
@@ -111,10 +115,16 @@ def _flattened(record: Record) -> Record:
 
 
 def _level_rows(ascent: Record) -> Iterator[Record]:
+    """Flag 3 tells a reader of QX/T 123 to use the value beside it, so that is the estimate."""
+    names, measured = (
+        [n for n in CheckedLevel.model_fields if n not in ("flags", "usable")],
+        (*FIELDS, *EXTRA_FIELDS),
+    )
     for level in ascent["levels"]:
-        values = {name: level.get(name) for name in CheckedLevel.model_fields if name != "flags"}
-        flags = {f"{field}_flag": level["flags"].get(field) for field in (*FIELDS, *EXTRA_FIELDS)}
-        yield {"station": ascent["station"], "time": ascent["time"], **values, **flags}
+        values = {name: level.get(name) for name in names} | level["corrections"]
+        flags = {f"{field}_flag": level["flags"].get(field) for field in measured}
+        reported = {f"{field}_reported": level.get(field) for field in FIELDS}
+        yield {"station": ascent["station"], "time": ascent["time"], **values, **flags, **reported}
 
 
 def _ascent_summary(ascent: Record) -> Record:

@@ -2,6 +2,7 @@
 
 import asyncio
 import json
+from collections.abc import Mapping
 from typing import Any
 
 from rich.console import Console
@@ -14,6 +15,7 @@ from metstream.runtime.settings import load_settings
 from metstream.runtime.store import connect_redis
 
 from . import registry
+from .console import counted, say
 from .stream import Stream, on_stream
 
 _AWAIT_UP_S = 60
@@ -53,6 +55,33 @@ def run_status(wait: bool, as_json: bool) -> None:
         print(f"{name} is stalled: {trouble}")
     if status["waiting_volumes"]:
         print(_WAITING.format(status["waiting_volumes"]))
+    for text in filter(None, [outranked_text(status["outranked"]), stale_text(status["stale"])]):
+        print(f"\n{text}")
+
+
+def outranked_text(counts: Mapping[str, int]) -> str:
+    if not counts:
+        return ""
+    return (
+        f"Outranked: {late_text(counts)} changed nothing, since a version with a later `issued` "
+        "holds. To correct one that has `issued`, give a later `issued`."
+    )
+
+
+def stale_text(stale: Mapping[str, Any] | None) -> str:
+    if stale is None:
+        return ""
+    causes = "; ".join(
+        f"{service}: " + ", ".join(f"{cause} ({count:,})" for cause, count in own.items())
+        for service, own in stale["causes"].items()
+    )
+    return f"Products beyond the horizon may be stale. {causes}.\nTo mend them: {stale['replay']}"
+
+
+def say_if_stale(stream: Stream) -> None:
+    """It needs Redis, which a command that only publishes may not have been given."""
+    if text := stream.settings.redis and stale_text(stream.stale()):
+        say(text)
 
 
 def waiting_text(stream: Stream) -> str:
@@ -60,8 +89,8 @@ def waiting_text(stream: Stream) -> str:
     return _WAITING.format(count) if count else ""
 
 
-def late_text(counts: dict[str, int]) -> str:
-    return ", ".join(f"{n:,} {name.removeprefix('late_')}" for name, n in sorted(counts.items()))
+def late_text(counts: Mapping[str, int]) -> str:
+    return ", ".join(counted(n, name.partition("_")[2]) for name, n in sorted(counts.items()))
 
 
 def run_health(service: str) -> None:

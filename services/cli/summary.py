@@ -17,6 +17,8 @@ from metstream.messages.observations import (
 )
 from metstream.messages.reference import Station
 
+from .console import counted
+
 NOUNS: dict[type, str] = {
     HourlyObservation: "hours",
     DailyObservation: "days",
@@ -30,11 +32,6 @@ NOUNS: dict[type, str] = {
 _MOST_SHOWN = 10
 _FIRST_ROWS = 3
 _ROW_WIDTH = 300
-
-
-def counted(count: int, plural: str) -> str:
-    singular = "fix" if plural == "fixes" else plural.removesuffix("s")
-    return f"{count:,} {singular if count == 1 else plural}"
 
 
 @dataclass

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -16,7 +17,7 @@ from .monthly import Subject, network_months
 from .monthly_weather import from_sums, span_of
 from .stored_fit import monthly_fits
 from .turn import Turn
-from .window import WindowWeather
+from .window_weather import WindowWeather
 
 # Every closed month's sums, since the PDSI runs from the start of the record.
 MONTHS = CompactTable[Floats]("months", lambda sums: (None, [sums]), lambda _, tables: tables[0])
@@ -26,7 +27,7 @@ _STATIONS_AT_ONCE = 250  # each takes 200 kB of arrays for 30 years
 def revise_months(
     state: State, turns: Sequence[Turn], days: WindowWeather, climate: Climates, settings: Settings
 ) -> None:
-    new_sums = _new_sums(turns, days)
+    new_sums, estimates = _new_sums(turns, days)
     if not new_sums:
         return
     names = [turns[owner].station for owner in new_sums]
@@ -48,10 +49,15 @@ def revise_months(
 
     for (due, _), group in alike.items():
         owners, ends = np.array(list(group)), (first_days(np.array(due) + 1) - 1).tolist()
-        weather = from_sums(list(group.values()), climate, owners, days.lat[owners])
-        subjects = [
-            Subject(turns[o].station, turns[o].sources.station_version, fits[o]) for o in group
+        sums_of = list(group.values())
+        # The first site's latitude, so that a move leaves Thornthwaite's past months as they were.
+        weather = from_sums(sums_of, climate, owners, settings.drought_gaps, days.first_lat[owners])
+        bits = np.zeros_like(weather.pet.filled_days)
+        bits[np.array(due) - span_of(sums_of[0]).start] = [
+            [estimates[o, m] for o in group] for m in due
         ]
+        weather = replace(weather, pet_estimates=bits)
+        subjects = [Subject(turns[o].station, turns[o].listing.version, fits[o]) for o in group]
         products = network_months(subjects, weather, due, settings)
         for owner in group:
             sent = turns[owner].window.sent_months
@@ -59,8 +65,13 @@ def revise_months(
                 sent[month] = turns[owner].emit(next(products), end, sent.get(month))
 
 
-def _new_sums(turns: Sequence[Turn], days: WindowWeather) -> dict[int, Floats]:
-    """By turn: of the closed months that have changed, have a day, and are whole in the window."""
+def _new_sums(
+    turns: Sequence[Turn], days: WindowWeather
+) -> tuple[dict[int, Floats], dict[tuple[int, int], int]]:
+    """By turn: of the closed months that have changed, have a day, and are whole in the window.
+
+    And by turn and month, the inputs of PET that were estimated.
+    """
     # The month of the newest day may have closed without changing.
     changed, kept, newest = np.array(
         [(min(t.first_changed, t.newest_before + 1), t.oldest_kept, t.newest) for t in turns]
@@ -69,11 +80,16 @@ def _new_sums(turns: Sequence[Turn], days: WindowWeather) -> dict[int, Floats]:
     firsts = np.maximum(firsts, month_number(np.array([t.window.first_day for t in turns])))
     owners, months = runs(firsts, np.maximum(month_number(newest + 1) - firsts, 0))
     if not len(months):
-        return {}
+        return {}, {}
     lengths = month_lengths(months)
     starts = lengths.cumsum() - lengths
     weather, present = days.read(owners, first_days(months), lengths)
+    assert weather.stations is not None and weather.pet_estimates is not None
+    is_shut = ~days.is_open(weather.stations, weather.days)
+    weather.rain_mm[is_shut] = np.nan
+    bits = np.bitwise_or.reduceat(weather.pet_estimates, starts).tolist()
+    estimates = dict(zip(zip(owners.tolist(), months.tolist(), strict=True), bits, strict=True))
     has_a_day = np.logical_or.reduceat(present, starts)
     sums = month_sums(weather, months[has_a_day], starts[has_a_day])
     found, first_rows = np.unique(owners[has_a_day], return_index=True)
-    return dict(zip(found.tolist(), np.split(sums, first_rows)[1:], strict=True))
+    return dict(zip(found.tolist(), np.split(sums, first_rows)[1:], strict=True)), estimates

@@ -1,6 +1,7 @@
-"""Daily drought products, with a reason beside every null."""
+"""Daily drought products, with a reason beside every null and a mark on every estimate."""
 
 from collections.abc import Iterator, Sequence
+from functools import cache, cached_property
 from hashlib import blake2b
 from typing import Any, NamedTuple
 
@@ -9,10 +10,18 @@ import numpy as np
 
 from metstream.messages.drought import DroughtDay, DroughtOutlook
 from metstream.messages.packs import GRADE_NOT_ASSESSED
+from metstream.runtime.drought_window import (
+    IS_FILLED,
+    MAY_BE_DROUGHT,
+    NOT_COUNTED,
+    WAS_SENT,
+    Listing,
+)
 from metstream.runtime.settings import Settings
-from metstream.science.arrays import Floats, Ints, optional
+from metstream.science.arrays import Bools, Floats, Ints, optional
 from metstream.science.days import day_date
 from metstream.science.drought.climate import Climates
+from metstream.science.drought.events import DROUGHT_MCI
 from metstream.science.drought.grades import (
     GRADE_NAMES,
     GRADE_NAMES_ZH,
@@ -20,37 +29,42 @@ from metstream.science.drought.grades import (
     NO_GRADE,
     grades,
 )
-from metstream.science.drought.mci import DECIMALS, composite_index, mci_parts, mci_totals
-from metstream.science.drought.outlook import MOST_RAIN_MM, outlook
+from metstream.science.drought.mci import (
+    DECIMALS,
+    composite_index,
+    part_fits,
+    standardised_parts,
+    window_totals,
+)
+from metstream.science.drought.outlook import MOST_RAIN_MM, outlook, rain_to_close_mm
+from metstream.science.drought.pet_inputs import estimate_names
 from metstream.science.drought.regions import Region, daily_ka
 from metstream.science.drought.weather import Weather
 
-from .fit import NEEDS_FIT
-from .options import options_of, region_for
+from .options import options_of, region_for, scope_for
+from .reasons import Circumstances, explain
+from .stored_fit import StoredFit
 
-_TOTAL_OF = {"spiw60": "wap", "mi30": "rain30", "spi90": "rain90", "spi150": "rain150"}
 _NO_OUTLOOK = f"that day is not assessed or has no MCI, or {MOST_RAIN_MM} mm would not do"
-_NO_PET = (
-    "Penman-Monteith needs tmax_c, tmin_c, humidity_pct, wind_mean_ms, sunshine_h, lat and "
-    "elevation_m; Thornthwaite needs temperatures, lat and a calibration that has temperatures"
-)
 _DAYS_AT_ONCE = 4000  # each takes a copy of its windows
+_SPI_PARTS = ("spiw60", "spi90", "spi150")
 # By GradeRow's code.
 _GRADES = [None, *GRADE_NAMES, None]
 _NAMES = [None, *GRADE_NAMES.values(), "not assessed"]
 _NAMES_ZH = [None, *GRADE_NAMES_ZH.values(), "未评估"]
 # It gives the bytes that the model would, ten times as fast, and writes NaN as null.
 _Body = msgspec.defstruct("Body", list(DroughtDay.model_fields), gc=False)
+_estimate_names = cache(estimate_names)
+
+Columns = dict[str, Sequence[Any]]
 
 
 class Sources(NamedTuple):
-    """What a station's products say of it."""
+    """What a station's products rest on, besides its days."""
 
     station: str
-    calibration_version: str | None
-    borrowed_from: str | None
-    station_version: str | None
-    province: str
+    fit: StoredFit
+    listing: Listing
 
 
 class Day(NamedTuple):
@@ -59,161 +73,235 @@ class Day(NamedTuple):
     date: str
     body: bytes
     digest: bytes
-    mci: float  # NaN where it has no grade
-    grade: int  # or one of GradeRow's codes
+    marks: int  # those of SENT_DAY
+    mci: float  # NaN where events and provinces have no grade to take
+    grade: int  # or one of GradeRow's codes, or NOT_COUNTED
 
 
 def drought_days(
-    weather: Weather, ends: Ints, sources: Sequence[Sources], climate: Climates, settings: Settings
-) -> Iterator[Day]:
-    """The products of the days at these indices, in the weather of many stations."""
-    assert weather.stations is not None
-    provinces = {name: n for n, name in enumerate({each.province for each in sources})}
-    regions = zip(*(region_for(name, settings) for name in provinces), strict=True)
-    by_province = Region(*(np.array(values, dtype=np.float64).T for values in regions))
-    province_of = np.array([provinces[each.province] for each in sources])
-    for start in range(0, len(ends), _DAYS_AT_ONCE):
-        some = ends[start : start + _DAYS_AT_ONCE]
-        owners = weather.stations[some]
-        region = by_province.at(province_of[owners])
-        yield from _days(weather, some, owners.tolist(), sources, climate, region, settings)
-
-
-def _days(
     weather: Weather,
     ends: Ints,
-    owners: list[int],
+    has_come: Bools,
+    is_open: Bools,
     sources: Sequence[Sources],
     climate: Climates,
-    region: Region,
     settings: Settings,
 ) -> Iterator[Day]:
-    options, count = options_of(settings), len(ends)
-    totals, pet_methods = mci_totals(weather, ends, climate, options)
-    totals_mm = {name: total.value for name, total in totals.items()}
-    parts = mci_parts(totals_mm, weather.places(ends), climate, options.clip)
-    ka = daily_ka(region.monthly_ka, weather.days[ends])
-    mci = composite_index(parts, ka, region.weights)
-    graded = np.where(ka > 0, grades("mci", mci), NO_GRADE)
+    """The days at these indices, in the weather of many stations.
 
-    numbers = {"mci": mci, "ka": ka, **parts.values, **{f"{n}_mm": v for n, v in totals_mm.items()}}
-    numbers = {name: np.round(values, DECIMALS) + 0.0 for name, values in numbers.items()}
-    codes = np.where((graded == NO_GRADE) & (numbers["ka"] == 0), GRADE_NOT_ASSESSED, graded)
-    names = np.where(numbers["ka"] == 0, GRADE_NOT_ASSESSED, graded).tolist()
-    days, own = weather.days[ends].tolist(), [sources[owner] for owner in owners]
-    dates = {day: day_date(day).isoformat() for day in set(days)}
-    missing = {name: total.missing_days for name, total in totals.items()}
-    columns: dict[str, Sequence[Any]] = {
-        **dict(zip(Sources._fields, zip(*own, strict=True), strict=True)),
-        **{name: values.tolist() for name, values in numbers.items()},
-        "date": [dates[day] for day in days],
-        "grade": [_GRADES[code] for code in codes.tolist()],
-        "grade_name": [_NAMES[code] for code in names],
-        "grade_name_zh": [_NAMES_ZH[code] for code in names],
-        "pet_method": pet_methods,
-    }
-    clipped: list[tuple[str, ...]] = [()] * count
-    for name, marks in parts.clipped.items():
-        for index in np.flatnonzero(marks).tolist():
-            clipped[index] += (name,)
-    filled: list[dict[str, int]] = [{}] * count
-    for name, gaps in missing.items():
-        at = np.flatnonzero((gaps > 0) & np.isfinite(totals_mm[name]))
-        for index, gap in zip(at.tolist(), gaps[at].tolist(), strict=True):
-            filled[index] = filled[index] | {f"{name}_mm": gap}
-    reasons = _all_reasons(numbers, missing, own)
-    outlooks: list[dict[str, Any] | None] = [None] * count
-    for index, found in _outlooks(weather, ends, graded, climate, region, settings):
-        outlooks[index] = found
-        if None in found.values():
-            lacking = {f"outlook.{name}": _NO_OUTLOOK for name, v in found.items() if v is None}
-            reasons[index] = reasons[index] | lacking
-    columns |= {"clipped": clipped, "filled": filled, "reasons": reasons, "outlook": outlooks}
-
-    products = map(_Body, *(columns[name] for name in DroughtDay.model_fields))
-    bodies = list(map(msgspec.json.encode, products))
-    digests = [blake2b(body, digest_size=8).digest() for body in bodies]
-    graded_mci = np.where(graded == NO_GRADE, np.nan, numbers["mci"]).tolist()
-    return map(Day, owners, days, columns["date"], bodies, digests, graded_mci, codes.tolist())
+    One that has not come is not sent, but its marks tell an event what it may have been.
+    """
+    assert weather.stations is not None
+    keys = [
+        (
+            each.listing.province,
+            each.station if each.station in settings.drought_station_ka else None,
+        )
+        for each in sources
+    ]
+    places = {key: place for place, key in enumerate(dict.fromkeys(keys))}
+    regions = zip(*(region_for(*key, settings) for key in places), strict=True)
+    by_key = Region(*(np.array(values, dtype=np.float64).T for values in regions))
+    place_of = np.array([places[key] for key in keys])
+    for start in range(0, len(ends), _DAYS_AT_ONCE):
+        some = slice(start, start + _DAYS_AT_ONCE)
+        owners = weather.stations[ends[some]]
+        own, region = [sources[owner] for owner in owners.tolist()], by_key.at(place_of[owners])
+        days = _Days(weather, ends[some], is_open[some], own, climate, region, settings)
+        yield from days.products(owners.tolist(), has_come[some])
 
 
-def _outlooks(
-    weather: Weather,
-    ends: Ints,
-    graded: Ints,
-    climate: Climates,
-    region: Region,
-    settings: Settings,
-) -> Iterator[tuple[int, dict[str, Any]]]:
-    """For the days in drought, by their place among `ends`."""
-    dry = np.flatnonzero(graded > NO_DROUGHT)
-    if not len(dry):
-        return
-    found = outlook(weather, ends[dry], graded[dry], climate, region.at(dry), options_of(settings))
-    columns = (
-        optional(found.rain_to_lift_mm, 1),
-        optional(found.rain_to_end_mm, 1),
-        optional(found.mci_after_dry_days, DECIMALS),
-        [grade or None for grade in grades("mci", found.mci_after_dry_days).tolist()],
-    )
-    names = list(DroughtOutlook.model_fields)
-    for index, *figures in zip(dry.tolist(), *columns, strict=True):
-        yield index, dict(zip(names, figures, strict=True))
+class _Days:
+    """The index of some days, and the fields of their products as columns."""
 
+    def __init__(
+        self,
+        weather: Weather,
+        ends: Ints,
+        is_open: Bools,
+        sources: Sequence[Sources],
+        climate: Climates,
+        region: Region,
+        settings: Settings,
+    ) -> None:
+        self._weather, self._ends, self._is_open, self._sources = weather, ends, is_open, sources
+        self._climate, self._region, self._settings = climate, region, settings
+        self._options = options = options_of(settings)
+        self._totals = totals = window_totals(weather, ends, climate, options)
+        self._fits = part_fits(climate, weather.places(ends))
+        parts = standardised_parts(totals.values_mm, self._fits, options.clip, totals.least_pet_mm)
+        self._ka, self._clipped = daily_ka(region.monthly_ka, weather.days[ends]), parts.clipped
+        numbers = {"mci": composite_index(parts, self._ka, region.weights), "ka": self._ka}
+        numbers |= parts.values | {f"{name}_mm": mm for name, mm in totals.values_mm.items()}
+        self._numbers = {
+            name: np.where(is_open, np.round(values, DECIMALS) + 0.0, np.nan)
+            for name, values in numbers.items()
+        }
+        self._graded = np.where(self._ka > 0, grades("mci", self._numbers["mci"]), NO_GRADE)
 
-def _all_reasons(
-    numbers: dict[str, Floats], missing: dict[str, Ints], sources: Sequence[Sources]
-) -> list[dict[str, str]]:
-    """Days that lack the same things share their reasons."""
-    reasons: list[dict[str, str]] = [{}] * len(sources)
-    nulls = ~np.isfinite(np.array(list(numbers.values())))
-    at = np.flatnonzero(nulls.any(axis=0) | (numbers["ka"] == 0))
-    gaps = [days[at] * np.isnan(numbers[f"{name}_mm"][at]) for name, days in missing.items()]
-    marks = 2 ** np.arange(len(nulls)) @ nulls[:, at]
-    cases = np.array([marks, numbers["ka"][at] == 0, *gaps]).T.tolist()
-    known: dict[tuple[object, ...], dict[str, str]] = {}
-    for index, case in zip(at.tolist(), cases, strict=True):
-        province, calibrated = sources[index].province, bool(sources[index].calibration_version)
-        if (key := (province, calibrated, *case)) not in known:
-            lacks = zip(numbers.items(), nulls[:, index].tolist(), strict=True)
-            values = {name: None if null else column[index] for (name, column), null in lacks}
-            days = dict(zip(missing, case[2:], strict=True))
-            known[key] = _reasons(values, days, province, calibrated)
-        reasons[index] = known[key]
-    return reasons
+    def products(self, owners: list[int], has_come: Bools) -> Iterator[Day]:
+        days, graded = self._weather.days[self._ends].tolist(), self._graded
+        dates = {day: day_date(day).isoformat() for day in set(days)}
+        is_assessed = self._numbers["ka"] != 0
+        codes = np.where((graded == NO_GRADE) & ~is_assessed, GRADE_NOT_ASSESSED, graded)
+        names = np.where(is_assessed, graded, GRADE_NOT_ASSESSED).tolist()
+        columns: Columns = {
+            **{name: values.tolist() for name, values in self._numbers.items()},
+            "date": [dates[day] for day in days],
+            "grade": [_GRADES[code] for code in codes.tolist()],
+            "grade_name": [_NAMES[code] for code in names],
+            "grade_name_zh": [_NAMES_ZH[code] for code in names],
+            **self._of_stations(days),
+            **self._estimates(),
+            **self._reasons_and_outlooks(has_come),
+        }
+        products = map(_Body, *(columns[name] for name in DroughtDay.model_fields))
+        bodies = list(map(msgspec.json.encode, products))
+        digests = [blake2b(body, digest_size=8).digest() for body in bodies]
 
+        is_arid = np.array(list(map(bool, columns["out_of_scope"])))
+        codes = np.where(self._is_open, np.where(is_arid, GRADE_NOT_ASSESSED, codes), NOT_COUNTED)
+        mci = np.where((graded == NO_GRADE) | is_arid, np.nan, self._numbers["mci"])
+        is_filled = np.array(list(map(bool, columns["filled"])))
+        marks = (
+            WAS_SENT * has_come + IS_FILLED * is_filled + MAY_BE_DROUGHT * self._may_be_drought()
+        )
+        figures = (marks.tolist(), mci.tolist(), codes.tolist())
+        return map(Day, owners, days, columns["date"], bodies, digests, *figures)
 
-def _reasons(
-    values: dict[str, float | None], gaps: dict[str, int], province: str, calibrated: bool
-) -> dict[str, str]:
-    reasons = {}
-    for part, total in _TOTAL_OF.items():
-        if values[f"{total}_mm"] is None:
-            reason = f"the window lacks {gaps[total]} of its days"
-            reasons[f"{total}_mm"] = reasons[part] = reason + (
-                "" if calibrated else f"; {NEEDS_FIT}"
+    def _may_be_drought(self) -> Bools:
+        """Whether each day is in drought, or would be with its missing data at their driest."""
+        totals, found = self._totals, ~(self._numbers["mci"] > DROUGHT_MCI)
+        lacks = (sum(totals.missing_days.values()) + totals.pet.estimated) > 0
+        if len(at := np.flatnonzero(lacks & (self._graded <= NO_DROUGHT))):
+            driest_mm = {name: mm[at] for name, mm in totals.driest_mm.items()}
+            fits = {part: fit.at(at) for part, fit in self._fits.items()}
+            parts = standardised_parts(driest_mm, fits, self._options.clip, totals.least_pet_mm[at])
+            found[at] = ~(
+                composite_index(parts, self._ka[at], self._region.at(at).weights) > DROUGHT_MCI
             )
-        elif values[part] is None and part != "mi30":
-            reasons[part] = (
-                "too few wet windows in the reference years" if calibrated else NEEDS_FIT
+        return found
+
+    def _of_stations(self, days: Sequence[int]) -> Columns:
+        stations, fits, listings = zip(*self._sources, strict=True)
+        versions = [
+            listing.stays[int(listing.stays_on(np.array(day)))].version
+            if listing.life and listing.life.stays
+            else listing.version
+            for listing, day in zip(listings, days, strict=True)
+        ]
+        out_of_scope: list[dict[str, str]] = [{}] * len(days)
+        yearly_mm = np.array([fit.yearly_rain_mm for fit in fits], np.float64)
+        for index in np.flatnonzero(yearly_mm < self._settings.drought_arid_mm).tolist():
+            if why := scope_for(stations[index], self._settings).of_land(yearly_mm[index]):
+                out_of_scope[index] = {"mci": why}
+        return {
+            "station": stations,
+            "calibration_version": [fit.version for fit in fits],
+            "borrowed_from": [fit.borrowed_from for fit in fits],
+            "station_version": versions,
+            "out_of_scope": out_of_scope,
+        }
+
+    def _estimates(self) -> Columns:
+        """What was clipped, filled or estimated."""
+        count, pet = len(self._ends), self._totals.pet
+        clipped: list[tuple[str, ...]] = [()] * count
+        for name, marks in self._clipped.items():
+            for index in np.flatnonzero(marks & self._is_open).tolist():
+                clipped[index] += (name,)
+        filled: list[dict[str, int]] = [{}] * count
+        filled_with: list[dict[str, str]] = [{}] * count
+        lenders: list[str | None] = [None] * count
+        for name, gaps in self._totals.missing_days.items():
+            at = np.flatnonzero((gaps > 0) & np.isfinite(self._numbers[f"{name}_mm"]))
+            for index, gap in zip(at.tolist(), gaps[at].tolist(), strict=True):
+                how = {"rain": f"reference-{self._options.gaps}"}
+                if name == "pet30":
+                    how = {"pet": "reference-mean" if self._has_mean_pet[index] else "window-mean"}
+                    lenders[index] = self._sources[index].fit.pet_borrowed_from
+                filled[index] = filled[index] | {f"{name}_mm": gap}
+                filled_with[index] = filled_with[index] | how
+        return {
+            "clipped": clipped,
+            "filled": filled,
+            "filled_with": filled_with,
+            "pet_method": np.where(self._is_open, np.array(pet.methods), np.array(None)).tolist(),
+            "pet_estimated": list(map(_estimate_names, (pet.estimated * self._is_open).tolist())),
+            "pet_borrowed_from": lenders,
+        }
+
+    @cached_property
+    def _has_mean_pet(self) -> Bools:
+        means_mm = self._climate.mean_at("mean_pet_mm", self._weather.places(self._ends))
+        return np.isfinite(means_mm) | self._totals.pet.is_thornthwaite
+
+    def _reasons_and_outlooks(self, has_come: Bools) -> Columns:
+        count = len(self._ends)
+        reasons: list[dict[str, str]] = [{}] * count
+        causes: list[str | None] = [None] * count
+        spi_grades: list[dict[str, int]] = [{}] * count
+        explained = cache(explain)
+        for index, circumstances in self._with_nulls(has_come):
+            reasons[index], causes[index] = explained(circumstances)
+        at = np.flatnonzero(np.isnan(self._numbers["pet30_mm"]))
+        by_part = [grades("spi", self._numbers[part][at]).tolist() for part in _SPI_PARTS]
+        for index, *own in zip(at.tolist(), *by_part, strict=True):
+            spi_grades[index] = {
+                p: grade for p, grade in zip(_SPI_PARTS, own, strict=True) if grade
+            }
+        outlooks: list[dict[str, Any] | None] = [None] * count
+        for index, found in self._outlooks(has_come):
+            outlooks[index] = found
+            if None in found.values():
+                lacking = {f"outlook.{name}": _NO_OUTLOOK for name, v in found.items() if v is None}
+                reasons[index] = reasons[index] | lacking
+        return {
+            "reasons": reasons,
+            "no_grade": causes,
+            "spi_grades": spi_grades,
+            "outlook": outlooks,
+        }
+
+    def _with_nulls(self, has_come: Bools) -> Iterator[tuple[int, Circumstances]]:
+        numbers, missing = self._numbers, self._totals.missing_days
+        nulls = ~np.isfinite(np.array(list(numbers.values())))
+        at = np.flatnonzero((nulls.any(axis=0) | (numbers["ka"] == 0)) & has_come)
+        named = cache(lambda bits: frozenset(n for bit, n in enumerate(numbers) if bits >> bit & 1))
+        gaps = [days[at] * np.isnan(numbers[f"{name}_mm"][at]) for name, days in missing.items()]
+        marks = 2 ** np.arange(len(nulls)) @ nulls[:, at]
+        cases = np.array([at, marks, numbers["ka"][at] != 0, self._is_open[at], *gaps]).T.tolist()
+        for index, bits, is_assessed, is_open, *days in cases:
+            _, fit, listing = self._sources[index]
+            yield (
+                index,
+                Circumstances(
+                    named(bits),
+                    tuple(zip(missing, days, strict=True)),
+                    bool(is_assessed),
+                    bool(is_open),
+                    fit.version is not None,
+                    listing.province or "",
+                ),
             )
-    unknown_parts = [part for part in _TOTAL_OF if part in reasons]
-    if values["pet30_mm"] is None:
-        reasons["pet30_mm"] = _NO_PET
-        reasons.setdefault("mi30", "no PET")
-        unknown_parts += [] if "mi30" in unknown_parts else ["mi30"]
-    elif values["mi30"] is None:
-        reasons.setdefault("mi30", "PET is under 1 mm, so it adds nothing to MCI")
-    no_region = (
-        f"no Ka and weights for {province}: set drought_ka and drought_weights"
-        if province
-        else "the station's province is unknown: give it with --stations"
-    )
-    if values["ka"] is None:
-        reasons["ka"] = no_region
-    if values["mci"] is None:
-        reasons["mci"] = f"lacks {', '.join(unknown_parts)}" if unknown_parts else no_region
-        reasons["grade"] = "no MCI"
-    if values["ka"] == 0:
-        reasons["grade"] = "not assessed: Ka is 0 in this season"
-    return reasons
+
+    def _outlooks(self, has_come: Bools) -> Iterator[tuple[int, dict[str, Any]]]:
+        """For the days in drought, by their place among these."""
+        dry = np.flatnonzero((self._graded > NO_DROUGHT) & has_come)
+        if not len(dry):
+            return
+        weather, ends, options = self._weather, self._ends[dry], self._options
+        climate, region = self._climate, self._region.at(dry)
+        found = outlook(weather, ends, self._graded[dry], climate, region, options)
+        close_days = self._settings.drought_event_close_days
+        to_close_mm: Floats = rain_to_close_mm(weather, ends, climate, region, options, close_days)
+        columns = (
+            optional(found.rain_to_lift_mm, 1),
+            optional(found.rain_to_end_mm, 1),
+            optional(found.mci_after_dry_days, DECIMALS),
+            [grade or None for grade in grades("mci", found.mci_after_dry_days).tolist()],
+            optional(to_close_mm, 1),
+        )
+        names = list(DroughtOutlook.model_fields)
+        for index, *figures in zip(dry.tolist(), *columns, strict=True):
+            yield index, dict(zip(names, figures, strict=True))

@@ -6,8 +6,10 @@ import numpy as np
 
 from metstream.errors import InputError
 from metstream.messages.reference import DroughtCalibration
-from metstream.science.arrays import Floats
-from metstream.science.drought.climate import MIN_YEARS
+from metstream.science.arrays import Floats, floats
+from metstream.science.drought.climate import MIN_YEARS, mean_over_years
+from metstream.science.drought.months import by_year
+from metstream.science.drought.pet_inputs import UNTUNED, Tuning
 
 _NO_MONTHS = np.full((12, 3), np.nan)
 
@@ -19,6 +21,15 @@ class Fit:
     first_year: int  # of `months`, whose lead years come before the reference
     lead_years: int
     months: Floats  # rain, PET and temperature of the reference months, from a January
+
+    @property
+    def monthly_means(self) -> Floats:
+        """Of the reference years: calendar months by the columns of `months`."""
+        return mean_over_years(by_year(self.months)[self.lead_years :])
+
+    @property
+    def yearly_rain_mm(self) -> float:
+        return float(self.monthly_means[:, 0].sum())
 
     @classmethod
     def of(cls, calibration: DroughtCalibration) -> "Fit":
@@ -33,6 +44,12 @@ class Fit:
 
 NO_FIT = Fit(None, None, 1970, 0, _NO_MONTHS)
 NEEDS_FIT = "no calibration: run `metstream calibrate drought`"
+
+
+def tuning_of(calibration: DroughtCalibration | None) -> Tuning:
+    if calibration is None or calibration.pet_tuning is None:
+        return UNTUNED
+    return Tuning(*(floats(getattr(calibration.pet_tuning, name)) for name in Tuning._fields))
 
 
 def check_years(station: str, usable: int, years: tuple[int, int]) -> None:

@@ -11,28 +11,30 @@ from metstream.messages.drought import DroughtMonth, GradeName
 from metstream.messages.reference import Station
 from metstream.runtime.settings import Settings
 from metstream.science.arrays import Floats, Ints
+from metstream.science.drought.climate import mean_over_years
 from metstream.science.drought.grades import GRADE_NAMES, GRADE_NAMES_ZH, grade_limits, grades
 from metstream.science.drought.mci import DECIMALS, moisture_index
 from metstream.science.drought.monthly import (
     Reference,
     anomaly_pct,
-    palmer,
+    marked_palmer,
     unclipped_spei,
     unclipped_spi,
 )
-from metstream.science.drought.months import january_of, running_total
+from metstream.science.drought.months import by_year, january_of, running_total
 from metstream.science.drought.palmer import Soil
+from metstream.science.drought.pet_inputs import estimate_names
 
 from .fit import NEEDS_FIT, Fit
 from .monthly_pet import PetSeries, choose, pet_series
 from .monthly_weather import MonthlyWeather
-from .options import options_of
+from .options import options_of, scope_for
 
 _NULL = np.array(None)
 _NAMES = {grade: GradeName(en=en, zh=GRADE_NAMES_ZH[grade]) for grade, en in GRADE_NAMES.items()}
 _SCALED = ("pa", "mi", "spi", "spei")
 _NO_RAIN = "a month of the window is absent, or lacks too many days"
-_NO_PET = "no PET: it needs the inputs of Penman-Monteith, or temperatures, lat and a calibration"
+_NO_PET = "no PET: it needs lat, and either tmax_c and tmin_c or tmean_c and a calibration"
 _UNFITTED = {
     "pa": "the reference years have no rain here",
     "mi": "PET is under 1 mm",
@@ -87,13 +89,24 @@ def network_months(
     reference_rain = Reference(references[:, 0], subjects[0].fit.lead_years)
     at = np.array(months, dtype=np.int64) - january_of(weather.first_year)
     columns_of = cache(lambda which: _columns(weather, series[which], reference_rain, at, settings))
+    means = mean_over_years(by_year(references)[subjects[0].fit.lead_years :])
+    yearly_rain_mm = means[:, 0].sum(axis=0).tolist()
+    temperatures_c = _mean_temperatures_c(weather, means[:, 2], at, settings.drought_scales)
     for own, (station, station_version, fit) in enumerate(subjects):
+        scope = scope_for(station, settings)
         for row, month in enumerate(months):
-            which, pet_method = choose(series, at[row], own)
+            which, pet_method = choose(series, at[row], own, settings.drought_pet_estimates)
             columns = columns_of(which)
             values = {name: column[row][own] for name, column in columns.values.items()}
             graded = {name: column[row][own] or None for name, column in columns.grades.items()}
             filled = {name: column[row][own] for name, column in columns.filled.items()}
+            out_of_scope = {
+                f"{index}.{scale}": why
+                for index in _SCALED
+                for scale, mean_c in temperatures_c.items()
+                if (why := scope.of_months(index, mean_c[row][own], yearly_rain_mm[own]))
+            }
+            bits = 0 if weather.pet_estimates is None else weather.pet_estimates[at[row], own]
             yield DroughtMonth(
                 station=station,
                 month=str(np.datetime64(month, "M")),
@@ -107,11 +120,22 @@ def network_months(
                 grade_names={str(g): _NAMES[g] for g in sorted(set(filter(None, graded.values())))},
                 clipped=[name for name, marks in columns.clipped.items() if marks[row][own]],
                 filled={n: days for n, days in filled.items() if days and values[n] is not None},
+                pet_estimated=estimate_names(int(bits)) if pet_method == "penman-monteith" else [],
+                out_of_scope=out_of_scope,
                 reasons=_reasons(values, fit, series[which], own),
                 calibration_version=fit.version,
                 borrowed_from=fit.borrowed_from,
                 station_version=station_version,
             )
+
+
+def _mean_temperatures_c(
+    weather: MonthlyWeather, reference_c: Floats, at: Ints, scales: Sequence[int]
+) -> dict[int, list[list[float]]]:
+    """For each scale, by month and station. A month without one has its calendar month's."""
+    own_c = weather.temperature.value
+    monthly_c = np.where(np.isnan(own_c), reference_c[np.arange(len(own_c)) % 12], own_c)
+    return {scale: (running_total(monthly_c, scale)[at] / scale).tolist() for scale in scales}
 
 
 def _by_scale(values: Mapping[str, Any], graded: Mapping[str, Any]) -> dict[str, Any]:
@@ -147,7 +171,8 @@ def _columns(
             columns.add(f"{name}.{scale}", np.clip(unclipped, -clip, clip))
             columns.clipped[f"{name}.{scale}"] = (np.abs(unclipped) > clip).tolist()
     soil = Soil(settings.drought_soil_mm, settings.drought_topsoil_mm)
-    z, pdsi = palmer(rain_mm, pet_mm, reference, series.reference, soil)
+    z, pdsi, is_held = marked_palmer(rain_mm, pet_mm, reference, series.reference, soil)
+    columns.clipped["palmer_k"] = (is_held[at % 12] & np.isfinite(z[at])).tolist()
     columns.add("palmer_z", z[at])
     columns.add("pdsi", pdsi[at])
     has_begun = np.maximum.accumulate(np.isfinite(z))

@@ -57,11 +57,17 @@ def pet_series(
     return series
 
 
-def choose(series: list[PetSeries], month: int, station: int) -> tuple[int, Method | None]:
-    """At these indices: the series to use, and what the product calls that."""
-    ranks = [(each.observed[month, station], each.has_reference[station]) for each in series]
+def choose(
+    series: list[PetSeries], month: int, station: int, keep_method: bool
+) -> tuple[int, Method | None]:
+    """At these indices: the series to use, and what the product calls that.
+
+    With `keep_method`, the first that has a reference serves even in a month that lacks its data.
+    """
+    known = [(each.observed[month, station], each.has_reference[station]) for each in series]
+    ranks = [(has, observed and not has) for observed, has in known] if keep_method else known
     best = ranks.index(max(ranks))
-    observed, has_reference = ranks[best]
+    observed, has_reference = known[best]
     return best, series[best].method if observed else "reference-mean" if has_reference else None
 
 

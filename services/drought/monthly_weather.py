@@ -7,26 +7,35 @@ import numpy as np
 
 from metstream.messages.observations import MonthlyObservation
 from metstream.messages.reference import content_version
+from metstream.runtime.drought_window import Listing
+from metstream.runtime.settings import Settings
 from metstream.science.arrays import Floats, Ints, Numbers, floats
+from metstream.science.days import calendar_day
 from metstream.science.drought.climate import Climates, Mean
+from metstream.science.drought.gaps import MOST_MISSING_WEIGHT, median_rain_mm
+from metstream.science.drought.mci import GapRule
 from metstream.science.drought.months import (
     MOST_LEAD_YEARS,
     Monthly,
+    fill_gaps,
     fill_months,
     first_days,
     january_of,
     month_lengths,
 )
 from metstream.science.drought.pet import monthly_soil_heat_mj
+from metstream.science.drought.pet_inputs import Tuning, fit_tuning, month_of_year
 from metstream.science.drought.weather import (
     WEATHER_FIELDS,
     Site,
-    daily_pet_mm,
+    estimated_pet_mm,
     mean_temperature_c,
     spread,
 )
+from metstream.science.drought.windows import MAX_MISSING_SHARE
 
 from .fit import Fit, check_years
+from .options import site_of
 
 
 @dataclass(frozen=True)
@@ -39,6 +48,7 @@ class MonthlyWeather:
     temperature: Monthly
     lat: Floats
     pet_is_given: bool = False
+    pet_estimates: Ints | None = None  # the inputs of `pet` that were estimated, as bits
 
 
 def month_index(row: MonthlyObservation) -> int:
@@ -50,20 +60,37 @@ def span_of(sums: Floats) -> range:
 
 
 def from_sums(
-    sums: Sequence[Floats], climate: Climates, stations: Ints, lat: Numbers = np.nan
+    sums: Sequence[Floats], climate: Climates, stations: Ints, gaps: GapRule, lat: Numbers = np.nan
 ) -> MonthlyWeather:
     """From the `month_sums` of these of the climate's stations, which have the same span."""
     span, table = span_of(sums[0]), np.concatenate(sums)
     owners = np.repeat(np.arange(len(sums)), [len(own) for own in sums])
     months, shape = table[:, 0].astype(np.int64), (len(span), len(sums))
 
+    def median_mm(rows: Ints, days_before: Ints, lengths: Ints) -> Floats:
+        firsts, first_places = first_days(months[rows]) + days_before, 365 * stations[owners[rows]]
+        return median_rain_mm(
+            lengths,
+            lambda n, on: climate.mean_at(
+                "mean_rain_mm", first_places[n] + calendar_day(firsts[n] + on)
+            ),
+            lambda on: climate.fit_at("rain90", first_places + calendar_day(firsts + on)).scale_mm,
+        )
+
     def filled(column: int, element: Mean) -> Monthly:
         def means(rows: Ints, calendar: Ints) -> Floats:
             return climate.mean_at(element, 365 * stations[owners[rows]] + calendar)
 
+        given = (months, table[:, column], table[:, column + 1].astype(np.int64))
+        if gaps == "median" and element == "mean_rain_mm":
+            own = fill_gaps(*given, median_mm)
+        else:
+            share = MOST_MISSING_WEIGHT if gaps == "median" else MAX_MISSING_SHARE
+            own = fill_months(*given, means, share)
         found = Monthly(np.full(shape, np.nan), np.zeros(shape, np.int64))
-        at, bits = (months - span.start, owners), table[:, column + 1].astype(np.int64)
-        found.value[at], found.filled_days[at] = fill_months(months, table[:, column], bits, means)
+        found.value[months - span.start, owners], found.filled_days[months - span.start, owners] = (
+            own
+        )
         return found
 
     rain, pet = filled(2, "mean_rain_mm"), filled(4, "mean_pet_mm")
@@ -73,26 +100,39 @@ def from_sums(
     return MonthlyWeather(1970 + span.start // 12, rain, pet, temperature, lat)
 
 
-def from_table(rows: Sequence[MonthlyObservation], site: Site) -> MonthlyWeather:
-    """Of two rows for one month the later holds."""
+def from_table(
+    rows: Sequence[MonthlyObservation], listing: Listing, tuning: Tuning | None, settings: Settings
+) -> MonthlyWeather:
+    """Of two rows for one month the later holds. With no tuning, the table's own is fitted."""
     by_month = {month_index(row): row for row in rows}
     span = range(min(by_month) // 12 * 12, max(by_month) + 1)
     columns = {
         name: floats(getattr(row, name) for row in by_month.values())
         for name in (*WEATHER_FIELDS, "pet_mm")
     }
-    series, months = spread(span, np.array(list(by_month)), columns, site), np.array(span)
+    months = np.array(span)
+    mid_months = first_days(months) + 14
+    site = site_of(listing, mid_months, settings)
+    series, estimates = spread(span, np.array(list(by_month)), columns, site), np.zeros_like(months)
     pet_mm, is_given = series["pet_mm"], bool(np.isfinite(series["pet_mm"]).any())
     if not is_given:
         soil_heat_mj = monthly_soil_heat_mj((series["tmax_c"] + series["tmin_c"]) / 2)
-        mid_month_mm = daily_pet_mm(series, first_days(months) + 14, site, soil_heat_mj)
+        tuning = tuning or fit_tuning(series, mid_months, site.wind_height_m, site.angstrom)
+        by_month_tuning = (
+            tuning.at(month_of_year(mid_months)) if settings.drought_pet_estimates else None
+        )
+        mid_month_mm, estimates = estimated_pet_mm(
+            series, mid_months, site, by_month_tuning, soil_heat_mj
+        )
         pet_mm = mid_month_mm * month_lengths(months)
     rain, pet, temperature = (
         Monthly(values[:, None], np.zeros((len(span), 1), dtype=np.int64))
         for values in (series["rain_mm"], pet_mm, mean_temperature_c(series))
     )
     lat = np.array([_first_known(series["lat"])])
-    return MonthlyWeather(1970 + span.start // 12, rain, pet, temperature, lat, is_given)
+    return MonthlyWeather(
+        1970 + span.start // 12, rain, pet, temperature, lat, is_given, estimates[:, None]
+    )
 
 
 def _first_known(values: Floats) -> float:

@@ -3,13 +3,15 @@
 from collections.abc import Iterator, Mapping, Sequence
 
 from metstream.messages import topics
-from metstream.messages.packs import CalibrationRow, DayRow, GradeRow, Pack, StationRow
+from metstream.messages.drought import DroughtDay
+from metstream.messages.packs import CalibrationRow, DayRow, GradeRow, Pack, PartDayRow
 from metstream.runtime.settings import Settings
 from metstream.runtime.state import State
+from metstream.runtime.stations import store_entries
 from metstream.runtime.step import Outcome, Service, rows_by_key
 
 from . import provinces
-from .revision import STATIONS, revise
+from .revision import News, revise
 from .stored_fit import FITS, stored_fit
 
 # Enough to share NumPy's cost for a call, and few enough to bound the memory.
@@ -18,20 +20,30 @@ _DAYS_AT_ONCE = 30_000
 
 
 def step(state: State, pack: Pack, settings: Settings) -> Outcome:
-    outcome, newly_described = Outcome(), set()
+    outcome = Outcome()
     arrivals: dict[str, int] = {}
     for row in pack.rows:
         arrivals[row[0]] = max(arrivals.get(row[0], 0), row.arrival_ms)
-        if isinstance(row, StationRow):
-            state.put(STATIONS, row.station, row.entry)
-            newly_described.add(row.station)
-        elif isinstance(row, CalibrationRow):
-            state.put(FITS, row.station, stored_fit(row.entry))
-            newly_described.add(row.station)
-    new_days = rows_by_key(pack, DayRow)
-    for some in _in_groups(arrivals, new_days):
-        revise(state, some, new_days, newly_described, settings, outcome)
+    news = News(
+        rows_by_key(pack, DayRow),
+        rows_by_key(pack, PartDayRow),
+        {station: row.entry for station, row in store_entries(state, pack).items()},
+        _store_fits(state, rows_by_key(pack, CalibrationRow)),
+    )
+    for some in _in_groups(arrivals, news.days):
+        revise(state, some, news, settings, outcome)
     return outcome
+
+
+def _store_fits(state: State, arrived: Mapping[str, Sequence[CalibrationRow]]) -> dict[str, bool]:
+    """For each station, whether its calibration has changed."""
+    state.prefetch(FITS, arrived)
+    is_new = {}
+    for station, rows in arrived.items():
+        before, fit = state.get(FITS, station), stored_fit(rows[-1].entry)
+        is_new[station] = before is None or before.version != fit.version
+        state.put(FITS, station, fit)
+    return is_new
 
 
 def _in_groups(
@@ -50,6 +62,8 @@ def _in_groups(
 
 
 STAGES = (
-    Service("drought", topics.PACKS_DROUGHT, step, {GradeRow: topics.PACKS_PROVINCES}),
+    Service(
+        "drought", topics.PACKS_DROUGHT, step, {GradeRow: topics.PACKS_PROVINCES}, DroughtDay.topic
+    ),
     Service("provinces", topics.PACKS_PROVINCES, provinces.step),
 )

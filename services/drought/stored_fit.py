@@ -12,9 +12,10 @@ from metstream.runtime.compact import CompactTable
 from metstream.runtime.struct_table import StructTable
 from metstream.science.arrays import Floats, Ints, runs
 from metstream.science.drought.climate import Climate, FittedTotal, Mean
+from metstream.science.drought.pet_inputs import UNTUNED, Tuning, month_of_year
 from metstream.science.drought.spi import Gamma
 
-from .fit import NO_FIT, Fit
+from .fit import NO_FIT, Fit, tuning_of
 
 _FIRST_COLUMN = {total: 3 * n for n, total in enumerate(get_args(FittedTotal))}
 _MEAN_COLUMN = {element: 9 + n for n, element in enumerate(get_args(Mean))}
@@ -28,6 +29,9 @@ class StoredFit(Struct, array_like=True, gc=False):
     heat_index: float
     days: Packed  # for each calendar day, three gamma fits and three means
     months: Packed  # as `Fit.months`
+    yearly_rain_mm: float | None = None  # None in state of format 2
+    tuning: bytes = np.array(UNTUNED).tobytes()
+    pet_borrowed_from: str | None = None
 
 
 def stored_fit(calibration: DroughtCalibration) -> StoredFit:
@@ -36,7 +40,12 @@ def stored_fit(calibration: DroughtCalibration) -> StoredFit:
     daily += [calibration.mean_rain_mm, calibration.mean_pet_mm, calibration.mean_temperature_c]
     own = Fit.of(calibration)
     head = [own.version, own.borrowed_from, own.first_year, own.lead_years]
-    return _packed(head, [np.array(daily, dtype=np.float64).T, own.months])
+    fit = _packed(head, [np.array(daily, dtype=np.float64).T, own.months])
+    fit.yearly_rain_mm, fit.tuning = own.yearly_rain_mm, np.array(tuning_of(calibration)).tobytes()
+    fit.pet_borrowed_from = (
+        calibration.pet_borrowed_from.station if calibration.pet_borrowed_from else None
+    )
+    return fit
 
 
 def _packed(head: Any, tables: list[Floats]) -> StoredFit:
@@ -55,6 +64,11 @@ class StoredClimates:
     def __init__(self, fits: Sequence[StoredFit]) -> None:
         self._reader = Reader([fit.days for fit in fits])
         self._heat_index = np.array([fit.heat_index for fit in fits])
+        tunings = np.frombuffer(b"".join([fit.tuning for fit in fits])).reshape(len(fits), -1, 12)
+        self._tunings = Tuning(*np.moveaxis(tunings, 1, 0).reshape(len(UNTUNED), -1))
+
+    def tuning(self, stations: Ints, days: Ints) -> Tuning:
+        return self._tunings.at(12 * stations + month_of_year(days))
 
     def fit_at(self, total: FittedTotal, places: Ints) -> Gamma:
         first = _FIRST_COLUMN[total]
@@ -82,6 +96,6 @@ def monthly_fits(fits: Sequence[StoredFit]) -> list[Fit]:
 
 
 UNFITTED = StoredFit(
-    None, None, NO_FIT.first_year, 0, np.nan, Packed.empty(12), pack(NO_FIT.months.T)
+    None, None, NO_FIT.first_year, 0, np.nan, Packed.empty(12), pack(NO_FIT.months.T), np.nan
 )
 FITS = StructTable("calibration", StoredFit, CompactTable("", lambda _: (None, []), _packed)._load)

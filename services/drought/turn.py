@@ -6,20 +6,27 @@ from typing import NamedTuple
 
 import numpy as np
 
-from metstream.messages.drought import DroughtDay, DroughtEvent
+from metstream.messages.drought import DroughtDay, DroughtEvent, EventStatus
 from metstream.messages.packs import DayRow, GradeRow
 from metstream.messages.products import Product
+from metstream.runtime.drought_window import (
+    NOT_COUNTED,
+    SENT_DAY,
+    WAS_SENT,
+    Checkpoint,
+    Listing,
+    Window,
+)
 from metstream.runtime.records import Emission
 from metstream.runtime.step import Outcome
-from metstream.science.days import DAY_S, day_date
-from metstream.science.drought.events import Event, EventRule, follow, is_event
+from metstream.science.days import DayBoundary, day_date, day_number
+from metstream.science.drought.events import Course, Episode, EventRule, follow_days, is_event
 from metstream.science.drought.grades import NO_DROUGHT, grade_limits
 from metstream.science.drought.months import month_number
 from metstream.science.drought.windows import LONGEST_WINDOW_DAYS
 
-from .daily import Day, Sources
+from .daily import Day
 from .stored_fit import StoredFit
-from .window import SENT_DAY, Checkpoint, Listing, Window
 
 _MCI_LIMITS = grade_limits("mci")
 
@@ -33,86 +40,92 @@ class Rules(NamedTuple):
     """The settings that every turn asks for."""
 
     horizon_days: int
-    first_end_s: int  # of day 0
+    boundary: DayBoundary
     events: EventRule
+    unwatched_days: int
 
 
 class Turn:
-    """With no rows the reference data have changed, and so may all within the horizon."""
+    """With no days `changed` the reference data have, and so may all within the horizon."""
 
     def __init__(
         self,
         station: str,
         arrival_ms: int,
         rows: Sequence[DayRow],
+        changed: Sequence[int],
         window: Window,
         fit: StoredFit,
         rules: Rules,
         outcome: Outcome,
     ) -> None:
         self.station, self.window, self.fit = station, window, fit
+        self.listing = window.listing or Listing()
         self._arrival_ms, self._rules, self._outcome = arrival_ms, rules, outcome
-        days = [row.day for row in rows]
-        self.newest_before = window.newest_day if window.table.rows else min(days)
-        self.newest = max(self.newest_before, max(days)) if days else self.newest_before
+        self.newest_before = window.newest_day if window.table.rows else min(changed)
+        self.newest = max([self.newest_before, *changed])
         self.oldest_open = self.newest_before - rules.horizon_days
         self.oldest_kept = self.oldest_open - LONGEST_WINDOW_DAYS + 1
-        self.first_changed = min(days) if days else self.oldest_kept
+        # The days that a station has skipped bear on its event too.
+        self.first_changed = min(self.newest_before + 1, *changed) if changed else self.oldest_kept
         self.first_due = max(self.first_changed, self.oldest_open)
         self.rows = rows
-        if days and self.first_changed < self.oldest_open:
+        if changed and self.first_changed < self.oldest_open:
             self.rows = [row for row in rows if row.day >= self.oldest_kept]
-            outcome.counts["late_days"] += sum(day < self.oldest_open for day in days)
-
-    @property
-    def sources(self) -> Sources:
-        listing, fit = self.window.listing or Listing(), self.fit
-        province = listing.province or ""
-        return Sources(self.station, fit.version, fit.borrowed_from, listing.version, province)
+            outcome.counts["late_days"] += sum(day < self.oldest_open for day in changed)
+        if window.course is None:  # state of format 2 knows of no gap
+            window.course, window.spell = Course(window.spell, window.first_sent - 1), None
 
     def revise_days(self, products: Iterable[Day]) -> None:
         """These are all the station's days from `first_due` on."""
         window, station, arrival_ms = self.window, self.station, self._arrival_ms
-        province = window.listing.province if window.listing else None
+        province = self.listing.province
         forwards, moved = self._outcome.forwards, province != window.province
         if moved and window.province:
-            for day, _ in self._mci_between(window.first_sent, self.newest_before + 1):
-                forwards.append(GradeRow(window.province, 0, arrival_ms, station, day, None))
+            for day, sent in window.sent_between(window.first_sent, self.newest_before + 1):
+                if sent[0] & WAS_SENT:
+                    forwards.append(GradeRow(window.province, 0, arrival_ms, station, day, None))
         window.province = province
         before = {}
         if self.first_due <= self.newest_before:
-            sent = window.sent_between(self.first_due, self.newest_before + 1)
-            before = {
-                day: (digest, grade) for day, (was_sent, digest, _, grade) in sent if was_sent
-            }
-        records, emissions = bytearray(), self._outcome.emissions
-        first = next_day = None
-        for _, day, date, body, digest, mci, grade in products:
-            old_digest, old_grade = before.get(day, (None, None))
+            stored = window.sent_between(self.first_due, self.newest_before + 1)
+            before = {day: (sent[1], sent[3]) for day, sent in stored if sent[0] & WAS_SENT}
+        records, emissions, first = bytearray(), self._outcome.emissions, None
+        for _, day, date, body, digest, marks, mci, grade in products:
+            first = day if first is None else first
+            records += SENT_DAY.pack(marks, digest, mci, grade)
+            if not marks & WAS_SENT:
+                continue
+            old_digest, old_grade = before.get(day, (None, NOT_COUNTED))
             if digest != old_digest:
-                end_s, key = self._rules.first_end_s + day * DAY_S, f"{station}/{date}"
+                end_s, key = self._rules.boundary.end_s(day), f"{station}/{date}"
                 emissions.append(Emission(DroughtDay.topic, key, station, end_s, arrival_ms, body))
-            if province and (moved or grade != old_grade):
-                forwards.append(GradeRow(province, 0, arrival_ms, station, day, grade))
-            if next_day is None:
-                first = day
-            elif day > next_day:
-                records += bytes((day - next_day) * SENT_DAY.size)
-            records += SENT_DAY.pack(True, digest, mci, grade)
-            next_day = day + 1
+            if province and grade != (NOT_COUNTED if moved else old_grade):
+                counted = None if grade == NOT_COUNTED else grade
+                forwards.append(GradeRow(province, 0, arrival_ms, station, day, counted))
         if first is not None:
             window.send_from(first, bytes(records))
 
     def revise_events(self) -> None:
-        window, rule, newest = self.window, self._rules.events, self.newest
+        window, newest = self.window, self.newest
+        rule, unwatched_days = self._rules.events, self._rules.unwatched_days
         start = window.checkpoint
-        resumes = start is not None and start.day <= self.first_due and start.rule == rule
+        resumes = (
+            start is not None
+            and start.day <= self.first_due
+            and (start.rule, start.unwatched_days) == (rule, unwatched_days)
+        )
         if start is None or not resumes:
-            start = Checkpoint(window.first_sent, window.spell, rule)
-        *earlier, last = self._mci_between(start.day, newest + 1)
-        events, spell = follow(start.spell, earlier, rule)
-        window.checkpoint = Checkpoint(newest, spell, rule)
-        closed, spell = follow(spell, [last], rule)
+            spell, last_clear = window.course or Course()
+            start = Checkpoint(window.first_sent, spell, rule, last_clear)
+        *earlier, last = window.grades_between(start.day, newest + 1)
+        events, course = follow_days(
+            Course(start.spell, start.last_clear), earlier, rule, unwatched_days
+        )
+        window.checkpoint = Checkpoint(
+            newest, course.spell, rule, course.last_clear, unwatched_days
+        )
+        closed, (spell, _) = follow_days(course, [last], rule, unwatched_days)
         events += [*closed, spell] if spell and is_event(spell, rule) else closed
         if not events and not window.sent_events:
             return
@@ -121,7 +134,7 @@ class Turn:
         before, window.sent_events = window.sent_events, {}
         for day in [day for day in before if day < first_open] if resumes else ():
             window.sent_events[day] = before.pop(day)
-        for event in events:
+        for event in map(self._as_it_stands, events):
             digest, was = before.pop(event.start, ("", None))
             if event != was or not resumes:
                 digest = self.emit(self._event(event), event.closed_on or event.end, digest)
@@ -129,28 +142,48 @@ class Turn:
         for _, event in before.values():
             self.emit(self._event(event, withdrawn=True), event.end, None)
 
-    def roll_on(self) -> None:
-        """Let go of what has fallen behind the horizon."""
-        window = self.window
-        oldest_open = self.newest - self._rules.horizon_days
+    def roll_on(self) -> int:
+        """Let go of what has fallen behind the horizon. Gives the oldest day that is kept."""
+        window, rules = self.window, self._rules
+        oldest_open = self.newest - rules.horizon_days
         if oldest_open > window.first_sent:
-            settled = self._mci_between(window.first_sent, oldest_open)
-            closed, window.spell = follow(window.spell, settled, self._rules.events)
+            settled = window.grades_between(window.first_sent, oldest_open)
+            before = window.course or Course()
+            closed, window.course = follow_days(before, settled, rules.events, rules.unwatched_days)
             for event in closed:
                 window.sent_events.pop(event.start, None)
             oldest_month = _month_number(oldest_open)
             window.sent_months = {m: d for m, d in window.sent_months.items() if m >= oldest_month}
-        window.keep_from(oldest_open - LONGEST_WINDOW_DAYS + 1, oldest_open)
+        oldest_kept = oldest_open - LONGEST_WINDOW_DAYS + 1
+        window.keep_from(oldest_kept, oldest_open)
+        return oldest_kept
 
     def emit(self, product: Product, day: int, sent: str | None) -> str:
-        end_s = self._rules.first_end_s + day * DAY_S
-        return self._outcome.emit(product, end_s, self._arrival_ms, sent)
+        return self._outcome.emit(product, self._rules.boundary.end_s(day), self._arrival_ms, sent)
 
-    def _mci_between(self, first: int, stop: int) -> list[tuple[int, float | None]]:
-        """NaN, like None, is a day without drought."""
-        return [(day, sent[2]) for day, sent in self.window.sent_between(first, stop) if sent[0]]
+    def _as_it_stands(self, event: Episode) -> Episode:
+        """With an open event's ungraded days, and unwatched if its station has closed."""
+        has_ended = event.closed_on is not None and not event.is_unwatched
+        if has_ended or event.last_graded is None or not self._rules.unwatched_days:
+            return event
+        if self.listing.life and self.listing.life.closed:
+            closed = day_number(self.listing.life.closed)
+            yesterday = self._rules.boundary.day_of(self._arrival_ms // 1000) - 1
+            if closed <= min(
+                max(self.newest, yesterday), event.last_graded + self._rules.unwatched_days
+            ):
+                return event._replace(closed_on=closed, is_unwatched=True)
+        if event.is_unwatched:
+            return event
+        return event._replace(ungraded_days=event.ungraded_days + self.newest - event.last_graded)
 
-    def _event(self, event: Event, withdrawn: bool = False) -> DroughtEvent:
+    def _status(self, event: Episode) -> EventStatus:
+        if event.closed_on is not None:
+            return "unwatched" if event.is_unwatched else "ended"
+        is_graded = event.last_graded == self.newest or not self._rules.unwatched_days
+        return "open" if is_graded else "suspended"
+
+    def _event(self, event: Episode, withdrawn: bool = False) -> DroughtEvent:
         return DroughtEvent(
             station=self.station,
             start=day_date(event.start),
@@ -164,4 +197,9 @@ class Turn:
             worst_grade=NO_DROUGHT + sum(event.worst_mci <= limit for limit in _MCI_LIMITS),
             withdrawn=withdrawn,
             borrowed_from=self.fit.borrowed_from,
+            status=self._status(event),
+            start_known=event.is_start_known,
+            last_graded=day_date(event.end if event.last_graded is None else event.last_graded),
+            ungraded_days=event.ungraded_days,
+            filled_days=event.filled_days,
         )

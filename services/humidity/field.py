@@ -52,11 +52,18 @@ class Field:
             floats(profile.temperature_c),
             floats(profile.dewpoint_c),
             settings.humidity_cloud_pct,
+            settings.humidity_cloud_above_condensation,
         )
         self.dbz = gridded_dbz(volume.sweeps, pair.site.elevation_m, self.grid)
         self._line = Line(*(settings.humidity_volume_line or EQUATION_13))
         self.retrieval = retrieve(
-            self.dbz, self.grid.altitude_m, self.layers, settings.humidity_echo_dbz, self._line
+            self.dbz,
+            self.grid.altitude_m,
+            self.layers,
+            settings.humidity_echo_dbz,
+            self._line,
+            settings.humidity_weak_dbz,
+            settings.humidity_dry_pct,
         )
 
     @cached_property
@@ -66,6 +73,12 @@ class Field:
         if (unreached >= self._settings.humidity_echo_dbz).any():
             found.append(
                 f"echo above the sounding's top, {self.layers.height_m[-1]:,.0f} m, is left out"
+            )
+        has_echo = self.dbz >= self._settings.humidity_echo_dbz
+        left_out = has_echo & (self.retrieval.regime == Regime.NONE)
+        if count := np.count_nonzero(left_out[np.isfinite(self.retrieval.temperature_c)]):
+            found.append(
+                f"weak echo in air that the sounding shows dry is left out: {count:,} cells"
             )
         return found
 

@@ -11,6 +11,7 @@ from metstream.messages.packs import LinesRow, Pack, WetRow
 from metstream.messages.reference import HumidityCalibration
 from metstream.runtime.ledger import Ledger
 from metstream.runtime.settings import Settings
+from metstream.runtime.stale import NEW_CALIBRATIONS
 from metstream.runtime.state import State, Table
 from metstream.runtime.step import Outcome, rows_by_key
 from metstream.runtime.struct_table import StructTable
@@ -54,8 +55,10 @@ def step(state: State, pack: Pack, settings: Settings) -> Outcome:
     for table in (LINES, ERRORS):
         state.prefetch(table, [*refitted, *wet])
     for station, fits in refitted.items():
+        is_new = state.get(LINES, station) != fits[-1].entry
         state.put(LINES, station, fits[-1].entry)
         if errors := state.get(ERRORS, station):
+            outcome.counts[NEW_CALIBRATIONS] += is_new and bool(errors.ledger.settled)
             keys = [f"{station}/{day}" for day in sorted(errors.ledger.shelf.recent)]
             state.prefetch(DAYS, keys)
             kept = [sent.hour for key in keys for sent in (state.get(DAYS, key) or {}).values()]

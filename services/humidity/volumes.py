@@ -3,16 +3,18 @@
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from operator import attrgetter
 
 from metstream.errors import InputError
 from metstream.messages.humidity import HumidityVolume
-from metstream.messages.packs import ROW_BITS, Pack, ProfileRow, StationRow, VolumeRow, version
+from metstream.messages.packs import ROW_BITS, Pack, ProfileRow, VolumeRow, count_outranked, version
 from metstream.messages.reference import Station
 from metstream.runtime.letters import refuse_record
 from metstream.runtime.records import Incoming
 from metstream.runtime.settings import Settings
 from metstream.runtime.shelf import Shelf
 from metstream.runtime.state import State, Table
+from metstream.runtime.stations import STATIONS, store_entries
 from metstream.runtime.step import Outcome, rows_by_key
 from metstream.science.days import DAY_S, HOUR_S
 
@@ -21,6 +23,7 @@ from .pairing import Launch, objections, ranked, site_of
 from .retrieving import output_name, retrieved
 
 WAITING = "waiting_volumes"
+_checksum = attrgetter("message.sha256")
 
 
 @dataclass
@@ -31,7 +34,6 @@ class StoredVolume:
     product: HumidityVolume | None = None
 
 
-STATIONS = Table("station", Station)
 RADARS = Table("radars", dict[str, Shelf])  # of days
 VOLUMES = Table("volumes", dict[int, StoredVolume])  # by radar and day, then by time
 SONDES = Table("sonde", Shelf)  # of times
@@ -42,8 +44,7 @@ LAUNCHES = Table("launches", dict[str, Launch])  # by day, then as PROFILES
 def step(state: State, pack: Pack, settings: Settings) -> Outcome:
     outcome, radars = Outcome(), state.get(RADARS) or {}
     due: set[tuple[str, int]] = set()
-    for station, entries in rows_by_key(pack, StationRow).items():
-        state.put(STATIONS, station, entries[-1].entry)
+    for station in store_entries(state, pack):
         due |= {(station, day) for day in radars.get(station, Shelf()).times}
     profiles, volumes = rows_by_key(pack, ProfileRow), rows_by_key(pack, VolumeRow)
     rows = [row for own in profiles.values() for row in own]
@@ -127,6 +128,8 @@ def _store_volumes(
         elif version(row) >= version(known.row):
             known.row, known.origin = row, origin
             known.tried = known.tried and ""  # so that a refused one is tried again
+        else:
+            outcome.counts["outranked_volumes"] += count_outranked([row], known.row, _checksum)
         state.put(VOLUMES, key, stored)
         days.add(row.time_s // DAY_S)
     return days
@@ -155,6 +158,7 @@ def _revise_day(
 def _pair(
     state: State, row: VolumeRow, entry: Station | None, launches: list[Launch], settings: Settings
 ) -> Pair | None:
+    entry = entry and entry.on(row.message.time.date())
     site = site_of(row.message, entry)
     if site is None:
         return None

@@ -43,17 +43,28 @@ def wet_hours(
     numbers = {
         "intensity_mm_h": intensity_mm_h,
         "reflectivity_dbz": dbz,
-        "humidity_pct": lines.humidity_pct(dbz, temperature_c, chosen),
+        "humidity_pct": lines.humidity_pct(
+            dbz, temperature_c, chosen, settings.humidity_nearest_band
+        ),
         "observed_pct": np.where(np.isnan(measured_pct), from_dewpoint_pct, measured_pct),
     }
     rows = zip(*(optional(values, DECIMALS) for values in numbers.values()), strict=True)
     names = ("fitted-line", "fitted-band") if calibration else ("equation-13", "table-4")
     methods = [*(names[line is not None] for line in chosen.bands), names[0]]
     version = calibration.version if calibration else None
+    own_bands = lines.band_of(temperature_c)
+    bands = lines.nearest_band(temperature_c) if settings.humidity_nearest_band else own_bands
+    is_beyond = (own_bands == lines.NO_BAND) & np.isfinite(temperature_c)
     return [
-        _product(station, hour, dict(zip(numbers, row, strict=True)), methods[band], version)
-        for (station, hour), row, band in zip(
-            hours, rows, lines.band_of(temperature_c).tolist(), strict=True
+        _product(
+            station,
+            hour,
+            dict(zip(numbers, row, strict=True), beyond_bands=beyond),
+            methods[band],
+            version,
+        )
+        for (station, hour), row, band, beyond in zip(
+            hours, rows, bands.tolist(), is_beyond.tolist(), strict=True
         )
     ]
 

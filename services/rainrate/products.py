@@ -8,7 +8,12 @@ from metstream.messages.rainrate import RainStatistic
 from metstream.runtime.settings import Settings
 from metstream.science.arrays import optional
 from metstream.science.rainrate import model
-from metstream.science.rainrate.conversion import TABLE_1, Coefficients, one_minute_rate_mm_h
+from metstream.science.rainrate.conversion import (
+    FIT_PERCENTS,
+    TABLE_1,
+    Coefficients,
+    one_minute_rate_mm_h,
+)
 from metstream.science.rainrate.exceedance import LONG_ENOUGH_YEARS, YEAR_MIN, exceeded_mm_h
 
 from .record import Series
@@ -17,6 +22,8 @@ Place = tuple[float, float]
 Fields = dict[str, Any]
 
 _DECIMALS = 6
+_LARGEST_TIP_UM = 1000
+_ONE_TIP = "the rate is that of one tip of the gauge or none, so the size of a tip decides it"
 _NO_POSITION = "the station has no position: give it lat and lon, or list it with --stations"
 
 
@@ -35,7 +42,8 @@ def statistics(
     ):
         map_mm_h = by_map["map_mm_h"]
         shared: Fields = {"station": station, "lat": lat, "lon": lon, "percent": percent} | by_map
-        shared |= _preference(by_gauge, map_mm_h) | {"station_version": station_version}
+        shared |= _preference(by_gauge, map_mm_h, settings.rainrate_prefer_any_gauge)
+        shared |= {"station_version": station_version}
         if shared["preferred"] is None:
             shared["reasons"] = shared["reasons"] | {"preferred": "no source gives a 1-minute rate"}
         if by_gauge:
@@ -53,11 +61,15 @@ def withdrawal(station: str, name: str) -> RainStatistic:
     return RainStatistic.model_validate(dict.fromkeys(required) | known | {"reasons": {}})
 
 
-def _preference(by_gauge: Fields, map_mm_h: float | None) -> Fields:
-    """Recommends 3, 4 and 1, in that order."""
-    if by_gauge.get("rate_mm_h") is not None:
-        kind = "measured" if by_gauge["minutes"] == 1 else "converted"
-        return {"preferred": kind, "preferred_mm_h": by_gauge["rate_mm_h"]}
+def _preference(by_gauge: Fields, map_mm_h: float | None, any_gauge: bool) -> Fields:
+    """Recommends 3, 4 and 1, in that order. The first two ask for a long record."""
+    if (rate_mm_h := by_gauge.get("rate_mm_h")) is not None:
+        is_sound = not (by_gauge["short"] or _ONE_TIP in by_gauge["warnings"])
+        # With no maps a doubtful rate is the best there is, but a short record's 0 is no rate.
+        will_do = map_mm_h is None and not (by_gauge["short"] and rate_mm_h == 0)
+        if is_sound or will_do or any_gauge:
+            kind = "measured" if by_gauge["minutes"] == 1 else "converted"
+            return {"preferred": kind, "preferred_mm_h": rate_mm_h}
     return {"preferred": None if map_mm_h is None else "map", "preferred_mm_h": map_mm_h}
 
 
@@ -103,6 +115,9 @@ def _by_gauge(series: Mapping[int, Series], settings: Settings) -> list[Fields]:
     rates: Sequence[float | None] = measured[1] if minutes == 1 else [None] * len(percents)
     if pair:
         rates = optional(one_minute_rate_mm_h(measured[minutes], pair), 4)
+    # The least depth that the gauge has ever given is taken for one tip.
+    tip_um = min(filter(None, series[own].histograms[own]), default=0)
+    (tip_mm_h,) = exceeded_mm_h({min(tip_um, _LARGEST_TIP_UM): 1}, minutes, [100])
     no_pair = (
         f"P.837-5 has no coefficients for {minutes} minutes: set rainrate_coefficients, or fit "
         "them from a 1-minute gauge with `metstream rainrate --fit`"
@@ -117,13 +132,22 @@ def _by_gauge(series: Mapping[int, Series], settings: Settings) -> list[Fields]:
             "last_month": max(series[own].days_by_month, default=None),
             "measured_by_minutes": {str(step): found[at] for step, found in measured.items()},
             "coefficients": pair,
-            "warnings": _warnings(counts[best], percent),
+            "warnings": _warnings(
+                counts[best], percent, measured[minutes][at] <= tip_mm_h, pair is not None
+            ),
             "reasons": {"rate_mm_h": no_pair} if rates[at] is None else {},
         }
         for at, percent in enumerate(percents)
     ]
 
 
-def _warnings(intervals: int, percent: float) -> list[str]:
+def _warnings(intervals: int, percent: float, is_one_tip: bool, is_converted: bool) -> list[str]:
     too_few = "under one interval of the record is so rare, so this is just its highest rate"
-    return [too_few] if intervals * percent < 100 else []
+    least, most = FIT_PERCENTS[0], FIT_PERCENTS[-1]
+    beyond = f"Annex 3 gives its conversion for {least:g} to {most:g}% of the time only"
+    doubts = {
+        too_few: intervals * percent < 100,
+        _ONE_TIP: is_one_tip,
+        beyond: is_converted and not least <= percent <= most,
+    }
+    return [doubt for doubt, holds in doubts.items() if holds]

@@ -60,14 +60,16 @@ def empty_day(minutes: int) -> Ints:
     return np.repeat(np.array(rows)[:, None], DAY_S // 60 // minutes, axis=1)
 
 
-def upsert(day: Ints, first_slot: int, depths: Ints, row: RainRow) -> None:
+def upsert(day: Ints, first_slot: int, depths: Ints, row: RainRow) -> int:
+    """Gives how many of the intervals are outranked."""
     slots = day[:, first_slot : first_slot + len(depths)]
     if row.minutes == HOURLY_MIN:
         slots[0] = depths
-        return
+        return 0
     issued_ms = NEVER_ISSUED if row.issued_ms is None else row.issued_ms
     wins = (issued_ms > slots[1]) | ((issued_ms == slots[1]) & (row.arrival_ms >= slots[2]))
     slots[0, wins], slots[1, wins], slots[2, wins] = depths[wins], issued_ms, row.arrival_ms
+    return int(np.sum((slots[0] != depths) & (row.arrival_ms >= slots[2])))
 
 
 class _DayTable(Table[Ints]):

@@ -8,11 +8,11 @@ from typing import NamedTuple
 import numpy as np
 
 from metstream.messages import topics
-from metstream.messages.packs import Pack, RainRow, StationRow
-from metstream.messages.reference import Station
+from metstream.messages.packs import Pack, RainRow
 from metstream.runtime.ledger import Ledger
 from metstream.runtime.settings import Settings
-from metstream.runtime.state import State, Table
+from metstream.runtime.state import State
+from metstream.runtime.stations import STATIONS, store_entries
 from metstream.runtime.step import Outcome, Service, rows_by_key
 from metstream.science.arrays import Ints, floats
 from metstream.science.days import DAY_S, DayBoundary, day_date, month_of, utc_time
@@ -21,7 +21,6 @@ from metstream.science.rainrate.exceedance import MISSING, depths_um, most_rain_
 from .products import statistics, withdrawal
 from .record import DAYS, DISTRIBUTIONS, GAUGES, Distribution, Gauge, Series, empty_day, upsert
 
-STATIONS = Table("station", Station)
 _LONGEST_MONTH_DAYS = 31
 
 
@@ -47,12 +46,11 @@ Pieces = dict[tuple[int, int], list[Piece]]  # by minutes and day
 
 def step(state: State, pack: Pack, settings: Settings) -> Outcome:
     outcome = Outcome()
-    listed, measured = rows_by_key(pack, StationRow), rows_by_key(pack, RainRow)
+    listed, measured = store_entries(state, pack), rows_by_key(pack, RainRow)
     state.prefetch(GAUGES, [*listed, *measured])
-    for station, entries in listed.items():
-        state.put(STATIONS, station, entries[-1].entry)
+    for station, row in listed.items():
         if gauge := state.get(GAUGES, station):
-            _revise(state, station, gauge, [], entries[-1].arrival_ms, settings, outcome)
+            _revise(state, station, gauge, [], row.arrival_ms, settings, outcome)
 
     pieces = _pieces(
         [row for rows in measured.values() for row in rows], settings.day_boundary, outcome
@@ -132,7 +130,7 @@ def _store(
         before = state.get(DAYS, _key(station, minutes, day))
         touched[minutes][day] = stored = empty_day(minutes) if before is None else before.copy()
         for piece in own:
-            upsert(stored, *piece)
+            outcome.counts["outranked_intervals"] += upsert(stored, *piece)
         if day <= gauge.closed_day and (before is None or (before[0] != stored[0]).any()):
             yield from [] if before is None else [Change(minutes, day, before[0], -1)]
             yield Change(minutes, day, stored[0], 1)

@@ -18,14 +18,15 @@ from metstream.messages.soundings import (
 )
 from metstream.science.soundings.control import Checked, Finding, Past, check_ascent
 from metstream.science.soundings.freezing import freezing_level
-from metstream.science.soundings.profile import FIELDS, PRESSURE, ShipCode, Site
+from metstream.science.soundings.profile import FIELDS, PRESSURE, Flag, ShipCode, Site
 
 from .calibration import Ranges, slot_of
 from .parts import chosen_parts, levels_of, versions_by_part
 
 _KINDS = get_args(LevelKind)
 _LEVELS = TypeAdapter(list[CheckedLevel])
-_BLANK: dict[str, object] = {**dict.fromkeys(FIELDS), "corrections": {}}
+_BLANK: dict[str, object] = {**dict.fromkeys(FIELDS), "corrections": {}, "usable": {}}
+_UNUSABLE = (Flag.WRONG, Flag.ESTIMATED)
 
 
 def checked_sounding(
@@ -111,6 +112,11 @@ def _levels(checked: Checked) -> list[CheckedLevel]:
     )
     for (index, field), estimate in checked.estimates.items():
         levels[index].corrections[field] = estimate
+    for level in levels:
+        level.usable = {
+            name: level.corrections.get(name) if flag in _UNUSABLE else getattr(level, name)
+            for name, flag in level.flags.items()
+        }
     return levels
 
 

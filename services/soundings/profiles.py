@@ -3,20 +3,19 @@
 import numpy as np
 
 from metstream.messages.packs import ProfileRow
-from metstream.messages.soundings import CheckedLevel, CheckedSounding
+from metstream.messages.soundings import CheckedSounding
 from metstream.science.arrays import Floats, floats, optional
 from metstream.science.soundings.physics import GPM_PER_K, ZERO_C_K
-from metstream.science.soundings.profile import DEWPOINT, HEIGHT, PRESSURE, TEMPERATURE, Flag
+from metstream.science.soundings.profile import DEWPOINT, HEIGHT, PRESSURE, TEMPERATURE
 
 _THINNEST_M = 25  # a balloon's every second is more than a radar's beam can use
 _TOP_M = 25_000
-_UNUSABLE = (Flag.WRONG, Flag.ESTIMATED)
 
 
 def profile_row(ascent: CheckedSounding, arrival_ms: int) -> ProfileRow:
     """Without levels if the ascent cannot give a cloud base."""
     pressure_hpa, height_m, temperature_c, dewpoint_c = (
-        floats(_usable(level, name) for level in ascent.levels)
+        floats(level.usable[name] for level in ascent.levels)
         for name in (PRESSURE, HEIGHT, TEMPERATURE, DEWPOINT)
     )
     surface = np.array(["surface" in level.kinds for level in ascent.levels], dtype=bool)
@@ -33,13 +32,6 @@ def profile_row(ascent: CheckedSounding, arrival_ms: int) -> ProfileRow:
     place = (ascent.station, 0, arrival_ms, int(ascent.time.timestamp()), ascent.lat, ascent.lon)
     heights, temperatures = np.round(height_m[kept]).tolist(), temperature_c[kept].tolist()
     return ProfileRow(*place, heights, temperatures, optional(dewpoint_c[kept], 2))
-
-
-def _usable(level: CheckedLevel, name: str) -> float | None:
-    if level.flags[name] in _UNUSABLE:
-        return level.corrections.get(name)
-    value: float | None = getattr(level, name)
-    return value
 
 
 def _with_heights(pressure_hpa: Floats, height_m: Floats, temperature_c: Floats) -> Floats:

@@ -3,15 +3,17 @@
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from operator import attrgetter
 
 from metstream.messages import topics
-from metstream.messages.packs import Pack, PartRow, ProfileRow, RangesRow, StationRow, version
-from metstream.messages.reference import Station
+from metstream.messages.packs import Pack, PartRow, ProfileRow, RangesRow, count_outranked, version
 from metstream.runtime.settings import Settings
 from metstream.runtime.shelf import Shelf
+from metstream.runtime.stale import NEW_CALIBRATIONS
 from metstream.runtime.state import State, Table
+from metstream.runtime.stations import STATIONS, store_entries
 from metstream.runtime.step import Outcome, Service, rows_by_key
-from metstream.science.days import DAY_S, month_of
+from metstream.science.days import DAY_S, month_of, utc_time
 
 from .calibration import Elements, Ranges, sound_elements
 from .monitoring import StoredMonth, Tally, summary, tally
@@ -27,27 +29,38 @@ class StoredAscent:
     elements: Elements = field(default_factory=dict)  # for tomorrow's 24-hour check
     sent: str | None = None
 
-    def upsert(self, rows: Sequence[PartRow]) -> None:
+    def upsert(self, rows: Sequence[PartRow]) -> int:
+        """Gives how many of the rows are outranked."""
         ranked = sorted([*self.parts, *rows], key=version)
-        self.parts = list({(r.report.part, r.report.correction): r for r in ranked}.values())
+        held = {(row.report.part, row.report.correction): row for row in ranked}
+        self.parts = list(held.values())
+        return sum(
+            count_outranked([row], held[row.report.part, row.report.correction], _levels_of)
+            for row in rows
+        )
+
+
+_levels_of = attrgetter("report.levels")
 
 
 SHELVES = Table("shelf", Shelf)
 ASCENTS = Table("ascent", StoredAscent)
-STATIONS = Table("station", Station)
 RANGES = Table("ranges", Ranges)
 MONTHS = Table("month", StoredMonth)
+SETTLED = Table("settled", bool)  # for each station with ascents that are no longer checked again
 
 
 def step(state: State, pack: Pack, settings: Settings) -> Outcome:
     outcome = Outcome()
+    store_entries(state, pack)
     arrivals: dict[str, int] = {}
     for row in pack.rows:
         arrivals[row[0]] = max(arrivals.get(row[0], 0), row.arrival_ms)
-        if isinstance(row, StationRow):
-            state.put(STATIONS, row.station, row.entry)
-        elif isinstance(row, RangesRow):
+        if isinstance(row, RangesRow):
             ranges = Ranges(row.entry.version, row.entry.values, row.entry.changes)
+            before = state.get(RANGES, row.station)
+            if state.has(SETTLED, row.station) and (not before or before.version != ranges.version):
+                outcome.counts[NEW_CALIBRATIONS] += 1
             state.put(RANGES, row.station, ranges)
     for table in (SHELVES, STATIONS, RANGES):
         state.prefetch(table, arrivals)
@@ -84,10 +97,11 @@ def _step_station(
     tallies = {}
     for time_s in sorted(due):
         ascent = ascents.setdefault(time_s, StoredAscent())
-        ascent.upsert(by_time.get(time_s, ()))
+        outcome.counts["outranked_reports"] += ascent.upsert(by_time.get(time_s, ()))
         before = None if shelf.is_late(time_s, keep_s) else ascents.get(time_s - DAY_S)
         yesterday = before.elements if before else None
-        product = checked_sounding(ascent.parts, entry, ranges, yesterday)
+        site = entry and entry.on(utc_time(time_s).date())
+        product = checked_sounding(ascent.parts, site, ranges, yesterday)
         sent, ascent.sent = ascent.sent, outcome.emit(product, time_s, arrival_ms, ascent.sent)
         if sent != ascent.sent:
             outcome.forwards.append(profile_row(product, arrival_ms))
@@ -98,6 +112,8 @@ def _step_station(
     outcome.counts["late_ascents"] += len(set(late) - kept_before)
     shelf.restock(due, late, keep_s + DAY_S)  # the oldest open ascent needs its yesterday
     state.put(SHELVES, station, shelf)
+    if any(shelf.is_late(time_s, keep_s) for time_s in kept_before | due):
+        state.put(SETTLED, station, True)
     for time_s in kept_before - shelf.times:
         state.delete(ASCENTS, f"{station}/{time_s}")
     for time_s in shelf.times & due:

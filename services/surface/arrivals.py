@@ -1,14 +1,15 @@
 """A pack's rows sorted into station days, with only the highest version of each."""
 
+from collections import Counter
 from dataclasses import dataclass
 
 import numpy as np
 
 from metstream.messages.hours import AT, HourColumns, coded_names, rows_from
-from metstream.messages.packs import NEVER_ISSUED, DayRow, version
+from metstream.messages.packs import NEVER_ISSUED, DayRow, count_outranked, version
 from metstream.messages.signals import SeenRow
 from metstream.runtime.records import ARCHIVE_AFTER_S
-from metstream.science.arrays import Floats, Ints
+from metstream.science.arrays import Bools, Floats, Ints
 from metstream.science.days import DAY_S, HOUR_S, DayBoundary
 
 from .stored_day import HOURS_A_DAY
@@ -28,8 +29,19 @@ class NewHours:
         return NewHours(self.cell[own] - cells.start, self.slot[own], self.values[:, own])
 
 
+def same_values(hours: Floats, others: Floats) -> Bools:
+    """For values by hours: whether each pair says the same, whatever its versions."""
+    return np.asarray(
+        ((hours == others) | (np.isnan(hours) & np.isnan(others)))[AT["lat"] :].all(axis=0)
+    )
+
+
+def report_values(report: DayRow) -> tuple[object, ...]:
+    return report[DayRow._fields.index("lat") :]
+
+
 def sort_hours(
-    hours: HourColumns, boundary: DayBoundary
+    hours: HourColumns, boundary: DayBoundary, counts: Counter[str]
 ) -> tuple[Touched, NewHours, list[SeenRow]]:
     since_s = hours.time_s - (boundary.end_s(0) - DAY_S + HOUR_S)
     number = since_s // HOUR_S
@@ -45,6 +57,11 @@ def sort_hours(
         issued_ms = np.nan_to_num(hours.values[AT["issued_ms"]], nan=NEVER_ISSUED)
         order = np.lexsort((-hours.seq, -hours.arrival_ms, -issued_ms, keys))
         rows = order[firsts]
+        held = np.repeat(rows, np.diff(firsts, append=len(order)))
+        lead = np.sign(hours.arrival_ms[order] - hours.arrival_ms[held])
+        is_later = np.where(lead == 0, hours.seq[order] > hours.seq[held], lead > 0)
+        differs = ~same_values(hours.values[:, order[is_later]], hours.values[:, held[is_later]])
+        counts["outranked_hours"] += int(differs.sum())
     starts = run_starts(cells[order])
     codes = hours.codes[order[starts]]
     touched = Touched(
@@ -61,7 +78,7 @@ def sort_hours(
 
 
 def sort_reports(
-    reports: list[DayRow], boundary: DayBoundary
+    reports: list[DayRow], boundary: DayBoundary, counts: Counter[str]
 ) -> tuple[Touched, list[DayRow], list[SeenRow]]:
     stations, codes = coded_names([report.station for report in reports])
     days = np.array([report.day for report in reports], np.int64)
@@ -73,6 +90,9 @@ def sort_reports(
         ordered[start] if stop == start + 1 else max(ordered[start:stop], key=version)
         for start, stop in zip(starts.tolist(), stops, strict=True)
     ]
+    for held, start, stop in zip(best, starts.tolist(), stops, strict=True):
+        if stop > start + 1:
+            counts["outranked_days"] += count_outranked(ordered[start:stop], held, report_values)
     arrivals_ms = np.maximum.reduceat(np.array([r.arrival_ms for r in ordered], np.int64), starts)
     touched = Touched([report.station for report in best], days[order[starts]], arrivals_ms)
     ends_s = boundary.end_s(0) + touched.days * DAY_S

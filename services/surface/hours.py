@@ -1,5 +1,6 @@
 """New hours into their days, and those that changed as rainrate and humidity take them."""
 
+from collections import Counter
 from itertools import repeat
 
 import numpy as np
@@ -10,7 +11,7 @@ from metstream.science.arrays import Floats, Ints
 from metstream.science.days import DAY_S, HOUR_S, DayBoundary
 from metstream.science.surface.checks import HOURLY_LIMITS, sound_values
 
-from .arrivals import NewHours
+from .arrivals import NewHours, same_values
 from .stored_day import HOURS_A_DAY
 from .touched import Touched, run_starts
 
@@ -24,7 +25,9 @@ def hour_ends_s(days: Ints, slots: Ints, boundary: DayBoundary) -> Ints:
     return boundary.end_s(0) + (days - 1) * DAY_S + (slots + 1) * HOUR_S
 
 
-def upsert_hours(hours: Floats, new: NewHours, days: Touched, boundary: DayBoundary) -> list[Row]:
+def upsert_hours(
+    hours: Floats, new: NewHours, days: Touched, boundary: DayBoundary, counts: Counter[str]
+) -> list[Row]:
     """Write each hour that outranks the stored one, and return the rows for what has changed."""
     cell, slot, values = new.cell, new.slot, new.values
     was_wet = np.zeros(len(cell), bool)
@@ -33,7 +36,8 @@ def upsert_hours(hours: Floats, new: NewHours, days: Touched, boundary: DayBound
         old, rival = hours[cell[known], :, slot[known]].T, values[:, known]
         lead = np.fmax(rival[_ISSUED], NEVER_ISSUED) - np.fmax(old[_ISSUED], NEVER_ISSUED)
         wins = np.where(lead == 0, rival[_ARRIVAL] >= old[_ARRIVAL], lead > 0)
-        is_same = ((old == rival) | (np.isnan(old) & np.isnan(rival)))[_LAT:].all(axis=0)
+        is_same, is_later = same_values(old, rival), rival[_ARRIVAL] >= old[_ARRIVAL]
+        counts["outranked_hours"] += int(np.sum(~wins & ~is_same & is_later))
         restated = known[wins & is_same]
         hours[cell[restated], :, slot[restated]] = values[:, restated].T
         was_wet[known] = abs(old[_RAIN]) > 0

@@ -1,10 +1,10 @@
 """Separates one day's map, and emits the station days that this changes."""
 
 from collections import Counter
-from collections.abc import Iterator, Mapping
+from collections.abc import Container, Iterator, Mapping
 from itertools import compress
 from operator import attrgetter
-from typing import get_args
+from typing import NamedTuple, get_args
 
 import numpy as np
 from msgspec.structs import replace
@@ -24,17 +24,20 @@ _REASONS: tuple[TakenBy, ...] = get_args(TakenBy)  # in the order of a Selection
 _UNFILLED = "missing, and no station within 200 km has a value"
 
 
-def revise_day(
-    day: int,
-    cells: Mapping[str, Cell],
-    passages: Mapping[str, Passage],
-    is_past: bool,
-    before: DayResult,
-    regions: Regions,
-    publisher: Publisher,
-) -> DayResult:
-    result = DayResult()
-    if placed := _day_network(day, cells, regions.network) if passages else {}:
+class DayMap(NamedTuple):
+    """All that a day's separation follows from, but for the station list."""
+
+    day: int
+    cells: Mapping[str, Cell]
+    passages: Mapping[str, Passage]
+    is_past: bool
+    roster: Container[str] | None  # the listed stations that may be filled; None for all
+
+
+def revise_day(own: DayMap, before: DayResult, regions: Regions, publisher: Publisher) -> DayResult:
+    (day, _, passages, is_past, _), result = own, DayResult()
+    network = {name: entry.on(day_date(day)) for name, entry in regions.network.items()}
+    if placed := _day_network(own, network) if passages else {}:
         result.provisional = not is_past and any(cell.so_far for cell in placed.values())
         result.labels = {storm: passages[storm].label for storm in sorted(passages)}
         if result.provisional:
@@ -47,8 +50,8 @@ def revise_day(
                 f"neighbours within 200 km, and {ENOUGH_NEIGHBOURS} are needed"
             )
         counts_in = {name: regions.of(name, cell.lat, cell.lon) for name, cell in placed.items()}
-        result.stations_by_region = dict(Counter(r for own in counts_in.values() for r in own))
-        for product in _typhoon_days(day, placed, found, result, regions.network):
+        result.stations_by_region = dict(Counter(r for each in counts_in.values() for r in each))
+        for product in _typhoon_days(day, placed, found, result, network):
             name = product.station
             result.hits[name] = Hit(
                 product.rain_mm or 0.0,
@@ -59,6 +62,7 @@ def revise_day(
                 publisher.emit(
                     product, day, before.hits[name].sent if name in before.hits else None
                 ),
+                _measured(product) if product.filled else None,
             )
     for name in sorted(before.hits.keys() - result.hits.keys()):
         withdrawal = TyphoonDay(
@@ -68,15 +72,23 @@ def revise_day(
     return result
 
 
-def _day_network(
-    day: int, cells: Mapping[str, Cell], network: Mapping[str, Station | Listed]
-) -> dict[str, Cell]:
-    """The listed stations open that day and any other with a row, if placed, in order of id."""
-    date = day_date(day)
-    names = {name for name, entry in network.items() if entry.is_open(date)} | set(cells)
+def _measured(day: TyphoonDay) -> tuple[float, float]:
+    wind_ms, rain_mm = (
+        day.at_least.get(name, 0) if name in day.filled else getattr(day, name) or 0
+        for name in ("wind_ms", "rain_mm")
+    )
+    return wind_ms, rain_mm
+
+
+def _day_network(own: DayMap, network: Mapping[str, Station | Listed]) -> dict[str, Cell]:
+    """The stations that are open and placed, and have a row or are to be filled, in order of id."""
+    date = day_date(own.day)
+    names = {name for name in network if own.roster is None or name in own.roster} | set(own.cells)
     placed = {}
     for name in sorted(names):
-        cell, entry = cells.get(name) or Cell(), network.get(name)
+        cell, entry = own.cells.get(name) or Cell(), network.get(name)
+        if entry and not entry.is_open(date):
+            continue
         if entry and entry.lat is not None:
             cell = replace(cell, lat=entry.lat, lon=entry.lon)
         if cell.lat is not None:
@@ -88,6 +100,10 @@ def _as_it_stands(cell: Cell) -> Cell:
     if cell.so_far is None:
         return cell
     return replace(cell, rain_mm=cell.so_far[0], wind_ms=cell.so_far[1])
+
+
+def _at_least(cell: Cell) -> tuple[float | None, float | None]:
+    return cell.so_far or cell.at_least or (None, None)
 
 
 def _separate(
@@ -103,7 +119,8 @@ def _separate(
         else course
         for storm, (_, course, tip) in sorted(passages.items())
     }
-    return separate(lat, lon, rain_mm, wind_ms, courses, china_coast())
+    least_mm, least_ms = np.array(list(map(_at_least, placed.values())), np.float64).T
+    return separate(lat, lon, rain_mm, wind_ms, courses, china_coast(), (least_mm, least_ms))
 
 
 def _typhoon_days(
@@ -127,6 +144,10 @@ def _typhoon_days(
             if any(why)
         }
         values = {field: column[index] for field, column in columns.items()}
+        lacking = [
+            f for f, v in values.items() if v is not None and getattr(placed[name], f) is None
+        ]
+        least = dict(zip(values, _at_least(placed[name]), strict=True))
         yield TyphoonDay(
             station=name,
             date=date,
@@ -135,9 +156,8 @@ def _typhoon_days(
             storms=list(taken_by),
             storm_names={s: called for s in taken_by if (called := result.labels[s].name)},
             taken_by=taken_by,
-            filled=[
-                f for f, v in values.items() if v is not None and getattr(placed[name], f) is None
-            ],
+            filled=[field for field in lacking if values[field] != least[field]],
+            at_least={f: measured for f in lacking if values[f] and (measured := least[f])},
             provisional=result.provisional,
             operational=any(result.labels[storm].operational for storm in taken_by),
             warnings=[SPARSE] * result.sparse,

@@ -38,6 +38,14 @@ class Journal(Generic[T]):
         state.prefetch(self._extents, keys)
         state.prefetch(self._merged, [key for key in keys if not state.get(self._extents, key)])
 
+    def stored(self, state: State, keys: Sequence[int]) -> list[int]:
+        """Those of these keys that have values."""
+        self.prefetch(state, keys)
+        return [k for k in keys if state.has(self._extents, k) or state.has(self._merged, k)]
+
+    def forget(self, state: State, keys: Sequence[object]) -> None:
+        state.forget(self._merged, keys)
+
     def get(self, state: State, key: object = "") -> dict[str, T]:
         values = state.get(self._merged, key) or {}
         pages = self._page_keys(state, key)

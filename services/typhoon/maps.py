@@ -4,8 +4,9 @@ from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from operator import attrgetter
 
-from metstream.messages.packs import GaugeRow, StationRow
+from metstream.messages.packs import GaugeRow, Pack, StationRow
 from metstream.runtime.state import State
+from metstream.runtime.stations import STATIONS, store_entries
 from metstream.science.days import month_days
 
 from .tables import FRONT, MAPS, NETWORK, PASSAGES, PEAKS, RESULTS, Cell, Front, Listed
@@ -57,8 +58,10 @@ def is_left_behind(state: State, day: int, cells: Mapping[str, Cell], newest: in
     return day < newest - 1 or (day < newest and 2 * len(MAPS.get(state, newest)) >= len(cells))
 
 
-def store_stations(state: State, rows: Sequence[StationRow]) -> set[int]:
-    entries = [(row.station, Listed.of(row.entry)) for row in rows]
+def store_stations(state: State, pack: Pack) -> set[int]:
+    """The pack's station entries."""
+    _complete_entries(state, {row.station for row in pack.rows if isinstance(row, StationRow)})
+    entries = [(name, Listed.of(row.entry)) for name, row in store_entries(state, pack).items()]
     if not (months := state.get(PEAKS)):
         NETWORK.add(state, "", entries)
         return set()
@@ -66,3 +69,12 @@ def store_stations(state: State, rows: Sequence[StationRow]) -> set[int]:
     if all(old == now[name] for name, old in before.items()):
         return set()
     return {day for month in months for day in month_days(month)}
+
+
+def _complete_entries(state: State, stations: set[str]) -> None:
+    """State of format 2 has only the network's part of each entry, which a short one must keep."""
+    state.prefetch(STATIONS, stations)
+    if unknown := {name for name in stations if not state.has(STATIONS, name)}:
+        network = NETWORK.get(state)
+        for name in unknown & network.keys():
+            state.put(STATIONS, name, network[name].as_entry(name))

@@ -1,14 +1,15 @@
 """What the typhoon service keeps. Nothing in it expires: a best track can come years late."""
 
 from dataclasses import dataclass, field
-from datetime import date
+from datetime import date, timedelta
 from typing import Any, NamedTuple
 
 from msgspec import Struct, convert
 
 from metstream.messages.packs import FixRow, Version
-from metstream.messages.reference import Station
+from metstream.messages.reference import Station, is_open_on
 from metstream.runtime.state import Table
+from metstream.runtime.struct_table import StructTable
 from metstream.science.typhoon.tracks import StormDay
 
 from .journal import Journal
@@ -24,6 +25,7 @@ class Cell(Struct, array_like=True, gc=False):
     so_far: tuple[float | None, float | None] | None = (None, None)
     is_built: bool = False
     report_version: Version | None = None
+    at_least: tuple[float | None, float | None] | None = None
 
 
 class Listed(Struct, array_like=True, gc=False):
@@ -35,13 +37,37 @@ class Listed(Struct, array_like=True, gc=False):
     province: str | None
     opened: date | None
     closed: date | None
+    breaks: list[tuple[date, date]] = []
+    before_move: "tuple[date, Listed] | None" = None  # its last move, and the entry until then
 
     @classmethod
     def of(cls, entry: Station) -> "Listed":
-        return cls(*(getattr(entry, name) for name in cls.__struct_fields__))
+        listed = cls(
+            entry.version,
+            entry.lat,
+            entry.lon,
+            entry.province,
+            entry.opened,
+            entry.closed,
+            entry.breaks,
+        )
+        if entry.moved and entry.former_sites:
+            listed.before_move = (entry.moved, cls.of(entry.on(entry.moved - timedelta(days=1))))
+        return listed
+
+    def as_entry(self, station: str) -> Station:
+        """As much of it as an earlier release kept."""
+        kept = ("lat", "lon", "province", "opened", "closed")
+        return Station.model_construct(station=station, **{n: getattr(self, n) for n in kept})
+
+    def on(self, day: date) -> "Listed":
+        listed = self
+        while listed.before_move and day < listed.before_move[0]:
+            listed = listed.before_move[1]
+        return listed
 
     def is_open(self, day: date) -> bool:
-        return (self.opened or day) <= day <= (self.closed or day)
+        return is_open_on(day, self.opened, self.closed, self.breaks)
 
 
 class Front(NamedTuple):
@@ -86,6 +112,11 @@ class Hit(NamedTuple):
     rain_storms: list[str]
     regions: list[str]
     sent: str
+    filled: tuple[float, float] | None = None  # where a value is filled: the measured wind and rain
+
+    @property
+    def measured(self) -> "Maxima":
+        return Maxima(*(self.filled or (self.wind_ms, self.rain_mm)))
 
 
 @dataclass
@@ -105,6 +136,8 @@ class Total(NamedTuple):
     provisional: bool = False
     operational: bool = False
     sparse: bool = False
+    filled_wind_ms: float = 0  # the parts of the sums that come from filled values
+    filled_rain_mm: float = 0
 
 
 Peak = tuple[float, int, str]  # a value, its day and its station
@@ -128,6 +161,9 @@ class Sums:
     regions: dict[str, Total] = field(default_factory=dict)
     storms: dict[str, StormSums] = field(default_factory=dict)
     stations_by_region: dict[str, int] = field(default_factory=dict)
+    # A month's, for the regions with data, if its year has tracks: storm days with no data at all.
+    blind_days_by_region: dict[str, int] = field(default_factory=dict)
+    outage_days: int = 0  # those of them that lie between storm days with data
 
 
 class Maxima(NamedTuple):
@@ -145,6 +181,8 @@ class Peaks(NamedTuple):
 class RegionSums(NamedTuple):
     total: Total | None  # None if no storm touched it
     stations: int
+    blind_days: int | None = None  # as in Sums; None without data
+    outage_days: int = 0
 
 
 def _displaces(new: Cell, old: Cell) -> bool:
@@ -166,10 +204,11 @@ NETWORK = Journal("network", Listed, lambda new, old: True, _first_network)
 TRACKS = Table("track", list[FixRow])  # by storm
 TRACK_LIST = Table("tracks", dict[str, TrackEntry])
 MAPS = Journal("map", Cell, _displaces, _first_map)  # by day
+ROSTERS = StructTable("roster", list[str], tight=True)  # by month: the stations that reported
 FRONT = Table("front", Front)
 PASSAGES = Table("passages", dict[str, Passage])  # by day
 RESULTS = Table("result", DayResult)  # by day; there if it ever had a storm and a map
 MONTH_SUMS = Table("sums", Sums)  # by month
-PEAKS = Table("peaks", dict[str, Peaks])  # every month that has a result
+PEAKS = Table("peaks", dict[str, Peaks])  # every month that has a result, or data and tracks
 SERIES = Table("series", dict[str, dict[str, RegionSums]])  # by calendar month, and '' for years
 SENT = Table("sent", dict[str, str])  # by 'station/PERIOD', 'region/PERIOD' or 'storm/YEAR'

@@ -1,13 +1,15 @@
 """Stores fixes, keeps the best track of each storm in use, and says which days that changes."""
 
+from collections import Counter
 from collections.abc import Mapping, Sequence
 from functools import cache
 from typing import TypeVar
 
 from metstream.messages.observations import BEST_TRACK, CMA_AVERAGING_MIN, IBTRACS, Fix
-from metstream.messages.packs import FixRow, version
+from metstream.messages.packs import FixRow, count_outranked, version
 from metstream.runtime.settings import Settings
 from metstream.runtime.state import State
+from metstream.science.days import month_of
 from metstream.science.typhoon.matching import NUMBER_HOLDS_S, mismatch_km
 from metstream.science.typhoon.tracks import Position, StormDay, storm_days, track_tip
 
@@ -21,13 +23,16 @@ _NOWHERE = StormDay([], [])
 
 
 def store_fixes(
-    state: State, arrivals: Mapping[str, Sequence[FixRow]], settings: Settings
+    state: State, arrivals: Mapping[str, Sequence[FixRow]], settings: Settings, counts: Counter[str]
 ) -> set[int]:
     listed = state.get(TRACK_LIST) or {}
     state.prefetch(TRACKS, arrivals)
     for storm, rows in arrivals.items():
         ranked = sorted([*(state.get(TRACKS, storm) or []), *rows], key=version)
         fixes = {(fix.time_s, fix.source == BEST_TRACK): fix for fix in ranked}
+        for row in rows:
+            held = fixes[row.time_s, row.source == BEST_TRACK]
+            counts["outranked_fixes"] += count_outranked([row], held, _fix_values)
         track = [fixes[key] for key in sorted(fixes)]
         state.put(TRACKS, storm, track)
         days = listed[storm].days if storm in listed else []
@@ -57,6 +62,16 @@ def store_fixes(
         listed[storm] = entry._replace(replaced_by=better)
     state.put(TRACK_LIST, "", listed)
     return changed
+
+
+def _fix_values(fix: FixRow) -> tuple[object, ...]:
+    return fix[FixRow._fields.index("lat") :]
+
+
+def tracked_years(state: State) -> set[str]:
+    """Those with a storm. In any other, a month without one may only lack its tracks."""
+    ends = (e.days[at] for e in (state.get(TRACK_LIST) or {}).values() if e.days for at in (0, -1))
+    return {month_of(day)[:4] for day in ends}
 
 
 def fixes_in_use(track: Sequence[AnyFix]) -> Sequence[AnyFix]:

@@ -31,11 +31,15 @@ def separate(
     wind_ms: ArrayLike,
     tracks: Mapping[str, Sequence[Position]],
     boundary: DayBoundary | None = None,
+    observing_only: bool = True,
 ) -> TyphoonWeather:
     """The rain and wind that the storms brought, by Appendices A to C.
 
     `rain_mm` and `wind_ms` are days by stations, with NaN for missing. Days end at 20:00 Beijing
-    time, unless `boundary` says otherwise.
+    time, unless `boundary` says otherwise. A station with no value in a year is not filled in
+    that year, unless `observing_only` is false.
     """
     ends = boundary or DayBoundary()
-    return separate_days(dates, stations, lat, lon, rain_mm, wind_ms, tracks, china_coast(), ends)
+    return separate_days(
+        dates, stations, lat, lon, rain_mm, wind_ms, tracks, china_coast(), ends, observing_only
+    )

@@ -2,20 +2,12 @@
 
 from itertools import groupby
 
-from metstream.formats.files import read_file
-from metstream.formats.reading import ReadOptions
-from metstream.messages.packs import DayRow
-from metstream_services.cli.offline import rows_of
-from metstream_services.drought.calibration import calibrate
 from support.alerting import XSD, Watcher, check_cap
 from support.places import DATA, csv_rows, needs_data
+from support.real import WUHAN, cma_reference, messages
 from support.simulated import as_json
 
 pytestmark = needs_data
-
-
-def messages(path):
-    return [entry.message for entry in read_file(DATA / path, ReadOptions()).entries]
 
 
 def stream(watcher, days, first, last):
@@ -35,10 +27,7 @@ def stream(watcher, days, first, last):
 def test_wuhans_drought_of_2011():
     watcher = Watcher(without=("rainrate", "typhoon", "provinces"))
     days = messages("drought/stations/cma_57494_wuhan.csv.gz")
-    station = next(s for s in messages("drought/stations/stations.csv") if s.station == "57494")
-    rows = [r for r in rows_of(d for d in days if d.date.year >= 1980) if isinstance(r, DayRow)]
-    fit = calibrate(rows, station, (1981, 2010), watcher.settings)
-    watcher.send("reference", [as_json(station), as_json(fit)])
+    watcher.send("reference", cma_reference(WUHAN))
     watcher.send("obs.daily", [as_json(d) for d in days if "2010-04" < str(d.date) < "2010-11-20"])
     told = stream(watcher, days, "2010-11-20", "2011-06-30")
     # From the answers' MCI: ten days running at -0.5 or below open an event, and ten above close

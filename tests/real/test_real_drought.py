@@ -197,7 +197,7 @@ def test_beijings_unprecedented_dry_spell_and_its_frozen_winters():
     found = explained(file, *LISTED, "--reference", "1981-2010", "--pet", "thornthwaite")
     day, january = found["2011-02-05"], found["2011-01"]
     assert (day["rain90_mm"], day["spi90"], "spi90" in day["clipped"]) == (0, -3.09, True)
-    assert (day["pet30_mm"], day["mi30"], day["grade"] > 1) == (0, None, True)
+    assert (day["pet30_mm"], day["mi30"], day["grade"] > 1) == (0, 0, True)  # (0 − 0) / 10
     assert (january["pet_mm"], january["reasons"]["mi.1"]) == (0, "PET is under 1 mm")
     assert january["pdsi"] is not None
     beyond = [m for m in found.values() if any(name.startswith("spei") for name in m["clipped"])]
@@ -210,8 +210,9 @@ def test_beijings_ghcn_file_with_its_gaps():
     found = explained(file, *LISTED, "--reference", "1981-2010")
     assert (found["2000-07-01"]["station"], found["2000-07-01"]["pet_method"]) == (
         "54511",
-        "thornthwaite",
+        "penman-monteith",
     )
+    assert found["2000-07-01"]["pet_estimated"] == ["radiation", "humidity", "wind"]
     assert any(day.get("mci") and day["filled"].get("rain90_mm") == 1 for day in found.values())
     assert "the window lacks" in found["2018-07-01"]["reasons"]["spi90"]
     assert found["2018-07"]["spi"]["1"] is None

@@ -13,7 +13,7 @@ from metstream.messages.topics import INPUT_TOPICS
 from metstream.runtime.outbox import decode_outbox
 from metstream.runtime.records import Outgoing
 from metstream_services.cli.registry import NAMES
-from support import scenario
+from support import former, scenario
 from support.memory import Pipeline
 from support.places import PROJECT
 from support.simulated import day_of_hours
@@ -49,12 +49,12 @@ def restore(stream, saved, with_redis):
             )
 
 
-@pytest.mark.parametrize("with_redis", [True, pytest.param(False, marks=pytest.mark.slow)])
-@pytest.mark.parametrize("path", SAVED, ids=lambda path: path.name)
-def test_a_saved_system_goes_on_as_a_clean_run(stream, path, with_redis):
+def go_on(stream, path, with_redis, **settings):
+    """Restore a saved system and feed it more. Gives its topics, and a clean run of it all."""
     saved = json.loads(gzip.decompress(path.read_bytes()))
-    stream.env |= scenario.SMALL_GRID_VARIABLES
-    clean = Pipeline(**scenario.SMALL_GRID)
+    settings |= scenario.SMALL_GRID
+    stream.env |= {f"METSTREAM_{name.upper()}": str(value) for name, value in settings.items()}
+    clean = Pipeline(**settings)
     scenario.stock(clean.settings)
     restore(stream, saved, with_redis)
     stream.serve(*NAMES)
@@ -73,11 +73,31 @@ def test_a_saved_system_goes_on_as_a_clean_run(stream, path, with_redis):
         clean.send(topic, raw(value), [(name, raw(text)) for name, text in headers])
     for record in scenario.as_records(later):
         clean.send(*record)
-    found = stream.finals()
-    for topic in scenario.COMPARED:
-        if topic in saved["topics"]:
-            assert found[topic] == clean.final(topic), topic
     assert "step-failed" not in {letter["reason"] for letter in stream.latest("dead-letters")}
+    return [topic for topic in scenario.COMPARED if topic in saved["topics"]], clean
+
+
+@pytest.mark.parametrize("with_redis", [True, pytest.param(False, marks=pytest.mark.slow)])
+@pytest.mark.parametrize("path", SAVED, ids=lambda path: path.name)
+def test_a_saved_system_goes_on_as_a_clean_run(stream, path, with_redis):
+    """Under the settings that it ran with. What it has not revised lacks the newer fields."""
+    is_former = path.name < "format-3"
+    topics, clean = go_on(stream, path, with_redis, **former.SETTINGS if is_former else {})
+    found, as_saved = stream.finals(), former.released if is_former else dict
+    for topic in topics:
+        assert as_saved(found[topic]) == as_saved(clean.final(topic)), topic
+
+
+def test_the_upgrades_replay_brings_a_saved_system_to_todays_results(stream):
+    topics, clean = go_on(stream, PROJECT / "tests/saved/format-2.json.gz", with_redis=True)
+    stream.run("replay", "--into", f"{stream.namespace}-upgrade", "--promote")
+    stream.status("--wait")
+    found, alerts = stream.finals(), stream.latest("alerts")
+    stream.run("replay", "--into", f"{stream.namespace}-upgrade", "--drop")
+    for topic in topics:
+        assert found[topic] == clean.final(topic), topic
+    by_incident = {alert["incident"]: alert for alert in alerts if alert["hazard"] != "silence"}
+    assert scenario.open_hazards(by_incident) == scenario.open_hazards(clean.final("alerts"))
 
 
 def test_records_that_the_first_release_left_waiting_are_read():

@@ -75,7 +75,7 @@ def test_a_plain_producer_that_follows_the_schemas_gets_products(stream):
                 f"metstream.{topic}.v1".encode(),
             )
         counts[topic] = len(by_key(records))
-    assert list(counts.values()) == [5, 5, 3, 4, 10, 1, 3]
+    assert list(counts.values()) == [5, 5, 3, 4, 11, 1, 3]  # Hubei's September has the index 0
     assert stream.records("dead-letters") == []
     assert stream.run("health", "drought").returncode == 0
 

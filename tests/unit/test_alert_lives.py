@@ -74,6 +74,7 @@ def test_rain_about_the_threshold_is_one_alert_that_the_clock_ends():
     assert last["headline"] == "85 mm of rain in an hour at 57494"
     assert is_open(last, NOW) and not is_open(last, NOW + 3 * HOUR)
     assert watcher.tick(2 * HOUR) == []
+    assert watcher.send("obs.hourly", [hour(-1, 0), hour(-2, 0)]) == []
     assert story(watcher.tick(HOUR)) == [("ended", "Severe")]
     assert watcher.tick(HOUR) == []
     assert {alert["mode"] for alert in alerts} == {"live"}
@@ -94,6 +95,7 @@ def test_archive_rain_is_marked_and_ends_with_the_stations_later_days():
     watcher = Watcher(NOW + 100 * DAY)
     rained([120], watcher)
     assert watcher.tick(DAY) == []
+    assert watcher.send("obs.hourly", [hour(-later, 0) for later in (1, 2, 3)]) == []
     assert watcher.send("obs.daily", {"station": "57494", "date": "2026-07-11"}) == []
     watcher.send("obs.daily", {"station": "57494", "date": "2026-07-12"})
     assert story(watcher.alerts) == [("alert", "Extreme"), ("ended", "Extreme")]

@@ -120,8 +120,10 @@ def test_the_library_refuses_a_short_record_and_passes_masked_values_by():
         ("." + "d" * 10, [(1, 10, None)]),
         ("d" * 10 + "." * 9 + "d", [(0, 19, None)]),
         ("d" * 10 + "." * 10 + "d" * 10, [(0, 9, 19), (20, 29, None)]),
-        ("d" * 10 + " " * 10 + "d", [(0, 9, 19)]),
-        ("d" * 5 + " " + "d" * 5, []),
+        ("d" * 10 + " " * 59 + "d", [(0, 69, None)]),
+        ("d" * 10 + " " * 60 + "d", [(0, 9, 69)]),
+        ("d" * 10 + "." * 5 + " " * 3 + "." * 5, [(0, 9, 22)]),
+        ("d" * 5 + " " + "d" * 5, [(0, 10, None)]),
     ],
 )
 def test_ten_days_open_an_event_and_ten_close_it(weather, expected):
@@ -163,15 +165,15 @@ def test_a_month_goes_out_as_it_closes_and_a_correction_revises_it_and_the_next(
     assert sent(days["2025-07-20"] | {"rain_mm": 99}) == []
 
 
-@pytest.mark.parametrize(("missing", "whole"), [(3, True), (4, False)])
-def test_a_month_may_lack_a_tenth_of_its_days_and_the_pdsi_carries_on(missing, whole):
+@pytest.mark.parametrize(("missing", "whole"), [(7, True), (8, False)])
+def test_a_month_may_lack_a_quarter_of_its_days_and_the_pdsi_carries_on(missing, whole):
     days = [day for day in hubei_year() if not "2025-06-01" <= day["date"] <= f"2025-06-0{missing}"]
     found = months(days).final("drought.monthly")
     june, july = found["SIM-HUBEI/2025-06"], found["SIM-HUBEI/2025-07"]
     assert (june["spi"]["1"] is not None, july["spi"]["3"] is not None) == (whole, whole)
     assert july["pdsi"] is not None
     assert (july["filled"].get("rain_mm.3"), july["filled"].get("pdsi")) == (
-        (3, None) if whole else (None, 1)
+        (7, None) if whole else (None, 1)
     )
 
 
@@ -180,7 +182,7 @@ def test_pet_is_judged_against_a_reference_by_its_own_method():
         {name: day[name] for name in ("station", "date", "rain_mm", "tmax_c", "tmin_c")}
         for day in hubei_year()
     ]
-    by_data = months(thermometer).final("drought.monthly")
+    by_data = months(thermometer, drought_pet_estimates=False).final("drought.monthly")
     assert by_data == months(hubei_year(), drought_pet="thornthwaite").final("drought.monthly")
     assert {month["pet_method"] for month in by_data.values()} == {"thornthwaite"}
 

@@ -43,7 +43,8 @@ def test_mci_is_equation_1_on_its_own_parts():
     [
         ((), {}, "penman-monteith"),
         ((), {"drought_pet": "thornthwaite"}, "thornthwaite"),
-        (PM_INPUTS, {}, "thornthwaite"),
+        (PM_INPUTS, {}, "penman-monteith"),
+        (PM_INPUTS, {"drought_pet_estimates": False}, "thornthwaite"),
         ((*PM_INPUTS, "tmax_c", "tmin_c"), {}, "reference-mean"),
     ],
 )
@@ -67,11 +68,16 @@ def test_with_no_pet_at_all_the_spi_parts_remain():
     day = last_day(without(hubei_year(), *PM_INPUTS, "tmax_c", "tmin_c"), [station, rain_only])
     assert None not in (day["spiw60"], day["spi90"], day["spi150"])
     assert (day["mci"], day["reasons"]["mci"]) == (None, "lacks mi30")
+    limits = (-0.5, -1, -1.5, -2)  # Table 3
+    assert day["spi_grades"] == {
+        part: 1 + sum(day[part] <= limit for limit in limits)
+        for part in ("spiw60", "spi90", "spi150")
+    }
 
 
 def test_in_frost_mi30_is_null_and_adds_nothing():
     frozen = [day | {"tmax_c": -2, "tmin_c": -9} for day in hubei_year()]
-    day = last_day(frozen, drought_pet="thornthwaite")
+    day = last_day(frozen, drought_pet="thornthwaite", drought_least_pet_mm=0)
     assert (day["pet30_mm"], day["mi30"]) == (0, None)
     parts = 0.5 * day["spiw60"] + 0.2 * day["spi90"] + 0.1 * day["spi150"]
     assert day["mci"] == pytest.approx(parts, abs=2e-4)
@@ -83,9 +89,9 @@ def test_a_drought_never_seen_is_clipped_and_marked():
     assert day["clipped"] == ["spiw60", "spi90", "spi150"]
 
 
-def test_missing_days_take_the_reference_mean_and_are_counted():
+def test_missing_days_can_take_the_reference_mean_and_are_counted():
     days = hubei_year()
-    whole, gappy = last_day(days), last_day(days[:-3] + days[-2:])
+    whole, gappy = last_day(days), last_day(days[:-3] + days[-2:], drought_gaps="mean")
     mean_mm = hubei_reference()[1]["mean_rain_mm"][260]  # 18 September
     expected_mm = whole["rain90_mm"] - days[-3]["rain_mm"] + mean_mm
     assert gappy["rain90_mm"] == pytest.approx(expected_mm, abs=1e-3)
@@ -103,8 +109,9 @@ def test_every_null_has_a_reason():
         for day in run(days[:100] + days[110:], reference).final("drought.daily").values():
             nulls = {name for name, value in day.items() if value is None}
             explained = {"grade_name", "grade_name_zh", "pet_method", "outlook", "borrowed_from"}
-            explained |= {"calibration_version", "station_version"}
+            explained |= {"calibration_version", "station_version", "pet_borrowed_from", "no_grade"}
             assert nulls - explained == set(day["reasons"])
+            assert (day["grade"] is None) == (day["no_grade"] is not None)
 
 
 def test_a_correction_revises_just_the_days_from_it_on():

@@ -6,17 +6,23 @@ import json
 import lzma
 from pathlib import Path
 
+import msgspec
 import pytest
 
 from metstream.errors import MetstreamError
 from metstream.messages.packs import decode_pack
+from metstream.runtime.drought_window import WINDOWS, Window
 from metstream.runtime.settings import Settings
 from metstream.runtime.state import State
 from metstream_services.cli.registry import stage
 from metstream_services.drought import provinces
-from metstream_services.drought.window import WINDOWS, Window
+from support import former
 
 RECORDED = Path(__file__).with_name("first_layouts.json.xz")
+
+
+def digest_as_released(body):
+    return hashlib.sha256(msgspec.json.encode(former.released(json.loads(body)))).hexdigest()[:8]
 
 
 @pytest.mark.parametrize("name", ["drought", "provinces", "typhoon"])
@@ -25,10 +31,17 @@ def test_released_state_goes_on_to_the_very_products_of_the_release(name):
     step, state = provinces.step if name == "provinces" else stage(name).step, State()
     state.changes = {field: base64.b64decode(value) for field, value in recorded["state"].items()}
     assert any(each["products"] for each in recorded["steps"])
+    newest = {}
     for each in recorded["steps"]:
-        emissions = step(state, decode_pack(each["pack"].encode()), Settings()).emissions
-        found = {f"{e.topic} {e.key}": hashlib.sha256(e.body).hexdigest()[:8] for e in emissions}
-        assert found == each["products"]
+        emissions = step(
+            state, decode_pack(each["pack"].encode()), Settings(**former.SETTINGS)
+        ).emissions
+        found = {f"{e.topic} {e.key}": digest_as_released(e.body) for e in emissions}
+        assert {key: found.get(key) for key in each["products"]} == each["products"]
+        # Any other is sent again only for the fields that it gains.
+        others = found.keys() - each["products"].keys()
+        assert all(found[key] == newest.get(key, found[key]) for key in others)
+        newest |= found
 
 
 def test_a_newer_layout_is_refused():

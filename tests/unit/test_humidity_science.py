@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 
 from metstream import humidity
+from metstream.runtime.settings import Settings
 from metstream.science.geo import distance_km, unit_vectors
 from metstream.science.humidity.beams import Sweep, grid_positions
 
@@ -14,7 +15,7 @@ def test_rain_becomes_reflectivity_by_marshall_and_palmer():
 @pytest.mark.parametrize(
     ("temperature_c", "intercept", "slope"),
     [
-        (4.9, 83.7482681, 0.2777882),
+        (4.9, 91.802069, 0.1181334),
         (5.0, 91.802069, 0.1181334),
         (19.8, 91.802069, 0.1181334),
         (19.9, 89.1717078, 0.1355859),
@@ -22,11 +23,13 @@ def test_rain_becomes_reflectivity_by_marshall_and_palmer():
         (26.0, 79.1646627, 0.2244879),
         (28.2, 74.4652529, 0.2743671),
         (29.9, 69.18536, 0.28124955),
-        (30.0, 83.7482681, 0.2777882),
+        (30.0, 69.18536, 0.28124955),
         (np.nan, 83.7482681, 0.2777882),
     ],
 )
-def test_table_4_applies_from_5_to_29_9_and_equation_13_elsewhere(temperature_c, intercept, slope):
+def test_table_4s_nearest_band_applies_and_equation_13_without_a_temperature(
+    temperature_c, intercept, slope
+):
     assert humidity.humidity_pct(30, temperature_c) == pytest.approx(intercept + 30 * slope)
 
 
@@ -84,3 +87,45 @@ def test_a_dry_sounding_gives_its_condensation_level_and_ice_holds_below_that():
     assert (layers.cloud_base_m, layers.cloud_base_method) == (125 * 30, "condensation-level")
     assert found == [1, 3, 3, 0]
     assert regimes([-1.0, 3, -26], [-1.0, 0, -30])[1] == [3, 3, 3, 0]
+
+
+def sounded(humidities_pct, heights_m=(0, 500, 1000, 2000, 4000, 8000)):
+    """From 25 °C at 6.5 K/km, with dew points by equation 9 turned round."""
+    height_m = np.array(heights_m, dtype=float)
+    temperature_c = 25 - 6.5e-3 * height_m
+    exponent = np.log10(np.array(humidities_pct) / 100) + 7.63 * temperature_c / (
+        241.9 + temperature_c
+    )
+    dewpoint_c = 241.9 * exponent / (7.63 - exponent)
+    return humidity.layers_of(height_m, temperature_c, dewpoint_c, Settings().humidity_cloud_pct)
+
+
+def retrieved_pct(dbz, altitude_m, layers):
+    found = humidity.retrieve(
+        np.full((1, 1, 1), dbz, np.float32), np.array([altitude_m]), layers, 5
+    )
+    return float(found.humidity_pct[0, 0, 0])
+
+
+@pytest.mark.parametrize(
+    "aloft_pct", [(92, 100, 100, 100, 70), (90, 90, 90, 90, 90), (85, 80, 80, 70, 100)]
+)
+def test_moist_air_at_the_ground_is_below_cloud(aloft_pct):
+    """Case 15: 83.748 + 0.27779 · 30."""
+    layers = sounded((90, *aloft_pct))
+    assert retrieved_pct(30, 250, layers) == pytest.approx(92.08, abs=0.01)
+    assert retrieved_pct(30, 1500, layers) == 100
+
+
+def test_cloud_base_is_no_lower_than_the_condensation_level():
+    layers = sounded((96, 100, 100, 100, 100, 100))
+    assert layers.cloud_base_m == pytest.approx(125 * 0.68, abs=2)  # 96% at 25 °C is 0.68 K
+
+
+def test_weak_echo_in_dry_air_is_missing_and_rain_is_not():
+    """Case 16."""
+    dry, moist = sounded((45, 40, 30, 20, 15, 15)), sounded((80, 85, 90, 100, 100, 70))
+    for altitude_m in (250, 3000, 7000):
+        assert np.isnan(retrieved_pct(8, altitude_m, dry))
+        assert retrieved_pct(30, altitude_m, dry) > 70
+        assert retrieved_pct(8, altitude_m, moist) > 70

@@ -40,6 +40,18 @@ def test_a_wet_hour(change, settings, intensity, method):
     assert hour["method"] == method
 
 
+def test_humidity_does_not_jump_where_table_4_ends():
+    """Case 17: 69.185 + 0.28125 · 23.01."""
+
+    def at(temperature_c, **settings):
+        hour = HOUR | {"rain_mm": 1, "temperature_c": temperature_c}
+        (found,) = Pipeline(**settings).send("obs.hourly", hour)["humidity.stations"]
+        return round(found["humidity_pct"], 1), found["beyond_bands"]
+
+    assert (at(29.9), at(30.0)) == ((75.7, False), (75.7, True))
+    assert at(30.0, humidity_nearest_band=False) == (90.1, True)
+
+
 def test_dry_trace_and_wrong_hours_give_nothing():
     for change in ({"rain_mm": 0}, {"rain_mm": None, "rain_trace": True}, {"rain_mm": 401}):
         assert "humidity.stations" not in Pipeline().send("obs.hourly", HOUR | change)

@@ -42,7 +42,7 @@ def test_statistics_wait_for_the_month_to_close_and_follow_corrections():
 
 
 def test_the_preference_is_measured_then_converted_then_the_map(maps):
-    pipeline = Pipeline(rainrate_percents=[1], rainrate_maps=maps)
+    pipeline = Pipeline(rainrate_percents=[1], rainrate_maps=maps, rainrate_prefer_any_gauge=True)
     pipeline.send("obs.hourly", day_of_hours("2021-07-20", "M", lat=0, lon=0))
     by_map = pipeline.final(TOPIC)["M/map/1"]["rate_mm_h"]
     assert (gauge(pipeline)["preferred"], gauge(pipeline)["preferred_mm_h"]) == ("map", by_map)
@@ -161,3 +161,31 @@ def test_a_loggers_tips_are_filled_with_dry_minutes(tmp_path):
     done = metstream(*known, "--unit", "rain_mm=in", "--tips")
     assert "1,440 intervals" in done.stderr
     assert json_lines(done)[0]["rate_mm_h"] == 0.254 * 60  # rank 2 of the one whole day
+
+
+@pytest.mark.parametrize("wet", [(), [2] * 30])
+def test_a_short_record_does_not_outrank_the_maps(maps, wet):
+    """Case 14. Without maps a wet week is the best there is, and a dry one is no rate."""
+    week = [intervals(day, 1, wet, lat=23, lon=113) for day in dates("2021-01-04", 7)]
+    mapped = Pipeline(rainrate_percents=[0.01], rainrate_maps=maps)
+    mapped.send("obs.minutes", week)
+    found = gauge(mapped, percent=0.01)
+    assert (found["preferred"], found["preferred_mm_h"]) == ("map", found["map_mm_h"])
+    unplaced = Pipeline(rainrate_percents=[0.01])
+    unplaced.send("obs.minutes", [day | {"lat": None, "lon": None} for day in week])
+    assert gauge(unplaced, percent=0.01)["preferred_mm_h"] == (120 if wet else None)
+
+
+def test_a_long_record_is_preferred_unless_one_tip_decides(maps):
+    # Of each day's 144 intervals, rank 1 is 5 mm, rank 2 is one tip of 0.2 mm, and the rest dry.
+    days = [intervals(day, 10, [5, 0.2], lat=23, lon=113) for day in dates("2018-01-01", 1100)]
+    pipeline = Pipeline(rainrate_percents=[0.1, 0.5, 1], rainrate_maps=maps)
+    pipeline.send("obs.minutes", days)
+    found = [gauge(pipeline, percent=percent) for percent in (0.1, 0.5, 1)]
+    assert [each["preferred"] for each in found] == ["converted", "converted", "map"]
+    doubts = [" ".join(each["warnings"]) for each in found]
+    assert [("Annex 3" in text, "tip" in text) for text in doubts] == [
+        (False, False),
+        (True, False),
+        (True, True),
+    ]

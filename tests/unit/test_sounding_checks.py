@@ -414,3 +414,23 @@ def test_vapour_pressure_matches_the_goff_gratch_tables():
 def test_table_a1_holds_at_both_ends():
     assert tables.temperature_limits_c(1100) == (-90, 60)
     assert tables.temperature_limits_c(0.05) == (-70, 40)
+
+
+@pytest.mark.parametrize(
+    ("speeds", "flag"), [((48, 48), Flag.WRONG), ((48, 36), Flag.SUSPECT), ((38, 36), None)]
+)
+def test_a_maximum_wind_must_beat_the_significant_winds_beside_it(speeds, flag):
+    """Case 19, by 4.6.2.6 b. The standard levels are slower, and so show nothing."""
+    beside = [
+        level("significant_wind", p, d=270, f=f) for p, f in zip((280, 260), speeds, strict=True)
+    ]
+    levels = [
+        std(300, d=270, f=35),
+        *beside,
+        level("max_wind", 270, d=270, f=40),
+        std(250, d=270, f=35),
+    ]
+    assert flags_by("max_wind_neighbours", levels) == ([flag] if flag else [])
+    profile = checked(levels).profile
+    (jet,) = (at for at, each in enumerate(profile.levels) if "max_wind" in each.kinds)
+    assert profile.flags[jet]["wind_speed_ms"] == (flag or Flag.RIGHT)

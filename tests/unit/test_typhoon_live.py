@@ -19,6 +19,11 @@ def hours(day="2021-09-12", stations=range(5)):
     return list(map(list, zip(*days, strict=True)))
 
 
+def is_calm(pipeline):
+    days, found, storms = finals(pipeline)
+    return not days and not storms and {index["index"] for index in found.values()} == {0}
+
+
 def live(fixes=None):
     pipeline = Pipeline()
     pipeline.send("reference", STATIONS)
@@ -52,20 +57,21 @@ def test_a_gauge_that_stops_is_filled_once_half_the_network_has_moved_on():
     day = pipeline.final("typhoon.days")[T0]
     assert (day["rain_mm"], day["filled"], day["provisional"]) == (
         240,
-        ["rain_mm", "wind_ms"],
+        ["rain_mm"],  # its own 12 m/s are as much as the neighbours have
         False,
     )
+    assert day["at_least"] == {"rain_mm": 30, "wind_ms": 12}
     assert not any(index["provisional"] for index in pipeline.final("typhoon.indices").values())
 
 
 def test_a_fix_between_synoptic_hours_counts_while_the_day_is_open():
     pipeline = live(track(lon=140.0)[:1])
     pipeline.send("obs.hourly", [report for hour in hours()[:15] for report in hour])
-    assert finals(pipeline) == [{}, {}, {}]
+    assert is_calm(pipeline)
     pipeline.send("obs.tracks", track()[0] | {"time": "2021-09-12T03:00:00Z"})
     assert pipeline.final("typhoon.days")[T0]["rain_mm"] == 150
     pipeline.send("obs.hourly", [report for hour in hours()[15:] for report in hour])
-    assert finals(pipeline) == [{}, {}, {}]
+    assert is_calm(pipeline)
 
 
 def test_a_false_hour_reaches_neither_the_open_day_nor_a_maximum():

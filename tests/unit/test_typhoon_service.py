@@ -42,12 +42,22 @@ def test_a_best_track_elsewhere_withdraws_the_days_and_indices_with_zeros():
     assert [(d["rain_mm"], d["wind_ms"], d["withdrawn"]) for d in revised["typhoon.days"]] == [
         (0, 0, True)
     ] * 5
-    assert {(i["index"], i["withdrawn"]) for i in revised["typhoon.indices"]} == {(0, True)}
+    found = {
+        (i["scope"], i["period"], i["index"], i["withdrawn"]) for i in revised["typhoon.indices"]
+    }
+    assert found == {
+        ("station", "2021", 0, True),
+        ("station", "2021-09", 0, True),
+        ("region", "2021", 0, True),
+        ("region", "2021-09", 0, False),  # a month with data and no typhoon
+    }
     assert not pipeline.send("obs.tracks", track(lon=118.1))
 
 
 def test_a_listed_station_without_a_row_is_filled_unless_it_is_closed():
     pipeline = run(days=reports(rain_mm=[80] * 5)[1:])
+    assert "T0/2021-09-12" not in pipeline.final("typhoon.days")  # it has not observed this year
+    pipeline.send("obs.daily", reports("2021-01-05")[0])
     day = pipeline.final("typhoon.days")["T0/2021-09-12"]
     assert (day["rain_mm"], day["filled"]) == (80, ["rain_mm", "wind_ms"])
     pipeline.send("reference", STATIONS[0] | {"closed": "2021-09-11"})
@@ -128,7 +138,8 @@ def test_a_region_is_ranked_against_its_own_past_however_the_years_arrive():
         }
         assert ranks == {
             "2017": (1, 1), "2018": (2, 2), "2020": (2, 4), "2021": (4, 5),
-            "2017-08": (1, 1), "2018-09": (1, 1), "2020-09": (1, 3), "2021-09": (3, 4),
+            "2017-08": (1, 1), "2018-09": (1, 1), "2019-09": (2, 2), "2020-09": (1, 3),
+            "2021-09": (3, 4),
         }  # fmt: skip
 
 

@@ -69,7 +69,7 @@ def _drought(products: Products) -> None:
     _heading(f"Drought on {dry_inland.LAST_DAY}, by GB/T 20481", DroughtDay.topic)
     _out.print("MCI is near 0 in usual weather. Drought starts at −0.5 and is extreme from −2.")
     _table(
-        ("station", "rain in 90 days", "MCI", "grade", "rain to end it"),
+        ("station", "rain in 90 days", "MCI", "grade", "rain to close its event"),
         (
             (
                 name,
@@ -87,7 +87,8 @@ def _drought(products: Products) -> None:
 
 
 def _cure(day: dict[str, Any]) -> str:
-    return f"{day['outlook']['rain_to_end_mm']:.0f} mm tomorrow" if day["outlook"] else "-"
+    rain_mm = day["outlook"] and day["outlook"]["rain_to_close_mm"]
+    return "-" if rain_mm is None else f"{rain_mm:.0f} mm tomorrow"
 
 
 def _correction(before: Products, after: Products) -> None:

@@ -7,6 +7,7 @@ from metstream.formats.calibrations import write_calibrations
 from metstream.formats.reading import ReadOptions
 from metstream.messages.packs import DayRow
 from metstream.messages.products import StationDay
+from metstream.messages.reference import station_list
 from metstream.runtime.local.home import locate
 from metstream.runtime.settings import load_settings
 from metstream.science.drought.months import MOST_LEAD_YEARS
@@ -32,15 +33,15 @@ def run_calibrate(
     needs_stream = not (files and output)
     settings = locate(load_settings()) if needs_stream else load_settings()
     loaded = load(files, SURFACE, stations, options, settings)
-    from_files = station_days(loaded, files, settings) if files else []
+    from_files = station_days(loaded, files, settings)[0] if files else []
 
     async def on_the_stream(stream: Stream) -> Fits:
         days = from_files or await _days_on_topic(stream, request.years or (0, 0))
         reference = await read_reference(stream.kafka)
-        reference.stations |= loaded.stations
+        reference.stations = station_list([*reference.stations.values(), *loaded.station_entries])
         fits = fit_stations(days, reference.stations, request, settings, reference.in_force)
         if output is None:
-            await publish_reference(stream, list(loaded.stations.values()))
+            await publish_reference(stream, loaded.station_entries)
             await publish_fits(stream, fits, reference)
         return fits
 

@@ -21,6 +21,7 @@ from ..console import say, warn_of_many
 from ..flags import Format
 from ..ingest import publish_reference
 from ..output import print_rows
+from ..status import say_if_stale
 from ..stream import Stream, on_stream
 from ..tail import whole_topic
 from .fitting import Fits, doubts, places_of
@@ -47,7 +48,9 @@ async def read_reference(kafka: Kafka) -> ReferenceData:
         for item in decode(kafka.incoming(record)):
             message = item.message if isinstance(item, Decoded) else None
             if isinstance(message, Station):
-                found.stations[message.station] = message
+                found.stations[message.station] = message.applied_to(
+                    found.stations.get(message.station)
+                )
             elif isinstance(message, DroughtCalibration):
                 found.history.append(Published(message, record.timestamp))
     return found
@@ -63,6 +66,7 @@ async def publish_fits(stream: Stream, fits: Fits, reference: ReferenceData) -> 
     await publish_reference(stream, list(fits.values()))
     await stream.catch_up(["drought"])
     print_summaries(fits)
+    say_if_stale(stream)
 
 
 def print_summaries(fits: Fits) -> None:

@@ -86,6 +86,15 @@ def calibrate_drought(
     run_calibrate(files or [], stations, options, FitRequest.parse(reference, borrow), output)
 
 
+def state(
+    station: Annotated[str, typer.Argument(metavar="STATION")], output: flags.Output = None
+) -> None:
+    """Show a station's rolling 150 days and its newest drought index, from Redis."""
+    from .state import run_state
+
+    run_state(station, Format.chosen(output))
+
+
 @calibrations_app.command("list")
 def list_calibrations(names: _Names = None, output: flags.Output = None) -> None:
     """Every version that has been published, and which is in force."""

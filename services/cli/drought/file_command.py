@@ -11,12 +11,12 @@ from metstream.errors import InputError
 from metstream.formats.reading import ReadOptions
 from metstream.messages.drought import DroughtEvent, DroughtMonth, ProvinceDay
 from metstream.messages.observations import MonthlyObservation
+from metstream.runtime.drought_window import Listing
 from metstream.runtime.settings import Settings
 
-from ...drought.fit import NO_FIT, Fit
+from ...drought.fit import NO_FIT, Fit, tuning_of
 from ...drought.monthly import drought_months
 from ...drought.monthly_weather import fit_table, from_table, month_index
-from ...drought.options import site_of
 from ..console import say, warn_of_many, warn_of_stations
 from ..flags import Format
 from ..loading import SURFACE, Loaded, load
@@ -41,13 +41,16 @@ def drought_products(
     if loaded.months:
         return _from_monthly_tables(loaded, request, settings)
 
-    days = station_days(loaded, files, settings)
+    days, part_days = station_days(loaded, files, settings)
     fits = fit_stations(days, loaded.stations, request, settings)
     if not monthly:
         provinces = {name for name, entry in loaded.stations.items() if entry.province}
         warn_of_stations({row.station for row in days} - provinces, "no province, so no MCI")
     reference = rows_of([*loaded.stations.values(), *fits.values()])
-    outcome = run_steps("drought", [*reference, *days], settings)
+    # Whether a station has closed by now depends on when its days arrive.
+    now_ms = round(options.now.timestamp() * 1000)
+    arrived = (day._replace(arrival_ms=now_ms) for day in days)
+    outcome = run_steps("drought", [*reference, *part_days, *arrived], settings)
     if topic == ProvinceDay.topic:
         outcome = run_steps("provinces", outcome.forwards, settings)
     return final_products(outcome, topic)
@@ -64,8 +67,10 @@ def _from_monthly_tables(loaded: Loaded, request: FitRequest, settings: Settings
     bodies, troubles = [], []
     for name, rows in sorted(by_station.items()):
         entry = loaded.stations.get(name)
-        weather = from_table(rows, site_of(entry, settings))
-        fit = Fit.of(request.imported[name]) if name in request.imported else NO_FIT
+        imported = request.imported.get(name)
+        tuning = tuning_of(imported) if imported and not request.years else None
+        weather = from_table(rows, Listing.of(entry), tuning, settings)
+        fit = Fit.of(imported) if imported else NO_FIT
         try:
             fit = fit_table(name, weather, request.years) if request.years else fit
         except InputError as error:

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -13,7 +14,7 @@ from metstream.messages.reference import DroughtCalibration, Station
 from metstream.runtime.settings import Settings
 from metstream.science.drought.climate import ADVISED_YEARS, MIN_YEARS
 
-from ...drought.calibration import calibrate, lend
+from ...drought.calibration import calibrate, has_pet, lend, lend_pet
 from .. import flags
 from ..console import warn_of_many
 
@@ -68,6 +69,10 @@ def fit_stations(
     known = (in_force or {}) | fits
     places = {row.station: (row.lat, row.lon or 0.0) for row in days if row.lat is not None}
     places |= places_of(stations)
+    with_pet = {name: fit for name, fit in known.items() if has_pet(fit) and not fit.borrowed_from}
+    for name in sorted(fits.keys() - request.imported.keys() - with_pet.keys()):
+        with suppress(InputError):  # its products then say that they have no PET
+            known[name] = fits[name] = lend_pet(fits[name], with_pet, places)
     fits |= {name: lend(name, lender, known, places) for name, lender in request.lenders.items()}
     # On the stream a listed station may have no days yet.
     candidates = {*by_station, *(stations if in_force is not None else ())}
@@ -95,6 +100,11 @@ def doubts(fits: Iterable[DroughtCalibration]) -> list[str]:
         loan = fit.borrowed_from
         if loan and (loan.distance_km or 0) > _FAR_KM:
             found.append(f"station {fit.station} borrows from {loan.distance_km:.0f} km away")
+        if (pet := fit.pet_borrowed_from) and (pet.distance_km or 0) > _FAR_KM:
+            found.append(
+                f"station {fit.station} has rain alone, and takes its PET from {pet.station}, "
+                f"{pet.distance_km:.0f} km away"
+            )
         if not loan and fit.years < ADVISED_YEARS:
             found.append(
                 f"station {fit.station} is fitted on {fit.years} years; {ADVISED_YEARS} are advised"

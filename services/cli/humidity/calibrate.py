@@ -22,6 +22,7 @@ from ..loading import load
 from ..offline import final_products
 from ..output import Record, print_rows
 from ..registry import INTAKE
+from ..status import say_if_stale
 from ..stream import Stream, on_stream
 from ..tail import newest_revisions
 from .file_command import of_hours
@@ -53,8 +54,9 @@ def run_calibrate(
     calibrations = [_calibration(name, fits[NETWORK if pooled else name]) for name in names]
 
     async def publish(stream: Stream) -> None:
-        await publish_reference(stream, [*loaded.stations.values(), *calibrations])
+        await publish_reference(stream, [*loaded.station_entries, *calibrations])
         await stream.catch_up(["humidity"])
+        say_if_stale(stream)
 
     if output:
         write_calibrations(output, calibrations)

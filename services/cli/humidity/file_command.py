@@ -119,6 +119,7 @@ def _pair(
     profiles: dict[tuple[str, int], ProfileRow],
     settings: Settings,
 ) -> Pair:
+    entry = entry and entry.on(message.time.date())
     site = site_of(message, entry)
     if site is None:
         raise InputError(

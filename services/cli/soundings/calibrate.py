@@ -20,6 +20,7 @@ from ..ingest import publish_reference
 from ..loading import load
 from ..offline import final_products, rows_of, run_steps
 from ..registry import INTAKE
+from ..status import say_if_stale
 from ..stream import Stream, on_stream
 from ..tail import newest_revisions
 
@@ -47,8 +48,9 @@ def run_calibrate(
         fits = _fit(on_stream(settings, from_topic), years, settings)
 
     async def publish(stream: Stream) -> None:
-        await publish_reference(stream, [*loaded.stations.values(), *fits])
+        await publish_reference(stream, [*loaded.station_entries, *fits])
         await stream.catch_up(["soundings"])
+        say_if_stale(stream)
 
     if output:
         write_calibrations(output, fits)

@@ -11,7 +11,7 @@ from metstream.formats.reading import ReadOptions
 from metstream.messages.observations import Fix
 from metstream.messages.packs import GaugeRow
 from metstream.messages.reference import Station
-from metstream.messages.typhoon import TyphoonStorm
+from metstream.messages.typhoon import TyphoonDay, TyphoonStorm
 from metstream.runtime.settings import load_settings
 from metstream.runtime.step import Outcome
 
@@ -54,7 +54,10 @@ def run_typhoon(
     unplaced = {row.station for row in gauges} - set(places)
     warn_of_stations(unplaced, "no position, so no part in the index")
     silent = set(places) - {row.station for row in gauges}
-    warn_of_stations(silent, "listed but without data, so filled from neighbours if near a storm")
+    fate = (
+        "no part in the index" if settings.typhoon_network == "observing" else "filled near a storm"
+    )
+    warn_of_stations(silent, f"listed but without data, so {fate}")
     regions = Regions(listed, settings)
     used = {name for s, (lon, lat) in places.items() for name in regions.of(s, lat, lon)}
     for name in sorted(settings.typhoon_regions.keys() - used):
@@ -70,7 +73,7 @@ def run_typhoon(
 def show(run: Run, kind: str, output: Format) -> None:
     topic = f"typhoon.{kind}"
     products = final_products(run.outcome, topic)
-    if not products:
+    if not final_products(run.outcome, TyphoonDay.topic):
         say("No storm of these tracks brought rain or wind to these stations on these days.")
     if topic == TyphoonStorm.topic and output == Format.TABLE:
         products.sort(key=lambda body: [from_json(body)[name] for name in ("year", "rank")])

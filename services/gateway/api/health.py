@@ -46,6 +46,8 @@ class Health(BaseModel):
     behind_stations: dict[str, str] = Field(description="The most recent of those, with that day")
     dead_letters: int
     newest_letters: list[Record]
+    outranked: dict[str, int] = Field(description="What lost to a version with a later `issued`")
+    stale: Record | None = Field(description="What left older products stale, and the replay")
 
 
 async def from_kafka(answer: Awaitable[T], timeout_s: float = _KAFKA_TIMEOUT_S) -> T:
@@ -73,11 +75,12 @@ async def _measure(gateway: Gateway) -> Health:
         each | {"workers": len(each["workers"]), "trouble": status["troubles"].get(each["name"])}
         for each in status["services"]
     ]
-    return Health(services=services, dead_letters=status["dead_letters"], **stations)
+    counts = {name: status[name] for name in ("dead_letters", "outranked", "stale")}
+    return Health(services=services, **counts, **stations)
 
 
 def _stations_and_letters(view: View) -> Record:
-    now, days = datetime.now(UTC), view.days.look()
+    now, days, closed = datetime.now(UTC), view.days.look(), view.closed.look()
     silent = [
         message["station"]
         for message in hazards(view, archive=False)
@@ -85,7 +88,13 @@ def _stations_and_letters(view: View) -> Record:
     ]
     newest = max((day.date for day in days.values()), default=None)
     limit = str(date.fromisoformat(newest) - timedelta(days=1)) if newest else ""
-    behind = sorted(((day.date, name) for name, day in days.items() if day.date < limit))
+    behind = sorted(
+        (
+            (day.date, name)
+            for name, day in days.items()
+            if day.date < min(limit, closed.get(name) or limit)
+        )
+    )
     letters = [
         letter
         for _, entries in view.topics[LETTERS].series(view.subjects(LETTERS))

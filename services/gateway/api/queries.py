@@ -13,6 +13,7 @@ from metstream.messages.topics import PRODUCT_TOPICS, TOPICS
 
 from ..view.codec import Record
 from ..view.filing import ALERTS, LETTERS, RAIN_STATISTICS, place_of
+from ..view.grades import Grades
 from ..view.reader import Site
 from ..view.storms import present_storms, track_features
 from .context import Context
@@ -39,6 +40,7 @@ def stations(
     """The listed stations and those that only report, with their newest day and grade."""
     view = gateway.view
     sites, days, grades = view.sites(), view.days.look(), view.grades.look()
+    present = Grades(view)
 
     def rows() -> Iterator[tuple[Cursor, Record]]:
         part, start = q.casefold(), paging.start[0]
@@ -46,10 +48,14 @@ def stations(
             site = sites[station]
             if station > start and part in f"{station}\n{site.name or ''}".casefold():
                 day, grade = days.get(station), grades.get(station)
-                state = (*(day or (None, None))[:2], *(grade or (None, None))[:2])
+                state = (
+                    *(day or (None, None))[:2],
+                    *(grade or (None, None))[:2],
+                    present.of(station)[1],
+                )
                 yield (station, ""), dict(zip(columns, (station, *site, *state), strict=True))
 
-    columns = ("station", *Site._fields, "date", "rain_mm", "grade_date", "grade")
+    columns = ("station", *Site._fields, "date", "rain_mm", "grade_date", "grade", "no_grade")
     return paging.respond(rows(), columns, partial(position, sites))
 
 

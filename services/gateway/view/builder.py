@@ -10,12 +10,12 @@ from aiokafka.errors import CommitFailedError, IllegalStateError, KafkaError
 from redis import Redis
 
 from metstream.errors import MetstreamError
-from metstream.messages.topics import SERVICE_INPUTS
+from metstream.messages.topics import REFERENCE, SERVICE_INPUTS
 from metstream.runtime.kafka import Kafka
 from metstream.runtime.lifecycle import pause, until_stopped
 from metstream.runtime.redis_client import REDIS_FAULTS
 
-from .filing import file_records
+from .filing import file_records, file_stations
 from .store import Shard, stored_offsets
 
 log = logging.getLogger(__name__)
@@ -101,7 +101,10 @@ class _Builder:
         for at, end in ends.items():
             topic, offset = self._kafka.short(at.topic), self._offsets.pop(at)
             for records, after in _pieces(fetched.get(at, ()), end):
-                changes = file_records(topic, records, self._kafka)
+                if topic == REFERENCE:
+                    changes = file_stations(records, self._kafka, self._shard(at).newest)
+                else:
+                    changes = file_records(topic, records, self._kafka)
                 if not self._shard(at).write(offset, after, changes):
                     break
                 offset = after

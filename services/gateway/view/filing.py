@@ -2,18 +2,19 @@
 
 import logging
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import Any, NamedTuple
 
 import msgspec
 
 from metstream.formats.records import Decoded, decode, future_cause
 from metstream.messages.observations import BEST_TRACK, Fix
-from metstream.messages.reference import Station
+from metstream.messages.reference import Station, station_list
 from metstream.messages.topics import OBS_TRACKS, REFERENCE
 from metstream.runtime.kafka import Kafka
 from metstream.runtime.records import Incoming
 
+from .codec import Record
 from .store import Entry, Series
 
 log = logging.getLogger(__name__)
@@ -62,16 +63,36 @@ def place_of(when: str) -> str:
     return _NOT_DIGITS.sub("", when)
 
 
+def file_stations(
+    records: Sequence[Any], kafka: Kafka, stored: Callable[[list[str]], Iterable[Record | None]]
+) -> list[Series]:
+    """The reference topic's entries, each applied to the one that the view has `stored`."""
+    entries = [
+        row.message
+        for record in map(kafka.incoming, (r for r in records if not _is_calibration(r)))
+        for row in decode(record.topic, record.value, record.headers, record.timestamp_ms)
+        if isinstance(row, Decoded) and isinstance(row.message, Station)
+    ]
+    known = filter(None, stored(list({entry.station for entry in entries})))
+    return [
+        Series(station, KEEP[REFERENCE], {"0": Entry(0, entry.model_dump_json().encode())})
+        for station, entry in station_list([*map(Station.model_validate, known), *entries]).items()
+    ]
+
+
+def _is_calibration(record: Any) -> bool:
+    """By its key, since it is large and is not shown."""
+    return bool(_CALIBRATION_KEY.match(record.key or b""))
+
+
 def file_records(topic: str, records: Sequence[Any], kafka: Kafka) -> list[Series]:
     keep = KEEP.get(topic, kafka.settings.gateway_keep_days)
     found: dict[str, dict[str, Entry]] = {}
     for record in records:
-        if topic == REFERENCE and _CALIBRATION_KEY.match(record.key or b""):
-            continue  # large, and not shown
         try:
             filed = (
-                list(_inputs(kafka.incoming(record), kafka))
-                if topic in (REFERENCE, OBS_TRACKS)
+                list(_fixes(kafka.incoming(record), kafka))
+                if topic == OBS_TRACKS
                 else [_product(topic, record.key.decode(), record.value)]
             )
         except (msgspec.MsgspecError, ValueError, TypeError, LookupError, AttributeError) as error:
@@ -114,13 +135,11 @@ def _product(topic: str, key: str, text: bytes) -> _Filed:
     return _Filed(subject, place, revision, b"" if stamp.withdrawn else text)
 
 
-def _inputs(record: Incoming, kafka: Kafka) -> Iterator[_Filed]:
+def _fixes(record: Incoming, kafka: Kafka) -> Iterator[_Filed]:
     """What intake would take. Of equal revisions the later holds."""
     for row in decode(record.topic, record.value, record.headers, record.timestamp_ms):
         message = row.message if isinstance(row, Decoded) else None
-        if isinstance(message, Station):
-            yield _Filed(message.station, "0", 0, message.model_dump_json().encode())
-        elif isinstance(message, Fix) and not future_cause(
+        if isinstance(message, Fix) and not future_cause(
             message, record.timestamp_ms, kafka.settings.day_boundary
         ):
             place = f"{message.time:%Y%m%d%H%M%S}{int(message.source == BEST_TRACK)}"

@@ -8,11 +8,12 @@ from datetime import date, timedelta
 import msgspec
 
 from .codec import Record
+from .grades import CAUSES, Grades
 from .reader import Day, Site, View
 from .storms import present_storms, storm_rain_mm, track_features
 
-_GRADE_HOLDS = timedelta(days=7)
 _RAIN_HOLDS = timedelta(days=1)
+_CAUSE_DIGITS: dict[str | None, str] = {cause: f"{place:x}" for place, cause in enumerate(CAUSES)}
 
 
 class MapData:
@@ -30,14 +31,17 @@ class MapData:
         with self._lock:
             self._place(view.sites())
             storms = [storm] if storm else present_storms(view)
-            grade_date, grades = self._recent(view.grades.look(), _GRADE_HOLDS)
-            rain_date, rain_mm = self._recent(view.days.look(), _RAIN_HOLDS)
+            grades = Grades(view)
+            graded = list(map(grades.of, self._stations))
+            rain_date, rain_mm = self._recent(view.days.look())
             storm_mm, rows = self._storm_rain(storms), enumerate(self._stations)
             return {
                 "version": self._version,
                 "sites": None if known_version == self._version else self._columns,
-                "grade_date": grade_date,
-                "grades": "".join(str(grade or 0) for grade in grades),
+                "grade_date": grades.date,
+                "grades": "".join(str(grade or 0) for grade, _ in graded),
+                "causes": CAUSES,
+                "no_grade": "".join(_CAUSE_DIGITS.get(cause, "-") for _, cause in graded),
                 "rain_date": rain_date,
                 "rain_mm": rain_mm,
                 "storm_mm": [(row, storm_mm[name]) for row, name in rows if name in storm_mm],
@@ -59,12 +63,10 @@ class MapData:
         self._sites, self._stations, self._columns = sites, list(placed), msgspec.Raw(columns)
         self._version = hashlib.sha256(columns).hexdigest()[:16]
 
-    def _recent(
-        self, days: Mapping[str, Day], holds: timedelta
-    ) -> tuple[str | None, list[float | None]]:
+    def _recent(self, days: Mapping[str, Day]) -> tuple[str | None, list[float | None]]:
         """The newest date, and each station's value unless it is too far behind that."""
         newest = max((day.date for day in days.values()), default=None)
-        since = str(date.fromisoformat(newest) - holds) if newest else ""
+        since = str(date.fromisoformat(newest) - _RAIN_HOLDS) if newest else ""
         found = map(days.get, self._stations)
         return newest, [day.value if day and day.date >= since else None for day in found]
 

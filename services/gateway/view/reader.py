@@ -34,6 +34,12 @@ class Site(NamedTuple):
     province: str | None = None
 
 
+class Grade(NamedTuple):
+    date: str
+    grade: int | None
+    no_grade: str | None  # why there is none, or why it is not to be shown
+
+
 class Day(NamedTuple):
     """A subject's newest date, with the one value that the map shows."""
 
@@ -154,7 +160,8 @@ class View:
         self.days = self._newest(
             "station.days", lambda r: Day(r["date"], r["rain_mm"], r["lat"], r["lon"])
         )
-        self.grades = self._newest("drought.daily", lambda r: Day(r["date"], r["grade"]))
+        self.grades = self._newest("drought.daily", _grade)
+        self.closed = self._newest(REFERENCE, lambda r: r["closed"])
         self.soundings = self._newest(
             "soundings.qc", lambda r: Day(r["time"], _doubted(r), r["lat"], r["lon"])
         )
@@ -194,6 +201,13 @@ class View:
 
 
 _NOWHERE = Site(None, None)
+
+
+def _grade(day: Record) -> Grade:
+    cause = "out-of-scope" if day.get("out_of_scope") else day.get("no_grade")
+    if cause is None and day["grade"] is None:  # the records of earlier releases have no code
+        cause = "not-assessed" if day["ka"] == 0 else "unknown"
+    return Grade(day["date"], day["grade"], cause)
 
 
 def _doubted(sounding: Record) -> int:

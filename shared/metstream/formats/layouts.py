@@ -29,7 +29,7 @@ OUR_COLUMNS = frozenset({*CLOCK_COLUMNS, "minute"}).union(
             Fix,
         )
     )
-) - {"kind"}
+) - {"kind", "former_sites", "breaks"}
 
 MISSING_WORDS = frozenset({"", "na", "n/a", "#n/a", "nan", "null", "none", "-", "--", "///"})
 MISSING_SIGNS = frozenset({"x", "...", "/", "//", "////", "/////", "—", "–", "缺测", "缺測"})
@@ -196,10 +196,15 @@ CMA_SNAPSHOT = Layout(
 CMA_MOVES = Layout(
     "CMA station history",
     marks={"site", "movetimes", "lat", "lon", "alt", "date_begin"},
-    headers={"site": "station", "alt": "elevation_m", "date_begin": "opened"},
+    headers={
+        "site": "station",
+        "alt": "elevation_m",
+        "date_begin": "opened",
+        "period_date_begin": "moved",
+    },
     units={"elevation_m": "10m"},
     packed_degrees=True,
-    note="a station has a row for each of its sites, and the last holds",
+    note="a station has a row for each of its sites, and each holds from its date",
 )
 ZHEJIANG = Layout(
     "Zhejiang station dump",

@@ -11,7 +11,7 @@ from .grid import Row, batches
 ID_COLUMNS = {"station", "storm"}
 TEXT_COLUMNS = ID_COLUMNS | {"name", "province", "source", "number"}
 YES_NO_COLUMNS = {"rain_trace", "extratropical", "sub_centre"}
-DATE_COLUMNS = {"date", "month", "opened", "closed"}
+DATE_COLUMNS = {"date", "month", "opened", "closed", "moved"}
 TIME_COLUMNS = {"time", "issued"}
 _MOST_SAMPLES = 10_000
 _BATCH_ROWS = 5000

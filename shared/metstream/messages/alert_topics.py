@@ -8,7 +8,9 @@ PACKS_ALERTS = "packs.alerts"
 PACKS_SILENCE = "packs.silence"
 
 ALERT_PACK_TOPICS = (
-    pack_topic(PACKS_ALERTS, "Input of alerts", "signals", "stations", "ticks", "trials"),
+    pack_topic(
+        PACKS_ALERTS, "Input of alerts", "signals", "coverage", "stations", "ticks", "trials"
+    ),
     # Whether the whole network is silent spans all stations, so one shard holds it.
     pack_topic(
         PACKS_SILENCE,

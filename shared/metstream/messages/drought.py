@@ -10,6 +10,19 @@ from .products import REASONS, STATION_VERSION, Output, Product, Reasons, Statio
 Grade = Annotated[int, Field(ge=1, le=5, description="1 is no drought, 5 is extreme")]
 ByScale = Annotated[dict[str, float | None], Field(description="By months of scale")]
 GradesByScale = dict[str, Grade | None]
+NoGrade = Literal[
+    "not-open",
+    "not-assessed",
+    "no-calibration",
+    "missing-days",
+    "unfitted",
+    "no-pet",
+    "no-province",
+]
+EventStatus = Literal["open", "suspended", "ended", "unwatched"]
+
+_ESTIMATED = "The inputs of PET that were estimated: radiation, humidity, wind or pressure"
+_OUT_OF_SCOPE = "Why the standard does not mean these indices for this place or season"
 
 
 class _Sources(Output):
@@ -23,9 +36,12 @@ class DroughtOutlook(Output):
     """What the MCI would do, with reference PET on the days to come. It is not a forecast."""
 
     rain_to_lift_mm: float | None = Field(description="The least rain tomorrow that gains a grade")
-    rain_to_end_mm: float | None = Field(description="The least that gives grade 1")
+    rain_to_end_mm: float | None = Field(description="The least that gives grade 1 for that day")
     mci_after_10_dry_days: float | None
     grade_after_10_dry_days: Grade | None
+    rain_to_close_mm: float | None = Field(
+        None, description="The least after which the event would close, in usual weather"
+    )
 
 
 class _DailyValues(StationDateProduct):
@@ -46,7 +62,15 @@ class _DailyValues(StationDateProduct):
     pet_method: Literal["penman-monteith", "thornthwaite", "reference-mean"] | None
     outlook: DroughtOutlook | None = Field(description="Given at grade 2 or worse")
     clipped: list[str] = Field(description="The parts held at the limit")
-    filled: dict[str, int] = Field(description="Days that took a reference mean, by total")
+    filled: dict[str, int] = Field(description="Missing days that were estimated, by total")
+    filled_with: dict[str, Literal["reference-median", "reference-mean", "window-mean"]] = Field(
+        {}, description="How, for 'rain' and for 'pet'"
+    )
+    pet_estimated: list[str] = Field([], description=_ESTIMATED)
+    pet_borrowed_from: str | None = Field(None, description="The station whose mean PET is used")
+    spi_grades: dict[str, Grade] = Field({}, description="Of the SPI parts, where MCI has no PET")
+    no_grade: NoGrade | None = Field(None, description="The first cause, if there is no grade")
+    out_of_scope: dict[str, str] = Field({}, description=_OUT_OF_SCOPE)
 
 
 class DroughtDay(_Sources, _DailyValues):
@@ -78,11 +102,15 @@ class _MonthlyValues(Product):
     spei_grade: GradesByScale
     pdsi_grade: Grade | None
     grade_names: dict[str, GradeName] = Field(description="Of the grades that occur here")
-    clipped: list[str] = Field(description="Values held at the limit, such as 'spi.3'")
+    clipped: list[str] = Field(
+        description="Values held at the limit, such as 'spi.3' or 'palmer_k'"
+    )
     filled: dict[str, int] = Field(
-        description="Days that took a reference mean, as 'rain_mm.3'; for 'pdsi', the months "
+        description="Missing days that were estimated, as 'rain_mm.3'; for 'pdsi', the months "
         "of the last twelve that it had to pass by"
     )
+    pet_estimated: list[str] = Field([], description=_ESTIMATED)
+    out_of_scope: dict[str, str] = Field({}, description=_OUT_OF_SCOPE)
 
     @property
     def subject(self) -> str:
@@ -116,6 +144,13 @@ class DroughtEvent(Product):
     worst_grade: Grade
     withdrawn: bool = Field(False, description="After a correction no event starts on this day")
     borrowed_from: str | None = Field(description="The station whose fit is used, if another's")
+    status: EventStatus | None = Field(
+        None, description="suspended: the newest day has no grade. unwatched: it may not be over"
+    )
+    start_known: bool = Field(True, description="If false, it began no later than `start`")
+    last_graded: dt.date | None = Field(None, description="Its last day with a grade")
+    ungraded_days: int = Field(0, description="Those that counted neither way")
+    filled_days: int = Field(0, description="Days of drought whose MCI rests on filled days")
 
     @property
     def subject(self) -> str:
@@ -137,9 +172,11 @@ class ProvinceDay(Product):
     counts: dict[str, int] = Field(description="By grade")
     shares: dict[str, float] | None = Field(description="By grade, from 0 to 1")
     drought_share: float | None = Field(description="At grade 2 or worse")
-    not_assessed: int = Field(description="Stations where Ka is 0")
+    not_assessed: int = Field(description="Stations where Ka is 0, or on arid land")
     unknown: int = Field(description="Stations that reported but have no MCI")
-    withdrawn: bool = Field(False, description="Its stations have all gone to other provinces")
+    withdrawn: bool = Field(
+        False, description="Its stations have all closed, or gone to other provinces"
+    )
     reasons: Reasons = Field(description=REASONS)
 
     @property

@@ -28,6 +28,7 @@ class WetHour(StationTimeProduct):
     withdrawn: bool = Field(False, description="A correction left the hour without rain")
     reasons: Reasons = Field(description=REASONS)
     calibration_version: str | None = Field(description=_CALIBRATION)
+    beyond_bands: bool = Field(False, description="The temperature is outside 5.0 to 29.9 °C")
 
 
 class HumidityError(Product):

@@ -5,7 +5,7 @@ In format 1 each column is a JSON list. Format 2 is for many hours, whose column
 """
 
 from collections import defaultdict
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from functools import cache
 from typing import Any, Literal, NamedTuple, get_type_hints
@@ -72,6 +72,7 @@ class GaugeRow(NamedTuple):
 
     `so_far` is the rain and wind of the hours at hand, and None once the day is whole. The day is
     built once it has a report or enough hours; until then `rain_mm` and `wind_ms` are None.
+    `at_least` is as `so_far`, for a whole day that lacks one of its values.
     """
 
     station: str
@@ -85,6 +86,17 @@ class GaugeRow(NamedTuple):
     so_far: tuple[float | None, float | None] | None
     is_built: bool
     report_version: Version | None
+    at_least: tuple[float | None, float | None] | None = None
+
+
+class PartDayRow(NamedTuple):
+    """The rain that was measured on a day with too few hours. No estimate may be less."""
+
+    station: str
+    seq: int
+    arrival_ms: int
+    day: int
+    rain_mm: float
 
 
 class FixRow(NamedTuple):
@@ -209,6 +221,7 @@ GRADE_NOT_ASSESSED = 6
 Row = (
     HourRow
     | DayRow
+    | PartDayRow
     | GaugeRow
     | FixRow
     | PartRow
@@ -228,6 +241,7 @@ Row = (
 ROW_TYPES: dict[str, type[Row]] = {
     "hours": HourRow,
     "days": DayRow,
+    "part-days": PartDayRow,
     "gauges": GaugeRow,
     "fixes": FixRow,
     "parts": PartRow,
@@ -245,7 +259,9 @@ ROW_TYPES: dict[str, type[Row]] = {
 }
 FOR_EVERY_PARTITION = (ProfileRow,)
 # The kinds that come in bulk hold no model, and so can take a quicker writer.
-_PLAIN_KINDS = frozenset({"days", "gauges", "rain", "wet", "seen", "grades"})
+_PLAIN_KINDS = frozenset(
+    {"days", "part-days", "gauges", "rain", "wet", "seen", "coverage", "grades"}
+)
 _plain_json = msgspec.json.Encoder(enc_hook=lambda other: msgspec.Raw(to_json(other))).encode
 _KINDS = {row_type: kind for kind, row_type in ROW_TYPES.items()}
 
@@ -253,6 +269,14 @@ _KINDS = {row_type: kind for kind, row_type in ROW_TYPES.items()}
 def version(row: HourRow | DayRow | FixRow | PartRow | VolumeRow) -> Version:
     """Of two versions of an observation the greater holds: later issue, then later arrival."""
     return (NEVER_ISSUED if row.issued_ms is None else row.issued_ms, row.arrival_ms, row.seq)
+
+
+def count_outranked(rows: Iterable[Any], held: Any, content: Callable[[Any], object]) -> int:
+    """Those of an observation's versions that came after the one that holds, and differ from it."""
+    return sum(
+        (row.arrival_ms, row.seq) > (held.arrival_ms, held.seq) and content(row) != content(held)
+        for row in rows
+    )
 
 
 def replaces(new: Version | None, old: Version | None) -> bool:
@@ -333,7 +357,7 @@ def pack_model(kind: str) -> type[BaseModel]:
     }
     header: dict[str, Any] = {"format": Literal[1], "kind": Literal[kind], "origin": str}
     return create_model(
-        f"{kind.title()}Pack",
+        f"{kind.title().replace('-', '')}Pack",
         __doc__=f"Internal: {kind} for one partition, in columns of equal length.",
         **header,
         **columns,

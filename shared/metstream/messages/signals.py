@@ -29,6 +29,18 @@ class SeenRow(NamedTuple):
     is_hourly: bool
 
 
+class CoverageRow(NamedTuple):
+    """What a station has observed of a day."""
+
+    station: str
+    seq: int
+    arrival_ms: int
+    day: int
+    rain_hours: int  # a bit for each hour with valid rain, the day's first the lowest
+    has_rain: bool  # of the whole day
+    has_wind: bool
+
+
 class TickRow(NamedTuple):
     """The clock, as a row, since silence brings no rows of its own. Its arrival is the time."""
 
@@ -46,10 +58,11 @@ class TrialRow(NamedTuple):
     arrival_ms: int
 
 
-AlertRow = SignalRow | SeenRow | TickRow | TrialRow
+AlertRow = SignalRow | SeenRow | CoverageRow | TickRow | TrialRow
 ALERT_ROW_TYPES: dict[str, type[AlertRow]] = {
     "signals": SignalRow,
     "seen": SeenRow,
+    "coverage": CoverageRow,
     "ticks": TickRow,
     "trials": TrialRow,
 }

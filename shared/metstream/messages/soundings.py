@@ -33,6 +33,9 @@ class CheckedLevel(Output):
     lon_offset_deg: IfReported = None
     flags: dict[str, Annotated[Flag, _AS_INT]]
     corrections: dict[str, float] = Field(description="An estimate for each value with flag 3")
+    usable: dict[str, float | None] = Field(
+        {}, description="The values fit for use: the estimate at flag 3, and null at flag 2"
+    )
 
 
 class SoundingFinding(Output):

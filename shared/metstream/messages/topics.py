@@ -63,7 +63,7 @@ INPUT_TOPICS = (
 _SURFACE = pack_topic(PACKS_SURFACE, "Input of surface", "hours", "days")
 PACK_TOPICS = (
     replace(_SURFACE, models=(*_SURFACE.models, CodedHoursPack)),
-    pack_topic(PACKS_DROUGHT, "Input of drought", "days", "stations", "calibrations"),
+    pack_topic(PACKS_DROUGHT, "Input of drought", "days", "part-days", "stations", "calibrations"),
     pack_topic(PACKS_PROVINCES, "Input of the second stage of drought", "grades"),
     pack_topic(PACKS_SOUNDINGS, "Input of soundings", "parts", "stations", "ranges"),
     # A day's map spans the network, so one shard holds it.

@@ -30,6 +30,9 @@ class TyphoonDay(StationDateProduct):
     warnings: list[str] = Field([], description=WARNINGS)
     reasons: Reasons = Field({}, description=REASONS)
     station_version: str | None = Field(None, description=STATION_VERSION)
+    at_least: dict[str, float] = Field(
+        {}, description="What the station measured of a value that has too few hours"
+    )
 
     @property
     def rain_storms(self) -> list[str]:
@@ -50,15 +53,23 @@ class TyphoonIndex(Product):
     rain_max_mm: float | None = Field(description="pmax, which scales the rain")
     wind_sum_ms: float = Field(description="The weighted sum that wmax divides")
     rain_sum_mm: float = Field(description="The weighted sum that pmax divides")
-    stations: int = Field(description="The most stations that counted on any of its storm days")
+    stations: int = Field(
+        description="The most that counted on a storm day, or reported in a month without one"
+    )
     rank: int | None = Field(description="A region's, against its earlier years; 1 is the highest")
     rank_of: int | None = Field(description="The years on record for that, with this one")
     provisional: Provisional
     operational: Operational
-    withdrawn: bool = Field(False, description="Later data left this period no typhoon day")
+    withdrawn: bool = Field(
+        False, description="Later data left a station no typhoon day, or a region no data"
+    )
     warnings: list[str] = Field([], description=WARNINGS)
     reasons: Reasons = Field({}, description=REASONS)
     station_version: str | None = Field(None, description="Of the station entries that count")
+    filled_share: float = Field(0, description="The part of the index from filled values, 0 to 1")
+    maxima_period: str | None = Field(
+        None, description="The years of wmax and pmax, such as 1981-2010; null if both are fixed"
+    )
 
     @property
     def subject(self) -> str:

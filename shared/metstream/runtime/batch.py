@@ -91,7 +91,7 @@ def _collect(
                 rows = _numbered(by_type[row_type], sequence_number(record.offset, 0))
                 result.forwards.append((topic, Pack(f"{record.topic}/{record.partition}", rows)))
     counts.update(state.get(_COUNTS) or {})
-    state.put(_COUNTS, "", dict(counts))
+    state.put(_COUNTS, "", {name: count for name, count in counts.items() if count})
     newest = {(each.topic, each.key, each.revision): each for each in result.emissions}
     result.emissions = list(newest.values())
     return result

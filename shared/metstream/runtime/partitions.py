@@ -36,5 +36,10 @@ def check_partitions(redis: Redis, settings: Settings, counts: Mapping[str, int]
             raise changed_partitions(topic, count, built_on)
 
 
+def partition_count(redis: Redis, settings: Settings, topic: str) -> int:
+    """That on which the state is built, for a reader that has no Kafka."""
+    return int(cast(bytes | None, redis.hget(_key(settings), topic)) or settings.partitions)
+
+
 def accept_partitions(redis: Redis, settings: Settings, topic: str, count: int) -> None:
     redis.hset(_key(settings), topic, count)

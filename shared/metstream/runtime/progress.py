@@ -1,6 +1,7 @@
 """How far each service has come, as any process can see it."""
 
 from collections import Counter
+from datetime import UTC, datetime
 from typing import Any
 
 from redis import Redis
@@ -10,6 +11,7 @@ from metstream.messages.topics import PACK_TOPICS, SERVICE_INPUTS, stage_name
 
 from .kafka import Kafka, Offsets
 from .presence import Worker, live_workers, report_of
+from .stale import stale_report
 from .store import PartitionStore, connect_redis, public_url
 
 _PACK_NAMES = {topic.name for topic in PACK_TOPICS}
@@ -18,6 +20,10 @@ _PACK_NAMES = {topic.name for topic in PACK_TOPICS}
 def gateway_key(namespace: str) -> str:
     """Where a running gateway keeps its URL, with an expiry that it renews."""
     return f"{namespace}:gateway-url"
+
+
+def _starting(prefix: str, counts: Counter[str]) -> Counter[str]:
+    return Counter({name: count for name, count in counts.items() if name.startswith(prefix)})
 
 
 class StreamProgress:
@@ -39,7 +45,14 @@ class StreamProgress:
         return sum((store.counts() for store in self.stores(service).values()), Counter())
 
     def late_counts(self, service: str) -> Counter[str]:
-        return Counter({k: n for k, n in self.counts(service).items() if k.startswith("late_")})
+        return _starting("late_", self.counts(service))
+
+    def outranked_counts(self) -> Counter[str]:
+        """Versions that came after the one that holds, and lost to its later `issued`."""
+        return _starting("outranked_", sum(map(self.counts, SERVICE_INPUTS), Counter()))
+
+    def stale(self) -> dict[str, Any] | None:
+        return stale_report({name: self.counts(name) for name in SERVICE_INPUTS}, datetime.now(UTC))
 
     def gateway_url(self) -> str | None:
         url = self.redis.get(gateway_key(self.settings.namespace))
@@ -85,6 +98,8 @@ class StreamProgress:
             "troubles": troubles,
             "dead_letters": sum(letters.values()),
             "waiting_volumes": self.waiting_volumes(),
+            "outranked": dict(self.outranked_counts()),
+            "stale": self.stale(),
         }
 
     def waiting_volumes(self) -> int:

@@ -13,6 +13,7 @@ from metstream.errors import MetstreamError, UnreachableError
 
 from .batch import run_batch
 from .kafka import Kafka
+from .latest import keep_latest
 from .metrics import observe_batch
 from .partitions import changed_partitions
 from .records import Incoming, Outgoing, pack_records, product_record
@@ -39,7 +40,7 @@ class PartitionRunner:
     def __init__(self, service: Service, partition: int, kafka: Kafka, redis: Redis) -> None:
         self._service = service
         self._place = (service.topic, partition)
-        self._kafka = kafka
+        self._kafka, self._redis = kafka, redis
         self._store = PartitionStore(redis, kafka.settings, service.name, partition)
         self.position = 0
         self._is_proven = False  # it has come through a batch
@@ -81,19 +82,25 @@ class PartitionRunner:
             elif progress.sent < progress.offset:
                 batches = self._store.waiting_batches()
                 while (waiting := await asyncio.to_thread(lambda: next(batches, None))) is not None:  # noqa: B023
-                    await self._kafka.send(waiting)
+                    await self._send(waiting)
                 await asyncio.to_thread(self._store.clear, progress.offset, progress.revision)
             elif fresh:
                 batch = _next_batch(fresh)
                 done = await asyncio.to_thread(self._commit, progress, batch, batch[-1].offset + 1)
                 if done:
-                    await self._kafka.send(done.records)
+                    await self._send(done.records)
                     after = done.progress
                     self.position = after.offset
                     await asyncio.to_thread(self._store.clear, after.offset, after.revision)
             else:
                 self.position = progress.offset
                 return
+
+    async def _send(self, records: Sequence[Outgoing]) -> None:
+        await self._kafka.send(records)
+        if topic := self._service.latest_of:
+            namespace = self._kafka.settings.namespace
+            await asyncio.to_thread(keep_latest, self._redis, namespace, topic, records)
 
     async def _read_gap(self, progress: Progress, end: int) -> None:
         """Rebuild the state up to `end`. Products wait in Redis, so only the last ones go out."""

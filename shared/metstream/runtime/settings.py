@@ -49,6 +49,7 @@ Percents = Annotated[
     AfterValidator(lambda percents: tuple(sorted({float(f"{p:g}") for p in percents}))),
 ]
 Factor = Annotated[float, Field(gt=0, le=10)]
+Years = Annotated[tuple[int, int], AfterValidator(lambda years: (min(years), max(years)))]
 MonthlyFactors = Annotated[
     tuple[Annotated[float, Field(ge=0)], ...], Field(min_length=12, max_length=12)
 ]
@@ -96,17 +97,25 @@ class Settings(BaseSettings, AlertSettings, GatewaySettings):
     day_min_hours: int = Field(22, ge=1, le=24)
 
     drought_pet: Literal["penman-monteith", "thornthwaite"] = "penman-monteith"
+    drought_pet_estimates: bool = True
+    drought_least_pet_mm: float = Field(10, ge=0)
+    drought_gaps: Literal["median", "mean"] = "median"
     drought_day_length: bool = True
     drought_clip: float = Field(3.09, gt=0)
     drought_wind_height_m: float = Field(10, ge=1)
     drought_angstrom: tuple[Share, Share] | None = None
     drought_scales: Scales = (1, 3, 6, 12)
-    drought_unbiased_moments: bool = False
+    drought_unbiased_moments: bool = True
     drought_soil_mm: float = Field(100, gt=0)
     drought_topsoil_mm: float = Field(25.4, gt=0)
     drought_event_open_days: int = Field(10, ge=1)
     drought_event_close_days: int = Field(10, ge=1)
+    drought_event_unwatched_days: int = Field(60, ge=0)
+    drought_pa_above_c: float = 10
+    drought_growing_above_c: float = 5
+    drought_arid_mm: float = Field(100, ge=0)
     drought_ka: dict[Province, MonthlyFactors] = {}
+    drought_station_ka: dict[StationId, MonthlyFactors] = {}
     drought_weights: dict[Province, tuple[float, float, float, float]] = {}
 
     soundings_keep_days: int = Field(5, ge=1)
@@ -117,19 +126,28 @@ class Settings(BaseSettings, AlertSettings, GatewaySettings):
 
     typhoon_sub_centres: bool = True
     typhoon_extratropical: bool = True
+    typhoon_network: Literal["observing", "listed"] = "observing"
+    typhoon_quiet_months: bool = True
     typhoon_stations: Stations | None = None
     typhoon_regions: dict[RegionName, Stations] = {}
     typhoon_maxima: Literal["network", "region"] = "network"
+    typhoon_maxima_years: Years | None = None
+    typhoon_filled_maxima: bool = False
     typhoon_wind_max_ms: float | None = Field(None, gt=0)
     typhoon_rain_max_mm: float | None = Field(None, gt=0)
 
     rainrate_maps: Folder | None = None
     rainrate_percents: Percents = (0.001, 0.003, 0.01, 0.03, 0.1, 0.3, 1)
+    rainrate_prefer_any_gauge: bool = False
     rainrate_coefficients: dict[Annotated[int, Field(ge=2, le=60)], tuple[Factor, Factor]] = {}
 
     humidity_duration: bool = True
     humidity_echo_dbz: float = 5
-    humidity_cloud_pct: float = Field(85, gt=0, le=100)
+    humidity_nearest_band: bool = True
+    humidity_cloud_pct: float = Field(95, gt=0, le=100)
+    humidity_cloud_above_condensation: bool = True
+    humidity_weak_dbz: float = 15
+    humidity_dry_pct: float = Field(60, ge=0, le=100)
     humidity_sounding_km: float = Field(300, gt=0)
     humidity_sounding_hours: float = Field(12, gt=0, le=240)
     humidity_volume_line: tuple[float, float] | None = None

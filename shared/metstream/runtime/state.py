@@ -73,11 +73,11 @@ class State:
             self._loaded.update(zip(fields, self._load(fields), strict=True))
 
     def get(self, table: Table[T], key: object = "") -> T | None:
-        field = table.field(key)
-        if not self._holds(field):
-            self.prefetch(table, [key])
-        stored = self.changes[field] if field in self.changes else self._loaded[field]
+        stored = self._stored(table, key)
         return None if stored is None else table.decode(stored)
+
+    def has(self, table: Table[Any], key: object) -> bool:
+        return self._stored(table, key) is not None
 
     def put(self, table: Table[T], key: object, value: T) -> None:
         self.changes[table.field(key)] = table.encode(value)
@@ -103,6 +103,12 @@ class State:
         self.restaged |= self.switched
         self._load, self._loaded, self.switched = self._load_staged, {}, True
         self.staged, self._load_staged = {}, _nothing
+
+    def _stored(self, table: Table[Any], key: object) -> bytes | None:
+        field = table.field(key)
+        if not self._holds(field):
+            self.prefetch(table, [key])
+        return self.changes[field] if field in self.changes else self._loaded[field]
 
     def _holds(self, field: str) -> bool:
         return field in self.changes or field in self._loaded

@@ -58,6 +58,7 @@ class Service:
     topic: str
     step: Callable[[State, Pack, Settings], Outcome]
     forward_to: Mapping[type[Row], str] = field(default_factory=dict)
+    latest_of: str | None = None  # a topic of days, whose newest is also kept where all can read it
 
 
 def rows_by_key(pack: Pack, row_type: type[RowT]) -> dict[str, Sequence[RowT]]:

@@ -19,7 +19,7 @@ from .state import Changes, State, refuse_newer
 
 __all__ = ["PartitionStore", "Progress", "connect_redis", "public_url"]
 
-STORE_FORMAT = 2
+STORE_FORMAT = 3
 
 # The offset alone could match again after Redis was emptied and rebuilt; the revision cannot.
 _FENCE = """

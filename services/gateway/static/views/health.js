@@ -21,6 +21,7 @@ export default function healthView(root) {
         tile(t("lag"), figure(sum(services.map(({ lag }) => lag))), t("lagNote")),
         tile(t("silent"), figure(health.silent), t("silentNote")),
         tile(t("deadLetters"), figure(health.dead_letters), t("deadNote"))),
+      health.stale && card(null, h("p", {}, t("staleProducts")), h("code", {}, health.stale.replay)),
       h("div", { class: "columns" },
         servicesCard(services),
         h("div", { class: "stack" },

@@ -50,6 +50,7 @@ export default function mapView(root, query) {
     const [grade, rainMm] = [Number(data.grades[row]), data.rain_mm[row]];
     return h("div", {}, h("strong", {}, dotted(sites.station[row], sites.name[row])), [
       grade > 0 && `${t("droughtGrade")}: ${t(`grade${grade}`)}`,
+      grade === 0 && `${t("grade0")}: ${t(`why-${data.causes[parseInt(data.no_grade[row], 16)]}`)}`,
       rainMm != null && `${t("dailyRain")}: ${figure(rainMm, 1, "mm")}`,
       stormMm.has(row) && `${t("typhoonRain")}: ${figure(stormMm.get(row), 1, "mm")}`,
     ].map((text) => text && h("div", {}, text)));

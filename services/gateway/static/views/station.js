@@ -14,6 +14,7 @@ const DASHES = [[], [], [7, 4], [2, 3]];
 const SERIES = ["station.days", "drought.daily", "drought.events", "typhoon.days", "rain.statistics"];
 
 export const gradeKey = (grade) => key(swatch(GRADES[grade - 1]), t(`grade${grade}`));
+export const whyNoGrade = (cause) => t(`why-${cause}`);
 const rainText = (day, unit) => (day.rain_trace ? t("trace") : figure(day.rain_mm, 1, unit));
 
 export default function stationView(root, query) {
@@ -39,13 +40,13 @@ export default function stationView(root, query) {
         day && marks(day),
         ascents.length > 0 && link("soundings", { id: site.station }, t("soundings")),
         day && h("a", { href: csv, download: "days.csv" }, "CSV")),
-      day && tiles(day, hasIndex && index),
+      day && tiles(day, index, site.no_grade),
       h("div", { class: "columns wide-first" },
         h("div", { class: "stack" },
           hasIndex && droughtCharts(chart, drought),
           day ? weatherCharts(chart, days) : card(null, empty(t("noDays")))),
         h("div", { class: "stack" },
-          day && outlookCard(index),
+          day && outlookCard(index, site.no_grade),
           alerts.length > 0 && card(t("openAlerts"), alerts.map((alert) => alertItem(alert))),
           events.length > 0 && eventsCard(events),
           typhoonDays.length > 0 && typhoonCard(typhoonDays),
@@ -70,14 +71,14 @@ function chartMaker(charts, all) {
   };
 }
 
-function tiles(day, index) {
-  const grade = index.grade ? gradeKey(index.grade) : t(index.ka === 0 ? "notAssessed" : "grade0");
-  const pet = index.pet30_mm != null && t("pet30", figure(index.pet30_mm, 0, "mm"));
+function tiles(day, index, cause) {
+  const isGraded = !cause && index?.grade;
+  const pet = index?.pet30_mm != null && t("pet30", figure(index.pet30_mm, 0, "mm"));
   return h("div", { class: "tiles" },
-    index && tile(t("droughtGrade"), grade, index.date),
-    index && tile("MCI", figure(index.mci, 2), t("seasonFactor", figure(index.ka, 2))),
+    tile(t("droughtGrade"), isGraded ? gradeKey(index.grade) : t("grade0"), cause ? whyNoGrade(cause) : index?.date),
+    isGraded && tile("MCI", figure(index.mci, 2), t("seasonFactor", figure(index.ka, 2))),
     tile(t("dailyRain"), rainText(day, "mm"), day.date),
-    index && tile(t("rain30"), figure(index.rain30_mm, 0, "mm"), pet),
+    index?.rain30_mm != null && tile(t("rain30"), figure(index.rain30_mm, 0, "mm"), pet),
     day.wind_max_ms != null && tile(t("peakWind"), figure(day.wind_max_ms, 1, "m/s"), day.date));
 }
 
@@ -103,9 +104,19 @@ function weatherCharts(chart, days) {
   ];
 }
 
-function outlookCard(index) {
-  if (!index) return card(t("outlook"), h("p", { class: "soft" }, t("noDrought")));
-  const { outlook, reasons, borrowed_from: lender } = index;
+function estimates({ filled, pet_estimated: inputs = [] }) {
+  const days = Math.max(0, ...["rain30_mm", "rain90_mm", "rain150_mm"].map((total) => filled[total] ?? 0));
+  return [
+    days > 0 && t("restsOnFilled", days),
+    filled.pet30_mm > 0 && t("petFilled", filled.pet30_mm),
+    inputs.length > 0 && t("petEstimated", inputs.map((input) => t(`input-${input}`)).join(", ")),
+  ].map((text) => text && h("p", {}, small(text)));
+}
+
+function outlookCard(index, cause) {
+  if (!index) return false;
+  const { reasons, borrowed_from: lender } = index;
+  const outlook = cause ? null : index.outlook;
   const row = (label, ...value) => h("tr", {},
     h("td", { style: { whiteSpace: "normal" } }, t(label)), h("td", { class: "number" }, h("strong", {}, value)));
   const after = outlook?.grade_after_10_dry_days;
@@ -113,16 +124,23 @@ function outlookCard(index) {
     outlook && h("table", {},
       row("toLift", figure(outlook.rain_to_lift_mm, 1, "mm")),
       row("toEnd", figure(outlook.rain_to_end_mm, 1, "mm")),
+      row("toClose", figure(outlook.rain_to_close_mm, 1, "mm")),
       row("afterDry", dotted(after && t(`grade${after}`), `MCI ${figure(outlook.mci_after_10_dry_days, 2)}`))),
-    h("p", {}, small(t(outlook ? "notForecast" : index.mci == null ? "noDrought" : "noOutlook"))),
+    h("p", {}, small(cause ? whyNoGrade(cause) : t(outlook ? "notForecast" : "noOutlook"))),
+    estimates(index),
     lender && h("p", {}, small(t("borrowed", lender))),
     Object.keys(reasons).length > 0 && h("details", {}, h("summary", {}, small(t("whyMissing"))),
       Object.entries(reasons).map(([name, why]) => h("p", {}, small(h("code", {}, name), `: ${why}`)))));
 }
 
+function eventEnd({ status, closed_on: closedOn, end }) {
+  if (status === "unwatched") return t("unwatchedAfter", end);
+  return closedOn ? end : t(status === "suspended" ? "suspended" : "ongoing");
+}
+
 const eventsCard = (events) => card(t("droughtEvents"), table([
-  [t("start"), (event) => event.start],
-  [t("end"), (event) => (event.closed_on ? event.end : t("ongoing"))],
+  [t("start"), (event) => (event.start_known === false ? t("noLaterThan", event.start) : event.start)],
+  [t("end"), eventEnd],
   [t("length"), (event) => event.length_days, "number"],
   [t("worst"), (event) => gradeKey(event.worst_grade)],
 ], events.toReversed()));

@@ -1,8 +1,8 @@
 // The stations as a table, a page at a time.
 import { get } from "../api.js";
-import { card, empty, figure, h, position, put, select, stationLink, table } from "../dom.js";
+import { card, empty, figure, h, position, put, select, small, stationLink, table } from "../dom.js";
 import { regionName, t } from "../language.js";
-import { gradeKey } from "./station.js";
+import { gradeKey, whyNoGrade } from "./station.js";
 
 const PAGE = 100;
 
@@ -25,7 +25,7 @@ export default function stationsView(root) {
     }
     const rows = table([
       [t("station"), (each) => stationLink(each.station)],
-      [t("droughtGrade"), (each) => (each.grade ? gradeKey(each.grade) : "–")],
+      [t("droughtGrade"), (each) => (each.no_grade ? small(whyNoGrade(each.no_grade)) : gradeKey(each.grade))],
       [t("rainMm"), (each) => figure(each.rain_mm, 1), "number"],
       [t("newestDay"), (each) => each.date ?? "–"],
       [t("name"), (each) => each.name],

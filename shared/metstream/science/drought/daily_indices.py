@@ -1,7 +1,8 @@
 """The daily indices of GB/T 20481 as functions of NumPy arrays.
 
 `dates` ascend, and may have gaps. Values run along their first axis; give a second axis for many
-stations at once. A missing day takes its calendar day's reference mean, up to a tenth of a window.
+stations at once. A gap takes the reference median for its length, up to a quarter of a window.
+With `gaps="mean"`, each missing day takes its reference mean, up to a tenth.
 """
 
 from collections.abc import Iterator, Sequence
@@ -11,16 +12,17 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..arrays import Floats, Ints, measurements
+from ..arrays import Bools, Floats, Ints, measurements
 from ..days import calendar_day, day_date, day_number
 from .climate import fit_climate, mean_over_years, reference_span
+from .gaps import filled_total, median_rain_mm
 from .indices import CLIP, Years, checked_years
-from .mci import Options, composite_index, mci_parts, mci_totals
+from .mci import GapRule, Options, composite_index, mci_parts, mci_totals
 from .quantiles import standardise_years
 from .regions import daily_ka, region_of
 from .spi import fit_gamma, standardise
 from .weather import Weather
-from .windows import LONGEST_WINDOW_DAYS, every_total
+from .windows import LONGEST_WINDOW_DAYS, MAX_MISSING_SHARE, every_total
 
 
 class DailyMci(NamedTuple):
@@ -42,6 +44,7 @@ def daily_spi(
     reference: Years | None = None,
     clip: float = CLIP,
     leap_days: bool | None = None,
+    gaps: GapRule = "median",
 ) -> Floats:
     """The SPI over up to 150 days, from a gamma fit for each calendar day (Appendix D).
 
@@ -66,13 +69,62 @@ def daily_spi(
     for own in stations:
         daily_mm[:], daily_mm[ends] = np.nan, own
         absent = np.isnan(daily_mm)
-        daily_mm[absent] = mean_over_years(daily_mm[by_year[sampled]])[calendar[absent]]
+        mean_mm = mean_over_years(daily_mm[by_year[sampled]])
+        daily_mm[absent] = mean_mm[calendar[absent]]
         totals_mm = every_total(daily_mm, absent, window_days)
-        fit = fit_gamma((yearly_mm := totals_mm[by_year])[sampled])
-        spi[by_year] = standardise_years(yearly_mm, fit)
+        fit = fit_gamma(totals_mm[by_year[sampled]])
+        if gaps == "median":
+            reference_days = _Reference(by_year[sampled], calendar, mean_mm)
+            _fill_with_medians(totals_mm, daily_mm, absent, ends, window_days, reference_days)
+        spi[by_year] = standardise_years(totals_mm[by_year], fit)
         spi[leaps] = standardise(totals_mm[leaps], fit.at(calendar[leaps]))
         np.clip(spi[ends], -clip, clip, out=own)
     return stations.T.reshape(rain.shape)
+
+
+class _Reference(NamedTuple):
+    by_year: Ints  # the indices of its days, a year to a row
+    calendar: Ints  # of every day
+    mean_mm: Floats  # by calendar day
+
+
+def _fill_with_medians(
+    totals_mm: Floats,
+    with_means_mm: Floats,
+    absent: Bools,
+    ends: Ints,
+    length: int,
+    own: _Reference,
+) -> None:
+    """Work out anew those of the totals at `ends` whose windows have a gap."""
+    absent_so_far = np.concatenate([[0], np.cumsum(absent)])
+    gappy = ends[absent_so_far[ends + 1] > absent_so_far[ends + 1 - length]]
+    if not len(gappy):
+        return
+
+    def scale_mm(calendar: Ints) -> Floats:
+        wanted, places = np.unique(calendar % 365, return_inverse=True)
+        last_days, rain_so_far = (
+            own.by_year[:, wanted] + 1,
+            np.cumsum(np.append(0, np.nan_to_num(with_means_mm))),
+        )
+        lacking = absent_so_far[last_days] - absent_so_far[last_days - 90]
+        sums_mm = np.round(rain_so_far[last_days] - rain_so_far[last_days - 90], 6)
+        return fit_gamma(np.where(lacking <= 90 * MAX_MISSING_SHARE, sums_mm, np.nan)).scale_mm[
+            places
+        ]
+
+    def gap_rain(firsts: Ints, lengths: Ints) -> Floats:
+        calendar = own.calendar[firsts]
+        return median_rain_mm(
+            lengths,
+            lambda gaps, days_on: own.mean_mm[(calendar[gaps] + days_on) % 365],
+            lambda days_on: scale_mm(calendar + days_on),
+        )
+
+    reach = slice(0, gappy[-1] + 1)
+    rain_mm = np.where(absent[reach], np.nan, with_means_mm[reach])
+    totals_mm[gappy] = filled_total(rain_mm, gappy, np.ones(length), gap_rain).value_mm
 
 
 def mci(
@@ -83,6 +135,7 @@ def mci(
     *,
     reference: Years | None = None,
     clip: float = CLIP,
+    gaps: GapRule = "median",
 ) -> DailyMci:
     """Equation 1, from daily rain and PET. `province` is one name, or one for each station."""
     rain, pet = np.broadcast_arrays(measurements(rain_mm), measurements(pet_mm))
@@ -93,7 +146,7 @@ def mci(
         if np.isnan(region.weights[0]):
             raise ValueError(f"Table H.1 has no province {str(provinces[at[1:]])!r}")
         climate, days = fit_climate(sample), weather.days[ends]
-        totals, _ = mci_totals(weather, ends, climate, Options(day_length=False))
+        totals, _ = mci_totals(weather, ends, climate, Options(day_length=False, gaps=gaps))
         totals_mm = {name: total.value for name, total in totals.items()}
         parts = mci_parts(totals_mm, calendar_day(days), climate, clip)
         ka = daily_ka(region.monthly_ka, days)

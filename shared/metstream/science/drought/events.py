@@ -1,11 +1,13 @@
-"""Drought events, by the rule of the standard's 2006 edition."""
+"""Drought events, by the rule of the standard's 2006 edition. Lack of data ends none as over."""
 
+import math
 from collections.abc import Iterable
 from typing import NamedTuple
 
 from .grades import grade_limits
 
-_DROUGHT_MCI = grade_limits("mci")[0]
+DROUGHT_MCI = grade_limits("mci")[0]
+UNWATCHED_DAYS = 60
 
 
 class EventRule(NamedTuple):
@@ -27,43 +29,163 @@ class Event(NamedTuple):
     closed_on: int | None = None
 
 
-def follow(
-    spell: Event | None, days: Iterable[tuple[int, float | None]], rule: EventRule
-) -> tuple[list[Event], Event | None]:
-    """Carry a spell through later days and their MCI: the events that close, and what remains.
+class Episode(NamedTuple):
+    """An `Event`, with what it lacks in data."""
 
-    What remains is an event if `is_event`. A day that is absent or None is one without drought.
+    start: int
+    end: int
+    drought_days: int
+    strength: float
+    worst_day: int
+    worst_mci: float
+    closed_on: int | None = None
+    last_graded: int | None = None  # None if it comes from an Event
+    clear_days: int = 0  # running without drought, towards its close
+    ungraded_days: int = 0  # up to `last_graded`
+    filled_days: int = 0  # days of drought whose MCI rests on filled ones
+    is_start_known: bool = True  # else it began no later than `start`
+    is_unwatched: bool = False  # it closed for lack of grades, and may not be over
+
+    @property
+    def event(self) -> Event:
+        return Event._make(self[: len(Event._fields)])
+
+
+class DayGrade(NamedTuple):
+    """What an event takes from a day."""
+
+    day: int
+    mci: float  # NaN without a grade
+    may_be_drought: bool = False  # it would be, had its missing days been dry
+    is_filled: bool = False
+
+
+class Course(NamedTuple):
+    """All that later days need to know of earlier ones."""
+
+    spell: Episode | None = None
+    last_clear: int | None = None  # the last day that was surely without drought
+
+
+def follow_days(
+    course: Course, days: Iterable[DayGrade], rule: EventRule, unwatched_days: int = UNWATCHED_DAYS
+) -> tuple[list[Episode], Course]:
+    """Carry a spell through later days: the events that close, and what remains.
+
+    A day that is absent or has no grade counts neither way, and `unwatched_days` of them running
+    close an event as unwatched. With 0, they count as days without drought. Days without drought
+    do not run on across one that may have been in drought.
     """
-    closed = []
-    for day, mci in days:
-        dry_mci = mci if mci is not None and mci <= _DROUGHT_MCI else None
-        if spell is not None:
-            days_without = day - spell.end - (dry_mci is not None)
-            if not is_event(spell, rule):
-                spell = None if days_without else spell
-            elif days_without >= rule.close_days:
-                closed.append(spell._replace(closed_on=spell.end + rule.close_days))
-                spell = None
-        if dry_mci is not None:
-            spell = _extended(spell or Event(day, day, 0, 0, day, dry_mci), day, dry_mci)
-    return closed, spell
+    closed, (spell, last_clear) = [], course
+    for day, mci, may_be_drought, is_filled in days:
+        is_graded, is_dry = not math.isnan(mci), mci <= DROUGHT_MCI
+        if spell and unwatched_days:
+            spell = _watched(spell, DayGrade(day, mci, may_be_drought), rule, unwatched_days)
+        elif spell:
+            spell = _counted(spell, day, is_dry, rule)
+        if spell and spell.closed_on is not None:
+            closed += [spell] if is_event(spell, rule) else []
+            spell = None
+        if is_dry:
+            is_known = last_clear == day - 1 or not unwatched_days
+            begun = spell or Episode(day, day, 0, 0, day, mci, is_start_known=is_known)
+            spell = _extended(begun, day, mci, is_filled)
+        elif is_graded and not may_be_drought:
+            last_clear = day
+    return closed, Course(spell, last_clear)
 
 
-def is_event(spell: Event, rule: EventRule) -> bool:
+def _watched(spell: Episode, grade: DayGrade, rule: EventRule, unwatched_days: int) -> Episode:
+    """The spell after a day, but for that day's own drought."""
+    day, mci, may_be_drought, _ = grade
+    last_graded, clear_days = spell.last_graded, spell.clear_days
+    if last_graded is None:
+        last_graded = min(day - 1, spell.end + rule.close_days - 1)
+        clear_days = last_graded - spell.end
+    spell = spell._replace(last_graded=last_graded, clear_days=0 if may_be_drought else clear_days)
+    ungraded_days = day - last_graded - (not math.isnan(mci))
+    if ungraded_days >= unwatched_days:
+        return spell._replace(closed_on=last_graded + unwatched_days, is_unwatched=True)
+    if math.isnan(mci):
+        return spell
+    is_clear = mci > DROUGHT_MCI
+    clear_days = spell.clear_days + (is_clear and not may_be_drought)
+    closes = is_clear and (clear_days >= rule.close_days or not is_event(spell, rule))
+    return spell._replace(
+        closed_on=day if closes else None,
+        last_graded=day,
+        clear_days=clear_days,
+        ungraded_days=spell.ungraded_days + ungraded_days,
+    )
+
+
+def _counted(spell: Episode, day: int, is_dry: bool, rule: EventRule) -> Episode:
+    """As `_watched`, where every day that is not in drought counts as one without."""
+    needed = rule.close_days if is_event(spell, rule) else 1
+    return (
+        spell._replace(closed_on=spell.end + needed)
+        if day - spell.end - is_dry >= needed
+        else spell
+    )
+
+
+def _extended(spell: Episode, day: int, mci: float, is_filled: bool) -> Episode:
+    is_worst = mci < spell.worst_mci
+    return spell._replace(
+        end=day,
+        drought_days=spell.drought_days + 1,
+        strength=round(spell.strength + mci, 4),
+        worst_day=day if is_worst else spell.worst_day,
+        worst_mci=mci if is_worst else spell.worst_mci,
+        last_graded=day,
+        clear_days=0,
+        filled_days=spell.filled_days + is_filled,
+    )
+
+
+def is_event(spell: Event | Episode, rule: EventRule) -> bool:
     return spell.drought_days >= rule.open_days
 
 
-def events_in(
-    days: Iterable[tuple[int, float | None]], rule: EventRule, spell: Event | None = None
-) -> list[Event]:
-    """The closed events, and the open one if there is one."""
-    closed, last = follow(spell, days, rule)
+def episodes_in(
+    days: Iterable[tuple[int, float | None]],
+    rule: EventRule,
+    spell: Event | None = None,
+    unwatched_days: int = UNWATCHED_DAYS,
+) -> list[Episode]:
+    """The events in days and their MCI: the closed ones, and the open one if there is one."""
+    closed, last = _from_pairs(spell, days, rule, unwatched_days)
     return [*closed, last] if last and is_event(last, rule) else closed
 
 
-def _extended(spell: Event, day: int, mci: float) -> Event:
-    worst_day, worst_mci = (
-        (day, mci) if mci < spell.worst_mci else (spell.worst_day, spell.worst_mci)
-    )
-    strength = round(spell.strength + mci, 4)
-    return Event(spell.start, day, spell.drought_days + 1, strength, worst_day, worst_mci)
+def events_in(
+    days: Iterable[tuple[int, float | None]],
+    rule: EventRule,
+    spell: Event | None = None,
+    unwatched_days: int = UNWATCHED_DAYS,
+) -> list[Event]:
+    """As `episodes_in`, without saying which of them closed for lack of grades."""
+    return [episode.event for episode in episodes_in(days, rule, spell, unwatched_days)]
+
+
+def follow(
+    spell: Event | None,
+    days: Iterable[tuple[int, float | None]],
+    rule: EventRule,
+    unwatched_days: int = UNWATCHED_DAYS,
+) -> tuple[list[Event], Event | None]:
+    """As `follow_days`, for days and their MCI. What remains is an event if `is_event`."""
+    closed, last = _from_pairs(spell, days, rule, unwatched_days)
+    return [episode.event for episode in closed], last.event if last else None
+
+
+def _from_pairs(
+    spell: Event | None,
+    days: Iterable[tuple[int, float | None]],
+    rule: EventRule,
+    unwatched_days: int,
+) -> tuple[list[Episode], Episode | None]:
+    grades = (DayGrade(day, math.nan if mci is None else mci) for day, mci in days)
+    start = Course(Episode(*spell) if spell else None)
+    closed, course = follow_days(start, grades, rule, unwatched_days)
+    return closed, course.spell

@@ -58,12 +58,13 @@ def spei(
     *,
     first_year: int,
     reference: Years | None = None,
-    unbiased: bool = False,
+    unbiased: bool = True,
     clip: float = CLIP,
 ) -> Floats:
     """The SPEI over `scale` months, from a log-logistic fit of P − PET (Appendix E).
 
-    `unbiased` takes the moments of R's SPEI in place of the printed plotting positions.
+    The moments are unbiased, as in R's SPEI. `unbiased` false takes the printed plotting
+    positions, which give a desert several times too many extremes.
     """
     balance = _series(rain_mm, scale) - _series(pet_mm, scale)
     sample = _reference(balance, first_year, reference)

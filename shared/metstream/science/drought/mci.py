@@ -1,29 +1,22 @@
 """The meteorological drought composite index, clause 9."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from functools import partial
 from typing import Literal
 
 import numpy as np
 
-from ..arrays import Bools, Floats, Ints
-from ..days import day_of_year
-from .climate import Climates, FittedTotal, Mean
-from .pet import daylight_h, thornthwaite_mm
+from ..arrays import Bools, Floats, Ints, Numbers
+from .climate import Climates, FittedTotal
+from .gaps import FilledTotal, filled_total, median_rain_mm
+from .pet_window import PetMethod as PetMethod
+from .pet_window import PetWindow, pet_window
 from .spi import Gamma, standardise
 from .weather import Weather
-from .windows import (
-    DAYS_30,
-    DAYS_90,
-    DAYS_150,
-    MAX_MISSING_SHARE,
-    WAP_WEIGHTS,
-    Total,
-    window_total,
-    windows_ending,
-)
+from .windows import DAYS_30, DAYS_90, DAYS_150, WAP_WEIGHTS, Total, window_total
 
-PetMethod = Literal["penman-monteith", "thornthwaite", "reference-mean"]
+GapRule = Literal["median", "mean"]
 
 MIN_PET_MM = 1.0
 DECIMALS = 4  # a grade follows from the value as it is published
@@ -36,6 +29,9 @@ class Options:
     prefer_penman_monteith: bool = True
     day_length: bool = True
     clip: float = 3.09
+    gaps: GapRule = "median"
+    keep_pet_method: bool = True
+    least_thornthwaite_mm: float = 10  # MI30 divides by no less, as that PET is near 0 in winter
 
 
 @dataclass(frozen=True)
@@ -47,21 +43,92 @@ class MciParts:
     no_evaporation: Bools
 
 
-def mci_totals(
+@dataclass(frozen=True)
+class WindowTotals:
+    """The sums behind the MCI of some days: the RAIN_WINDOWS, and PET over 30 days."""
+
+    rain: dict[str, FilledTotal]
+    pet: PetWindow
+    least_pet_mm: Floats  # what MI30 divides by at least
+
+    @property
+    def values_mm(self) -> dict[str, Floats]:
+        return {n: each.value_mm for n, each in self.rain.items()} | {"pet30": self.pet.total.value}
+
+    @property
+    def driest_mm(self) -> dict[str, Floats]:
+        """As dry as the missing data could have made them."""
+        rain_mm = {name: each.measured_mm for name, each in self.rain.items()}
+        return rain_mm | {"pet30": self.pet.highest_mm}
+
+    @property
+    def missing_days(self) -> dict[str, Ints]:
+        rain_days = {name: each.missing_days for name, each in self.rain.items()}
+        return rain_days | {"pet30": self.pet.total.missing_days}
+
+
+def window_totals(
     weather: Weather, ends: Ints, climate: Climates, options: Options, lead_days: int = 0
-) -> tuple[dict[str, Total], list[PetMethod | None]]:
-    """The rain windows and 'pet30' at these indices, each 149 or more into the weather.
+) -> WindowTotals:
+    """At these indices, each 149 or more into the weather.
 
     With a lead, the days to come are dry and have their reference PET.
     """
+    if options.gaps == "mean":
+        rain = _filled_with_means(weather, ends, climate, lead_days)
+    else:
+        gap_rain = partial(usual_rain_mm, weather, climate)
+        rain = {
+            name: filled_total(weather.rain_mm, ends, own, gap_rain, weather.part_day_mm, lead_days)
+            for name, own in RAIN_WINDOWS.items()
+        }
+    pet = pet_window(
+        weather,
+        ends,
+        climate,
+        lead_days,
+        prefer_penman_monteith=options.prefer_penman_monteith,
+        day_length=options.day_length,
+        keep_method=options.keep_pet_method,
+    )
+    return WindowTotals(
+        rain, pet, np.where(pet.is_thornthwaite, options.least_thornthwaite_mm, 0.0)
+    )
+
+
+def usual_rain_mm(
+    weather: Weather, climate: Climates, firsts: Ints, lengths: Ints, days_later: int = 0
+) -> Floats:
+    """The reference median over runs of days that start at these indices, or so much later."""
+    return median_rain_mm(
+        lengths,
+        lambda runs, on: climate.mean_at(
+            "mean_rain_mm", weather.places(firsts[runs], days_later + on)
+        ),
+        lambda on: climate.fit_at("rain90", weather.places(firsts, days_later + on)).scale_mm,
+    )
+
+
+def _filled_with_means(
+    weather: Weather, ends: Ints, climate: Climates, lead_days: int
+) -> dict[str, FilledTotal]:
     absent, mean_rain_mm = np.flatnonzero(np.isnan(weather.rain_mm)), np.zeros(len(weather.days))
     mean_rain_mm[absent] = climate.mean_at("mean_rain_mm", weather.places(absent))
-    totals = {
-        name: window_total(weather.rain_mm, mean_rain_mm, ends, weights, lead_days)
-        for name, weights in RAIN_WINDOWS.items()
-    }
-    totals["pet30"], pet_methods = _pet30(weather, ends, climate, options, lead_days)
-    return totals, pet_methods
+    measured_mm, found = np.nan_to_num(weather.rain_mm), {}
+    for name, weights in RAIN_WINDOWS.items():
+        total = window_total(weather.rain_mm, mean_rain_mm, ends, weights, lead_days)
+        measured = window_total(measured_mm, measured_mm, ends, weights, lead_days)
+        found[name] = FilledTotal(total.value, measured.value, total.missing_days)
+    return found
+
+
+def mci_totals(
+    weather: Weather, ends: Ints, climate: Climates, options: Options, lead_days: int = 0
+) -> tuple[dict[str, Total], list[PetMethod | None]]:
+    """The values and missing days of `window_totals`, and each window's method of PET."""
+    found = window_totals(weather, ends, climate, options, lead_days)
+    totals = {name: Total(mm, found.missing_days[name]) for name, mm in found.values_mm.items()}
+    return totals, found.pet.methods
 
 
 def mci_parts(
@@ -75,20 +142,24 @@ def part_fits(climate: Climates, places: Ints) -> dict[str, Gamma]:
 
 
 def standardised_parts(
-    totals_mm: Mapping[str, Floats], fits: Mapping[str, Gamma], clip: float
+    totals_mm: Mapping[str, Floats],
+    fits: Mapping[str, Gamma],
+    clip: float,
+    least_pet_mm: Numbers = 0.0,
 ) -> MciParts:
-    values = {"mi30": moisture_index(totals_mm["rain30"], totals_mm["pet30"])}
+    values = {"mi30": moisture_index(totals_mm["rain30"], totals_mm["pet30"], least_pet_mm)}
     clipped = {}
     for part, total in _TOTAL_OF.items():
         unclipped = standardise(totals_mm[total], fits[part])
         values[part] = np.clip(unclipped, -clip, clip)
         clipped[part] = np.abs(unclipped) > clip
-    return MciParts(values, clipped, totals_mm["pet30"] < MIN_PET_MM)
+    return MciParts(values, clipped, np.maximum(totals_mm["pet30"], least_pet_mm) < MIN_PET_MM)
 
 
-def moisture_index(rain_mm: Floats, pet_mm: Floats) -> Floats:
-    """B.1. NaN under 1 mm of PET, where the ratio means nothing."""
-    return (rain_mm - pet_mm) / np.where(pet_mm >= MIN_PET_MM, pet_mm, np.nan)
+def moisture_index(rain_mm: Floats, pet_mm: Floats, least_pet_mm: Numbers = 0.0) -> Floats:
+    """B.1, dividing by at least `least_pet_mm`. NaN under 1 mm, where the ratio means nothing."""
+    divisor_mm = np.maximum(pet_mm, least_pet_mm)
+    return (rain_mm - pet_mm) / np.where(divisor_mm >= MIN_PET_MM, divisor_mm, np.nan)
 
 
 def composite_index(parts: MciParts, ka: Floats, weights: Sequence[float] | Floats) -> Floats:
@@ -98,61 +169,3 @@ def composite_index(parts: MciParts, ka: Floats, weights: Sequence[float] | Floa
     a, b, c, d = weights
     mci = ka * (a * values["spiw60"] + b * mi30 + c * values["spi90"] + d * values["spi150"])
     return np.round(mci, DECIMALS)
-
-
-def _pet30(
-    weather: Weather, ends: Ints, climate: Climates, options: Options, lead_days: int
-) -> tuple[Total, list[PetMethod | None]]:
-    """Each window's PET by the first method that its data allow."""
-
-    def total(at: Ints, daily: Floats | None, element: Mean) -> Total:
-        """Of the observed values, or with None of the reference means alone."""
-        length = 30 - lead_days
-        if daily is None:
-            missing_days, usable = np.full(len(at), 30), np.arange(len(at))
-            past = climate.mean_at(element, weather.places(at[:, None], -np.arange(length)))
-        else:
-            past = windows_ending(daily, at, length)
-            missing_days = np.isnan(past).sum(axis=1)
-            usable = np.flatnonzero(missing_days <= MAX_MISSING_SHARE * 30)
-            at, past = at[usable], past[usable]
-            rows, days_back = np.nonzero(np.isnan(past))
-            if len(rows):
-                places = weather.places(at[rows], -days_back)
-                past[rows, days_back] = climate.mean_at(element, places)
-        value = np.full(len(missing_days), np.nan)
-        value[usable] = past.sum(axis=1)
-        if lead_days:
-            to_come = weather.places(at[:, None], lead_days - np.arange(lead_days))
-            value[usable] += climate.mean_at(element, to_come).sum(axis=1)
-        return Total(value, missing_days)
-
-    def thornthwaite(at: Ints, temperature_c: Floats | None) -> Total:
-        degree_days, missing_days = total(at, temperature_c, "mean_temperature_c")
-        known = np.flatnonzero(np.isfinite(degree_days))
-        at, light_h = at[known], None
-        if options.day_length:
-            window_days = weather.days[at, None] + lead_days - np.arange(30)
-            light_h = daylight_h(weather.lat[at, None], day_of_year(window_days)).mean(axis=1)
-        heat, pet_mm = climate.heat_index_at(weather.places(at)), np.full(len(degree_days), np.nan)
-        pet_mm[known] = thornthwaite_mm(degree_days[known] / 30, heat, light_h)
-        return Total(pet_mm, missing_days)
-
-    methods: list[tuple[PetMethod, Callable[[Ints], Total]]] = [
-        ("thornthwaite", lambda at: thornthwaite(at, weather.temperature_c)),
-        ("reference-mean", lambda at: thornthwaite(at, None)),
-    ]
-    if options.prefer_penman_monteith:
-        methods.insert(0, ("penman-monteith", lambda at: total(at, weather.pet_mm, "mean_pet_mm")))
-        methods.insert(2, ("reference-mean", lambda at: total(at, None, "mean_pet_mm")))
-
-    pet = Total(np.full(len(ends), np.nan), np.zeros(len(ends), np.int64))
-    chosen, left = np.full(len(ends), None), np.arange(len(ends))
-    for name, method in methods:
-        if len(left):
-            found = method(ends[left])
-            known = np.isfinite(found.value)
-            settled, left = left[known], left[~known]
-            pet.value[settled], chosen[settled] = found.value[known], name
-            pet.missing_days[settled] = found.missing_days[known]
-    return pet, chosen.tolist()

@@ -7,10 +7,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Floats, Ints
+from ..arrays import Bools, Floats, Ints
 from .climate import mean_over_years
 from .months import by_year, running_total
-from .palmer import Soil, WaterBalance, fit_palmer, palmer_indices, water_balance
+from .palmer import Soil, WaterBalance, fit_and_floor, palmer_indices, water_balance
 from .spei import fit_log_logistic, standardise_balance
 from .spi import fit_gamma, standardise
 
@@ -57,8 +57,16 @@ def palmer(
     rain_mm: Floats, pet_mm: Floats, reference_rain: Reference, reference_pet: Reference, soil: Soil
 ) -> tuple[Floats, Floats]:
     """Z and the PDSI of one station, or of one axis of them."""
+    return marked_palmer(rain_mm, pet_mm, reference_rain, reference_pet, soil)[:2]
+
+
+def marked_palmer(
+    rain_mm: Floats, pet_mm: Floats, reference_rain: Reference, reference_pet: Reference, soil: Soil
+) -> tuple[Floats, Floats, Bools]:
+    """As `palmer`, and the calendar months whose K′ is held at its floor."""
     whole_years = (by_year(each.monthly) for each in (reference_rain, reference_pet))
     rain, pet = (values.reshape(-1, *rain_mm.shape[1:]) for values in whole_years)
     spun_up = water_balance(rain, pet, soil)
-    fit = fit_palmer(WaterBalance(*(term[12 * reference_rain.lead_years :] for term in spun_up)))
-    return palmer_indices(water_balance(rain_mm, pet_mm, soil), fit)
+    reference = WaterBalance(*(term[12 * reference_rain.lead_years :] for term in spun_up))
+    fit, is_held = fit_and_floor(reference)
+    return *palmer_indices(water_balance(rain_mm, pet_mm, soil), fit), is_held

@@ -5,9 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Floats, Ints, Numbers
+from ..arrays import Floats, Ints, Numbers, runs
 from ..days import calendar_day, day_of_year
 from .climate import mean_over_years
+from .gaps import MOST_MISSING_WEIGHT, gaps_in
 from .pet import daylight_h, heat_index, thornthwaite_mm
 from .weather import Weather
 from .windows import MAX_MISSING_SHARE
@@ -18,7 +19,7 @@ SUM_COLUMNS = 8  # see month_sums
 
 
 class Monthly(NamedTuple):
-    """Totals or means, and for each the days that took a reference mean."""
+    """Totals or means, and for each the days that were filled."""
 
     value: Floats
     filled_days: Ints
@@ -43,8 +44,8 @@ def month_lengths(months: Ints) -> Ints:
 def month_sums(weather: Weather, months: Ints, starts: Ints | None = None) -> Floats:
     """A row for each month, all of whose days the weather covers. It needs no calibration.
 
-    Its columns: the month, the latitude, then for rain, PET and temperature the sum of the
-    observed days and a bit for each missing one. In the weather of many stations, `starts` gives
+    Its columns: the month, the latitude, then for rain, PET and temperature the sum of what
+    was measured and a bit for each missing day. In the weather of many stations, `starts` gives
     the index of each month's first day.
     """
     starts = first_days(months) - weather.days[0] if starts is None else starts
@@ -55,6 +56,8 @@ def month_sums(weather: Weather, months: Ints, starts: Ints | None = None) -> Fl
     for daily, decimals in ((weather.rain_mm, 4), (weather.pet_mm, 2), (weather.temperature_c, 2)):
         values = np.where(in_month, daily[indices], 0)
         missing_bits = (np.isnan(values) * 2 ** np.arange(31)).sum(axis=1)
+        if daily is weather.rain_mm and weather.part_day_mm is not None:
+            values = np.where(np.isnan(values), weather.part_day_mm[indices], values)
         columns += [np.round(np.nansum(values, axis=1), decimals), missing_bits]
     return np.column_stack(columns)
 
@@ -74,17 +77,40 @@ def filled_totals(sums: Floats, element: int, means: Floats, span: range) -> Mon
 
 
 def fill_months(
-    months: Ints, observed: Floats, missing_bits: Ints, means: Callable[[Ints, Ints], Floats]
+    months: Ints,
+    observed: Floats,
+    missing_bits: Ints,
+    means: Callable[[Ints, Ints], Floats],
+    most_missing_share: float = MAX_MISSING_SHARE,
 ) -> Monthly:
     """As `filled_totals`, for any months. `means` takes their indices and calendar days."""
+
+    def mean_totals(rows: Ints, days_before: Ints, lengths: Ints) -> Floats:
+        gaps, days_on = runs(np.zeros_like(lengths), lengths)
+        days = first_days(months[rows[gaps]]) + days_before[gaps] + days_on
+        return np.asarray(np.bincount(gaps, means(rows[gaps], calendar_day(days)), len(rows)))
+
+    return fill_gaps(months, observed, missing_bits, mean_totals, most_missing_share)
+
+
+def fill_gaps(
+    months: Ints,
+    observed: Floats,
+    missing_bits: Ints,
+    estimate: Callable[[Ints, Ints, Ints], Floats],
+    most_missing_share: float = MOST_MISSING_WEIGHT,
+) -> Monthly:
+    """The months' totals with their gaps filled, or NaN where too much is missing.
+
+    `estimate` takes each gap's index among the months, the days of that before it, and its length.
+    """
     missing_days = np.bitwise_count(missing_bits).astype(np.int64)
     gappy, total = np.flatnonzero(missing_days), observed.copy()
-    enough = missing_days[gappy] <= MAX_MISSING_SHARE * month_lengths(months[gappy])
+    enough = missing_days[gappy] <= most_missing_share * month_lengths(months[gappy])
     total[gappy[~enough]], missing_days[gappy[~enough]] = np.nan, 0
     if len(gappy := gappy[enough]):
-        missing = (missing_bits[gappy, None] >> np.arange(31) & 1).astype(np.bool_)
-        calendar = calendar_day(first_days(months[gappy])[:, None] + np.arange(31))
-        total[gappy] += np.where(missing, means(gappy[:, None], calendar), 0).sum(axis=1)
+        rows, firsts, lengths = gaps_in((missing_bits[gappy, None] >> np.arange(31) & 1) == 1)
+        total[gappy] += np.bincount(rows, estimate(gappy[rows], firsts, lengths), len(gappy))
     return Monthly(total, missing_days)
 
 

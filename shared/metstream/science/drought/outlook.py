@@ -1,4 +1,4 @@
-"""What would change a day's drought: the rain that lifts it tomorrow, and ten more dry days.
+"""What would change a day's drought: the rain that lifts it or closes its event, and dry days.
 
 These are the MCI's own answers to 'what if', not forecasts. Days to come have their reference PET.
 """
@@ -11,7 +11,15 @@ import numpy as np
 from ..arrays import Bools, Floats, Ints
 from .climate import Climates
 from .grades import NO_DROUGHT, NO_GRADE, grades
-from .mci import Options, composite_index, mci_totals, part_fits, standardised_parts
+from .mci import (
+    RAIN_WINDOWS,
+    Options,
+    composite_index,
+    part_fits,
+    standardised_parts,
+    usual_rain_mm,
+    window_totals,
+)
 from .regions import Region, daily_ka
 from .weather import Weather
 
@@ -29,25 +37,56 @@ class Outlook:
     mci_after_dry_days: Floats
 
 
+class _MciAhead:
+    """The MCI some days after these ends, as a function of tomorrow's rain.
+
+    The days between are dry. With `in_usual_weather` they have their median rain, and the past's
+    gaps are as dry as an event takes them.
+    """
+
+    def __init__(
+        self,
+        weather: Weather,
+        ends: Ints,
+        climate: Climates,
+        region: Region,
+        options: Options,
+        lead_days: int,
+        in_usual_weather: bool = False,
+    ) -> None:
+        totals = window_totals(weather, ends, climate, options, lead_days)
+        self._totals_mm = totals.driest_mm if in_usual_weather else totals.values_mm
+        if in_usual_weather and (between := lead_days - 1):
+            usual_mm = usual_rain_mm(weather, climate, ends, np.full(len(ends), between), 2)
+            for name, weights in RAIN_WINDOWS.items():
+                self._totals_mm[name] += np.nan_to_num(usual_mm) * weights[:between].mean()
+        self._weights = {name: weights[lead_days - 1] for name, weights in RAIN_WINDOWS.items()}
+        self._fits = part_fits(climate, weather.places(ends, lead_days))
+        ka = daily_ka(region.monthly_ka, weather.days[ends] + lead_days)
+        self._ka, self._least_pet_mm = np.where(ka > 0, ka, np.nan), totals.least_pet_mm
+        self._region, self._clip = region, options.clip
+
+    def of(self, days: Ints) -> Callable[[Floats], Floats]:
+        """For these of the ends."""
+        totals_mm = {name: total[days] for name, total in self._totals_mm.items()}
+        fits = {part: fit.at(days) for part, fit in self._fits.items()}
+        ka, least_pet_mm, own = self._ka[days], self._least_pet_mm[days], self._region.at(days)
+
+        def mci(rain_mm: Floats) -> Floats:
+            wetter = {n: mm + self._weights.get(n, 0) * rain_mm for n, mm in totals_mm.items()}
+            parts = standardised_parts(wetter, fits, self._clip, least_pet_mm)
+            return composite_index(parts, ka, own.weights)
+
+        return mci
+
+
 def outlook(
     weather: Weather, ends: Ints, today: Ints, climate: Climates, region: Region, options: Options
 ) -> Outlook:
     """For the days at these indices, whose grades are `today`. No later weather is read."""
 
     def mci_in(lead_days: int, days: Ints) -> Callable[[Floats], Floats]:
-        """The MCI so many days after these of the ends, as a function of the last day's rain."""
-        totals, _ = mci_totals(weather, ends, climate, options, lead_days)
-        totals_mm = {name: total.value[days] for name, total in totals.items()}
-        fits, own = part_fits(climate, weather.places(ends[days], lead_days)), region.at(days)
-        ka = daily_ka(own.monthly_ka, weather.days[ends[days]] + lead_days)
-        ka = np.where(ka > 0, ka, np.nan)
-
-        def mci(rain_mm: Floats) -> Floats:
-            # Every rain window gives its last day the weight 1.
-            wetter = {n: mm if n == "pet30" else mm + rain_mm for n, mm in totals_mm.items()}
-            return composite_index(standardised_parts(wetter, fits, options.clip), ka, own.weights)
-
-        return mci
+        return _MciAhead(weather, ends, climate, region, options, lead_days).of(days)
 
     # To lift a light drought is to end it.
     every, worse = np.arange(len(ends)), np.flatnonzero(today - 1 != NO_DROUGHT)
@@ -56,6 +95,26 @@ def outlook(
     to_lift_mm, to_end_mm = least_mm[every], least_mm[every]
     to_end_mm[worse] = least_mm[len(ends) :]
     return Outlook(to_lift_mm, to_end_mm, mci_in(DRY_DAYS, every)(np.zeros(len(ends))))
+
+
+def rain_to_close_mm(
+    weather: Weather, ends: Ints, climate: Climates, region: Region, options: Options, days: int
+) -> Floats:
+    """The least rain tomorrow after which, in usual weather, so many days are without drought.
+
+    NaN if one of them is not assessed, or if they outlast MI30's window.
+    """
+    if days >= len(RAIN_WINDOWS["rain30"]):
+        return np.full(len(ends), np.nan)
+    least_mm = np.zeros(len(ends))
+    # The last day nearly always needs the most, so the others are seldom more than checked.
+    for lead_days in range(days, 0, -1):
+        ahead = _MciAhead(weather, ends, climate, region, options, lead_days, in_usual_weather=True)
+        possible = np.flatnonzero(np.isfinite(least_mm))
+        short = possible[grades("mci", ahead.of(possible)(least_mm[possible])) != NO_DROUGHT]
+        if len(short):
+            least_mm[short] = _least_rain_mm(ahead.of(short), np.full(len(short), NO_DROUGHT))
+    return least_mm
 
 
 def _least_rain_mm(mci: Callable[[Floats], Floats], targets: Ints) -> Floats:

@@ -9,11 +9,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Floats
+from ..arrays import Bools, Floats
 from .climate import mean_over_years
 
 _INCH_MM = 25.4  # K's constants hold only in inches
 _STATIONS_WORTH_ARRAYS = 20
+LEAST_FIRST_GUESS = 0.05  # K′. F.17 falls below 0 in a very wet and changeable month
 
 
 class Soil(NamedTuple):
@@ -111,6 +112,11 @@ def _network_terms(rain_mm: Floats, pet_mm: Floats, soil: Soil) -> Floats:
 
 def fit_palmer(reference: WaterBalance) -> PalmerFit:
     """F.11 to F.14, F.17 and F.18, from whole years that start in January."""
+    return fit_and_floor(reference)[0]
+
+
+def fit_and_floor(reference: WaterBalance) -> tuple[PalmerFit, Bools]:
+    """As `fit_palmer`, and the calendar months whose K′ is held at its floor."""
     rain, actual, potential = (mean_over_years(v.reshape(-1, 12, *v.shape[1:])) for v in reference)
     # With no potential there is no ratio. As in Palmer's work the first three are then 1.
     no_potential = np.array([1.0, 1.0, 1.0, 0.0]) + 0 * potential
@@ -121,11 +127,16 @@ def fit_palmer(reference: WaterBalance) -> PalmerFit:
     supply_mm = rain + actual[..., 3]
     with np.errstate(divide="ignore", invalid="ignore"):
         first_guess = 1.6 * np.log10((demand_mm / supply_mm + 2.8) / mean_departure_in) + 0.4
+        # A month that never has water to depart from gives no K′ at all.
+        is_held = np.isfinite(mean_departure_in) & ~(
+            np.isfinite(first_guess) & (first_guess >= LEAST_FIRST_GUESS)
+        )
+        first_guess = np.where(is_held, LEAST_FIRST_GUESS, first_guess)
         # Each station's months lie together, so that they add up alike in any batch.
         yearly = np.ascontiguousarray((mean_departure_in * first_guess).T).sum(axis=-1)
         weight = 16.84 * first_guess / yearly
-    usable = np.all(np.isfinite(weight) & (first_guess > 0), axis=0)
-    return PalmerFit(ratios, np.where(usable, weight, np.nan))
+    usable = np.all(np.isfinite(weight), axis=0)
+    return PalmerFit(ratios, np.where(usable, weight, np.nan)), is_held & usable
 
 
 def palmer_indices(balance: WaterBalance, fit: PalmerFit) -> tuple[Floats, Floats]:

@@ -8,6 +8,7 @@ import numpy as np
 from ..arrays import Floats, Ints, Numbers
 from ..days import calendar_day, day_of_year
 from .pet import Angstrom, penman_monteith_mm
+from .pet_inputs import Tuning, estimate_inputs, month_of_year
 
 WEATHER_FIELDS = (
     "lat", "rain_mm", "tmean_c", "tmax_c", "tmin_c", "humidity_pct", "wind_mean_ms", "sunshine_h",
@@ -17,9 +18,12 @@ WEATHER_FIELDS = (
 
 @dataclass(frozen=True)
 class Site:
-    """What is known of a station. Its latitude, where known, holds over that of its rows."""
+    """What is known of a station. Its latitude, where known, holds over that of its rows.
 
-    lat: float | None = None
+    A station that has moved has an array, with a value for each day.
+    """
+
+    lat: Numbers | None = None
     elevation_m: Numbers | None = None
     wind_height_m: float = 10
     angstrom: Angstrom | None = None
@@ -38,6 +42,8 @@ class Weather:
     pet_mm: Floats  # by Penman-Monteith
     lat: Floats
     stations: Ints | None = None
+    part_day_mm: Floats | None = None  # the rain of the hours that a missing day has, or 0
+    pet_estimates: Ints | None = None  # the inputs of `pet_mm` that were estimated, as bits
 
     def places(self, indices: Ints, days_on: Ints | int = 0) -> Ints:
         """Where `Climates` keep the day so long after each of these."""
@@ -52,7 +58,7 @@ def spread(span: range, at: Ints, columns: Mapping[str, Floats], site: Site) -> 
     for field, values in series.items():
         values[at[inside] - span.start] = columns[field][inside]
     if site.lat is not None:
-        series["lat"][:] = site.lat
+        series["lat"] = np.where(np.isnan(site.lat), series["lat"], site.lat)
     return series
 
 
@@ -80,9 +86,37 @@ def daily_pet_mm(
     )
 
 
-def weather_series(span: range, days: Ints, columns: Mapping[str, Floats], site: Site) -> Weather:
-    """The weather of a span, from the observed days with their WEATHER_FIELDS."""
+def estimated_pet_mm(
+    series: Mapping[str, Floats],
+    days: Ints,
+    site: Site,
+    tuning: Tuning | None,
+    soil_heat_mj: Floats | float = 0.0,
+) -> tuple[Floats, Ints]:
+    """As `daily_pet_mm`, wherever there are extremes of temperature; and the bits of ESTIMATES.
+
+    `tuning` is by day. With None nothing is estimated.
+    """
+    estimated = np.zeros(len(days), np.int64)
+    if tuning is not None:
+        elevation_m = np.nan if site.elevation_m is None else site.elevation_m
+        series, estimated = estimate_inputs(series, days, elevation_m, site.wind_height_m, tuning)
+    return daily_pet_mm(series, days, site, soil_heat_mj), estimated
+
+
+def weather_series(
+    span: range,
+    days: Ints,
+    columns: Mapping[str, Floats],
+    site: Site,
+    tuning: Tuning | None = None,
+) -> Weather:
+    """The weather of a span, from the observed days with their WEATHER_FIELDS.
+
+    With a `tuning` by month, the missing inputs of PET are estimated.
+    """
     all_days = np.arange(span.start, span.stop, dtype=np.int64)
     series = spread(span, days, columns, site)
-    pet_mm = daily_pet_mm(series, all_days, site)
+    by_day = None if tuning is None else tuning.at(month_of_year(all_days))
+    pet_mm, _ = estimated_pet_mm(series, all_days, site, by_day)
     return Weather(all_days, series["rain_mm"], mean_temperature_c(series), pet_mm, series["lat"])

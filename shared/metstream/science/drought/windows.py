@@ -1,6 +1,6 @@
-"""Totals over the days that end on a given day, with the rule for missing days."""
+"""Totals over the days that end on a given day, as fits take them: a gap has its mean."""
 
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
@@ -15,6 +15,8 @@ DAYS_30 = np.ones(30)
 DAYS_90 = np.ones(90)
 DAYS_150 = np.ones(LONGEST_WINDOW_DAYS)
 WAP_WEIGHTS = 0.85 ** np.arange(61, dtype=np.float64)  # G.1
+
+_Array = TypeVar("_Array", Floats, Ints, Bools)
 
 
 class Total(NamedTuple):
@@ -41,7 +43,7 @@ def window_total(
     return Total(np.where(enough, windows.sum(axis=1), np.nan), missing_days)
 
 
-def windows_ending(daily: Floats, ends: Ints, length: int) -> Floats:
+def windows_ending(daily: _Array, ends: Ints, length: int) -> _Array:
     """A row for each end, from that day backwards."""
     return sliding_window_view(daily[::-1].copy(), length)[len(daily) - 1 - ends]
 

@@ -10,6 +10,8 @@ from .saturation import humidity_from_dewpoint_pct
 CloudBaseMethod = Literal["humidity", "condensation-level"]
 
 _CONDENSATION_M_PER_K = 125  # Espy's rule, on the dew point depression
+_HIGHEST_BASE_M = 3000  # above the condensation level; higher cloud is not the one that rains
+_LOWEST_UNSEEN_CLOUD_M = 300  # lower cloud is stratus or fog, which the balloon would have met
 
 
 class Layers(NamedTuple):
@@ -22,22 +24,41 @@ class Layers(NamedTuple):
     freezing_m: float | None  # None if the sounding ends below it
 
 
+class MoistLayers(Layers):
+    """With the sounding's humidity. That is no field, as callers unpack the five of `Layers`."""
+
+    humidity_pct: Floats  # at `height_m`; NaN without a dew point
+
+
 def layers_of(
-    height_m: Floats, temperature_c: Floats, dewpoint_c: Floats, cloud_pct: float
-) -> Layers:
-    """From rising levels that all have a temperature, and some a dew point."""
+    height_m: Floats,
+    temperature_c: Floats,
+    dewpoint_c: Floats,
+    cloud_pct: float,
+    above_condensation: bool = True,
+) -> MoistLayers:
+    """From rising levels that all have a temperature, and some a dew point.
+
+    Cloud base is where the humidity reaches `cloud_pct`, but no lower than the condensation level
+    of the lowest air, unless `above_condensation` is false.
+    """
     moist = np.isfinite(dewpoint_c)
     if len(height_m) < 2 or not moist.any():
         raise ValueError("it has under two usable levels of temperature, or no dew point")
-    humidity_pct = humidity_from_dewpoint_pct(temperature_c[moist], dewpoint_c[moist])
-    base_m = _first_reaching(height_m[moist], humidity_pct, cloud_pct)
+    humidity_pct = humidity_from_dewpoint_pct(temperature_c, dewpoint_c)
+    base_m = _first_reaching(height_m[moist], humidity_pct[moist], cloud_pct)
+    depression_k = max((temperature_c - dewpoint_c)[moist][0], 0)
+    condensation_m = round(height_m[moist][0] + _CONDENSATION_M_PER_K * depression_k)
     method: CloudBaseMethod = "humidity"
-    if base_m is None:
-        depression_k = max((temperature_c - dewpoint_c)[moist][0], 0)
-        base_m = round(height_m[moist][0] + _CONDENSATION_M_PER_K * depression_k)
-        method = "condensation-level"
+    if above_condensation and (base_m is None or base_m > condensation_m + _HIGHEST_BASE_M):
+        base_m = None
+        condensation_m = max(condensation_m, round(height_m[0] + _LOWEST_UNSEEN_CLOUD_M))
+    if base_m is None or (above_condensation and base_m < condensation_m):
+        base_m, method = condensation_m, "condensation-level"
     freezing_m = _first_reaching(height_m, -temperature_c, 0)
-    return Layers(height_m, temperature_c, base_m, method, freezing_m)
+    layers = MoistLayers(height_m, temperature_c, base_m, method, freezing_m)
+    layers.humidity_pct = humidity_pct
+    return layers
 
 
 def _first_reaching(height_m: Floats, values: Floats, threshold: float) -> float | None:

@@ -49,9 +49,20 @@ def band_of(temperature_c: ArrayLike) -> Ints:
     return np.where(band < len(BAND_NAMES), band, NO_BAND)
 
 
-def humidity_pct(dbz: ArrayLike, temperature_c: ArrayLike = np.nan, lines: Lines = PAPER) -> Floats:
-    """By the temperature's band, else by the overall line. Never above 100."""
+def nearest_band(temperature_c: ArrayLike) -> Ints:
+    """As `band_of`, but beyond Table 4 its first or last row. NO_BAND without a temperature."""
+    lowest, highest = _BAND_EDGES_C[0], _BAND_EDGES_C[-2]
+    return band_of(np.clip(measurements(temperature_c), lowest, highest))
+
+
+def humidity_pct(
+    dbz: ArrayLike, temperature_c: ArrayLike = np.nan, lines: Lines = PAPER, nearest: bool = True
+) -> Floats:
+    """By the temperature's band, or the nearest; without one, by the overall line. At most 100.
+
+    With `nearest` false the overall line serves beyond the bands too, and the result jumps there.
+    """
     table = np.array([*(line or lines.overall for line in lines.bands), lines.overall])
-    chosen = table[band_of(temperature_c)]
+    chosen = table[(nearest_band if nearest else band_of)(temperature_c)]
     humidity: Floats = np.clip(chosen[..., 0] + chosen[..., 1] * measurements(dbz), 0, 100)
     return humidity

@@ -1,6 +1,6 @@
 """Checks on the 0 °C level, tropopauses and maximum winds (4.6.2.4 to 6)."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from itertools import pairwise
 
 from .agreement import judge_agreement
@@ -95,6 +95,7 @@ def check_tropopause_shear(profile: Profile) -> Iterator[Verdict]:
 def check_max_winds(profile: Profile) -> Iterator[Verdict]:
     """A neighbour with the same coded speed may be slower in truth, so it is no fault."""
     standard = profile.standard(SPEED)
+    adjacent = sorted({*standard, *profile.having(PRESSURE, SPEED, kind="significant_wind")})
     for index in profile.having(PRESSURE, SPEED, kind="max_wind"):
         speed_ms = profile.usable[index][SPEED]
         # The pressure of a level that is also something else is no worse for it.
@@ -103,14 +104,22 @@ def check_max_winds(profile: Profile) -> Iterator[Verdict]:
             [index], PRESSURE, profile.pressure(index), (0, 500)
         )
         yield _JET_WEAK.judge(speed_ms <= 30, [index], [SPEED], speed_ms, 30)
-        neighbours = [other for other in profile.around(index, standard) if other is not None]
-        faster = [other for other in neighbours if profile.usable[other][SPEED] > speed_ms]
-        if faster:
-            fastest_ms = max(profile.usable[other][SPEED] for other in faster)
-            rule, levels = _JET_BEATEN, sorted([index, *faster])
-            if len(faster) == 2:
-                rule, levels = _JET_BEATEN._replace(flag=Flag.WRONG), [index]
-            yield rule.judge(True, levels, [SPEED], speed_ms, fastest_ms)
+        verdicts = [_beaten(profile, index, others) for others in (adjacent, standard)]
+        yield from sorted(filter(None, verdicts), key=lambda found: found.flag != Flag.WRONG)[:1]
+
+
+def _beaten(profile: Profile, index: int, others: Sequence[int]) -> Verdict | None:
+    """Wrong if the nearest of these levels on both sides have more wind, and suspect if one has."""
+    speed_ms = profile.usable[index][SPEED]
+    neighbours = [other for other in profile.around(index, others) if other is not None]
+    faster = [other for other in neighbours if profile.usable[other][SPEED] > speed_ms]
+    if not faster:
+        return None
+    rule, levels = _JET_BEATEN, sorted([index, *faster])
+    if len(faster) == 2:
+        rule, levels = _JET_BEATEN._replace(flag=Flag.WRONG), [index]
+    fastest_ms = max(profile.usable[other][SPEED] for other in faster)
+    return rule.judge(True, levels, [SPEED], speed_ms, fastest_ms)
 
 
 def check_max_wind_order(profile: Profile) -> Iterator[Verdict]:

@@ -9,8 +9,13 @@ from ..neighbours import Neighbours
 _SAME_PLACE_KM = 1e-6
 
 
-def fill_missing(values: Floats, points: Floats, neighbours: Neighbours) -> Floats:
-    """Each NaN from the neighbours that have an observed value. With none, it stays NaN."""
+def fill_missing(
+    values: Floats, points: Floats, neighbours: Neighbours, at_least: Floats | None = None
+) -> Floats:
+    """Each NaN from the neighbours that have an observed value. With none, it stays NaN.
+
+    No estimate is below `at_least`, which is what a station measured in part of its day.
+    """
     filled, unknown = values.copy(), np.isnan(values)
     for missing, index, donors in neighbours.pairs(unknown, ~unknown):
         distance = distance_km(points[missing].take(index, axis=0), points.take(donors, axis=0))
@@ -19,4 +24,4 @@ def fill_missing(values: Floats, points: Floats, neighbours: Neighbours) -> Floa
         value_sum = np.bincount(index, weights * values[donors], len(missing))
         # Rounded, or the mean of equal values could slip just under a threshold that they reach.
         filled[missing] = np.round(value_sum / np.where(weight_sum > 0, weight_sum, np.nan), 4)
-    return filled
+    return filled if at_least is None else np.where(unknown, np.fmax(filled, at_least), filled)

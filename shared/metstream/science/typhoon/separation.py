@@ -53,13 +53,20 @@ def separate(
     wind_ms: Floats,
     storms: Mapping[str, StormDay],
     coast: Coast,
+    at_least: tuple[Floats, Floats] | None = None,
 ) -> Separation:
-    """Separate one or more stations, given in ascending order of id. NaN is missing."""
+    """Separate one or more stations, given in ascending order of id. NaN is missing.
+
+    `at_least` is the rain and the wind that stations measured in part of the day.
+    """
     points = unit_vectors(lat, lon)
     neighbours = neighbours_within(points, NEIGHBOUR_RADIUS_KM)
     observed = np.isfinite(rain_mm)
     counts = neighbours.count(observed)[observed]
-    rain_mm, wind_ms = (fill_missing(values, points, neighbours) for values in (rain_mm, wind_ms))
+    rain_mm, wind_ms = (
+        fill_missing(values, points, neighbours, least)
+        for values, least in zip((rain_mm, wind_ms), at_least or (None, None), strict=True)
+    )
     rain_map = RainMap(rain_mm, lat, lon, rain_belts(rain_mm, points, neighbours))
 
     has_rain, has_wind = np.zeros((2, len(lat)), dtype=np.bool_)

@@ -1,7 +1,7 @@
 """The separation and the indices, for callers with arrays of days by stations."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -10,7 +10,7 @@ from ..arrays import Floats, Ints, measurements
 from ..days import DayBoundary
 from .coast import Coast
 from .index import weighted_rain_mm, weighted_wind_ms
-from .separation import Separation, separate
+from .separation import Selection, Separation, separate
 from .tracks import Position, storm_days
 
 
@@ -21,6 +21,9 @@ class TyphoonWeather:
     rain_mm: Floats
     wind_ms: Floats
     days: dict[int, Separation]  # by row, for the days with a storm
+    # The largest of them that were measured and not filled, as `indices` takes them; None for none.
+    rain_max_mm: float | None = None
+    wind_max_ms: float | None = None
 
 
 def separate_days(
@@ -33,6 +36,7 @@ def separate_days(
     tracks: Mapping[str, Sequence[Position]],
     coast: Coast,
     boundary: DayBoundary,
+    observing_only: bool = True,
 ) -> TyphoonWeather:
     days, ids = _day_numbers(dates), [str(station) for station in stations]
     north, east, rain, wind = map(measurements, (lat, lon, rain_mm, wind_ms))
@@ -53,12 +57,39 @@ def separate_days(
     order = np.argsort(ids)  # ties in Appendix B go by id
     courses = {storm: storm_days(sorted(tracks[storm]), boundary) for storm in sorted(tracks)}
     found = TyphoonWeather(np.zeros_like(rain), np.zeros_like(wind), {})
+    years, has_value = (
+        days.astype("datetime64[D]").astype("datetime64[Y]"),
+        ~np.isnan(np.fmax(rain, wind)),
+    )
     for row, day in enumerate(days.tolist()):
         if storms := {storm: own[day] for storm, own in courses.items() if day in own}:
-            values = (north[order], east[order], rain[row, order], wind[row, order])
-            own = separate(*values, storms, coast).in_order(np.argsort(order))
+            used = (
+                order[has_value[years == years[row]].any(axis=0)[order]]
+                if observing_only
+                else order
+            )
+            used = used if len(used) else order
+            own = separate(north[used], east[used], rain[row, used], wind[row, used], storms, coast)
+            own = _among_all(own, used, len(ids))
             found.rain_mm[row], found.wind_ms[row], found.days[row] = own.rain_mm, own.wind_ms, own
-    return found
+    rain_max_mm, wind_max_ms = (
+        float(np.max(own, initial=0, where=~np.isnan(given))) or None
+        for own, given in ((found.rain_mm, rain), (found.wind_ms, wind))
+    )
+    return replace(found, rain_max_mm=rain_max_mm, wind_max_ms=wind_max_ms)
+
+
+def _among_all(found: Separation, used: Ints, count: int) -> Separation:
+    """In the caller's order. A station that took no part is missing, and no storm takes it."""
+    places = np.full(count, len(used))
+    places[used] = np.arange(len(used))
+    padded = Separation(
+        np.append(found.rain_mm, np.nan),
+        np.append(found.wind_ms, np.nan),
+        {s: Selection(*(np.append(m, False) for m in own)) for s, own in found.selections.items()},
+        found.median_neighbours,
+    )
+    return padded.in_order(places)
 
 
 def indices(
@@ -72,7 +103,8 @@ def indices(
     """Each station's index for every month ('2021-09') and year ('2021'), by equations 1 to 6.
 
     The values are the typhoons' own, days by stations. A region's index is the sum of its
-    stations'. The maxima are the arrays', unless given.
+    stations'. The maxima are the arrays', unless given: give those of `TyphoonWeather`, so that no
+    filled value sets one.
     """
     months = _day_numbers(dates).astype("datetime64[D]").astype("datetime64[M]").astype(str)
     rain, wind = (np.nan_to_num(measurements(values)) for values in (rain_mm, wind_ms))

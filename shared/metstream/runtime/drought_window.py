@@ -1,7 +1,11 @@
-"""A station's rolling state: its recent days, and what has been sent for them."""
+"""A station's rolling drought state as it is stored: its recent days, and what was sent for them.
+
+The drought service writes it, and `metstream.client.drought_state` reads it.
+"""
 
 import struct
 from collections.abc import Iterator, Sequence
+from datetime import date
 from itertools import chain
 from operator import attrgetter
 from typing import Any, NamedTuple
@@ -10,31 +14,43 @@ import numpy as np
 from msgspec import Struct, field
 
 from metstream.messages.packs import NEVER_ISSUED, DayRow
-from metstream.runtime.bitpack import Packed, Reader, write
-from metstream.runtime.compact import CompactTable
-from metstream.runtime.settings import Settings
-from metstream.runtime.struct_table import StructTable
-from metstream.science.arrays import Bools, Floats, Ints, runs
-from metstream.science.drought.events import Event, EventRule
-from metstream.science.drought.weather import (
-    WEATHER_FIELDS,
-    Site,
-    Weather,
-    daily_pet_mm,
-    mean_temperature_c,
-    weather_series,
-)
+from metstream.messages.reference import Station, is_open_on
+from metstream.science.arrays import Floats, Ints
+from metstream.science.days import day_date, day_number
+from metstream.science.drought.events import Course, DayGrade, Episode, EventRule
+from metstream.science.drought.weather import WEATHER_FIELDS
+
+from .bitpack import Packed, Reader, write
+from .compact import CompactTable
+from .struct_table import StructTable
 
 _NO_REPORT = (NEVER_ISSUED - 1, 0, 0)  # below every report's version
 # A row's columns: 1 for a day that has come, its report's version, and its weather.
-_COLUMN = {name: 4 + n for n, name in enumerate(WEATHER_FIELDS)}
+COLUMN = {name: 4 + n for n, name in enumerate(WEATHER_FIELDS)}
 _COLUMNS = 4 + len(WEATHER_FIELDS)
 _WEATHER_OF = attrgetter(*WEATHER_FIELDS)
-_PET_FIELDS = [name for name in WEATHER_FIELDS if name != "rain_mm"]
 
-# What was sent for a day: whether anything, its digest, its MCI (NaN where it has no grade), and
-# its grade or one of GradeRow's codes.
-SENT_DAY = struct.Struct("<?8sdB")
+# For each day: the marks below, its product's digest, its MCI (NaN where it has no grade), and its
+# grade or one of GradeRow's codes.
+SENT_DAY = struct.Struct("<B8sdB")
+WAS_SENT, MAY_BE_DROUGHT, IS_FILLED = 1, 2, 4
+NOT_COUNTED = 7  # in place of a grade, on a day on which the station is not open
+
+
+class Stay(NamedTuple):
+    """A station at one site."""
+
+    first_day: int | None
+    version: str | None
+    lat: float | None
+    elevation_m: float | None
+
+
+class Life(NamedTuple):
+    opened: date | None = None
+    closed: date | None = None
+    breaks: tuple[tuple[date, date], ...] = ()
+    stays: tuple[Stay, ...] = ()  # in order of time, and only if it has moved
 
 
 class Listing(NamedTuple):
@@ -44,14 +60,51 @@ class Listing(NamedTuple):
     province: str | None = None
     lat: float | None = None
     elevation_m: float | None = None
+    life: Life | None = None  # None in state of format 2
+
+    @classmethod
+    def of(cls, entry: Station | None) -> "Listing":
+        if entry is None:
+            return cls(life=Life())
+        stays = tuple(
+            Stay(
+                day_number(s.moved) if s.moved else None,
+                entry.on(s.moved or date.min).version,
+                s.lat,
+                s.elevation_m,
+            )
+            for s in (entry.sites if entry.former_sites else ())
+        )
+        life = Life(entry.opened, entry.closed, tuple(entry.breaks), stays)
+        return cls(entry.version, entry.province, entry.lat, entry.elevation_m, life)
+
+    @property
+    def stays(self) -> Sequence[Stay]:
+        return (self.life and self.life.stays) or [
+            Stay(None, self.version, self.lat, self.elevation_m)
+        ]
+
+    def stays_on(self, days: Ints) -> Ints:
+        """Each day's index among `stays`."""
+        moves = np.array([stay.first_day for stay in self.stays[1:]], np.int64)
+        return np.searchsorted(moves, days, side="right")
+
+    @property
+    def is_always_open(self) -> bool:
+        return self.life is None or not any(self.life[:3])
+
+    def is_open(self, day: int) -> bool:
+        return self.life is None or is_open_on(day_date(day), *self.life[:3])
 
 
 class Checkpoint(NamedTuple):
-    """The spell as it stood before a day, which spares following it through the whole horizon."""
+    """The course of events before a day, which spares following it through the whole horizon."""
 
     day: int
-    spell: Event | None
+    spell: Episode | None
     rule: EventRule
+    last_clear: int | None = None
+    unwatched_days: int | None = None
 
 
 class Window(Struct, array_like=True, gc=False):
@@ -60,11 +113,12 @@ class Window(Struct, array_like=True, gc=False):
     first_sent: int = 0
     sent_days: bytes = b""  # a SENT_DAY for every day from `first_sent`
     sent_months: dict[int, str] = {}
-    sent_events: dict[int, tuple[str, Event]] = {}
-    spell: Event | None = None  # as it stood before the first of `sent_days`
+    sent_events: dict[int, tuple[str, Episode]] = {}
+    spell: Episode | None = None  # `course.spell`, in state of format 2
     province: str | None = None  # where the grades of `sent_days` are counted
     checkpoint: Checkpoint | None = None
     listing: Listing | None = None  # a copy, to spare reading the entry
+    course: Course | None = None  # as it stood before the first of `sent_days`
 
     @property
     def newest_day(self) -> int:
@@ -75,6 +129,17 @@ class Window(Struct, array_like=True, gc=False):
         first, size = max(first, self.first_sent), SENT_DAY.size
         start, end = (first - self.first_sent) * size, max(stop - self.first_sent, 0) * size
         return enumerate(SENT_DAY.iter_unpack(self.sent_days[start:end]), first)
+
+    def grades_between(self, first: int, stop: int) -> list[DayGrade]:
+        return [
+            DayGrade(
+                day,
+                mci if marks & WAS_SENT else np.nan,
+                marks & MAY_BE_DROUGHT > 0,
+                marks & IS_FILLED > 0,
+            )
+            for day, (marks, _, mci, _) in self.sent_between(first, stop)
+        ]
 
     def send_from(self, first: int, records: bytes) -> None:
         """These SENT_DAYs take the place of all from that day on."""
@@ -93,7 +158,7 @@ class Window(Struct, array_like=True, gc=False):
             self.first_sent = first_sent
 
 
-def _newest(rows_by_owner: Sequence[Sequence[DayRow]]) -> tuple[Ints, Floats]:
+def newest_versions(rows_by_owner: Sequence[Sequence[DayRow]]) -> tuple[Ints, Floats]:
     """Each row's owner, and columns of day, version and weather, in order of owner and day.
 
     For each day the greater version holds, and of equals the newer.
@@ -110,20 +175,8 @@ def _newest(rows_by_owner: Sequence[Sequence[DayRow]]) -> tuple[Ints, Floats]:
     return owners[order], columns.take(order, axis=1)
 
 
-class DayRecord:
-    """One station's days, however many."""
-
-    def __init__(self, rows: Sequence[DayRow]) -> None:
-        _, columns = _newest([rows])
-        self.days: Ints = columns[0].astype(np.int64)
-        self._columns = {name: columns[at] for name, at in _COLUMN.items()}
-
-    def weather(self, span: range, site: Site) -> Weather:
-        return weather_series(span, self.days, self._columns, site)
-
-
 def upsert(windows: Sequence[Window], rows_by_window: Sequence[Sequence[DayRow]]) -> None:
-    _store(windows, *_newest(rows_by_window))
+    _store(windows, *newest_versions(rows_by_window))
 
 
 def _store(windows: Sequence[Window], owners: Ints, columns: Floats) -> None:
@@ -149,58 +202,23 @@ def _store(windows: Sequence[Window], owners: Ints, columns: Floats) -> None:
     write(tables, owners[holds], rows[holds], columns.compress(holds, axis=1))
 
 
-class WindowWeather:
-    """Reads runs of days from many windows."""
-
-    def __init__(self, windows: Sequence[Window], settings: Settings) -> None:
-        self._reader = Reader([window.table for window in windows])
-        self._first_days = np.array([window.first_day for window in windows])
-        places = [(window.listing or Listing())[2:] for window in windows]
-        self.lat, self._elevation_m = np.array(places, dtype=np.float64).T
-        self._settings = settings
-
-    def read(
-        self, stations: Ints, firsts: Ints, lengths: Ints, rain_only_days: int = 0
-    ) -> tuple[Weather, Bools]:
-        """The runs end to end, and which days have come. Each starts with days of rain alone."""
-        run, days = runs(firsts, lengths)
-        owners = stations[run]
-        rows = days - self._first_days[owners]
-        (rain_mm,) = self._reader.read(owners, rows, [_COLUMN["rain_mm"]])
-        _, at = runs(lengths.cumsum() - lengths + rain_only_days, lengths - rain_only_days)
-        own, columns = owners[at], [0, *(_COLUMN[name] for name in _PET_FIELDS)]
-        has_come, *values = self._reader.read(own, rows[at], columns)
-        series = dict(zip(_PET_FIELDS, values, strict=True))
-        series["lat"] = np.where(np.isnan(self.lat[own]), series["lat"], self.lat[own])
-
-        temperature_c, pet_mm, lat = np.full((3, len(days)), np.nan)
-        temperature_c[at], lat[at] = mean_temperature_c(series), series["lat"]
-        known = np.flatnonzero(np.isfinite(series["tmax_c"] + series["wind_mean_ms"]))
-        if len(known):
-            options = (self._settings.drought_wind_height_m, self._settings.drought_angstrom)
-            site = Site(None, self._elevation_m[own[known]], *options)
-            inputs = {name: values[known] for name, values in series.items()}
-            pet_mm[at[known]] = daily_pet_mm(inputs, days[at[known]], site)
-        present = np.zeros(len(days), np.bool_)
-        present[at] = has_come == 1
-        return Weather(days, rain_mm, temperature_c, pet_mm, lat, owners), present
-
-
 def _from_first_layout(extra: Any, tables: list[Floats]) -> Window:
     rows, grades = tables
     window = Window(
         int(rows[0, 0]),
         sent_months=dict(extra["months"]),
-        sent_events={event[0]: (digest, Event(*event)) for digest, event in extra["events"]},
-        spell=extra["spell"] and Event(*extra["spell"]),
+        sent_events={event[0]: (digest, Episode(*event)) for digest, event in extra["events"]},
+        spell=extra["spell"] and Episode(*extra["spell"]),
         province=extra["province"],
     )
     _store([window], np.zeros(len(rows), np.int64), np.ascontiguousarray(rows.T))
     for digest, (day, mci, grade) in zip(extra["digests"], grades.tolist(), strict=True):
-        window.send_from(int(day), SENT_DAY.pack(True, bytes.fromhex(digest), mci, int(grade)))
+        window.send_from(int(day), SENT_DAY.pack(WAS_SENT, bytes.fromhex(digest), mci, int(grade)))
     return window
 
 
 WINDOWS = StructTable(
     "window", Window, CompactTable("", lambda _: (None, []), _from_first_layout)._load
 )
+# By station and day: the rain that was measured on days with too few hours.
+PART_DAYS = StructTable("part-days", dict[int, float])
