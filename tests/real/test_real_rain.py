@@ -196,8 +196,8 @@ def test_lekima_with_the_nanjing_sounding_within_a_gigabyte():
 
     with xarray.open_dataset("lekima.nc") as grid:
         field = grid.squeeze("time").load()
-    # The listing has 83% at 854 m and 87% at 1,462 m, and 0 °C at 5,405 m.
-    assert 854 < field.cloud_base_m < 1462
+    # The listing never reaches 95%. It has 32.4 and 25.4 °C at 7 m, and 0 °C at 5,405 m.
+    assert field.cloud_base_m == 7 + 125 * 7
     assert field.freezing_level_m == 5405
     below, cloud, ice = (
         field.sel(z=slice(*bounds))
@@ -214,7 +214,11 @@ def test_lekima_with_the_nanjing_sounding_within_a_gigabyte():
     ):
         assert set(np.unique(layer.regime)) == {0, number}
         assert abs(layer.relative_humidity - humidity_pct).max() < 0.02
-        assert layer.reflectivity.where(layer.regime == 0).max() <= 5
+    # It is at 67% or more up to 3,933 m, and under 50% from 4,455 to 6,176 m.
+    for bounds, least_dbz in (((0, 3933), 5), ((4455, 6176), 15)):
+        layer = field.sel(z=slice(*bounds))
+        assert layer.reflectivity.where(layer.regime == 0).max() <= least_dbz
+        assert layer.reflectivity.where(layer.regime > 0).min() >= least_dbz
     # The eye lay near 28.2 N 121.6 E, just before landfall at Wenling.
     level = field.reflectivity.sel(z=3000)
     away_deg = np.hypot(level.lat - 28.2, level.lon - 121.55)
