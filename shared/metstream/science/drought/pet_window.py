@@ -19,7 +19,7 @@ PetMethod = Literal["penman-monteith", "thornthwaite", "reference-mean"]
 
 _DAYS = 30
 # By how much a month's true PET may exceed its estimate: for each input that the station has lost,
-# and with reference means alone. docs/drought.md has the errors.
+# and with reference means alone. docs/missing-data.md has the errors.
 _INPUT_MARGIN, _REFERENCE_MARGIN = 0.12, 0.4
 
 
