@@ -77,7 +77,7 @@ def pack_input(records: Iterable[Incoming], settings: Settings) -> Packed:
     hours: dict[str, list[HourColumns]] = defaultdict(list)
     for (topic, partition), run in groupby(records, attrgetter("topic", "partition")):
         origin, left = f"{topic}/{partition}", list(run)
-        if topic == topics.OBS_HOURLY:
+        if topics.input_of(topic) == topics.OBS_HOURLY:
             _, _, offsets, arrivals_ms, values, _ = columns_of(left)
             columns, in_doubt = read_hours(values, offsets, arrivals_ms)
             left = [left[index] for index in in_doubt]

@@ -23,7 +23,7 @@ PAGES = [
 
 def test_every_setting_is_documented_and_the_example_loads(tmp_path):
     page = (PROJECT / "docs/settings.md").read_text()
-    texts = ((PROJECT / f"docs/{name}.md").read_text() for name in ("alerts", "gateway"))
+    texts = ((PROJECT / f"docs/{name}.md").read_text() for name in ("alerts", "gateway", "inputs"))
     others = "".join(text.partition("## Settings")[2].partition("\n## ")[0] for text in texts)
     assert set(re.findall(r"^\| `(\w+)` \|", page + others, re.M)) == set(Settings.model_fields)
     (tmp_path / "metstream.toml").write_text(re.search(r"```toml\n(.*?)```", page, re.S)[1])

@@ -114,6 +114,16 @@ SERVICE_INPUTS: dict[str, tuple[str, ...]] = {
 }
 
 
+def mapped_name(input_topic: str, theirs: str) -> str:
+    """Our name for a network's own topic that feeds an input: `obs.hourly@aws.north`."""
+    return f"{input_topic}@{theirs}"
+
+
+def input_of(topic: str) -> str:
+    """The input that a network's own topic feeds. Any other name is returned as it is."""
+    return topic.partition("@")[0]
+
+
 def stage_name(topic: str) -> str:
     """The stage that a topic of packs feeds. A service's first stage has its name."""
     return topic.removeprefix("packs.")

@@ -24,12 +24,15 @@ from metstream.science.provinces import province_name
 
 from .alert_settings import AlertSettings
 from .gateway_settings import GatewaySettings
+from .kafka_settings import KafkaSettings
+from .redis_settings import RedisSettings
+from .registry_settings import RegistrySettings
+from .setting_types import Folder as Folder
 
 SETTINGS_FILE = "metstream.toml"
 _QUOTED_SECRET = r"((?:password|token|secret|redis|store)\w*: [^;]*?) \(got .*"
 _MOST_GRID_CELLS = 20_000_000
 
-Folder = Annotated[Path, AfterValidator(lambda path: path.expanduser().resolve())]
 Namespace = Annotated[
     str,
     Field(pattern=r"^[A-Za-z0-9][A-Za-z0-9._-]{0,99}$"),
@@ -55,7 +58,9 @@ MonthlyFactors = Annotated[
 ]
 
 
-class Settings(BaseSettings, AlertSettings, GatewaySettings):
+class Settings(
+    BaseSettings, KafkaSettings, RedisSettings, RegistrySettings, AlertSettings, GatewaySettings
+):
     """Every setting. docs/settings.md explains them."""
 
     model_config = SettingsConfigDict(
@@ -68,21 +73,8 @@ class Settings(BaseSettings, AlertSettings, GatewaySettings):
 
     home: Folder = Field(default_factory=lambda: platformdirs.user_data_path("metstream"))
     cache: Folder = Field(default_factory=lambda: platformdirs.user_cache_path("metstream"))
-    kafka: str | None = None
-    redis: str | None = Field(None, repr=False)
-    kafka_tls: bool = False
-    kafka_ca_file: Folder | None = None
-    kafka_cert_file: Folder | None = None
-    kafka_key_file: Folder | None = None
-    kafka_sasl: Literal["PLAIN", "SCRAM-SHA-256", "SCRAM-SHA-512"] = "PLAIN"
-    kafka_username: str | None = None
-    kafka_password: SecretStr | None = None
-    redis_password: SecretStr | None = None
-    redis_ca_file: Folder | None = None
     store: str | None = Field(None, repr=False)
     namespace: Namespace = "metstream"
-    partitions: int = Field(4, ge=1)
-    replication: int = Field(1, ge=1)
     worker_id: str | None = None
     session_timeout_s: float = Field(10, ge=1, le=300)
     stall_s: float = Field(120, gt=0)
@@ -155,16 +147,6 @@ class Settings(BaseSettings, AlertSettings, GatewaySettings):
     humidity_grid_km: float = Field(2, gt=0)
     humidity_level_m: float = Field(250, gt=0)
     humidity_top_m: float = Field(15_000, le=25_000)
-
-    @model_validator(mode="after")
-    def _check_login(self) -> Self:
-        if (self.kafka_username is None) != (self.kafka_password is None):
-            raise ValueError("kafka_username and kafka_password must come together")
-        if "@" in (self.kafka or ""):
-            raise ValueError(
-                "kafka takes HOST:PORT; a login goes in kafka_username and kafka_password"
-            )
-        return self
 
     @model_validator(mode="after")
     def _check_grid(self) -> Self:

@@ -1,0 +1,11 @@
+"""How to reach Redis. docs/settings.md explains these."""
+
+from pydantic import BaseModel, Field, SecretStr
+
+from .setting_types import Folder
+
+
+class RedisSettings(BaseModel):
+    redis: str | None = Field(None, repr=False)
+    redis_password: SecretStr | None = None
+    redis_ca_file: Folder | None = None
