@@ -83,10 +83,10 @@ def _step_province(
         state.put(GRADES, keys[station], own)
     for key, days in months.items():
         state.put(COUNTS, key, days)
-    arrival_ms = max(row.arrival_ms for row in rows)
+    arrival_ms, boundary = max(row.arrival_ms for row in rows), settings.day_boundary
     for day, key in sorted(month_keys.items()):
         if months[key][day] != before[day]:
-            date, end_s = day_date(day).isoformat(), settings.day_boundary.end_s(day)
+            date, end_s = day_date(day).isoformat(), boundary.end_s(day)
             body = encode({"province": province, "date": date, **_figures(*months[key][day])})
             names = (ProvinceDay.topic, f"{province}/{date}", province)
             outcome.emissions.append(Emission(*names, end_s, arrival_ms, body))

@@ -36,7 +36,8 @@ class DayMap(NamedTuple):
 
 def revise_day(own: DayMap, before: DayResult, regions: Regions, publisher: Publisher) -> DayResult:
     (day, _, passages, is_past, _), result = own, DayResult()
-    network = {name: entry.on(day_date(day)) for name, entry in regions.network.items()}
+    date = day_date(day)
+    network = {name: entry.on(date) for name, entry in regions.network.items()}
     if placed := _day_network(own, network) if passages else {}:
         result.provisional = not is_past and any(cell.so_far for cell in placed.values())
         result.labels = {storm: passages[storm].label for storm in sorted(passages)}
@@ -46,7 +47,7 @@ def revise_day(own: DayMap, before: DayResult, regions: Regions, publisher: Publ
         result.sparse = found.is_sparse
         if result.sparse and not before.sparse:
             publisher.outcome.warnings.append(
-                f"{day_date(day)}: {SPARSE}: its median station has {found.median_neighbours:g} "
+                f"{date}: {SPARSE}: its median station has {found.median_neighbours:g} "
                 f"neighbours within 200 km, and {ENOUGH_NEIGHBOURS} are needed"
             )
         counts_in = {name: regions.of(name, cell.lat, cell.lon) for name, cell in placed.items()}
@@ -66,7 +67,7 @@ def revise_day(own: DayMap, before: DayResult, regions: Regions, publisher: Publ
             )
     for name in sorted(before.hits.keys() - result.hits.keys()):
         withdrawal = TyphoonDay(
-            station=name, date=day_date(day), rain_mm=0, wind_ms=0, storms=[], withdrawn=True
+            station=name, date=date, rain_mm=0, wind_ms=0, storms=[], withdrawn=True
         )
         publisher.emit(withdrawal, day, None)
     return result

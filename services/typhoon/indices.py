@@ -12,6 +12,7 @@ from .publishing import SPARSE, Publisher
 from .regions import Regions
 from .tables import SENT, Maxima, RegionSums, Sums, Total
 
+_INDEX_DECIMALS = 6
 _BLIND = "it may be too low, as there were storm days without any station's data: {}"
 
 
@@ -23,7 +24,7 @@ class Scales(NamedTuple):
 
 
 def index_of(total: Total, maxima: Maxima) -> float:
-    return round(typhoon_index(total.wind_ms, total.rain_mm, *maxima), 6)
+    return round(typhoon_index(total.wind_ms, total.rain_mm, *maxima), _INDEX_DECIMALS)
 
 
 def publish_stations(
@@ -93,7 +94,7 @@ def _index(
         scope=scope,
         name=name,
         period=period,
-        index=index_of(sums, maxima),
+        index=round(whole, _INDEX_DECIMALS),
         wind_max_ms=maxima.wind_ms or None,
         rain_max_mm=maxima.rain_mm or None,
         wind_sum_ms=round(sums.wind_ms, 6),

@@ -60,7 +60,8 @@ def is_left_behind(state: State, day: int, cells: Mapping[str, Cell], newest: in
 
 def store_stations(state: State, pack: Pack) -> set[int]:
     """The pack's station entries."""
-    _complete_entries(state, {row.station for row in pack.rows if isinstance(row, StationRow)})
+    rows = (row for row in pack.rows if isinstance(row, StationRow))
+    _complete_entries(state, {row.station for row in rows if row.entry.is_short or row.entry.moved})
     entries = [(name, Listed.of(row.entry)) for name, row in store_entries(state, pack).items()]
     if not (months := state.get(PEAKS)):
         NETWORK.add(state, "", entries)

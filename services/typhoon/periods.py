@@ -106,11 +106,12 @@ def _sum_month(
 def _reporting_by_region(state: State, month: str, regions: Regions) -> dict[str, int]:
     """How many of each region's stations reported in a month in which they were open."""
     first, last = (day_date(month_days(month)[at]) for at in (0, -1))
-    counts: Counter[str] = Counter()
-    for station in month_roster(state, month):
+    counted: list[str] = []
+    for station in sorted(month_roster(state, month)):
         entry = regions.network.get(station)
         if entry is None:
-            counts.update(regions.of(station, None, None))
+            counted += regions.of(station, None, None)
         elif entry.is_open(min(max(entry.opened or first, first), last)) or entry.is_open(last):
-            counts.update(regions.of(station, entry.on(last).lat, entry.on(last).lon))
-    return dict(counts)
+            site = entry.on(last)
+            counted += regions.of(station, site.lat, site.lon)
+    return dict(Counter(counted))

@@ -23,20 +23,20 @@ def storm_days(state: State, days: range) -> list[int]:
     return [day for day in days if state.get(PASSAGES, day)]
 
 
-def month_roster(state: State, month: str) -> list[str]:
+def month_roster(state: State, month: str) -> frozenset[str]:
     """From the maps if it is not stored, since state of format 2 has no rosters."""
     roster = state.get(ROSTERS, month)
     if roster is None:
         days = MAPS.stored(state, month_days(month))
-        roster = sorted({station for day in days for station in MAPS.get(state, day)})
+        roster = frozenset(station for day in days for station in MAPS.get(state, day))
         MAPS.forget(state, days)
         state.put(ROSTERS, month, roster)
     return roster
 
 
-def year_roster(state: State, year: str) -> set[str]:
+def year_roster(state: State, year: str) -> frozenset[str]:
     state.prefetch(ROSTERS, months_of(year))
-    return {station for month in months_of(year) for station in month_roster(state, month)}
+    return frozenset[str]().union(*(month_roster(state, month) for month in months_of(year)))
 
 
 def enrol(state: State, rows: Sequence[GaugeRow]) -> tuple[set[str], set[str]]:
@@ -51,9 +51,9 @@ def enrol(state: State, rows: Sequence[GaugeRow]) -> tuple[set[str], set[str]]:
     months, years = set(), set()
     for month, stations in by_month.items():
         known = month_roster(state, month)
-        if new := stations.difference(known):
+        if new := stations - known:
             months.add(month)
             if month[:4] not in years and not new <= year_roster(state, month[:4]):
                 years.add(month[:4])
-            state.put(ROSTERS, month, sorted([*known, *new]))
+            state.put(ROSTERS, month, known | new)
     return months, years

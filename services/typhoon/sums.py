@@ -46,8 +46,10 @@ def largest(candidates: Iterable[tuple[str, Maxima]]) -> dict[str, Maxima]:
 def _total(hit: Hit, storms: Iterable[str], result: DayResult) -> Total:
     operational = any(result.labels[storm].operational for storm in storms)
     weighted = (weighted_wind_ms(hit.wind_ms), weighted_rain_mm(hit.rain_mm))
-    wind_ms, rain_mm = hit.measured
-    filled = (weighted[0] - weighted_wind_ms(wind_ms), weighted[1] - weighted_rain_mm(rain_mm))
+    filled = (0.0, 0.0)
+    if hit.filled:
+        wind_ms, rain_mm = hit.measured
+        filled = (weighted[0] - weighted_wind_ms(wind_ms), weighted[1] - weighted_rain_mm(rain_mm))
     return Total(*weighted, result.provisional, operational, result.sparse, *filled)
 
 

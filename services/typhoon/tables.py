@@ -2,7 +2,8 @@
 
 from dataclasses import dataclass, field
 from datetime import date, timedelta
-from typing import Any, NamedTuple
+from functools import lru_cache
+from typing import Any, NamedTuple, cast
 
 from msgspec import Struct, convert
 
@@ -185,6 +186,20 @@ class RegionSums(NamedTuple):
     outage_days: int = 0
 
 
+class _RosterTable(StructTable[frozenset[str]]):
+    """Every pack asks for its month's roster, which seldom changes. So the last stay decoded."""
+
+    def __init__(self) -> None:
+        super().__init__("roster", frozenset[str], tight=True)
+        self._decoded = lru_cache(maxsize=2)(super()._load)
+
+    def _dump(self, value: frozenset[str]) -> bytes:
+        return super()._dump(cast(Any, sorted(value)))  # so that equal rosters are stored alike
+
+    def _load(self, stored: bytes) -> frozenset[str]:
+        return self._decoded(stored)
+
+
 def _displaces(new: Cell, old: Cell) -> bool:
     """Beyond surface's horizon, hours must not displace a report, nor lone hours a built day."""
     return (new.report_version or (), new.is_built) >= (old.report_version or (), old.is_built)
@@ -204,7 +219,7 @@ NETWORK = Journal("network", Listed, lambda new, old: True, _first_network)
 TRACKS = Table("track", list[FixRow])  # by storm
 TRACK_LIST = Table("tracks", dict[str, TrackEntry])
 MAPS = Journal("map", Cell, _displaces, _first_map)  # by day
-ROSTERS = StructTable("roster", list[str], tight=True)  # by month: the stations that reported
+ROSTERS = _RosterTable()  # by month: the stations that reported
 FRONT = Table("front", Front)
 PASSAGES = Table("passages", dict[str, Passage])  # by day
 RESULTS = Table("result", DayResult)  # by day; there if it ever had a storm and a map

@@ -89,6 +89,13 @@ class Station(_Reference):
         return is_open_on(day, self.opened, self.closed, self.breaks)
 
     @property
+    def is_short(self) -> bool:
+        """Whether it only opens, closes or moves its station."""
+        gives_site = self.lat is not None or self.elevation_m is not None
+        describes = self.province or self.name or self.former_sites or self.breaks
+        return not (describes or (gives_site and not self.moved))
+
+    @property
     def sites(self) -> list[FormerSite]:
         """All its sites in order of time, the present one last."""
         present = FormerSite.model_construct(**{name: getattr(self, name) for name in _SITE_FIELDS})
@@ -105,14 +112,12 @@ class Station(_Reference):
         """What the list holds once this entry has followed `old`."""
         if old is None or self.former_sites:
             return self
-        given = {name for name, value in self if value not in (None, [])} - {"station", "kind"}
-        is_short = given <= {"opened", "closed", *(_SITE_FIELDS if self.moved else ())}
-        entry = old._with_dates(self.opened, self.closed) if is_short else self
+        entry = old._with_dates(self.opened, self.closed) if self.is_short else self
         if self.moved:
             return entry._at(old._sites_with(self))
         # A list that is sent again, with today's site, says nothing against the earlier ones.
         stays = (self.lat, self.lon, self.elevation_m) == (old.lat, old.lon, old.elevation_m)
-        return entry._at(old.sites) if stays else entry
+        return entry._at(old.sites) if stays and (old.moved or old.former_sites) else entry
 
     def _with_dates(self, opened: date | None, closed: date | None) -> "Station":
         """Where the dates contradict the entry's own, the new ones hold."""

@@ -77,10 +77,12 @@ def follow_days(
     do not run on across one that may have been in drought.
     """
     closed, (spell, last_clear) = [], course
-    for day, mci, may_be_drought, is_filled in days:
+    for grade in days:
+        day, mci, may_be_drought, is_filled = grade
         is_graded, is_dry = not math.isnan(mci), mci <= DROUGHT_MCI
         if spell and unwatched_days:
-            spell = _watched(spell, DayGrade(day, mci, may_be_drought), rule, unwatched_days)
+            if not is_dry or spell.last_graded != day - 1:  # else the drought just goes on
+                spell = _watched(spell, grade, rule, unwatched_days)
         elif spell:
             spell = _counted(spell, day, is_dry, rule)
         if spell and spell.closed_on is not None:
@@ -102,20 +104,23 @@ def _watched(spell: Episode, grade: DayGrade, rule: EventRule, unwatched_days: i
     if last_graded is None:
         last_graded = min(day - 1, spell.end + rule.close_days - 1)
         clear_days = last_graded - spell.end
-    spell = spell._replace(last_graded=last_graded, clear_days=0 if may_be_drought else clear_days)
-    ungraded_days = day - last_graded - (not math.isnan(mci))
-    if ungraded_days >= unwatched_days:
-        return spell._replace(closed_on=last_graded + unwatched_days, is_unwatched=True)
-    if math.isnan(mci):
-        return spell
-    is_clear = mci > DROUGHT_MCI
-    clear_days = spell.clear_days + (is_clear and not may_be_drought)
-    closes = is_clear and (clear_days >= rule.close_days or not is_event(spell, rule))
+    if may_be_drought:
+        clear_days = 0
+    is_graded, is_clear = not math.isnan(mci), mci > DROUGHT_MCI
+    gap_days, ungraded_days, closed_on = day - last_graded - is_graded, spell.ungraded_days, None
+    if is_unwatched := gap_days >= unwatched_days:
+        closed_on = last_graded + unwatched_days
+    elif is_graded:
+        ungraded_days += gap_days
+        last_graded, clear_days = day, clear_days + (is_clear and not may_be_drought)
+        if is_clear and (clear_days >= rule.close_days or not is_event(spell, rule)):
+            closed_on = day
     return spell._replace(
-        closed_on=day if closes else None,
-        last_graded=day,
+        closed_on=closed_on,
+        last_graded=last_graded,
         clear_days=clear_days,
-        ungraded_days=spell.ungraded_days + ungraded_days,
+        ungraded_days=ungraded_days,
+        is_unwatched=is_unwatched,
     )
 
 

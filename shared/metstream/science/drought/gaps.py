@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..arrays import Bools, Floats, Ints, runs
-from .windows import windows_ending
+from .windows import weighted_sums, windows_ending
 
 MOST_MISSING_WEIGHT = 0.25
 _LEAST_RAIN_MM = 1.0  # a smaller median is the fitted curve's way of saying dry
@@ -60,12 +60,7 @@ def filled_total(
     absent, past = np.isnan(rain_mm), weights[lead_days:]
     absent_so_far = np.concatenate([[0], np.cumsum(absent)])
     missing_days = absent_so_far[ends + 1] - absent_so_far[ends + 1 - len(past)]
-    known_mm = np.where(absent, 0 if part_day_mm is None else part_day_mm, rain_mm)
-    # Each window is summed by itself, so that its total never depends on the batch.
-    windows = windows_ending(known_mm, ends, len(past))
-    if np.any(weights != 1):
-        windows *= past
-    measured_mm = windows.sum(axis=1)
+    measured_mm = weighted_sums(measured_windows(rain_mm, ends, len(past), part_day_mm), past)
     value_mm = measured_mm.copy()
     if len(gappy := np.flatnonzero(missing_days)):
         lacking = windows_ending(absent, ends[gappy], len(past))
@@ -77,6 +72,14 @@ def filled_total(
         filled_mm = _once_each(gap_rain, ends[gappy[rows]] - days_back - lengths + 1, lengths)
         value_mm[gappy] += np.bincount(rows, mean_weights * filled_mm, len(gappy))
     return FilledTotal(value_mm, measured_mm, missing_days)
+
+
+def measured_windows(
+    rain_mm: Floats, ends: Ints, length: int, part_day_mm: Floats | None = None
+) -> Floats:
+    """As `windows_ending`, where a missing day has what was measured on it, or no rain."""
+    known_mm = np.where(np.isnan(rain_mm), 0 if part_day_mm is None else part_day_mm, rain_mm)
+    return windows_ending(known_mm, ends, length)
 
 
 def gaps_in(missing: Bools) -> tuple[Ints, Ints, Ints]:

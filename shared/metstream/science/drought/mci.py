@@ -9,12 +9,21 @@ import numpy as np
 
 from ..arrays import Bools, Floats, Ints, Numbers
 from .climate import Climates, FittedTotal
-from .gaps import FilledTotal, filled_total, median_rain_mm
+from .gaps import FilledTotal, filled_total, measured_windows, median_rain_mm
 from .pet_window import PetMethod as PetMethod
 from .pet_window import PetWindow, pet_window
 from .spi import Gamma, standardise
 from .weather import Weather
-from .windows import DAYS_30, DAYS_90, DAYS_150, WAP_WEIGHTS, Total, window_total
+from .windows import (
+    DAYS_30,
+    DAYS_90,
+    DAYS_150,
+    LONGEST_WINDOW_DAYS,
+    WAP_WEIGHTS,
+    Total,
+    weighted_sums,
+    window_total,
+)
 
 GapRule = Literal["median", "mean"]
 
@@ -82,7 +91,15 @@ def window_totals(
             name: filled_total(weather.rain_mm, ends, own, gap_rain, weather.part_day_mm, lead_days)
             for name, own in RAIN_WINDOWS.items()
         }
-    pet = pet_window(
+    pet = mci_pet(weather, ends, climate, options, lead_days)
+    return WindowTotals(rain, pet, least_pet_mm(pet, options))
+
+
+def mci_pet(
+    weather: Weather, ends: Ints, climate: Climates, options: Options, lead_days: int
+) -> PetWindow:
+    """The PET of `window_totals`."""
+    return pet_window(
         weather,
         ends,
         climate,
@@ -91,9 +108,11 @@ def window_totals(
         day_length=options.day_length,
         keep_method=options.keep_pet_method,
     )
-    return WindowTotals(
-        rain, pet, np.where(pet.is_thornthwaite, options.least_thornthwaite_mm, 0.0)
-    )
+
+
+def least_pet_mm(pet: PetWindow, options: Options) -> Floats:
+    """What MI30 divides by at least."""
+    return np.where(pet.is_thornthwaite, options.least_thornthwaite_mm, 0.0)
 
 
 def usual_rain_mm(
@@ -114,11 +133,11 @@ def _filled_with_means(
 ) -> dict[str, FilledTotal]:
     absent, mean_rain_mm = np.flatnonzero(np.isnan(weather.rain_mm)), np.zeros(len(weather.days))
     mean_rain_mm[absent] = climate.mean_at("mean_rain_mm", weather.places(absent))
-    measured_mm, found = np.nan_to_num(weather.rain_mm), {}
+    past_mm, found = measured_windows(weather.rain_mm, ends, LONGEST_WINDOW_DAYS - lead_days), {}
     for name, weights in RAIN_WINDOWS.items():
         total = window_total(weather.rain_mm, mean_rain_mm, ends, weights, lead_days)
-        measured = window_total(measured_mm, measured_mm, ends, weights, lead_days)
-        found[name] = FilledTotal(total.value, measured.value, total.missing_days)
+        measured_mm = weighted_sums(past_mm, weights[lead_days:])
+        found[name] = FilledTotal(total.value, measured_mm, total.missing_days)
     return found
 
 

@@ -3,29 +3,36 @@
 These are the MCI's own answers to 'what if', not forecasts. Days to come have their reference PET.
 """
 
-from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import Bools, Floats, Ints
+from ..arrays import Floats, Ints
 from .climate import Climates
-from .grades import NO_DROUGHT, NO_GRADE, grades
+from .gaps import measured_windows
+from .grades import NO_DROUGHT, grade_limits
 from .mci import (
     RAIN_WINDOWS,
     Options,
     composite_index,
+    least_pet_mm,
+    mci_pet,
     part_fits,
     standardised_parts,
     usual_rain_mm,
     window_totals,
 )
 from .regions import Region, daily_ka
+from .spi import Gamma
 from .weather import Weather
+from .windows import LONGEST_WINDOW_DAYS, weighted_sums
 
 DRY_DAYS = 10
 MOST_RAIN_MM = 2000
 _TENTHS = 10
+_FIRST_GUESS_MM = 30
+_SECANT_STEPS = 8  # nearly every search has ended by then; the rest go on by bisection
+_MCI_LIMITS = np.array(grade_limits("mci"))
 
 
 @dataclass(frozen=True)
@@ -37,47 +44,64 @@ class Outlook:
     mci_after_dry_days: Floats
 
 
-class _MciAhead:
-    """The MCI some days after these ends, as a function of tomorrow's rain.
+@dataclass(frozen=True)
+class _DaysAhead:
+    """Days to come, each with all that its MCI follows from but tomorrow's rain."""
 
-    The days between are dry. With `in_usual_weather` they have their median rain, and the past's
-    gaps are as dry as an event takes them.
-    """
+    totals_mm: dict[str, Floats]
+    least_pet_mm: Floats
+    lead_days: Ints
+    fits: dict[str, Gamma]
+    ka: Floats  # NaN where the day is not assessed
+    weights: Floats  # of the four parts, by day
+    clip: float
 
-    def __init__(
-        self,
-        weather: Weather,
-        ends: Ints,
-        climate: Climates,
-        region: Region,
-        options: Options,
-        lead_days: int,
-        in_usual_weather: bool = False,
-    ) -> None:
-        totals = window_totals(weather, ends, climate, options, lead_days)
-        self._totals_mm = totals.driest_mm if in_usual_weather else totals.values_mm
-        if in_usual_weather and (between := lead_days - 1):
-            usual_mm = usual_rain_mm(weather, climate, ends, np.full(len(ends), between), 2)
-            for name, weights in RAIN_WINDOWS.items():
-                self._totals_mm[name] += np.nan_to_num(usual_mm) * weights[:between].mean()
-        self._weights = {name: weights[lead_days - 1] for name, weights in RAIN_WINDOWS.items()}
-        self._fits = part_fits(climate, weather.places(ends, lead_days))
-        ka = daily_ka(region.monthly_ka, weather.days[ends] + lead_days)
-        self._ka, self._least_pet_mm = np.where(ka > 0, ka, np.nan), totals.least_pet_mm
-        self._region, self._clip = region, options.clip
+    def at(self, days: Ints) -> "_DaysAhead":
+        return _DaysAhead(
+            {name: total[days] for name, total in self.totals_mm.items()},
+            self.least_pet_mm[days],
+            self.lead_days[days],
+            {part: fit.at(days) for part, fit in self.fits.items()},
+            self.ka[days],
+            self.weights[:, days],
+            self.clip,
+        )
 
-    def of(self, days: Ints) -> Callable[[Floats], Floats]:
-        """For these of the ends."""
-        totals_mm = {name: total[days] for name, total in self._totals_mm.items()}
-        fits = {part: fit.at(days) for part, fit in self._fits.items()}
-        ka, least_pet_mm, own = self._ka[days], self._least_pet_mm[days], self._region.at(days)
+    def mci(self, tomorrow_mm: Floats | float) -> Floats:
+        wetter_mm = self.totals_mm | {
+            name: self.totals_mm[name] + weights[self.lead_days - 1] * tomorrow_mm
+            for name, weights in RAIN_WINDOWS.items()
+        }
+        parts = standardised_parts(wetter_mm, self.fits, self.clip, self.least_pet_mm)
+        return composite_index(parts, self.ka, self.weights)
 
-        def mci(rain_mm: Floats) -> Floats:
-            wetter = {n: mm + self._weights.get(n, 0) * rain_mm for n, mm in totals_mm.items()}
-            parts = standardised_parts(wetter, fits, self._clip, least_pet_mm)
-            return composite_index(parts, ka, own.weights)
 
-        return mci
+_Totals = tuple[dict[str, Floats], Floats]  # the MCI's totals, and what MI30 divides by at least
+
+
+def _days_ahead(
+    weather: Weather,
+    ends: Ints,
+    climate: Climates,
+    region: Region,
+    clip: float,
+    totals_by_lead: dict[int, _Totals],
+) -> _DaysAhead:
+    """All the ends at the first lead, then all at the next."""
+    totals_mm, least_mm = zip(*totals_by_lead.values(), strict=True)
+    lead_days = np.repeat(list(totals_by_lead), len(ends))
+    own = np.tile(np.arange(len(ends)), len(totals_by_lead))
+    monthly_ka, weights = region.at(own)
+    ka = daily_ka(monthly_ka, weather.days[ends[own]] + lead_days)
+    return _DaysAhead(
+        {name: np.concatenate([each[name] for each in totals_mm]) for name in totals_mm[0]},
+        np.concatenate(least_mm),
+        lead_days,
+        part_fits(climate, weather.places(ends[own], lead_days)),
+        np.where(ka > 0, ka, np.nan),
+        np.broadcast_to(np.reshape(weights, (len(weights), -1)), (len(weights), len(own))),
+        clip,
+    )
 
 
 def outlook(
@@ -85,16 +109,19 @@ def outlook(
 ) -> Outlook:
     """For the days at these indices, whose grades are `today`. No later weather is read."""
 
-    def mci_in(lead_days: int, days: Ints) -> Callable[[Floats], Floats]:
-        return _MciAhead(weather, ends, climate, region, options, lead_days).of(days)
+    def if_dry(lead_days: int) -> _Totals:
+        totals = window_totals(weather, ends, climate, options, lead_days)
+        return totals.values_mm, totals.least_pet_mm
 
+    totals = {lead_days: if_dry(lead_days) for lead_days in (1, DRY_DAYS)}
+    ahead = _days_ahead(weather, ends, climate, region, options.clip, totals)
     # To lift a light drought is to end it.
     every, worse = np.arange(len(ends)), np.flatnonzero(today - 1 != NO_DROUGHT)
     targets = np.concatenate([today - 1, np.full(len(worse), NO_DROUGHT)])
-    least_mm = _least_rain_mm(mci_in(1, np.concatenate([every, worse])), targets)
+    least_mm = _least_rain_mm(ahead.at(np.concatenate([every, worse])), targets)
     to_lift_mm, to_end_mm = least_mm[every], least_mm[every]
     to_end_mm[worse] = least_mm[len(ends) :]
-    return Outlook(to_lift_mm, to_end_mm, mci_in(DRY_DAYS, every)(np.zeros(len(ends))))
+    return Outlook(to_lift_mm, to_end_mm, ahead.at(len(ends) + every).mci(0))
 
 
 def rain_to_close_mm(
@@ -102,32 +129,59 @@ def rain_to_close_mm(
 ) -> Floats:
     """The least rain tomorrow after which, in usual weather, so many days are without drought.
 
-    NaN if one of them is not assessed, or if they outlast MI30's window.
+    The days after tomorrow have their median rain, and the past's gaps are as dry as an event takes
+    them. NaN if one of the days is not assessed, or if they outlast MI30's window.
     """
     if days >= len(RAIN_WINDOWS["rain30"]):
         return np.full(len(ends), np.nan)
-    least_mm = np.zeros(len(ends))
+    part_day_mm = weather.part_day_mm if options.gaps == "median" else None
+    past_mm = measured_windows(weather.rain_mm, ends, LONGEST_WINDOW_DAYS, part_day_mm)
+
+    def if_usual(lead_days: int) -> _Totals:
+        totals_mm = {n: weighted_sums(past_mm, own[lead_days:]) for n, own in RAIN_WINDOWS.items()}
+        if between := lead_days - 1:
+            usual_mm = usual_rain_mm(weather, climate, ends, np.full(len(ends), between), 2)
+            usual_mm = np.nan_to_num(usual_mm)
+            for name, weights in RAIN_WINDOWS.items():
+                totals_mm[name] += usual_mm * weights[:between].mean()
+        pet = mci_pet(weather, ends, climate, options, lead_days)
+        return totals_mm | {"pet30": pet.highest_mm}, least_pet_mm(pet, options)
+
+    totals = {lead_days: if_usual(lead_days) for lead_days in range(days, 0, -1)}
+    ahead = _days_ahead(weather, ends, climate, region, options.clip, totals)
     # The last day nearly always needs the most, so the others are seldom more than checked.
-    for lead_days in range(days, 0, -1):
-        ahead = _MciAhead(weather, ends, climate, region, options, lead_days, in_usual_weather=True)
-        possible = np.flatnonzero(np.isfinite(least_mm))
-        short = possible[grades("mci", ahead.of(possible)(least_mm[possible])) != NO_DROUGHT]
-        if len(short):
-            least_mm[short] = _least_rain_mm(ahead.of(short), np.full(len(short), NO_DROUGHT))
+    least_mm = _least_rain_mm(ahead.at(np.arange(len(ends))), NO_DROUGHT)
+    earlier = np.arange(len(ends), days * len(ends))
+    earlier = earlier[np.isfinite(least_mm[earlier % len(ends)])]
+    short = earlier[~(ahead.at(earlier).mci(least_mm[earlier % len(ends)]) > _MCI_LIMITS[0])]
+    if len(short):
+        with np.errstate(invalid="ignore"):  # a day that no rain would clear makes it NaN
+            np.maximum.at(least_mm, short % len(ends), _least_rain_mm(ahead.at(short), NO_DROUGHT))
     return least_mm
 
 
-def _least_rain_mm(mci: Callable[[Floats], Floats], targets: Ints) -> Floats:
-    """By bisection, to the gauge's 0.1 mm: more rain never lowers the MCI."""
+def _least_rain_mm(ahead: _DaysAhead, target_grades: Ints | int) -> Floats:
+    """The rain tomorrow that gives each day its target grade or a lighter one, to 0.1 mm.
 
-    def suffices(tenths: Ints) -> Bools:
-        found = grades("mci", mci(tenths / _TENTHS))
-        return np.asarray((found != NO_GRADE) & (found <= targets))
-
-    too_little, enough = np.full(targets.shape, -1), np.full(targets.shape, MOST_RAIN_MM * _TENTHS)
-    possible = suffices(enough)
-    while np.any(enough - too_little > 1):
-        middle = (too_little + enough + 1) // 2
-        does = suffices(middle)
-        too_little, enough = np.where(does, too_little, middle), np.where(does, middle, enough)
-    return np.where(possible, enough / _TENTHS, np.nan)
+    More rain never lowers the MCI, so each guess narrows a bracket. The MCI is nearly straight in
+    the rain, so a secant finds the answer in a third of the steps of a bisection.
+    """
+    count, never = len(ahead.ka), MOST_RAIN_MM * _TENTHS + 1
+    limits = np.broadcast_to(_MCI_LIMITS[target_grades - NO_DROUGHT], count)
+    # In tenths of a millimetre. `tried` is the last guess, and `margin` its MCI over the limit.
+    tried, margin = np.zeros(count), ahead.mci(0) - limits
+    too_little = np.where(np.isnan(margin), never - 1.0, np.where(margin > 0, -1, 0))
+    enough = np.where(margin > 0, 0.0, never)
+    guess, steps = np.full(count, float(_FIRST_GUESS_MM * _TENTHS)), 0
+    while len(at := np.flatnonzero(enough - too_little > 1)):
+        low, high = too_little[at], enough[at]
+        use_secant = np.isfinite(guess[at]) & (steps < _SECANT_STEPS)
+        tenths = np.clip(
+            np.ceil(np.where(use_secant, guess[at], (low + high) / 2)), low + 1, high - 1
+        )
+        found = ahead.at(at).mci(tenths / _TENTHS) - limits[at]
+        too_little[at], enough[at] = np.where(found > 0, (low, tenths), (tenths, high))
+        with np.errstate(divide="ignore", invalid="ignore"):
+            guess[at] = tenths - found * (tenths - tried[at]) / (found - margin[at])
+        tried[at], margin[at], steps = tenths, found, steps + 1
+    return np.where(enough < never, enough / _TENTHS, np.nan)

@@ -35,12 +35,16 @@ def window_total(
     absent, length = np.isnan(daily), len(weights) - lead_days
     absent_so_far = np.concatenate([[0], np.cumsum(absent)])
     missing_days = absent_so_far[ends + 1] - absent_so_far[ends + 1 - length]
-    # Each window is summed by itself, so that its total never depends on the batch.
     windows = windows_ending(np.where(absent, stand_in, daily), ends, length)
-    if np.any(weights != 1):
-        windows *= weights[lead_days:]
     enough = missing_days <= MAX_MISSING_SHARE * len(weights)
-    return Total(np.where(enough, windows.sum(axis=1), np.nan), missing_days)
+    totals = weighted_sums(windows, weights[lead_days:])
+    return Total(np.where(enough, totals, np.nan), missing_days)
+
+
+def weighted_sums(windows: Floats, weights: Floats) -> Floats:
+    """Of as many days as there are weights. Each row is summed by itself, whatever its batch."""
+    days = windows[:, : len(weights)]
+    return np.asarray((days * weights if np.any(weights != 1) else days).sum(axis=1))
 
 
 def windows_ending(daily: _Array, ends: Ints, length: int) -> _Array:
