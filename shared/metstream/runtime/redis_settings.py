@@ -9,3 +9,5 @@ class RedisSettings(BaseModel):
     redis: str | None = Field(None, repr=False)
     redis_password: SecretStr | None = None
     redis_ca_file: Folder | None = None
+    redis_sentinel_username: str | None = None
+    redis_sentinel_password: SecretStr | None = None

@@ -1,0 +1,83 @@
+"""Redis under Sentinel: finding the primary, and following it through a failover."""
+
+import pytest
+
+from metstream.errors import InputError, UnreachableError
+from metstream.runtime.local.children import LOOPBACK, free_port
+from metstream.runtime.redis_checks import redis_findings
+from metstream.runtime.redis_client import REDIS_FAULTS, connect_redis, is_redis_outage, public_url
+from metstream.runtime.settings import load_settings
+from support.servers import valkey_under_sentinel
+from support.stack import eventually
+
+LOGIN = {"redis_password": "data-s3cret", "redis_sentinel_password": "watch-s3cret"}
+
+
+@pytest.fixture(scope="module")
+def valkey(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("sentinel")
+    with valkey_under_sentinel(
+        folder, password="data-s3cret", sentinel_password="watch-s3cret"
+    ) as running:
+        yield running
+
+
+def write(redis, key):
+    try:
+        return redis.set(key, 1)
+    except REDIS_FAULTS as error:
+        if not is_redis_outage(error):
+            raise
+
+
+def test_the_url_takes_a_login_a_database_and_a_sentinel_that_is_down(valkey):
+    url = valkey.url.replace("://", f"://default:data-s3cret@{LOOPBACK}:{free_port()},") + "/3"
+    settings = load_settings(redis=url, redis_sentinel_password="watch-s3cret")
+    with connect_redis(url, settings) as redis:
+        redis.set("key", 1)
+        assert redis_findings(redis, settings) == []
+    assert "db3" in valkey.primary.client.info("keyspace")
+    assert "s3cret" not in public_url(url) + repr(settings)
+    assert set(LOGIN.values()) <= set(settings.secrets)
+
+
+@pytest.mark.parametrize(
+    ("url", "login", "kind", "words"),
+    [
+        ("{url}", {"redis_password": "no-s3cret"}, InputError, "check METSTREAM_REDIS_PASSWORD"),
+        ("{url}", {"redis_sentinel_password": "no-s3cret"}, InputError, "SENTINEL_PASSWORD"),
+        ("{url}", {"redis_sentinel_password": None}, InputError, "SENTINEL_PASSWORD"),
+        ("{url}x", {}, InputError, "no sentinel names a primary for 'weatherx'"),
+        ("{url}/first", {}, InputError, "/NAME/DB"),
+        ("redis+sentinel://{one}", {}, InputError, "what the sentinels call the primary"),
+        ("redis+sentinel://:s3cret/x@{one}/weather", {}, InputError, "a password with /"),
+        ("redis+sentinel://:s3cret?x@{one}/weather", {}, InputError, "a password with /"),
+        ("redis+sentinel://:s3cret@{nobody}/weather", {}, UnreachableError, "Connection refused"),
+        ("redis://{one}", {"redis_password": "watch-s3cret"}, InputError, "is a sentinel"),
+    ],
+)
+def test_a_wrong_address_or_login_is_explained_and_shows_no_secret(valkey, url, login, kind, words):
+    one, nobody = (f"{LOOPBACK}:{port}" for port in (valkey.sentinels[0].port, free_port()))
+    with pytest.raises(kind) as raised:
+        connect_redis(
+            url.format(url=valkey.url, one=one, nobody=nobody), load_settings(**LOGIN | login)
+        )
+    assert words in str(raised.value)
+    assert "s3cret" not in str(raised.value)
+
+
+def test_one_client_follows_both_kinds_of_failover_which_lose_acknowledged_writes(valkey):
+    settings = load_settings(**LOGIN)
+    with connect_redis(valkey.url, settings) as redis:
+        redis.set("kept", 1)
+        valkey.cut_replication()
+        redis.set("lost", 1)
+        valkey.kill_primary()
+        eventually(lambda: write(redis, "second"))
+        eventually(lambda: "replicas" in [f.setting for f in redis_findings(redis, settings)])
+        valkey.bring_back()
+        valkey.cut_replication()
+        redis.set("lost", 1)
+        valkey.fail_over()
+        eventually(lambda: write(redis, "third"))
+    assert sorted(valkey.primary.client.keys()) == [b"kept", b"second", b"third"]
