@@ -1298,6 +1298,10 @@ components:
         origin:
           title: Origin
           type: string
+        read_ms:
+          default: 0
+          title: Read Ms
+          type: integer
         station:
           items:
             type: string
@@ -1584,6 +1588,10 @@ components:
         origin:
           title: Origin
           type: string
+        read_ms:
+          default: 0
+          title: Read Ms
+          type: integer
         count:
           maximum: 16777216
           minimum: 1
@@ -1627,6 +1635,10 @@ components:
         origin:
           title: Origin
           type: string
+        read_ms:
+          default: 0
+          title: Read Ms
+          type: integer
         station:
           items:
             type: string
@@ -1813,6 +1825,10 @@ components:
         origin:
           title: Origin
           type: string
+        read_ms:
+          default: 0
+          title: Read Ms
+          type: integer
         station:
           items:
             type: string
@@ -2005,6 +2021,7 @@ components:
           - future
           - too-large
           - step-failed
+          - gone
           title: Reason
           type: string
         cause:
@@ -3002,6 +3019,10 @@ components:
         origin:
           title: Origin
           type: string
+        read_ms:
+          default: 0
+          title: Read Ms
+          type: integer
         storm:
           items:
             type: string
@@ -3246,6 +3267,10 @@ components:
         origin:
           title: Origin
           type: string
+        read_ms:
+          default: 0
+          title: Read Ms
+          type: integer
         station:
           items:
             type: string
@@ -3389,6 +3414,10 @@ components:
         origin:
           title: Origin
           type: string
+        read_ms:
+          default: 0
+          title: Read Ms
+          type: integer
         province:
           items:
             type: string
@@ -3591,6 +3620,10 @@ components:
         origin:
           title: Origin
           type: string
+        read_ms:
+          default: 0
+          title: Read Ms
+          type: integer
         station:
           items:
             type: string
@@ -3974,6 +4007,10 @@ components:
         origin:
           title: Origin
           type: string
+        read_ms:
+          default: 0
+          title: Read Ms
+          type: integer
         station:
           items:
             type: string
@@ -4039,6 +4076,10 @@ components:
         origin:
           title: Origin
           type: string
+        read_ms:
+          default: 0
+          title: Read Ms
+          type: integer
         station:
           items:
             type: string
@@ -4089,6 +4130,10 @@ components:
         origin:
           title: Origin
           type: string
+        read_ms:
+          default: 0
+          title: Read Ms
+          type: integer
         station:
           items:
             type: string
@@ -4231,6 +4276,10 @@ components:
         origin:
           title: Origin
           type: string
+        read_ms:
+          default: 0
+          title: Read Ms
+          type: integer
         station:
           items:
             type: string
@@ -4317,6 +4366,10 @@ components:
         origin:
           title: Origin
           type: string
+        read_ms:
+          default: 0
+          title: Read Ms
+          type: integer
         subject:
           items:
             type: string
@@ -4337,6 +4390,7 @@ components:
             enum:
             - begin
             - state
+            - more
             - switch
             - product
             type: string
@@ -4627,6 +4681,10 @@ components:
         origin:
           title: Origin
           type: string
+        read_ms:
+          default: 0
+          title: Read Ms
+          type: integer
         station:
           items:
             type: string
@@ -4893,6 +4951,10 @@ components:
         origin:
           title: Origin
           type: string
+        read_ms:
+          default: 0
+          title: Read Ms
+          type: integer
         station:
           items:
             type: string
@@ -5125,6 +5187,10 @@ components:
         origin:
           title: Origin
           type: string
+        read_ms:
+          default: 0
+          title: Read Ms
+          type: integer
         station:
           items:
             type: string
@@ -5202,6 +5268,10 @@ components:
         origin:
           title: Origin
           type: string
+        read_ms:
+          default: 0
+          title: Read Ms
+          type: integer
         station:
           items:
             type: string
@@ -5860,6 +5930,10 @@ components:
         origin:
           title: Origin
           type: string
+        read_ms:
+          default: 0
+          title: Read Ms
+          type: integer
         station:
           items:
             type: string
@@ -5904,6 +5978,10 @@ components:
         origin:
           title: Origin
           type: string
+        read_ms:
+          default: 0
+          title: Read Ms
+          type: integer
         station:
           items:
             type: string
@@ -5948,6 +6026,10 @@ components:
         origin:
           title: Origin
           type: string
+        read_ms:
+          default: 0
+          title: Read Ms
+          type: integer
         station:
           items:
             type: string
@@ -6428,6 +6510,10 @@ components:
         origin:
           title: Origin
           type: string
+        read_ms:
+          default: 0
+          title: Read Ms
+          type: integer
         station:
           items:
             type: string
@@ -6604,6 +6690,10 @@ components:
         origin:
           title: Origin
           type: string
+        read_ms:
+          default: 0
+          title: Read Ms
+          type: integer
         station:
           items:
             type: string

@@ -80,7 +80,7 @@ class Backlog:
             await self._kafka.start_offsets([topic]),
             await self._kafka.end_offsets([topic]),
         )
-        async for records in self._kafka.read(start, end):
+        async for records in self._kafka.read(start, end, in_order=True, skip_gone=True):
             for record in map(self._kafka.incoming, records):
                 if topic == Alert.topic:
                     self.take_alert(record)

@@ -40,8 +40,8 @@ async def deliver(kafka: Kafka, started_ms: int) -> None:
 
 
 async def _follow(kafka: Kafka, backlog: Backlog, couriers: Mapping[str, Courier]) -> None:
-    start = backlog.offsets | await kafka.end_offsets([Heartbeat.topic])
-    async with aclosing(kafka.read(start, None)) as batches:
+    start = backlog.offsets | await kafka.end_offsets([Heartbeat.topic], leaderless_as=0)
+    async with aclosing(kafka.read(start, None, in_order=True, skip_gone=True)) as batches:
         async for records in batches:
             for record in map(kafka.incoming, records):
                 for courier in _take(record, backlog, couriers):

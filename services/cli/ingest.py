@@ -16,6 +16,7 @@ from metstream.messages.reference import Calibration, Station
 from metstream.runtime.file_store import FileStore
 from metstream.runtime.letters import dead_letter
 from metstream.runtime.local.home import locate
+from metstream.runtime.oversize import deliver
 from metstream.runtime.records import Emission, Outgoing, product_record
 from metstream.runtime.settings import Settings, load_settings
 from metstream.science.days import DAY_S
@@ -52,7 +53,7 @@ def run_ingest(
     async def ingest(stream: Stream) -> None:
         late_before = {name: stream.late_counts(name) for name in NAMES} if wait else {}
         outranked_before = stream.outranked_counts() if wait else Counter[str]()
-        await stream.kafka.send(_letters(loaded, stream))
+        await deliver(stream.kafka, "ingest", _letters(loaded, stream))
         await publish_reference(stream, loaded.station_entries)
         with progress_bars() as bars:
             await _publish_spool(stream, spool, bars)
@@ -104,7 +105,7 @@ def _progress(bars: Progress | None, total: int) -> Callable[[int], None]:
 async def _publish(
     stream: Stream, entries: Sequence[Entry], advance: Callable[[int], None]
 ) -> None:
-    store = FileStore(stream.settings)
+    store, kafka = FileStore(stream.settings), stream.kafka
     for _, message, coded in entries:
         if isinstance(message, RadarVolume) and coded and not store.holds(message.reference):
             store.write(message.reference, coded)
@@ -113,11 +114,13 @@ async def _publish(
             await stream.catch_up([INTAKE])
         records: list[Outgoing] = []
         sent = rows = 0
-        for parcel in observation_records(observations, stream.kafka.partitions):
+        for parcel in observation_records(
+            observations, kafka.partitions, kafka.largest_value_bytes
+        ):
             records.append(parcel.record)
             rows += parcel.rows
             if rows - sent >= _ROWS_IN_FLIGHT or rows == len(observations):
-                await stream.kafka.send(records)
+                await kafka.send(records)
                 advance(rows - sent)
                 records, sent = [], rows
 

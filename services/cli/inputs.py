@@ -1,7 +1,7 @@
 """What was read from files, as the records that a network would have sent."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import NamedTuple
 
 from metstream.formats.reading import Entry
@@ -56,7 +56,11 @@ def in_time_order(entries: Iterable[Entry], boundary: DayBoundary) -> list[tuple
     return sorted(timed, key=lambda pair: pair[0])
 
 
-def observation_records(entries: Iterable[Entry], partitions: PartitionCounts) -> Iterator[Parcel]:
+def observation_records(
+    entries: Iterable[Entry],
+    partitions: PartitionCounts,
+    largest_value_bytes: Callable[[str], int] = lambda topic: _BULLETIN_BYTES,
+) -> Iterator[Parcel]:
     """Bulletins that keep each station on one partition, in order. TEMP and BUFR go as is."""
     pending: dict[tuple[str, int], list[bytes]] = defaultdict(list)
     sizes: Counter[tuple[str, int]] = Counter()
@@ -65,14 +69,16 @@ def observation_records(entries: Iterable[Entry], partitions: PartitionCounts) -
         key = message.storm if isinstance(message, Fix) else message.station
         place = (topic, partition_of(key, partitions[topic]))
         is_coded = coded is not None and isinstance(message, SoundingObservation)
-        if sizes[place] and (is_coded or sizes[place] >= _BULLETIN_BYTES):
+        body = b"" if is_coded else as_json(message)
+        room_bytes = min(largest_value_bytes(topic), _BULLETIN_BYTES) - sizes[place]
+        if sizes[place] and (is_coded or len(body) >= room_bytes):
             del sizes[place]
             yield _bulletin(place, pending.pop(place))
         if coded and isinstance(message, SoundingObservation):
             yield Parcel(Outgoing(*place, key.encode(), coded, _headers_for(message)), 1)
         else:
-            pending[place].append(as_json(message))
-            sizes[place] += len(pending[place][-1])
+            pending[place].append(body)
+            sizes[place] += len(body) + 1
     for place, bodies in pending.items():
         yield _bulletin(place, bodies)
 

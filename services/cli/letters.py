@@ -9,12 +9,14 @@ from itertools import groupby
 
 from pydantic_core import from_json
 
-from metstream.errors import InputError, MetstreamError
+from metstream.errors import InputError, MetstreamError, UnreachableError
 from metstream.messages import topics
 from metstream.messages.packs import Pack, Row, decode_pack
 from metstream.messages.products import DeadLetter
+from metstream.runtime.arrival import with_arrival
 from metstream.runtime.kafka import Kafka
 from metstream.runtime.local.home import locate
+from metstream.runtime.oversize import deliver
 from metstream.runtime.records import Emission, Incoming, Outgoing, product_record
 from metstream.runtime.settings import load_settings
 
@@ -63,7 +65,7 @@ def run_retry(choice: Choice) -> None:
                 except InputError as error:
                     troubles.append(f"{letter.origin}: {error}")
                 else:
-                    await kafka.send([_withdrawal(kafka, published, letter)])
+                    await deliver(kafka, "retry", [_withdrawal(kafka, published, letter)])
         warn_of_many(troubles)
         say(f"Sent again: {len(found) - len(troubles):,}. Still refused: {len(troubles):,}.")
 
@@ -86,6 +88,8 @@ def _place(letter: DeadLetter) -> tuple[str, int, int]:
 async def _original(kafka: Kafka, letter: DeadLetter) -> Incoming:
     """The letter holds only the start of it."""
     topic, partition, offset = _place(letter)
+    if letter.reason == "gone" or (letter.reason == "too-large" and not topic):
+        raise InputError(letter.cause)
     if topic not in kafka.partitions:
         raise InputError("it lies on no topic: mend it, and ingest or post it again")
     reader = kafka.read({(topic, partition): offset}, {(topic, partition): offset + 1})
@@ -93,6 +97,8 @@ async def _original(kafka: Kafka, letter: DeadLetter) -> Incoming:
         async with aclosing(reader) as batches:
             async for fetched in batches:
                 return kafka.incoming(fetched[0])
+    except UnreachableError:
+        raise
     except MetstreamError:
         pass
     raise InputError("its record is gone from Kafka")
@@ -101,7 +107,7 @@ async def _original(kafka: Kafka, letter: DeadLetter) -> Incoming:
 async def _send_again(kafka: Kafka, letter: DeadLetter, record: Incoming) -> None:
     """Raises InputError if it would only be refused again."""
     now_ms, row = time.time_ns() // 1_000_000, letter.origin_row
-    if topics.TOPICS[record.topic] in topics.PACK_TOPICS:
+    if topics.TOPICS.get(record.topic) in topics.PACK_TOPICS:
         pack = decode_pack(record.value or b"")
         rows = pack.rows if row is None else _failed_rows(pack, letter)
         again = Pack(f"{pack.origin}#{now_ms}.{row}", rows)  # or it would be a repeat
@@ -121,8 +127,10 @@ async def _send_again(kafka: Kafka, letter: DeadLetter, record: Incoming) -> Non
     trial = pack_input([resent], kafka.settings)
     if not trial.packs:
         raise InputError(from_json(trial.letters[0].body)["cause"])
-    outgoing = Outgoing(record.topic, record.partition, None, resent.value or b"", resent.headers)
-    await kafka.send([outgoing], record.timestamp_ms)
+    topic = topics.input_of(record.topic)  # a network's own topic is never written to
+    place = topic, record.partition % kafka.partitions[topic]
+    headers = with_arrival(resent.headers, record.timestamp_ms)
+    await kafka.send([Outgoing(*place, None, resent.value or b"", headers)])
 
 
 def _failed_rows(pack: Pack, letter: DeadLetter) -> list[Row]:

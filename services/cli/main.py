@@ -105,10 +105,31 @@ def status(
     ] = False,
     as_json: Annotated[bool, typer.Option("--json", help="Print JSON.")] = False,
 ) -> None:
-    """Show each service's process, lag and late data, and any products that are stale."""
+    """Show each service's process, lag and late data, stale products, and what `check` finds."""
     from .status import run_status
 
     run_status(wait, as_json)
+
+
+@app.command(rich_help_panel=_STREAM)
+def check(as_json: Annotated[bool, typer.Option("--json", help="Print JSON.")] = False) -> None:
+    """Hold your Kafka and Redis against what metstream needs. Fails if data could be lost."""
+    from .check import run_check
+
+    raise typer.Exit(run_check(as_json))
+
+
+@app.command(rich_help_panel=_STREAM)
+def topics(
+    as_json: Annotated[bool, typer.Option("--json", help="Print JSON.")] = False,
+    as_script: Annotated[
+        bool, typer.Option("--script", help="Print a script of Kafka's own commands.")
+    ] = False,
+) -> None:
+    """List the topics, their settings and each client's rights, for an administrator."""
+    from .topics import run_topics
+
+    run_topics(as_json, as_script)
 
 
 @app.command(rich_help_panel=_STREAM)

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import msgspec
 
 from metstream.messages.products import Stamp
-from metstream.runtime.kafka import Kafka
+from metstream.runtime.kafka import Kafka, Offsets
 
 from .console import say
 
@@ -54,10 +54,18 @@ class Newest:
         return map(Published._make, self._db.execute("SELECT * FROM newest ORDER BY key"))
 
 
+async def kept_from(kafka: Kafka, topic: str, leaderless_as: int | None = None) -> Offsets:
+    """Where a topic begins, with a warning if that is not where it began."""
+    start = await kafka.start_offsets([topic], leaderless_as)
+    if gone := sum(start.values()):
+        say(f"warning: the first {gone:,} records of {topic} are gone from Kafka")
+    return start
+
+
 @asynccontextmanager
 async def newest_of(kafka: Kafka, topic: str) -> AsyncIterator[Newest]:
     """A resent record can lie after a newer one, so revisions decide."""
-    start, end = await kafka.start_offsets([topic]), await kafka.end_offsets([topic])
+    start, end = await kept_from(kafka, topic), await kafka.end_offsets([topic])
     with closing(sqlite3.connect("")) as database:  # in a temporary file once it is large
         database.executescript(
             "PRAGMA journal_mode = OFF; PRAGMA cache_size = -64000;"
@@ -72,7 +80,7 @@ async def newest_of(kafka: Kafka, topic: str) -> AsyncIterator[Newest]:
 def _row(topic: str, record: Any) -> Published | None:
     try:
         head, headers = msgspec.json.decode(record.value, type=_Head), dict(record.headers)
-        subject, time = (headers.get(name, b"").decode() for name in ("ce_subject", "ce_time"))
+        subject, time = ((headers.get(name) or b"").decode() for name in ("ce_subject", "ce_time"))
         key = (record.key or b"").decode()
     except (ValueError, TypeError, msgspec.MsgspecError):
         say(f"{topic}/{record.partition}/{record.offset}: not a product, so it is left out")

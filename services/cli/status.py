@@ -9,12 +9,14 @@ from rich.console import Console
 from rich.table import Table
 
 from metstream.errors import MetstreamError
+from metstream.runtime.findings import Finding
 from metstream.runtime.local.home import locate
 from metstream.runtime.presence import live_workers, report_of
 from metstream.runtime.settings import load_settings
 from metstream.runtime.store import connect_redis
 
 from . import registry
+from .check import findings_text, gone_text
 from .console import counted, say
 from .stream import Stream, on_stream
 
@@ -55,7 +57,13 @@ def run_status(wait: bool, as_json: bool) -> None:
         print(f"{name} is stalled: {trouble}")
     if status["waiting_volumes"]:
         print(_WAITING.format(status["waiting_volumes"]))
-    for text in filter(None, [outranked_text(status["outranked"]), stale_text(status["stale"])]):
+    notices = [
+        outranked_text(status["outranked"]),
+        stale_text(status["stale"]),
+        findings_text(Finding(**each) for each in status["findings"]),
+        gone_text(status["gone"]),
+    ]
+    for text in filter(None, notices):
         print(f"\n{text}")
 
 

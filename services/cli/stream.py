@@ -12,11 +12,12 @@ from rich.progress import Progress
 
 from metstream.errors import MetstreamError, UnreachableError
 from metstream.runtime.kafka import Offsets, connect_kafka
+from metstream.runtime.kafka_errors import refusal_of
 from metstream.runtime.progress import StreamProgress
 from metstream.runtime.redis_client import REDIS_FAULTS
 from metstream.runtime.settings import Settings
 
-from .registry import INPUTS, NAMES, stage_name
+from .registry import INPUTS, INTAKE, NAMES, stage_name
 
 T = TypeVar("T")
 
@@ -28,8 +29,12 @@ _STALLED_S = 900
 class Stream(StreamProgress):
     async def catch_up(self, services: Sequence[str] = NAMES, bars: Progress | None = None) -> None:
         """Wait for what is on the topics now. Each stage's end is read once its feeder is done."""
-        for service, inputs in _stage_inputs(services):
+        await _patiently(self.kafka.refresh)
+        copies = [(INTAKE, self.kafka.copied)] if INTAKE in services and self.kafka.copied else []
+        for service, inputs in (*copies, *_stage_inputs(services)):
             ends = await _patiently(partial(self.kafka.end_offsets, inputs))
+            if not ends:  # a network's own topic that is not there yet
+                continue
             look = partial(self._lag_and_presence, service, ends)
             lag = total = (await _patiently(look))[0]
             label = service if len(inputs) > 1 else stage_name(inputs[0])
@@ -77,17 +82,22 @@ async def _patiently(ask: Callable[[], Awaitable[T]]) -> T:
     while True:
         try:
             return await ask()
-        except (KafkaError, *REDIS_FAULTS):
-            if time.monotonic() > deadline:
+        except (KafkaError, UnreachableError, *REDIS_FAULTS) as error:
+            if refusal_of(error) or time.monotonic() > deadline:
                 raise
             await asyncio.sleep(10 * _POLL_S)
 
 
-def on_stream(settings: Settings, work: Callable[[Stream], Awaitable[T]], create: bool = True) -> T:
+def on_stream(
+    settings: Settings,
+    work: Callable[[Stream], Awaitable[T]],
+    create: bool = True,
+    may_be_empty: bool = False,
+) -> T:
     """Run a command's work on the stream, with a server's fault as one message."""
 
     async def run() -> T:
-        async with connect_kafka(settings, create) as kafka:
+        async with connect_kafka(settings, create, may_be_empty=may_be_empty) as kafka:
             stream = Stream(kafka)
             try:
                 return await work(stream)
@@ -98,6 +108,8 @@ def on_stream(settings: Settings, work: Callable[[Stream], Awaitable[T]], create
     try:
         return asyncio.run(run())
     except KafkaError as error:
+        if refusal := refusal_of(error):
+            raise MetstreamError(refusal) from None
         raise UnreachableError(f"Kafka at {settings.kafka}: {error}") from None
     except REDIS_FAULTS as error:
         raise UnreachableError(f"Redis: {error}") from None

@@ -8,12 +8,13 @@ from typing import Any
 from pydantic_core import from_json, to_json
 
 from metstream.errors import InputError
+from metstream.messages.alerts import Alert
 from metstream.messages.topics import PRODUCT_TOPICS, TOPICS
-from metstream.runtime.kafka import Kafka
+from metstream.runtime.kafka import Kafka, require_topic
 from metstream.runtime.local.home import locate
 from metstream.runtime.settings import Settings, load_settings
 
-from .newest import newest_of
+from .newest import kept_from, newest_of
 from .stream import Stream, on_stream
 
 
@@ -25,13 +26,17 @@ def run_tail(
 
     async def tail(stream: Stream) -> None:
         kafka = stream.kafka
+        require_topic(kafka, topic)
         if latest:
             async with newest_of(kafka, topic) as newest:
                 _write(each.value for each in newest)
             return
-        ends = await kafka.end_offsets([topic])
-        start = await kafka.start_offsets([topic]) if from_start or exit_at_end else ends
-        async for records in kafka.read(start, ends if exit_at_end else None):
+        leaderless_as = None if exit_at_end else 0
+        start = ends = await kafka.end_offsets([topic], leaderless_as)
+        if from_start or exit_at_end:
+            start = await kept_from(kafka, topic, leaderless_as)
+        in_order = topic == Alert.topic
+        async for records in kafka.read(start, ends if exit_at_end else None, in_order):
             _write([_json_line(record.value) for record in records])
 
     on_stream(settings, tail, create=False)
@@ -48,7 +53,7 @@ def topic_named(name: str, settings: Settings, needs_products: str | None) -> st
 
 
 async def whole_topic(kafka: Kafka, topic: str) -> AsyncIterator[Any]:
-    start, end = await kafka.start_offsets([topic]), await kafka.end_offsets([topic])
+    start, end = await kept_from(kafka, topic), await kafka.end_offsets([topic])
     async for records in kafka.read(start, end):
         for record in records:
             yield record

@@ -6,7 +6,8 @@ from operator import attrgetter
 from typing import Any
 
 from metstream.messages.hours import rows_from
-from metstream.messages.topics import OBS_HOURLY
+from metstream.messages.topics import OBS_HOURLY, input_of
+from metstream.runtime.arrival import arrival_ms_of
 from metstream.runtime.kafka import Kafka
 from metstream.runtime.records import Incoming
 
@@ -17,42 +18,41 @@ _MOST_AT_ONCE = 2000
 _MODEL_WEIGHT = 16  # all but hours become models, which take far more room than their text
 
 
-async def fetch(consumer: Any, kafka: Kafka) -> list[Incoming]:
-    """Wait for a record, then take what has come, up to about BATCH_BYTES.
+async def fetch(consumer: Any) -> list[list[Any]]:
+    """Wait for a record, then take what has come, up to about BATCH_BYTES, in runs by partition.
 
     Kafka bounds a fetch by its compressed size, so records are taken out in small steps.
     """
-    records: list[Incoming] = []
-    size_bytes, largest_bytes, step = 0, 1, 1
-    while size_bytes < BATCH_BYTES and len(records) < BATCH_RECORDS:
-        fetched = await consumer.getmany(timeout_ms=0 if records else _WAIT_MS, max_records=step)
+    runs: list[list[Any]] = []
+    count, size_bytes, largest_bytes, step = 0, 0, 1, 1
+    while size_bytes < BATCH_BYTES and count < BATCH_RECORDS:
+        fetched = await consumer.getmany(timeout_ms=0 if runs else _WAIT_MS, max_records=step)
         if not fetched:
             break
-        for batch in fetched.values():
-            sizes = [max(record.serialized_value_size, 0) for record in batch]
+        for run in fetched.values():
+            sizes = [max(record.serialized_value_size, 0) for record in run]
             size_bytes, largest_bytes = size_bytes + sum(sizes), max(largest_bytes, *sizes)
-            records += _incoming(batch, kafka)
+            runs.append(run)
+            count += len(run)
         step = max(1, min(4 * step, _MOST_AT_ONCE, (BATCH_BYTES - size_bytes) // largest_bytes))
-    return records
+    return runs
 
 
-def _incoming(batch: list[Any], kafka: Kafka) -> list[Incoming]:
-    """As `kafka.incoming` for each of one partition's records, in a third of the time."""
-    times_ms = [record.timestamp or 0 for record in batch]
-    for time_ms in (min(times_ms), max(times_ms)):
-        sample = kafka.incoming(batch[times_ms.index(time_ms)])
-        if sample.timestamp_ms != time_ms:
-            return list(map(kafka.incoming, batch))
-    offsets, values, headers = (map(attrgetter(n), batch) for n in ("offset", "value", "headers"))
-    place = (repeat(sample.topic), repeat(sample.partition))
-    return rows_from(Incoming, *place, offsets, times_ms, values, headers)
+def as_incoming(run: list[Any], kafka: Kafka) -> list[Incoming]:
+    """As `kafka.incoming` for each of one partition's records, in half the time."""
+    fields = ("offset", "timestamp", "value", "headers")
+    offsets, stamps_ms, values, headers = (list(map(attrgetter(name), run)) for name in fields)
+    place = repeat(kafka.short(run[0].topic)), repeat(run[0].partition)
+    arrivals_ms = map(arrival_ms_of, stamps_ms, headers)
+    return rows_from(Incoming, *place, offsets, arrivals_ms, values, headers)
 
 
 def portions(records: list[Incoming]) -> Iterator[list[Incoming]]:
     """In their order, as many as may be held decoded at once."""
     start = weight = 0
     for stop, record in enumerate(records, 1):
-        weight += len(record.value or b"") * (1 if record.topic == OBS_HOURLY else _MODEL_WEIGHT)
+        is_hourly = input_of(record.topic) == OBS_HOURLY
+        weight += len(record.value or b"") * (1 if is_hourly else _MODEL_WEIGHT)
         if weight >= BATCH_BYTES or stop == len(records):
             yield records[start:stop]
             start, weight = stop, 0

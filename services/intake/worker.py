@@ -1,59 +1,44 @@
-"""The intake loop: fetch, pack, send, and only then commit."""
+"""The intake service: input records in, packs and dead letters out."""
 
 import asyncio
-import logging
+import time
+from dataclasses import replace
+from functools import partial
 from typing import Any
 
-from aiokafka.errors import CommitFailedError, IllegalStateError
 from redis import Redis
 
-from metstream.messages.topics import INPUT_TOPICS
+from metstream.messages.topics import SERVICE_INPUTS
+from metstream.runtime.gone import COPY_GROUP
 from metstream.runtime.kafka import Kafka
+from metstream.runtime.lifecycle import together
 from metstream.runtime.metrics import observe_batch
-from metstream.runtime.records import Incoming, Outgoing, pack_records, product_record
+from metstream.runtime.oversize import deliver, letter_record
+from metstream.runtime.records import Incoming, Outgoing, pack_records
 
-from .fetching import fetch, portions
+from .consuming import consume
+from .copying import copy
+from .fetching import as_incoming, portions
 from .packing import NAME, pack_input
 
-log = logging.getLogger(__name__)
-
-_PARTITION_FETCH_BYTES = 8 * 2**20
-_FETCH_BYTES = 32 * 2**20
+# An older timestamp may be the observation's own time, and so cannot say whether it is live.
+_FRESH_MS = 10_000
 
 
 async def work(kafka: Kafka, redis: Redis, stop: asyncio.Event) -> None:
     """After a crash rows are sent again. Their `seq` lets the next service drop them."""
-    settings = kafka.settings
-    consumer = kafka.consumer(
-        group_id=settings.prefixed(NAME),
-        group_instance_id=settings.worker_id,
-        auto_offset_reset="earliest",
-        max_partition_fetch_bytes=_PARTITION_FETCH_BYTES,
-        fetch_max_bytes=_FETCH_BYTES,
-    )
-    consumer.subscribe([settings.prefixed(topic.name) for topic in INPUT_TOPICS])
-    committed: dict[object, int] = {}
-    async with consumer:
-        while not stop.is_set():
-            records = await fetch(consumer, kafka)
-            # Positions rather than records' offsets: they also pass a transaction's marker.
-            positions = await _positions(consumer)
-            if records:
-                await kafka.send(await asyncio.to_thread(_outgoing, records, kafka))
-                log.info("batch", extra={"records": len(records)})
-            if positions and positions != committed:
-                try:
-                    await consumer.commit(positions)
-                    committed = positions
-                except (CommitFailedError, IllegalStateError):
-                    log.warning("partitions moved before the commit; their new owner repeats it")
+    jobs = [
+        partial(consume, group=NAME, topics=SERVICE_INPUTS[NAME], hand_on=partial(_pack, kafka))
+    ]
+    if kafka.copied:
+        copier = partial(copy, kafka)
+        jobs.append(partial(consume, group=COPY_GROUP, topics=kafka.copied, hand_on=copier))
+    await together(jobs)(kafka, redis, stop)
 
 
-async def _positions(consumer: Any) -> dict[object, int]:
-    try:
-        return {at: await consumer.position(at) for at in consumer.assignment()}
-    except IllegalStateError:  # a rebalance has begun
-        return {}
+async def _pack(kafka: Kafka, runs: list[list[Any]]) -> None:
+    records = [record for run in runs for record in as_incoming(run, kafka)]
+    await deliver(kafka, NAME, await asyncio.to_thread(_outgoing, records, kafka))
 
 
 def _outgoing(records: list[Incoming], kafka: Kafka) -> list[Outgoing]:
@@ -61,11 +46,11 @@ def _outgoing(records: list[Incoming], kafka: Kafka) -> list[Outgoing]:
 
 
 def _packed(records: list[Incoming], kafka: Kafka) -> list[Outgoing]:
+    now_ms, oldest_ms = time.time_ns() // 1_000_000, min(r.timestamp_ms for r in records)
+    read_ms = now_ms if now_ms - oldest_ms > _FRESH_MS else 0
     packed = pack_input(records, kafka.settings)
-    source = f"/{kafka.settings.namespace}/{NAME}"
-    # A letter's revision is its record's arrival, so sending it again repeats its id.
-    outgoing = [product_record(e, e.arrival_ms, source, kafka.partitions) for e in packed.letters]
+    outgoing = [letter_record(kafka, NAME, letter) for letter in packed.letters]
     for topic, pack in packed.packs:
-        outgoing += pack_records(topic, pack, kafka.partitions)
-    observe_batch(NAME, len(records), packed.letters, min(r.timestamp_ms for r in records))
+        outgoing += pack_records(topic, replace(pack, read_ms=read_ms), kafka.partitions)
+    observe_batch(NAME, len(records), packed.letters, oldest_ms)
     return outgoing

@@ -16,6 +16,7 @@ from metstream.messages import topics
 from metstream.messages.reference import CALIBRATIONS, Calibration
 from metstream.runtime.kafka import Kafka, connect_kafka
 from metstream.runtime.local.home import locate
+from metstream.runtime.oversize import deliver
 from metstream.runtime.records import product_record
 from metstream.runtime.settings import Settings, load_settings
 
@@ -109,7 +110,9 @@ def _settings(into: str) -> tuple[Settings, Settings]:
     ours, theirs = ({f"{space}.{t}" for t in topics.TOPICS} for space in (name, settings.namespace))
     if ours & theirs:
         raise InputError(f"--into: {into} is the live namespace, or shares a topic with it")
-    return settings, settings.model_copy(update={"namespace": name})
+    return settings, settings.model_copy(
+        update={"namespace": name, "kafka_inputs": {}, "kafka_copies": ()}
+    )
 
 
 def _path(own: Settings) -> Path:
@@ -184,9 +187,10 @@ async def _publish(book: Workbook, kafka: Kafka, bars: Progress) -> None:
     bar = bars.add_task("publishing (products)", total=sum(book.product_counts(done).values()))
     source = f"/{kafka.settings.namespace}/replay"
     while batch := book.products_after(done, _PUBLISH_AT_ONCE):
-        await kafka.send(
-            product_record(each, revision, source, kafka.partitions, "replay") for _, each in batch
+        records = (
+            product_record(e, revision, source, kafka.partitions, "replay") for _, e in batch
         )
+        await deliver(kafka, "replay", records)
         book.commit(published=(done := batch[-1][0]))
         bars.advance(bar, len(batch))
 

@@ -13,6 +13,7 @@ from metstream.messages.packs import Pack
 from metstream.messages.promotion import PromotionRow
 from metstream.messages.topics import REFERENCE
 from metstream.runtime.kafka import Kafka
+from metstream.runtime.oversize import deliver
 from metstream.runtime.partitions import accept_partitions
 from metstream.runtime.records import Emission, Outgoing, pack_records, partition_of
 from metstream.runtime.store import PartitionStore
@@ -39,17 +40,18 @@ class _Sender:
         waiting: dict[int, list[PromotionRow]] = {}
         size = 0
         for partition, row in rows:
-            waiting.setdefault(partition, []).append(row._replace(seq=next(self._numbers)))
             if (size := size + len(row.value) + 200) > _RECORD_BYTES:
                 await self._flush(topic, waiting)
-                waiting, size = {}, 0
+                waiting, size = {}, len(row.value)
+            waiting.setdefault(partition, []).append(row._replace(seq=next(self._numbers)))
         await self._flush(topic, waiting)
 
     async def _flush(self, topic: str, waiting: dict[int, list[PromotionRow]]) -> None:
         origin = f"promotion/{self.now_ms}"
-        await self._kafka.send(
-            Outgoing(topic, at, None, Pack(origin, rows).encode()) for at, rows in waiting.items()
+        packs = (
+            Outgoing(topic, at, None, Pack(origin, own).encode()) for at, own in waiting.items()
         )
+        await deliver(self._kafka, "replay", packs)
 
 
 async def promote(book: Workbook, plan: Plan, stream: Stream) -> dict[str, int]:
@@ -64,7 +66,7 @@ async def promote(book: Workbook, plan: Plan, stream: Stream) -> dict[str, int]:
     # Downstream first, so that whatever a switched stage sends on meets the new state.
     for name in reversed(stages):
         topic = stage(name).topic
-        await sender.send(topic, _state_rows(book, name, kafka.partitions[topic], sender.now_ms))
+        await sender.send(topic, _state_rows(book, name, kafka, sender.now_ms))
     revised = {}
     for topic, name in plan.products.items():
         if name != "alerts":
@@ -82,13 +84,19 @@ async def promote(book: Workbook, plan: Plan, stream: Stream) -> dict[str, int]:
 
 
 def _state_rows(
-    book: Workbook, name: str, partitions: int, now_ms: int
+    book: Workbook, name: str, kafka: Kafka, now_ms: int
 ) -> Iterator[tuple[int, PromotionRow]]:
-    for partition in range(partitions):
+    topic = stage(name).topic
+    piece_bytes = min(kafka.largest_value_bytes(topic), _RECORD_BYTES) // 2  # base64 adds a third
+    for partition in range(kafka.partitions[topic]):
         yield partition, PromotionRow("", 0, now_ms, "begin")
         for field, value in book.fields(name, partition):
-            text = base64.b64encode(value).decode()
-            yield partition, PromotionRow("", 0, now_ms, "state", field, text)
+            for start in range(0, len(value), piece_bytes):
+                text = base64.b64encode(value[start : start + piece_bytes]).decode()
+                yield (
+                    partition,
+                    PromotionRow("", 0, now_ms, "more" if start else "state", field, text),
+                )
         yield partition, PromotionRow("", 0, now_ms, "switch")
 
 
@@ -128,4 +136,4 @@ async def _feed_again(book: Workbook, stages: list[str], kafka: Kafka, now_ms: i
             for topic, pack in pack_input(map(kafka.incoming, fetched), kafka.settings).packs:
                 if stage_name(topic) in stages:
                     again = Pack(f"{pack.origin}#{now_ms}", pack.rows)  # or it would be a repeat
-                    await kafka.send(pack_records(topic, again, kafka.partitions))
+                    await deliver(kafka, "replay", pack_records(topic, again, kafka.partitions))

@@ -10,7 +10,7 @@ from metstream.errors import MetstreamError
 from metstream.messages import topics
 from metstream.messages.packs import Pack
 from metstream.messages.reference import Calibration
-from metstream.runtime.kafka import Kafka, Offsets
+from metstream.runtime.kafka import Kafka, Offsets, require_topic
 from metstream.runtime.records import Incoming
 from metstream.runtime.settings import Settings
 from metstream.science.arrays import Ints
@@ -36,14 +36,18 @@ def from_note(rows: Sequence[tuple[str, int, int]]) -> Offsets:
 
 
 async def input_bounds(live: Kafka, partial_will_do: bool) -> tuple[Offsets, Offsets]:
+    for topic in live.mapped:
+        if topic not in live.copied and not partial_will_do:
+            require_topic(live, topic)
     starts, ends = await live.start_offsets(INPUTS), await live.end_offsets(INPUTS)
     if starts == ends and not any(starts.values()):
         raise MetstreamError(f"the namespace {live.settings.namespace} has no input to replay")
     for (topic, partition), start in starts.items():
         if start and not partial_will_do:
+            hint = "; `kafka_copies` keeps them in future" if topic in live.mapped else ""
             raise MetstreamError(
                 f"the first {start:,} records of {topic}/{partition} are gone from Kafka, so the "
-                "products could be wrong; --partial replays what is left"
+                f"products could be wrong; --partial replays what is left{hint}"
             )
     return starts, ends
 

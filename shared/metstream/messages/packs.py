@@ -42,6 +42,11 @@ def sequence_number(offset: int, row: int) -> int:
     return (offset << ROW_BITS) + row
 
 
+def place_of_row(seq: int) -> tuple[int, int]:
+    """The offset and row that give this sequence number."""
+    return divmod(seq, 1 << ROW_BITS)
+
+
 class DayRow(NamedTuple):
     """A reported day on its way to surface, or a checked day on its way from it."""
 
@@ -293,6 +298,8 @@ class Pack:
 
     origin: str
     rows: Sequence[Row]
+    # When intake read the records behind them, if that was well after their timestamps.
+    read_ms: int = 0
 
     @property
     def kind(self) -> str:
@@ -324,6 +331,7 @@ class Pack:
 
     def encode(self) -> bytes:
         header = {"format": 1, "kind": self.kind, "origin": self.origin}
+        header |= {"read_ms": self.read_ms} if self.read_ms else {}
         if self.kind == "hours" and len(self.rows) >= _LEAST_CODED_HOURS:
             return to_json(header | {"format": 2} | HourColumns.of(self.rows).to_wire())
         columns = zip(ROW_TYPES[self.kind]._fields, columns_of(list(self.rows)), strict=True)
@@ -336,6 +344,7 @@ class CodedHoursPack(BaseModel):
     format: Literal[2]
     kind: Literal["hours"]
     origin: str
+    read_ms: int = 0
     count: int = Field(ge=1, le=_MOST_CODED_HOURS)
     stations: list[str]
     series: tuple[str, str, str] = Field(description="Their forms, bases and planes, in base64")
@@ -356,6 +365,7 @@ def pack_model(kind: str) -> type[BaseModel]:
         for name, hint in get_type_hints(ROW_TYPES[kind]).items()
     }
     header: dict[str, Any] = {"format": Literal[1], "kind": Literal[kind], "origin": str}
+    header["read_ms"] = (int, 0)
     return create_model(
         f"{kind.title().replace('-', '')}Pack",
         __doc__=f"Internal: {kind} for one partition, in columns of equal length.",
@@ -370,7 +380,7 @@ def decode_pack(value: bytes) -> Pack:
         if raw["format"] == PACK_FORMAT and raw.get("kind") == "hours":
             coded = CodedHoursPack.model_validate(raw)
             hours = HourColumns.from_wire(coded.count, coded.stations, coded.series)
-            return Pack(coded.origin, hours)
+            return Pack(coded.origin, hours, coded.read_ms)
         if raw["format"] > 1:
             raise MetstreamError(
                 f"a pack has format {raw['format']}, but this release reads only format 1, and "
@@ -385,7 +395,7 @@ def decode_pack(value: bytes) -> Pack:
         ]
         if any(len(column) != count for column in columns):
             raise ValueError("its columns differ in length")
-        return Pack(raw["origin"], rows_from(row_type, *columns))
+        return Pack(raw["origin"], rows_from(row_type, *columns), model.read_ms)  # type: ignore[attr-defined]
     except ValidationError as error:
         raise InputError(f"not a pack: {describe(error)}") from None
     except (ValueError, LookupError, TypeError) as error:

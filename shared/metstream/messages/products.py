@@ -104,7 +104,7 @@ class StationDay(StationDateProduct):
     reasons: Reasons = Field(description="Why values are null, unless simply never observed")
 
 
-Refusal = Literal["undecodable", "invalid", "future", "too-large", "step-failed"]
+Refusal = Literal["undecodable", "invalid", "future", "too-large", "step-failed", "gone"]
 
 
 class DeadLetter(Product):

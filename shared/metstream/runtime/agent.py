@@ -14,7 +14,8 @@ from redis import Redis
 
 from metstream.errors import UnreachableError
 
-from .kafka import Kafka, Offsets, broker_urls
+from .kafka import Kafka, Offsets, Place, broker_urls
+from .kafka_errors import refusal_of
 from .lifecycle import SHUTDOWN_TIMEOUT_S, until_stopped
 from .records import Incoming
 from .runner import PartitionRunner
@@ -28,8 +29,6 @@ _GATHER_S = 0.003  # for the rest of a fetch to come through
 _UPKEEP_S = 0.5
 _LOOK_S = 2
 _UNDELIVERED_S = 15
-
-Place = tuple[str, int]  # a topic and partition
 
 
 class Agent:
@@ -69,9 +68,12 @@ class Agent:
             if self._failure:
                 raise self._failure
             if app.crashed or app.should_stop:
+                if refusal_of(app.crash_reason):
+                    raise app.crash_reason
                 raise UnreachableError(f"the Kafka consumer stopped: {app.crash_reason!r}")
             if not app.rebalancing:
-                await self._upkeep(set(map(self._place, app.consumer.assignment())))
+                assigned = map(self._place, app.consumer.assignment())
+                await self._upkeep({at for at in assigned if not self._kafka.is_leaderless(at)})
 
     async def _take(self) -> list[Any]:
         """What has come. Nothing waits for a batch to fill, so a quiet stream is a quick one."""
@@ -91,7 +93,8 @@ class Agent:
         self._looked_at, overdue = now, {}
         if now - self._busy_at > _UNDELIVERED_S:
             # A consumer can be alive and yet deliver nothing, and must then be replaced.
-            overdue, self._ends = self._ends, await self._kafka.end_offsets(self._stages)
+            ends = await self._kafka.end_offsets(self._stages, leaderless_as=0)
+            overdue, self._ends = self._ends, ends
             self._busy_at = now
         for place in set(self._runners) - assigned:
             del self._runners[place]

@@ -3,7 +3,7 @@
 import logging
 from collections import Counter, defaultdict
 from collections.abc import Container, Iterable, Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import chain, count, groupby
 
 import numpy as np
@@ -15,11 +15,11 @@ from metstream.errors import InputError, MetstreamError
 from metstream.messages.alert_topics import PACKS_ALERTS
 from metstream.messages.hours import HourColumns, columns_of, rows_from
 from metstream.messages.packs import Pack, Row, decode_pack, sequence_number
-from metstream.messages.signals import SIGNALLING_TOPICS, SignalRow, signal_of
+from metstream.messages.signals import SIGNALLING_TOPICS, CoverageRow, SeenRow, SignalRow, signal_of
 
 from .letters import refuse_record
 from .promotion import promote
-from .records import MAX_RECORD_BYTES, Emission, Incoming
+from .records import MAX_RECORD_BYTES, Emission, Incoming, mode_of
 from .settings import Settings
 from .state import State, Table
 from .step import Outcome, Service
@@ -89,7 +89,8 @@ def _collect(
         for row_type, topic in routes.items():
             if row_type in by_type:
                 rows = _numbered(by_type[row_type], sequence_number(record.offset, 0))
-                result.forwards.append((topic, Pack(f"{record.topic}/{record.partition}", rows)))
+                origin = f"{record.topic}/{record.partition}"
+                result.forwards.append((topic, Pack(origin, rows, outcome.read_ms)))
     counts.update(state.get(_COUNTS) or {})
     state.put(_COUNTS, "", {name: count for name, count in counts.items() if count})
     newest = {(each.topic, each.key, each.revision): each for each in result.emissions}
@@ -118,7 +119,26 @@ def _run_record(service: Service, state: State, record: Incoming, settings: Sett
         return Outcome()
     if unseen.kind == "promotions":
         return promote(state, unseen, keep=[_WATERMARKS.field("")])
-    return _run_isolating(service, state, unseen, settings, record, first_row=0)
+    outcome = _run_isolating(service, state, unseen, settings, record, first_row=0)
+    return _as_read_at(pack.read_ms, outcome) if pack.read_ms else outcome
+
+
+def _as_read_at(read_ms: int, outcome: Outcome) -> Outcome:
+    """News is live or archive by when intake read it, since a timestamp may be event time.
+
+    Observations keep their timestamps, which rank their versions alike here and in a replay.
+    """
+    emissions = [
+        # An alert's own step has chosen its mode.
+        each._replace(arrival_ms=max(each.arrival_ms, read_ms)) if each.revision is None else each
+        for each in outcome.emissions
+    ]
+    forwards = [
+        row._replace(arrival_ms=max(row.arrival_ms, read_ms)) if type(row) is CoverageRow else row
+        for row in outcome.forwards
+        if type(row) is not SeenRow or mode_of(row.time_s, read_ms) == "live"
+    ]
+    return replace(outcome, emissions=emissions, forwards=forwards, read_ms=read_ms)
 
 
 def _drop_repeats(state: State, pack: Pack) -> Pack:

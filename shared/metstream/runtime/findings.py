@@ -1,5 +1,7 @@
 """What a check of Kafka or Redis finds, in one form for logs, `status` and `check`."""
 
+from collections import defaultdict
+from collections.abc import Iterable
 from typing import Literal, NamedTuple
 
 # `loss`: data can be lost or a service cannot work. `warning`: worth mending, or not known.
@@ -15,3 +17,11 @@ class Finding(NamedTuple):
 
     def __str__(self) -> str:
         return f"{self.subject}: {self.problem}. Remedy: {self.remedy}."
+
+
+def grouped(findings: Iterable[Finding]) -> list[Finding]:
+    """One for all the topics that have the same fault."""
+    subjects: dict[Finding, list[str]] = defaultdict(list)
+    for finding in findings:
+        subjects[finding._replace(subject="")].append(finding.subject)
+    return [finding._replace(subject=", ".join(own)) for finding, own in subjects.items()]

@@ -19,15 +19,13 @@ from metstream.messages.products import Refusal
 from metstream.messages.topics import SERVICE_INPUTS, stage_name
 
 from . import metrics
-from .kafka import Kafka, Offsets
+from .kafka import Kafka, Offsets, Place
 from .partitions import check_partitions
 from .progress import StreamProgress
 from .redis_client import REDIS_FAULTS
 from .settings import Settings
 
 log = logging.getLogger(__name__)
-
-Place = tuple[str, int]
 
 
 class Health:
@@ -36,6 +34,7 @@ class Health:
     def __init__(self, service: str, stall_s: float) -> None:
         self._service, self._stall_s = service, stall_s
         self._stuck: dict[Place, tuple[object, float]] = {}  # its position, and since when
+        self._leaderless: list[Place] = []
         self._looked_at = time.monotonic()
         metrics.HEALTHY.labels(service).set_function(lambda: self.trouble() is None)
         inputs = SERVICE_INPUTS.get(service, ())
@@ -49,7 +48,7 @@ class Health:
         now, lags, stuck = time.monotonic(), Counter[str](), {}
         for place, end in ends.items():
             lags[place[0]] += (lag := max(end - done.get(place, 0), 0))
-            if lag:
+            if lag or place in self._leaderless:
                 before, position = self._stuck.get(place), positions.get(place)
                 stuck[place] = before if before and before[0] == position else (position, now)
         self._stuck, self._looked_at = stuck, now
@@ -62,7 +61,8 @@ class Health:
             return f"Kafka or Redis has not answered for {now - self._looked_at:.0f} s"
         for (topic, partition), (_, since) in self._stuck.items():
             if now - since > self._stall_s:
-                return f"{topic}/{partition} has lag, and has not moved for {now - since:.0f} s"
+                fault = "no leader" if (topic, partition) in self._leaderless else "lag"
+                return f"{topic}/{partition} has {fault}, and has not moved for {now - since:.0f} s"
         return None
 
     async def watch(self, kafka: Kafka, redis: Redis) -> None:
@@ -71,15 +71,16 @@ class Health:
         try:
             counts = await kafka.partition_counts()
             await asyncio.to_thread(check_partitions, redis, kafka.settings, counts)
-            kafka.note_new_inputs(counts)
-            ends = await kafka.end_offsets(SERVICE_INPUTS[service])
+            inputs = view.inputs(service)
+            self._leaderless = list(filter(kafka.is_leaderless, kafka.places(inputs)))
+            ends = await kafka.end_offsets(inputs, leaderless_as=0)
             if stores := view.stores(service):
                 found = await asyncio.to_thread(
                     lambda: {p: s.progress() for p, s in stores.items()}
                 )
                 self.note(ends, {place: each.sent for place, each in found.items()}, found)
             else:
-                done = await kafka.committed(service)
+                done = await view.done(service)
                 self.note(ends, done, done)
         except (KafkaError, UnreachableError, *REDIS_FAULTS) as error:
             log.warning("cannot measure the lag", extra={"cause": str(error)})

@@ -1,123 +1,173 @@
-"""Kafka with settings that lose nothing: topics, sending, offsets and reading."""
+"""A connection to one namespace's topics: their names, partitions and offsets."""
 
 import asyncio
 import time
 from collections.abc import AsyncGenerator, AsyncIterator, Callable, Collection, Iterable, Mapping
 from contextlib import AsyncExitStack, asynccontextmanager
+from functools import partial
 from typing import Any
 
-from aiokafka import AIOKafkaConsumer, AIOKafkaProducer, TopicPartition
-from aiokafka.admin import AIOKafkaAdminClient, NewTopic
-from aiokafka.errors import (
-    KafkaConnectionError,
-    KafkaError,
-    OffsetOutOfRangeError,
-    TopicAlreadyExistsError,
-    for_code,
-)
+from aiokafka import TopicPartition
+from aiokafka.errors import KafkaError
 
 from metstream.errors import MetstreamError, UnreachableError
-from metstream.messages.topics import INPUT_TOPICS, PACK_TOPICS, TOPICS, Topic
+from metstream.messages.topics import INPUT_TOPICS, PACK_TOPICS, TOPICS, input_of, mapped_name
 
-from .records import MAX_RECORD_BYTES, Incoming, Outgoing
-from .security import kafka_security
+from .arrival import arrival_ms_of
+from .kafka_admin import MESSAGE_BYTES, Admin, Described, new_topic
+from .kafka_clients import new_consumer, new_producer, servers, started_admin
+from .kafka_reading import Reader
+from .kafka_sending import Instead, Sender
+from .records import MAX_RECORD_BYTES as MAX_RECORD_BYTES
+from .records import Incoming, Outgoing
 from .settings import Settings
 
-Offsets = dict[tuple[str, int], int]
+Place = tuple[str, int]  # a topic and partition
+Offsets = dict[Place, int]
 
 _TOPIC_TIMEOUT_S = 30
-_FETCH_BYTES = 8 * 2**20
-_LAST_TIMESTAMP_MS = 2**45  # beyond it, a producer's wrong unit would make no date
+_LEADER_TIMEOUT_S = 10  # an election takes less
+_PACK_NAMES = {topic.name for topic in PACK_TOPICS}
 
 
 class Kafka:
-    """A connection to the topics of one namespace, which are named without its prefix."""
+    """Our topics are named without the namespace, and a network's own as `mapped_name` does."""
 
     def __init__(self, settings: Settings, admin: Any, producer: Any, lookup: Any) -> None:
         self.settings = settings
-        self.partitions: dict[str, int] = {}
-        self._admin = admin
-        self._producer = producer
-        self._lookup = lookup
+        self.admin = Admin(admin)
+        self.partitions: dict[str, int] = {}  # a topic that is missing reads as empty
+        self.described: dict[str, Described] = {}
+        self._mapped = {
+            theirs: mapped_name(ours, theirs)
+            for ours, names in settings.kafka_inputs.items()
+            for theirs in names
+        }
+        self.mapped = list(self._mapped.values())
+        self.copied = [self._mapped[theirs] for theirs in settings.kafka_copies]
+        self._admin, self._lookup = admin, lookup
+        self._described_at: dict[str, float] = {}
+        start_producer = partial(new_producer, settings) if producer is None else lambda: producer
+        self._sender = Sender(self.admin, start_producer, self.full_name)
 
     async def ensure_topics(self, create: bool, only: Collection[str] = TOPICS) -> None:
-        """Learn each topic's partition count, after creating those that are missing.
-
-        A topic that stays missing, as in a replay or an earlier release, reads as empty.
-        """
-        existing = set(await self._admin.list_topics())
-        missing = [t for t in TOPICS.values() if self._full(t.name) not in existing]
-        new = [topic for topic in missing if create and topic.name in only]
+        """Learn of each topic, after creating those of ours that are missing."""
+        await self.refresh()
+        new = [name for name in TOPICS if create and name in only and name not in self.partitions]
         if new:
-            response = await self._admin.create_topics([self._new_topic(t) for t in new])
-            for name, code, *message in response.topic_errors:
-                if code not in (0, TopicAlreadyExistsError.errno):
-                    cause = message[0] if message else for_code(code).__name__
-                    raise MetstreamError(f"cannot create topic {name}: {cause}")
-        wanted = [topic.name for topic in TOPICS.values() if topic in new or topic not in missing]
+            may_shrink = MESSAGE_BYTES not in self.settings.kafka_topic_configs
+            await self.admin.create([new_topic(TOPICS[n], self.settings) for n in new], may_shrink)
         deadline = time.monotonic() + _TOPIC_TIMEOUT_S
-        while wanted:
-            self.partitions |= await self.partition_counts(wanted)
-            if not (absent := [name for name in wanted if name not in self.partitions]):
-                return
+        while new := [n for n in new if n not in self.partitions or self.described[n].leaderless]:
             if time.monotonic() > deadline:
-                raise UnreachableError(f"Kafka gives no leader for the topics {', '.join(absent)}")
+                raise UnreachableError(f"Kafka gives no leader for the topics {', '.join(new)}")
             await asyncio.sleep(0.1)
+            await self.refresh(new)
+        await self._sender.learn_limits(self.own_topics)
+
+    async def refresh(self, topics: Iterable[str] | None = None, unless_newer_s: float = 0) -> None:
+        """Look at the topics again. Packs keep the count of partitions that their state has."""
+        now = time.monotonic()
+        names = [*TOPICS, *self.mapped] if topics is None else list(topics)
+        if all(now - self._described_at.get(name, -1e9) < unless_newer_s for name in names):
+            return
+        found = await self.admin.describe(list(map(self.full_name, names)))
+        for name, described in zip(names, found.values(), strict=True):
+            self.described[name], self._described_at[name] = described, now
+            if described.partitions and not (name in _PACK_NAMES and name in self.partitions):
+                # A broker that is behind may still tell of fewer.
+                self.partitions[name] = max(described.partitions, self.partitions.get(name, 0))
 
     async def partition_counts(self, topics: Iterable[str] | None = None) -> dict[str, int]:
-        """As they are now, of the topics whose partitions all have a leader."""
-        names = list(map(self._full, self.partitions if topics is None else topics))
-        return {
-            self.short(found["topic"]): len(found["partitions"])
-            for found in await self._admin.describe_topics(names)
-            if found["partitions"] and all(p["leader"] >= 0 for p in found["partitions"])
-        }
+        """As they are now."""
+        names = None if topics is None else list(topics)
+        await self.refresh(names)
+        found = {name: self.described[name].partitions for name in names or self.described}
+        return {name: count for name, count in found.items() if count}
 
     def note_new_inputs(self, counts: Mapping[str, int]) -> None:
-        """Input topics may gain partitions at any time, since intake keys their rows anew."""
         self.partitions |= {t.name: counts[t.name] for t in INPUT_TOPICS if t.name in counts}
 
+    @property
+    def own_topics(self) -> list[str]:
+        return [name for name in TOPICS if name in self.partitions]
+
+    def is_leaderless(self, place: Place) -> bool:
+        return place[1] in self.described.get(place[0], Described()).leaderless
+
     async def delete_topics(self) -> None:
-        if self.partitions:
-            await self._admin.delete_topics(list(map(self._full, self.partitions)))
+        """Ours, and never a network's own."""
+        if names := self.own_topics:
+            await self._admin.delete_topics(list(map(self.full_name, names)))
         self.partitions = {}
 
-    async def send(self, records: Iterable[Outgoing], arrival_ms: int | None = None) -> None:
-        """Return once Kafka has every record. They arrive now, unless `arrival_ms` says."""
-        deliveries = [
-            await self._producer.send(
-                self._full(record.topic),
-                record.value,
-                key=record.key,
-                partition=record.partition,
-                headers=list(record.headers),
-                timestamp_ms=arrival_ms,
-            )
-            for record in records
-        ]
-        for delivery in deliveries:
-            await delivery
+    async def send(
+        self,
+        records: Iterable[Outgoing],
+        arrival_ms: int | None = None,
+        instead: Instead | None = None,
+    ) -> None:
+        """Return once Kafka has every record. They are stamped now, or with `arrival_ms`.
 
-    async def end_offsets(self, topics: Iterable[str]) -> Offsets:
-        return await self._look_up(self._lookup.end_offsets, topics)
+        One that its topic cannot take raises TooLargeError, unless `instead` replaces it.
+        """
+        await self._sender.send(records, arrival_ms, instead)
 
-    async def start_offsets(self, topics: Iterable[str]) -> Offsets:
-        return await self._look_up(self._lookup.beginning_offsets, topics)
+    def largest_value_bytes(self, topic: str) -> int:
+        """What a record of this topic is sure to hold. More may fit once it is compressed."""
+        return self._sender.largest_value_bytes(topic)
 
-    async def _look_up(self, ask: Callable[[list[Any]], Any], topics: Iterable[str]) -> Offsets:
-        if not (places := self._all_partitions(topics)):
+    async def end_offsets(self, topics: Iterable[str], leaderless_as: int | None = None) -> Offsets:
+        """A partition that has no leader raises UnreachableError, or counts as `leaderless_as`."""
+        return await self._look_up(self._lookup.end_offsets, self.places(topics), leaderless_as)
+
+    async def start_offsets(
+        self, topics: Iterable[str], leaderless_as: int | None = None
+    ) -> Offsets:
+        ask = self._lookup.beginning_offsets
+        return await self._look_up(ask, self.places(topics), leaderless_as)
+
+    async def end_offset(self, place: Place) -> int:
+        return (await self._look_up(self._lookup.end_offsets, [place], None))[place]
+
+    async def _look_up(
+        self, ask: Callable[[list[Any]], Any], places: list[Place], leaderless_as: int | None
+    ) -> Offsets:
+        if not places:
             return {}
         # Left to itself, the client learns of one topic in each tenth of a second.
-        client = self._lookup._client
-        await asyncio.wait([client.add_topic(name) for name in {at.topic for at in places}])
-        return self._offsets(await ask(places))
+        client, topics = self._lookup._client, {topic for topic, _ in places}
+        await asyncio.wait([client.add_topic(self.full_name(topic)) for topic in topics])
+        deadline = time.monotonic() + _TOPIC_TIMEOUT_S
+        while True:
+            lacking = list(filter(self.is_leaderless, places))
+            if not lacking or leaderless_as is not None:
+                led = [self._at(place) for place in places if place not in lacking]
+                try:
+                    found = self._offsets(await asyncio.wait_for(ask(led), _LEADER_TIMEOUT_S / 2))
+                except TimeoutError:  # the client waits in silence for a leader that has gone
+                    pass
+                else:
+                    if lacking:
+                        await self.refresh(topics, unless_newer_s=1)
+                    return found | dict.fromkeys(lacking, leaderless_as or 0)
+            if time.monotonic() > deadline - (_TOPIC_TIMEOUT_S - _LEADER_TIMEOUT_S) * bool(lacking):
+                names = ", ".join(f"{self.full_name(t)}/{n}" for t, n in lacking[:5])
+                raise UnreachableError(
+                    f"Kafka has no leader for {names}: start the broker that holds it"
+                    if lacking
+                    else f"Kafka at {self.settings.kafka} gives no offsets"
+                )
+            await asyncio.sleep(0.2)
+            await self.refresh(topics)
 
     async def committed(self, service: str) -> Offsets:
         """Where the service's consumer group stands."""
         deadline = time.monotonic() + _TOPIC_TIMEOUT_S
+        group = self.settings.prefixed(service)
         while True:
             try:
-                found = await self._admin.list_consumer_group_offsets(self._full(service))
+                found = await self._admin.list_consumer_group_offsets(group)
             except KafkaError as error:
                 # A broker that has just started has no group coordinator yet.
                 if not error.retriable or time.monotonic() > deadline:
@@ -126,39 +176,19 @@ class Kafka:
             else:
                 return self._offsets({at: max(meta.offset, 0) for at, meta in found.items()})
 
-    async def read(self, start: Offsets, end: Offsets | None) -> AsyncGenerator[list[Any], None]:
-        """Batches of one partition's records, from `start` to before `end`, or for ever."""
-        left = {
-            TopicPartition(self._full(topic), partition): (topic, partition)
-            for (topic, partition), offset in start.items()
-            if end is None or offset < end[topic, partition]
-        }
-        if not left:
-            return
-        options = {"auto_offset_reset": "none", "fetch_max_bytes": _FETCH_BYTES}
-        async with self.consumer(**options) as consumer:
-            consumer.assign(list(left))
-            for at, place in left.items():
-                consumer.seek(at, start[place])
-            while left:
-                try:
-                    fetched = await consumer.getmany(*left, timeout_ms=500, max_records=5000)
-                except OffsetOutOfRangeError as error:
-                    raise MetstreamError(
-                        f"records that are needed are gone from Kafka: {error.args[0]}; "
-                        "docs/operations.md says how to recover"
-                    ) from None
-                for at, records in fetched.items():
-                    wanted = [r for r in records if end is None or r.offset < end[left[at]]]
-                    if wanted:
-                        yield wanted
-                for at in list(left):
-                    if end is not None and await consumer.position(at) >= end[left[at]]:
-                        consumer.pause(at)
-                        del left[at]
+    def read(
+        self, start: Offsets, end: Offsets | None, in_order: bool = False, skip_gone: bool = False
+    ) -> AsyncGenerator[list[Any], None]:
+        """Batches of one partition's records, from `start` to before `end`.
+
+        With no end it goes on for ever, also on the partitions that the topics gain. `in_order`
+        merges the partitions by their records' timestamps. Records that Kafka has deleted raise
+        MetstreamError, or with `skip_gone` are logged.
+        """
+        return Reader(self, start, end).batches(in_order, skip_gone)
 
     def consumer(self, **options: Any) -> Any:
-        return _consumer(self.settings, **options)
+        return new_consumer(self.settings, **options)
 
     def incoming(self, record: Any) -> Incoming:
         """A record from aiokafka, as the services take it."""
@@ -166,60 +196,46 @@ class Kafka:
             self.short(record.topic),
             record.partition,
             record.offset,
-            min(max(record.timestamp or 0, 0), _LAST_TIMESTAMP_MS),
+            arrival_ms_of(record.timestamp, record.headers),
             record.value,
             record.headers,
         )
 
     def short(self, topic: str) -> str:
-        return topic.removeprefix(self._full(""))
+        return self._mapped.get(topic) or topic.removeprefix(self.settings.prefixed(""))
 
-    def _full(self, name: str) -> str:
-        return self.settings.prefixed(name)
+    def full_name(self, topic: str) -> str:
+        return topic.partition("@")[2] or self.settings.prefixed(topic)
+
+    def names(self, topics: Iterable[str]) -> list[str]:
+        """What to subscribe to for these topics, as Kafka names them."""
+        return list(map(self.full_name, self._with_mapped(topics)))
+
+    def places(self, topics: Iterable[str]) -> list[Place]:
+        return [(t, n) for t in self._with_mapped(topics) for n in range(self.partitions[t])]
+
+    async def close(self) -> None:
+        await self._sender.close()
+
+    def _with_mapped(self, topics: Iterable[str]) -> list[str]:
+        """Those that exist. An input includes what is mapped to it, or else holds its copy."""
+        asked = dict.fromkeys(topics)
+        mapped = [t for t in self.mapped if input_of(t) in asked and t not in self.copied]
+        return [topic for topic in asked | dict.fromkeys(mapped) if topic in self.partitions]
 
     def _all_partitions(self, topics: Iterable[str]) -> list[Any]:
-        counts = {topic: self.partitions.get(topic, 0) for topic in topics}
-        return [TopicPartition(self._full(t), p) for t in counts for p in range(counts[t])]
+        return list(map(self._at, self.places(topics)))
+
+    def _at(self, place: Place) -> Any:
+        return TopicPartition(self.full_name(place[0]), place[1])
 
     def _offsets(self, found: Mapping[Any, int]) -> Offsets:
         return {(self.short(at.topic), at.partition): offset for at, offset in found.items()}
 
-    def _new_topic(self, topic: Topic) -> Any:
-        # Kept for ever: the inputs are the source of truth, and packs rebuild a lost Redis.
-        configs = {"retention.ms": "-1", "max.message.bytes": str(MAX_RECORD_BYTES)}
-        if topic in PACK_TOPICS:
-            configs["compression.type"] = "lz4"
-        partitions = 1 if topic.single_partition else self.settings.partitions
-        return NewTopic(
-            self._full(topic.name), partitions, self.settings.replication, topic_configs=configs
-        )
-
-
-def _consumer(settings: Settings, **options: Any) -> Any:
-    if options.get("group_id"):
-        session_ms = round(settings.session_timeout_s * 1000)
-        options |= {"session_timeout_ms": session_ms, "heartbeat_interval_ms": session_ms // 5}
-    return AIOKafkaConsumer(
-        **_connection(settings),
-        enable_auto_commit=False,
-        isolation_level="read_committed",
-        **options,
-    )
-
-
-def _connection(settings: Settings) -> dict[str, Any]:
-    return {"bootstrap_servers": _servers(settings), **kafka_security(settings)}
-
-
-def _servers(settings: Settings) -> list[str]:
-    if settings.kafka is None:
-        raise MetstreamError("set METSTREAM_KAFKA to your brokers, as HOST:PORT")
-    return [server.strip().removeprefix("kafka://") for server in settings.kafka.split(",")]
-
 
 def broker_urls(settings: Settings) -> list[str]:
     """The brokers as Faust wants them."""
-    return [f"kafka://{server}" for server in _servers(settings)]
+    return [f"kafka://{server}" for server in servers(settings)]
 
 
 @asynccontextmanager
@@ -231,30 +247,25 @@ async def connect_kafka(
 ) -> AsyncIterator[Kafka]:
     """Connect, and see that every topic exists."""
     async with AsyncExitStack() as stack:
-        admin = AIOKafkaAdminClient(**_connection(settings))
+        admin = await started_admin(settings)
         stack.push_async_callback(admin.close)
-        try:
-            await admin.start()
-        except (KafkaConnectionError, ValueError):
-            # The client gives one error for a wrong address, certificate or login.
-            cure = "and any settings for TLS and SASL, or run `metstream up`"
-            if settings.kafka_username:
-                cure = "and the login, and the settings for TLS and SASL"
-            raise UnreachableError(
-                f"cannot reach Kafka at {settings.kafka}: check METSTREAM_KAFKA {cure}"
-            ) from None
-        producer = AIOKafkaProducer(
-            **_connection(settings),
-            enable_idempotence=True,
-            max_request_size=MAX_RECORD_BYTES,
-            max_batch_size=2**19,
-        )
-        lookup = _consumer(settings)
-        kafka = Kafka(settings, admin, producer, lookup)
-        for client in (producer, lookup):
-            stack.push_async_callback(client.stop)
+        lookup = new_consumer(settings)
+        stack.push_async_callback(lookup.stop)
+        kafka = Kafka(settings, admin, None, lookup)
+        stack.push_async_callback(kafka.close)
+        await lookup.start()
         await kafka.ensure_topics(create, only)
-        if not kafka.partitions and not may_be_empty:
-            raise MetstreamError(f"Kafka has no topic {settings.prefixed(next(iter(TOPICS)))}")
-        await asyncio.gather(producer.start(), lookup.start())
+        if not may_be_empty:
+            require_topic(kafka, next(iter(kafka.own_topics or TOPICS)))
         yield kafka
+
+
+def require_topic(kafka: Kafka, topic: str) -> None:
+    """Say why, if the topic is not there to be read."""
+    name, described = kafka.full_name(topic), kafka.described[topic]
+    if described.is_hidden:
+        raise MetstreamError(
+            f"this login may not see the topic {name}: `metstream topics` lists the rights"
+        )
+    if not described.partitions:
+        raise MetstreamError(f"Kafka has no topic {name}")

@@ -14,11 +14,15 @@ from redis import Redis
 
 from metstream.errors import MetstreamError, UnreachableError
 
+from .aiokafka_patches import forbid_automatic_topics
+from .findings import grouped
 from .health import Health, serving_health
 from .kafka import Kafka, connect_kafka
+from .kafka_errors import refusal_of
 from .logs import configure_logs
 from .partitions import check_partitions
 from .presence import announced
+from .progress import StreamProgress
 from .redis_client import REDIS_FAULTS, connect_redis
 from .settings import Settings
 
@@ -61,6 +65,7 @@ def run_service(name: str, work: Work, settings: Settings, command: Sequence[str
     has lost its server may be alive and yet never read again, and so it is replaced whole.
     """
     configure_logs(name, settings.log_level, settings.secrets)
+    forbid_automatic_topics()
     return _Process(name, work, settings, command).run()
 
 
@@ -104,6 +109,12 @@ class _Process:
 
         async with connect_kafka(settings) as kafka:
             self._has_run = True
+            for finding in grouped(await StreamProgress(kafka, redis).findings([self._name])):
+                is_loss = finding.level == "loss"
+                level, event = (
+                    (logging.ERROR, "DATA CAN BE LOST") if is_loss else (logging.WARNING, "check")
+                )
+                log.log(level, "%s: %s", event, finding, extra={"setting": finding.setting})
             check_partitions(redis, settings, kafka.partitions)
             for number in (signal.SIGINT, signal.SIGTERM):
                 asyncio.get_running_loop().add_signal_handler(number, obey)
@@ -135,6 +146,8 @@ class _Process:
 
     def _note(self, error: Exception) -> None:
         if self._fault is None:
+            if refusal := refusal_of(error):
+                error = MetstreamError(refusal)
             self._fault = error
             if self._may_go_on():
                 log.warning("outage, trying again", extra={"cause": str(error) or repr(error)})

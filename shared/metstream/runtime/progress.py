@@ -1,6 +1,7 @@
 """How far each service has come, as any process can see it."""
 
 from collections import Counter
+from collections.abc import Sequence
 from datetime import UTC, datetime
 from typing import Any
 
@@ -9,11 +10,15 @@ from redis import Redis
 from metstream.messages.products import DeadLetter
 from metstream.messages.topics import PACK_TOPICS, SERVICE_INPUTS, stage_name
 
+from .findings import Finding
+from .gone import intake_offsets, reported_gone, unreported_gone
 from .kafka import Kafka, Offsets
+from .kafka_checks import kafka_findings
 from .presence import Worker, live_workers, report_of
 from .stale import stale_report
 from .store import PartitionStore, connect_redis, public_url
 
+INTAKE = "intake"
 _PACK_NAMES = {topic.name for topic in PACK_TOPICS}
 
 
@@ -62,16 +67,32 @@ class StreamProgress:
         """Before these offsets all results are out. A service without stages commits them."""
         if stores := self.stores(service):
             return {place: store.progress().sent for place, store in stores.items()}
-        return await self.kafka.committed(service)
+        return await (
+            intake_offsets(self.kafka) if service == INTAKE else self.kafka.committed(service)
+        )
+
+    def inputs(self, service: str) -> list[str]:
+        return [*SERVICE_INPUTS[service], *(self.kafka.copied if service == INTAKE else ())]
+
+    async def gone(self) -> Counter[str]:
+        """Input that was deleted unread, by TOPIC/PARTITION."""
+        unreported = await unreported_gone(self.kafka, self.inputs(INTAKE))
+        return reported_gone(self.kafka, self.redis) + unreported
+
+    async def findings(self, services: Sequence[str] = tuple(SERVICE_INPUTS)) -> list[Finding]:
+        """What in Kafka or Redis could lose data, the worst first."""
+        found = await kafka_findings(self.kafka, services)
+        return sorted(found, key=lambda each: each.level)
 
     async def lag(self, service: str, ends: Offsets | None = None) -> int:
         """Input records, up to `ends` or the end, whose results are not yet out."""
-        ends = ends or await self.kafka.end_offsets(SERVICE_INPUTS[service])
+        ends = ends or await self.kafka.end_offsets(self.inputs(service), leaderless_as=0)
         done = await self.done(service)
         return sum(max(end - done.get(place, 0), 0) for place, end in ends.items())
 
     async def status(self) -> dict[str, Any]:
         services, metrics, troubles = [], {}, {}
+        findings = await self.findings()  # which also learns of new partitions
         for name in SERVICE_INPUTS:
             workers = self.workers(name)
             reports = [report_of(self.redis, self.settings, name, each) for each in workers]
@@ -87,7 +108,7 @@ class StreamProgress:
                     "late": dict(self.late_counts(name)),
                 }
             )
-        letters = await self.kafka.end_offsets([DeadLetter.topic])
+        letters = await self.kafka.end_offsets([DeadLetter.topic], leaderless_as=0)
         return {
             "kafka": self.settings.kafka,
             "redis": public_url(self.settings.redis or ""),
@@ -100,6 +121,8 @@ class StreamProgress:
             "waiting_volumes": self.waiting_volumes(),
             "outranked": dict(self.outranked_counts()),
             "stale": self.stale(),
+            "findings": [each._asdict() for each in findings],
+            "gone": dict(await self.gone()),
         }
 
     def waiting_volumes(self) -> int:

@@ -19,6 +19,8 @@ def promote(state: State, pack: Pack, keep: Sequence[str]) -> Outcome:
             state.restage()
         elif row.action == "state":
             state.staged[row.key] = base64.b64decode(row.value)
+        elif row.action == "more":
+            state.extend_staged(row.key, base64.b64decode(row.value))
         elif row.action == "switch":
             state.switch(keep)
         else:

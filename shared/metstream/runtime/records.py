@@ -3,6 +3,7 @@
 import hashlib
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -109,7 +110,7 @@ def _time_header(time_s: int) -> bytes:
 def pack_records(topic: str, pack: Pack, partitions: PartitionCounts) -> Iterator[Outgoing]:
     """The pack's rows, each on the partition of its key, in records of a bounded size."""
     for partition, rows in _by_partition(pack.rows, partitions[topic]).items():
-        for value in _encode_in_pieces(pack.origin, rows):
+        for value in _encode_in_pieces(replace(pack, rows=rows)):
             yield Outgoing(topic, partition, None, value)
 
 
@@ -125,12 +126,12 @@ def _by_partition(rows: Sequence[Row], count: int) -> Mapping[int, Sequence[Row]
     return found
 
 
-def _encode_in_pieces(origin: str, rows: Sequence[Row]) -> Iterator[bytes]:
-    pack = Pack(origin, rows)
+def _encode_in_pieces(pack: Pack) -> Iterator[bytes]:
+    rows = pack.rows
     if len(rows) <= _PACK_ROWS_BY_KIND.get(pack.kind, _PACK_ROWS):
         value = pack.encode()
         if len(value) <= _PACK_BYTES or len(rows) == 1:
             yield value
             return
-    yield from _encode_in_pieces(origin, rows[: len(rows) // 2])
-    yield from _encode_in_pieces(origin, rows[len(rows) // 2 :])
+    yield from _encode_in_pieces(replace(pack, rows=rows[: len(rows) // 2]))
+    yield from _encode_in_pieces(replace(pack, rows=rows[len(rows) // 2 :]))

@@ -15,6 +15,7 @@ from .batch import run_batch
 from .kafka import Kafka
 from .latest import keep_latest
 from .metrics import observe_batch
+from .oversize import deliver
 from .partitions import changed_partitions
 from .records import Incoming, Outgoing, pack_records, product_record
 from .redis_client import REDIS_FAULTS
@@ -52,7 +53,7 @@ class PartitionRunner:
         progress = await asyncio.to_thread(self._store.progress)
         if progress.partitions is not None and progress.partitions != self._kafka.partitions[topic]:
             raise changed_partitions(topic, self._kafka.partitions[topic], progress.partitions)
-        end = (await self._kafka.end_offsets([topic]))[self._place]
+        end = await self._kafka.end_offset(self._place)
         if progress.offset > end:
             raise MetstreamError(
                 f"the state of {self._service.name} is at offset {progress.offset}, but partition "
@@ -97,7 +98,7 @@ class PartitionRunner:
                 return
 
     async def _send(self, records: Sequence[Outgoing]) -> None:
-        await self._kafka.send(records)
+        await deliver(self._kafka, self._service.name, records)
         if topic := self._service.latest_of:
             namespace = self._kafka.settings.namespace
             await asyncio.to_thread(keep_latest, self._redis, namespace, topic, records)

@@ -19,6 +19,7 @@ from pydantic_settings import (
 from metstream.errors import InputError
 from metstream.messages.fields import StationId, describe
 from metstream.messages.reference import RegionName
+from metstream.messages.topics import TOPICS
 from metstream.science.days import DayBoundary
 from metstream.science.provinces import province_name
 
@@ -147,6 +148,13 @@ class Settings(
     humidity_grid_km: float = Field(2, gt=0)
     humidity_level_m: float = Field(250, gt=0)
     humidity_top_m: float = Field(15_000, le=25_000)
+
+    @model_validator(mode="after")
+    def _check_mapped_topics(self) -> Self:
+        theirs = {name for names in self.kafka_inputs.values() for name in names}
+        for name in theirs.intersection(map(self.prefixed, TOPICS)):
+            raise ValueError(f"kafka_inputs names {name}, which is one of metstream's own topics")
+        return self
 
     @model_validator(mode="after")
     def _check_grid(self) -> Self:

@@ -94,6 +94,10 @@ class State:
         self.staged, self._load_staged = {}, _nothing
         self.restaged |= not self.switched  # a switch has used up what the store had staged
 
+    def extend_staged(self, field: str, piece: bytes) -> None:
+        begun = self.staged[field] if field in self.staged else self._load_staged([field])[0]
+        self.staged[field] = (begun or b"") + piece
+
     def switch(self, keep: Sequence[str]) -> None:
         """Make the staged state the state, but for the fields to keep."""
         unread = [field for field in keep if not self._holds(field)]

@@ -24,6 +24,7 @@ class Outcome:
     forwards: list[Row] = field(default_factory=list)
     counts: Counter[str] = field(default_factory=Counter)
     warnings: list[str] = field(default_factory=list)
+    read_ms: int = 0  # the pack's, which the runtime hands on
 
     def emit(self, product: Product, time_s: int, arrival_ms: int, sent: str | None) -> str:
         """Emit a product unless its digest equals `sent`. Store the digest that is returned.

@@ -1,0 +1,98 @@
+"""Intake's loop: fetch, hand on, and only then commit."""
+
+import asyncio
+import logging
+from collections.abc import Awaitable, Callable, Sequence
+from typing import Any
+
+from aiokafka.errors import CommitFailedError, IllegalStateError
+from redis import Redis
+
+from metstream.runtime.gone import next_unread, report_gone
+from metstream.runtime.kafka import Kafka
+from metstream.runtime.lifecycle import pause
+
+from .fetching import fetch
+
+log = logging.getLogger(__name__)
+
+_PARTITION_FETCH_BYTES = 8 * 2**20
+_FETCH_BYTES = 32 * 2**20
+
+
+async def consume(
+    kafka: Kafka,
+    redis: Redis,
+    stop: asyncio.Event,
+    group: str,
+    topics: Sequence[str],
+    hand_on: Callable[[list[list[Any]]], Awaitable[None]],
+) -> None:
+    """`hand_on` gets aiokafka's records, in runs from one partition. After a crash they repeat."""
+    while not (names := kafka.names(topics)):  # a network's own topic may be made later
+        if await pause(stop, 1):
+            return
+    consumer = kafka.consumer(
+        group_id=kafka.settings.prefixed(group),
+        group_instance_id=kafka.settings.worker_id,
+        auto_offset_reset="earliest",
+        max_partition_fetch_bytes=_PARTITION_FETCH_BYTES,
+        fetch_max_bytes=_FETCH_BYTES,
+    )
+    consumer.subscribe(names)
+    committed: dict[Any, int | None] = {}
+    assignment = None
+    async with consumer:
+        while not stop.is_set():
+            if names != kafka.names(topics):
+                consumer.subscribe(names := kafka.names(topics))
+            runs = await fetch(consumer)
+            if consumer.assignment() is not assignment:  # others may have committed meanwhile
+                assignment, committed = consumer.assignment(), {}
+            # Positions rather than records' offsets: they also pass a transaction's marker.
+            positions = await _positions(consumer)
+            moved = {at: end for at, end in positions.items() if end != committed.get(at)}
+            for at in moved.keys() - committed.keys():
+                committed[at] = await consumer.committed(at)
+            firsts = {(run[0].topic, run[0].partition): run[0].offset for run in reversed(runs)}
+            for at, end in moved.items():
+                await _check_for_gap(kafka, redis, at, committed[at], firsts.get(at, end))
+            if runs:
+                await hand_on(runs)
+                log.info("batch", extra={"group": group, "records": sum(map(len, runs))})
+            if moved:
+                try:
+                    await consumer.commit(moved)
+                    committed |= moved
+                except (CommitFailedError, IllegalStateError):
+                    log.warning("partitions moved before the commit; their new owner repeats it")
+
+
+async def _positions(consumer: Any) -> dict[Any, int]:
+    """Of the partitions that have answered: to ask after one without a leader would block."""
+    try:
+        answered = [at for at in consumer.assignment() if consumer.highwater(at) is not None]
+        return {at: await asyncio.wait_for(consumer.position(at), 1) for at in answered}
+    except (IllegalStateError, TimeoutError):  # a rebalance or a reset has begun
+        return {}
+
+
+async def _check_for_gap(
+    kafka: Kafka, redis: Redis, at: Any, committed: int | None, first: int
+) -> None:
+    """The consumer passes over deleted records unsaid, but so it does over a marker."""
+    place = kafka.short(at.topic), at.partition
+    unread = next_unread(kafka, place, committed)
+    where = {"topic": at.topic, "partition": at.partition, "offset": first}
+    if unread is None:
+        log.log(
+            logging.WARNING if first else logging.INFO,
+            "reading from the oldest record kept",
+            extra=where,
+        )
+    elif first < unread:
+        log.error("the topic has lost its end or was made anew, so it is read again", extra=where)
+    elif first > unread:
+        start = (await kafka.start_offsets([place[0]], leaderless_as=0)).get(place, 0)
+        if start > unread:
+            await report_gone(kafka, redis, place, unread, min(start, first))
