@@ -1,14 +1,16 @@
-"""Where the gateway listens, who may write to it, and how `status` finds it."""
+"""Where the gateway listens, which tokens it takes, and how `status` finds it."""
 
 import asyncio
 import ipaddress
 import logging
 import os
+import re
 import secrets
 import socket
 import tempfile
 from contextlib import suppress
 from pathlib import Path
+from typing import NamedTuple
 
 from redis import Redis
 
@@ -22,8 +24,15 @@ log = logging.getLogger(__name__)
 
 USUAL_PORT = 8080
 TOKEN_FILE = "gateway-token"
+PORTS_FILE = "gateway-ports"
+_KEPT_PORTS = 8  # several gateways may share a data folder
 _RENEW_S = 1
 _EXPIRY_S = 10
+
+
+class Tokens(NamedTuple):
+    write: str | None  # None if writing is off
+    read: str | None  # None if anyone may read
 
 
 def checked_address(settings: Settings) -> tuple[socket.AddressFamily, str]:
@@ -38,29 +47,76 @@ def checked_address(settings: Settings) -> tuple[socket.AddressFamily, str]:
         raise InputError(
             f"the gateway will not listen on {host} without a token: set METSTREAM_GATEWAY_TOKEN"
         )
+    _read_token(settings, _own_token(settings))
     return family, str(address[0])
 
 
 def listen(settings: Settings) -> socket.socket:
+    """On `gateway_port`. Without it: on the port of last time, the usual one, or any."""
     family, host = checked_address(settings)
-    port = settings.gateway_port
-    if port is None:
+    if settings.gateway_port is not None:
+        return _listen_on(family, host, [settings.gateway_port])
+    path = settings.home / PORTS_FILE
+    former = _former_ports(path)
+    listener = _listen_on(family, host, [*former, USUAL_PORT, 0])
+    _keep_ports(path, [listener.getsockname()[1], *former])
+    return listener
+
+
+def _listen_on(family: socket.AddressFamily, host: str, ports: list[int]) -> socket.socket:
+    """On the first that is free."""
+    *preferred, port = ports
+    for each in preferred:
         with suppress(OSError):
-            return socket.create_server((host, USUAL_PORT), family=family)
+            return socket.create_server((host, each), family=family)
     try:
-        return socket.create_server((host, port or 0), family=family)
+        return socket.create_server((host, port), family=family)
     except OSError as error:
         raise MetstreamError(
-            f"the gateway cannot listen on {host}, port {port or 0} "
+            f"the gateway cannot listen on {host}, port {port} "
             f"({os.strerror(error.errno or 0)}): free it, or change METSTREAM_GATEWAY_PORT or "
             "METSTREAM_GATEWAY_HOST"
         ) from None
+
+
+def _former_ports(path: Path) -> list[int]:
+    try:
+        return [port for port in map(int, path.read_text().split()) if 0 < port < 2**16]
+    except (OSError, ValueError):
+        return []
+
+
+def _keep_ports(path: Path, latest_first: list[int]) -> None:
+    ports = list(dict.fromkeys(latest_first))[:_KEPT_PORTS]
+    draft = path.with_suffix(f".{os.getpid()}")
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True, mode=0o700)
+        draft.write_text("".join(f"{port}\n" for port in ports))
+        draft.replace(path)
+    except OSError as error:
+        log.warning("the port may change at a restart", extra={"cause": f"{path}: {error}"})
 
 
 def url_of(listener: socket.socket) -> str:
     host, port, *_ = listener.getsockname()
     host = {"0.0.0.0": "127.0.0.1", "::": "::1"}.get(host, host)
     return f"http://[{host}]:{port}" if ":" in host else f"http://{host}:{port}"
+
+
+def tokens_of(settings: Settings) -> Tokens:
+    write = write_token(settings)
+    return Tokens(write, _read_token(settings, write))
+
+
+def _read_token(settings: Settings, write: str | None) -> str | None:
+    if settings.gateway_read_token is None:
+        return None
+    token = settings.gateway_read_token.get_secret_value().strip()
+    if not re.fullmatch("[!-~]+", token):
+        raise InputError("gateway_read_token: use ASCII letters, digits and signs, with no space")
+    if token == write:
+        raise InputError("gateway_read_token: it is the token that writes; choose another")
+    return token
 
 
 def write_token(settings: Settings) -> str | None:

@@ -15,7 +15,7 @@ from metstream.runtime.lifecycle import together
 
 from .api.app import create_app
 from .api.context import Gateway
-from .listening import advertise, listen, url_of, write_token
+from .listening import Tokens, advertise, listen, tokens_of, url_of
 from .view.builder import build_view
 
 log = logging.getLogger(__name__)
@@ -33,23 +33,23 @@ class _Server(uvicorn.Server):
 async def work(kafka: Kafka, redis: Redis, stop: asyncio.Event) -> None:
     settings = kafka.settings
     with listen(settings) as listener:
-        url, token = url_of(listener), write_token(settings)
+        url, tokens = url_of(listener), tokens_of(settings)
         log.info("listening", extra={"url": url})
         jobs = together(
             [
                 lambda _, redis, stop: advertise(redis, settings.namespace, url, stop),
                 build_view,
-                partial(_serve, listener, token),
+                partial(_serve, listener, tokens),
             ]
         )
         await jobs(kafka, redis, stop)
 
 
 async def _serve(
-    listener: socket.socket, token: str | None, kafka: Kafka, redis: Redis, stop: asyncio.Event
+    listener: socket.socket, tokens: Tokens, kafka: Kafka, redis: Redis, stop: asyncio.Event
 ) -> None:
     config = uvicorn.Config(
-        create_app(Gateway(kafka, redis, stop, token)),
+        create_app(Gateway(kafka, redis, stop, tokens)),
         log_config=None,
         access_log=False,
         lifespan="off",

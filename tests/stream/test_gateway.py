@@ -18,9 +18,8 @@ import numpy as np
 import psutil
 import pytest
 
-from metstream.messages.drought import ProvinceDay
 from metstream_services.cli.demo import ascents, landfall
-from support.gateway import TOKEN, WRITER, Site, alert, chromium, events
+from support.gateway import TOKEN, WRITER, Site, alert, chromium, events, province
 from support.simulated import HUBEI, as_json, dates, hubei_reference, hubei_year
 from support.stack import eventually
 
@@ -211,9 +210,7 @@ def test_names_stay_text_in_csv_and_addresses(site):
 
 def test_events_resume_after_their_last_id_with_none_missed_or_repeated(site):
     def history(last_id="", **query):
-        query |= {"topic": ["alerts", "station.days"], "follow": False}
-        answer = site.http.get("/events", params=query, headers={"last-event-id": last_id})
-        return [each for each in events(answer.text.split("\n")) if "data" in each]
+        return site.history(last_id, topic=["alerts", "station.days"], **query)
 
     site.catch_up("intake", "surface")
     whole = history(**{"from": "start"})
@@ -323,12 +320,6 @@ def test_schemathesis_finds_no_server_error(site, examples, tmp_path):
     assert done.returncode == 0
     operations = sum(map(len, site.get("/openapi.json")["paths"].values()))
     assert f"Tested: {operations}" in done.stdout
-
-
-def province(date, stations, withdrawn=False):
-    counts = {"stations": stations, "counts": {}, "not_assessed": 0, "unknown": 0, "reasons": {}}
-    nothing = {"shares": None, "drought_share": None}
-    return ProvinceDay(province="A/B", date=date, withdrawn=withdrawn, **counts, **nothing)
 
 
 def test_the_view_is_bounded_and_outlives_redis_and_any_one_gateway(servers, tmp_path):

@@ -4,19 +4,22 @@ import asyncio
 import json
 import os
 import shutil
-import subprocess
 from contextlib import contextmanager
 from datetime import UTC, datetime
 
 import httpx
 import pytest
+from aiokafka.admin import AIOKafkaAdminClient, NewPartitions
 from redis import Redis
 
 from metstream.messages.alerts import Alert
+from metstream.messages.drought import DroughtDay, ProvinceDay
+from metstream.messages.products import StationDay
 from metstream.runtime.kafka import connect_kafka
 from metstream.runtime.progress import StreamProgress, gateway_key
 from metstream.runtime.records import Emission, product_record
-from support.stack import COMMAND, Client, eventually
+from support.forked import Forked
+from support.stack import Client, eventually
 
 TOKEN = "a-token-for-tests"
 WRITER = {"authorization": f"Bearer {TOKEN}"}
@@ -39,13 +42,24 @@ class Site(Client):
 
     def __enter__(self):
         try:
-            self.gateway = self.serve("gateway")
-            self.url = eventually(self.advertised)
+            self._start_gateway()
         except BaseException:
             self.__exit__()
             raise
         self.http = httpx.Client(base_url=self.url, timeout=90, trust_env=False)
         return self
+
+    def _start_gateway(self):
+        self.gateway = self.serve("gateway")
+        self.url = eventually(self.advertised)
+
+    @contextmanager
+    def gateway_stopped(self):
+        self.gateway.terminate()
+        assert self.gateway.wait(30) == 0
+        yield
+        self._start_gateway()
+        self.http.base_url = self.url
 
     def __exit__(self, *_):
         for process in self.processes:
@@ -53,9 +67,9 @@ class Site(Client):
             process.wait()
 
     def serve(self, name):
-        with (self.folder / f"{name}.log").open("a") as log:
-            command = [*COMMAND, "serve", name]
-            self.processes.append(subprocess.Popen(command, env=os.environ | self.env, stderr=log))
+        log = self.folder / f"{name}.log"
+        log.touch()
+        self.processes.append(Forked(["serve", name], os.environ | self.env, stderr=log))
         return self.processes[-1]
 
     def advertised(self):
@@ -69,6 +83,14 @@ class Site(Client):
 
     def items(self, path, **query):
         return self.get(path, **query)["items"]
+
+    def history(self, last_id="", **query):
+        """The events up to the present."""
+        query["follow"] = False
+        answer = self.http.get("/events", params=query, headers={"last-event-id": last_id})
+        return [
+            each for each in events(answer.raise_for_status().text.split("\n")) if "data" in each
+        ]
 
     def post(self, path, body, **query):
         content = body if isinstance(body, bytes | str) else json.dumps(body)
@@ -85,6 +107,36 @@ class Site(Client):
 
         asyncio.run(poll())
 
+    def sent_stations(self):
+        """The entries on the reference topic."""
+
+        async def read():
+            async with connect_kafka(self.settings) as kafka:
+                ends = await kafka.end_offsets(["reference"])
+                batches = kafka.read(dict.fromkeys(ends, 0), ends)
+                return [json.loads(record.value) async for each in batches for record in each]
+
+        return [entry for entries in asyncio.run(read()) for entry in entries]
+
+    def grow(self, topic, partitions):
+        """As an administrator would."""
+
+        async def add():
+            admin, name = (
+                AIOKafkaAdminClient(bootstrap_servers=self.kafka),
+                f"{self.namespace}.{topic}",
+            )
+            await admin.start()
+            try:
+                await admin.create_partitions({name: NewPartitions(partitions)})
+                async with asyncio.timeout(30):
+                    while len((await admin.describe_topics([name]))[0]["partitions"]) < partitions:
+                        await asyncio.sleep(0.05)
+            finally:
+                await admin.close()
+
+        asyncio.run(add())
+
     def publish(self, *products):
         """Put (product, revision, mode) on their topics, as a service would."""
 
@@ -98,15 +150,35 @@ class Site(Client):
         asyncio.run(send())
 
 
-def alert(station, incident, action="alert", hazard="drought", expires=None):
+def alert(station, incident, action="alert", hazard="drought", expires=None, province=None):
     then, words = datetime(2025, 9, 1, tzinfo=UTC), f"Simulated {hazard} at {station}"
     return Alert(
         **dict.fromkeys(("area", "headline", "description"), words),
         **dict.fromkeys(("area_zh", "headline_zh", "description_zh"), f"模拟 {station}"),
-        **dict.fromkeys(("lat", "lon", "province", "ending")),
+        **dict.fromkeys(("lat", "lon", "ending")), province=province,
         hazard=hazard, incident=incident, severity="Severe", station=station, onset=then,
         expires=expires, values={}, action=action, sender="test", sent=then, references=[],
     )  # fmt: skip
+
+
+def province(date, stations, withdrawn=False, name="A/B"):
+    counts = {"stations": stations, "counts": {}, "not_assessed": 0, "unknown": 0, "reasons": {}}
+    nothing = {"shares": None, "drought_share": None}
+    return ProvinceDay(province=name, date=date, withdrawn=withdrawn, **counts, **nothing)
+
+
+def station_day(station, day, rain_mm=1.0):
+    return _mostly_null(StationDay, station, day, rain_mm=rain_mm, rejected=[])
+
+
+def drought_day(station, day, grade):
+    return _mostly_null(DroughtDay, station, day, grade=grade, filled={}, reasons={})
+
+
+def _mostly_null(model, station, day, **values):
+    values |= {"station": station, "date": datetime.fromisoformat(day).date()}
+    nulls = {name: None for name, field in model.model_fields.items() if field.is_required()}
+    return model.model_construct(**nulls | values)
 
 
 def events(lines):

@@ -15,6 +15,7 @@ from metstream.messages.topics import TOPICS
 from ..view.codec import Record
 from ..view.filing import ALERTS
 from ..view.reader import View
+from .access import TOKEN_PARAMETER
 from .context import Context
 from .selection import Selection, position
 from .tables import PAGE, Cursor, Paging
@@ -23,6 +24,7 @@ router = APIRouter(tags=["alerts"])
 
 _ATOM_TYPE = "application/atom+xml"
 _FEED_ENTRIES = 1000
+_FEED_FILTERS = ("station", "region", "bbox", "hazard", "archive")
 _ENDED_STAYS_MS = 24 * 3600 * 1000
 _LAST_REVISION = 10**15
 
@@ -60,14 +62,12 @@ def alerts(
 ) -> Response:
     """The last message of each open alert, newest first, with `open` added."""
     view, now, start = gateway.view, datetime.now(UTC), paging.start
-    sites, found = view.sites(), hazards(view, archive)
-    stations = set(selection.among({message["station"] or "" for message in found}, sites))
+    sites, found = view.sites(), selection.alerts_among(hazards(view, archive), view)
 
     def rows() -> Iterator[tuple[Cursor, Record]]:
         for message in found:
             if (
-                (message["station"] or "") in stations
-                and hazard in (None, message["hazard"])
+                hazard in (None, message["hazard"])
                 and state in ("all", "open" if is_open(message, now) else "ended")
                 and _cursor(message) > start
             ):
@@ -79,15 +79,31 @@ def alerts(
 
 
 @router.get("/alerts.atom", responses={200: {"content": {_ATOM_TYPE: {}}}}, response_class=Response)
-def feed(gateway: Context, request: Request, archive: Archive = False) -> Response:
+def feed(
+    gateway: Context,
+    request: Request,
+    selection: Selection,
+    hazard: Hazard | None = None,
+    archive: Archive = False,
+) -> Response:
     """The open alerts, and for a day the last message of those that have ended."""
     view, now = gateway.view, datetime.now(UTC)
     since_ms = now.timestamp() * 1000 - _ENDED_STAYS_MS
-    listed = [m for m in hazards(view, archive) if is_open(m, now) or m["revision"] > since_ms]
+    listed = [
+        message
+        for message in selection.alerts_among(hazards(view, archive), view)
+        if hazard in (None, message["hazard"])
+        and (is_open(message, now) or message["revision"] > since_ms)
+    ]
     listed.sort(key=lambda message: not is_open(message, now))
     records = [r for m in islice(listed, _FEED_ENTRIES) for r in _records(view, m["subject"], m)]
     base_url = gateway.settings.gateway_public_url or str(request.base_url)
-    return Response(atom_feed(records, base_url), media_type=_ATOM_TYPE)
+    query = request.query_params
+    filters = sorted(pair for pair in query.multi_items() if pair[0] in _FEED_FILTERS)
+    # A reader that cannot set headers needs it in every link. It is never the one that writes.
+    token = gateway.read_token if TOKEN_PARAMETER in query else None
+    access = [(TOKEN_PARAMETER, token)] if token else []
+    return Response(atom_feed(records, base_url, filters, access), media_type=_ATOM_TYPE)
 
 
 @router.get(

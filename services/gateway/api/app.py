@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from aiokafka.errors import KafkaError
-from fastapi import FastAPI, Request
+from fastapi import Depends, FastAPI, Request
 from fastapi.exceptions import RequestValidationError
 from starlette.middleware.gzip import GZipMiddleware
 from starlette.responses import FileResponse, JSONResponse
@@ -14,8 +14,10 @@ from starlette.staticfiles import StaticFiles
 from metstream.runtime.redis_client import REDIS_FAULTS
 
 from . import alerts, dashboard, events, health, posting, queries
+from .access import TOKEN_PARAMETER, authorise_reading
 from .context import Gateway
 from .guard import Guard
+from .parameters import UnknownParameters
 
 _STATIC = Path(__file__).parent.parent / "static"
 _DETAIL = {"type": "object", "properties": {"detail": {"type": "string"}}, "required": ["detail"]}
@@ -27,6 +29,8 @@ def create_app(gateway: Gateway) -> FastAPI:
         title="metstream gateway",
         version=version("metstream"),
         summary="Observations in; products, alerts and the network's health out.",
+        description="A query parameter that a route does not know is ignored, and named in the "
+        "header `Metstream-Unknown-Parameters` and in a JSON object's `unknown_parameters`.",
         docs_url=None,  # those pages load scripts from the internet
         redoc_url=None,
         redirect_slashes=False,
@@ -37,13 +41,16 @@ def create_app(gateway: Gateway) -> FastAPI:
         },
     )
     app.state.gateway = gateway
-    for module in (posting, queries, alerts, events, health, dashboard):
-        app.include_router(module.router)
+    app.include_router(posting.router)
+    reading = [Depends(authorise_reading)] if gateway.read_token else []
+    for module in (queries, alerts, events, health, dashboard):
+        app.include_router(module.router, dependencies=reading)
     app.mount("/static", StaticFiles(directory=_STATIC))
     app.add_api_route("/", _page, methods=["GET", "HEAD"], include_in_schema=False)
     app.exception_handler(RequestValidationError)(_invalid)
     for fault in (KafkaError, *REDIS_FAULTS):
         app.exception_handler(fault)(_away)
+    app.add_middleware(UnknownParameters, for_reading=[TOKEN_PARAMETER] if reading else [])
     app.add_middleware(GZipMiddleware, compresslevel=3)
     app.add_middleware(Guard, per_s=gateway.settings.gateway_rate_per_s)
     plain = app.openapi

@@ -9,6 +9,7 @@ from redis import Redis
 
 from metstream.runtime.kafka import Kafka
 
+from ..listening import Tokens
 from ..view.map_data import MapData
 from ..view.reader import View
 
@@ -16,10 +17,11 @@ _DECODERS = 2
 
 
 class Gateway:
-    def __init__(self, kafka: Kafka, redis: Redis, stop: asyncio.Event, token: str | None) -> None:
-        self.kafka, self.redis, self.stop, self.token = kafka, redis, stop, token
+    def __init__(self, kafka: Kafka, redis: Redis, stop: asyncio.Event, tokens: Tokens) -> None:
+        self.kafka, self.redis, self.stop = kafka, redis, stop
+        self.token, self.read_token = tokens
         self.settings = kafka.settings
-        self.view = View(redis, kafka.settings.namespace, kafka.partitions)
+        self.view = View(redis, kafka.settings, kafka.partitions)
         self.decoders = asyncio.Semaphore(_DECODERS)
         self.streams = 0
         self.map = MapData(self.view)

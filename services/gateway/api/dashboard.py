@@ -20,6 +20,12 @@ def progress(gateway: Context) -> Response:
     return json_response(gateway.view.progress())
 
 
+@router.get("/token")
+def token(gateway: Context) -> Response:
+    """The read token, whichever one was shown. So the browser never keeps one that writes."""
+    return json_response({"token": gateway.read_token})
+
+
 @router.get("/map")
 def map_data(gateway: Context, known: str = "", storm: str | None = None) -> Response:
     return json_response(gateway.map.payload(known, storm))

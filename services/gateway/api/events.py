@@ -14,12 +14,13 @@ from fastapi import APIRouter, Header, HTTPException, Query
 from starlette.responses import StreamingResponse
 from starlette.types import Receive, Scope, Send
 
-from metstream.messages.fields import station_id
 from metstream.messages.topics import PRODUCT_TOPICS
 from metstream.runtime.kafka import Offsets
 
 from .context import Context, Gateway
+from .event_filter import EventFilter
 from .health import from_kafka
+from .selection import Region
 
 router = APIRouter(tags=["live"])
 
@@ -33,9 +34,9 @@ class _Subscription(StreamingResponse):
     """Holds one of the gateway's streams, and closes its consumer however the client leaves."""
 
     def __init__(
-        self, gateway: Gateway, start: Offsets, end: Offsets | None, subjects: set[bytes]
+        self, gateway: Gateway, start: Offsets, end: Offsets | None, chosen: EventFilter
     ) -> None:
-        self._gateway, self._offsets, self._end, self._subjects = gateway, start, end, subjects
+        self._gateway, self._offsets, self._end, self._filter = gateway, start, end, chosen
         super().__init__(self._events(), headers={"x-accel-buffering": "no"}, media_type=_TYPE)
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
@@ -65,11 +66,11 @@ class _Subscription(StreamingResponse):
         with suppress(KafkaError):  # the client comes back with its last id
             while not self._gateway.stop.is_set() and not await self._has_ended(places):
                 fetched = await self._consumer.getmany(timeout_ms=500, max_records=500)
-                text = b"".join(
-                    self._event(places[at], record)
-                    for at, records in fetched.items()
-                    for record in records
-                )
+                text = b""
+                for at, records in fetched.items():
+                    wanted = await self._filter.wanted(places[at][0], records)
+                    text += b"".join(self._event(places[at], record) for record in wanted)
+                    self._offsets[places[at]] = records[-1].offset + 1
                 if text or time.monotonic() > sent_at + _KEEP_ALIVE_S:
                     yield text or b": alive\n\n"
                     sent_at = time.monotonic()
@@ -82,8 +83,6 @@ class _Subscription(StreamingResponse):
 
     def _event(self, place: tuple[str, int], record: Any) -> bytes:
         self._offsets[place] = record.offset + 1
-        if self._subjects and dict(record.headers).get("ce_subject") not in self._subjects:
-            return b""
         data = b"".join(b"data: %s\n" % line for line in (record.value or b"").splitlines())
         return f"event: {place[0]}\nid: {event_id(self._offsets)}\n".encode() + data + b"\n"
 
@@ -112,6 +111,7 @@ async def events(
     gateway: Context,
     topic: Annotated[list[ProductTopic], Query(min_length=1)],
     station: Annotated[Sequence[str], Query(description="Only these subjects")] = (),
+    region: Region = None,
     start: Annotated[Literal["now", "start"], Query(alias="from")] = "now",
     follow: Annotated[bool, Query(description="False stops at the topics' present end")] = True,
     last_event_id: Annotated[str | None, Header(description="Outranks `from`")] = None,
@@ -121,5 +121,5 @@ async def events(
     offsets = dict.fromkeys(ends, 0) if start == "start" else dict(ends)
     if last_event_id:
         offsets |= _resumed(last_event_id, ends)
-    subjects = {station_id(each).encode() for each in station}
-    return _Subscription(gateway, offsets, None if follow else ends, subjects)
+    chosen = EventFilter(gateway, station, region)
+    return _Subscription(gateway, offsets, None if follow else ends, chosen)

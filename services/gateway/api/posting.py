@@ -2,12 +2,10 @@
 
 import asyncio
 import re
-import secrets
 from collections.abc import Awaitable, Callable
 from typing import Annotated, Any
 
 from fastapi import APIRouter, Depends, HTTPException, Query, Request, Response
-from fastapi.security import HTTPAuthorizationCredentials, HTTPBearer
 from prometheus_client import Counter
 from pydantic.json_schema import models_json_schema
 from starlette.requests import ClientDisconnect
@@ -18,6 +16,7 @@ from metstream.formats.reading import ReadOptions
 from metstream.messages.fields import StationId
 from metstream.messages.topics import INPUT_TOPICS, REFERENCE
 
+from .access import authorise_writing
 from .context import Context, Gateway
 from .health import from_kafka
 from .publishing import Posting, Receipt
@@ -29,21 +28,9 @@ _ANY_FILE = {"application/octet-stream": {"schema": {"type": "string", "format":
 _FLAG = re.compile(r"--(station|timezone|month)\b ?")  # the readers advise flags
 _ROWS = Counter("metstream_gateway_rows", "Rows posted", ["fate"])
 
-Bearer = Annotated[HTTPAuthorizationCredentials | None, Depends(HTTPBearer(auto_error=False))]
-
-
-async def _authorise(gateway: Context, given: Bearer) -> None:
-    if gateway.token is None:
-        raise HTTPException(403, "writing is off: set METSTREAM_GATEWAY_TOKEN for the gateway")
-    sent = given.credentials.encode("latin-1") if given else b""
-    if not secrets.compare_digest(sent, gateway.token.encode()):
-        cause = "writing needs the gateway's token, as `Authorization: Bearer TOKEN`"
-        raise HTTPException(401, cause, {"www-authenticate": "Bearer"})
-
-
 router = APIRouter(
     tags=["write"],
-    dependencies=[Depends(_authorise)],
+    dependencies=[Depends(authorise_writing)],
     responses={
         200: {"model": Receipt, "description": "Kafka has every row"},
         207: {"model": Receipt, "description": "Kafka has the good rows; others are refused"},

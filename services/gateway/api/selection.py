@@ -1,8 +1,8 @@
 """Which stations a query asks for."""
 
 import math
-from collections.abc import Iterable, Iterator, Mapping
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
 from typing import Annotated
 
 from fastapi import Depends, HTTPException, Query
@@ -11,8 +11,12 @@ from metstream.messages.fields import station_id
 from metstream.science.provinces import province_name
 
 from ..view.codec import Record
-from ..view.reader import Site
+from ..view.reader import Site, View
 from .tables import Position
+
+Region = Annotated[
+    str | None, Query(description="A province, in English or Chinese: itself and its stations")
+]
 
 
 @dataclass
@@ -20,22 +24,31 @@ class _Selection:
     station: Annotated[
         list[str] | None, Query(description="Or the name of a storm or region, where it is one's")
     ] = None
-    region: Annotated[
-        str | None, Query(description="A province, in English or Chinese: itself and its stations")
-    ] = None
+    region: Region = None
     bbox: Annotated[str | None, Query(description="west,south,east,north in degrees")] = None
+
+    @property
+    def province(self) -> str | None:
+        return province_name(self.region) if self.region else None
 
     def among(self, subjects: Iterable[str], sites: Mapping[str, Site]) -> Iterator[str]:
         named = {station_id(name.strip()) for name in self.station or ()}
-        region, box = self.region and province_name(self.region), self._box()
+        region, box = self.province, self._box()
         return (
             subject
             for subject in subjects
             if not named or subject in named
             for site in [sites.get(subject)]
-            if not region or region == subject or (site and site.province == region)
+            if not region or is_of_region(subject, site, region)
             if not box or (site and _is_inside(site, *box))
         )
+
+    def alerts_among(self, messages: Sequence[Record], view: View) -> list[Record]:
+        sites, region = view.sites(), self.province
+        anywhere = replace(self, region=None)
+        stations = set(anywhere.among({message["station"] or "" for message in messages}, sites))
+        found = [message for message in messages if (message["station"] or "") in stations]
+        return list(filter(alerts_of_region(view, region), found)) if region else found
 
     def _box(self) -> tuple[float, float, float, float] | None:
         if not self.bbox:
@@ -50,6 +63,36 @@ class _Selection:
 
 
 Selection = Annotated[_Selection, Depends()]
+
+
+def is_of_region(subject: str, site: Site | None, region: str) -> bool:
+    return subject == region or (site is not None and site.province == region)
+
+
+def alerts_of_region(view: View, region: str) -> Callable[[Record], bool]:
+    """Whether an alert's message concerns the region.
+
+    One about the whole network does. An incident stays with each province that it has named, so
+    that whoever was told of it is told of its end, even if its station is now listed elsewhere.
+    """
+    sites = view.sites()
+    named_it = {
+        message["incident"]
+        for messages in view.messages.look().values()
+        for message in messages
+        if message["province"] == region
+    }
+
+    def concerns(message: Record) -> bool:
+        station = message.get("station") or ""
+        return (
+            not station
+            or message.get("province") == region
+            or message.get("incident") in named_it
+            or is_of_region(station, sites.get(station), region)
+        )
+
+    return concerns
 
 
 def _is_inside(site: Site, west: float, south: float, east: float, north: float) -> bool:

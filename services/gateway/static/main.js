@@ -1,5 +1,5 @@
 // Shows the view that the address names, and refreshes it when its topics change.
-import { geography, get, items } from "./api.js";
+import { Unauthorised, geography, get, hasToken, items, keepToken } from "./api.js";
 import { empty, h, link, put, small } from "./dom.js";
 import { isChinese, learnProvinces, switchLanguage, t } from "./language.js";
 import alerts from "./views/alerts.js";
@@ -8,6 +8,7 @@ import map from "./views/map.js";
 import soundings from "./views/soundings.js";
 import station from "./views/station.js";
 import stations from "./views/stations.js";
+import askForToken from "./views/token.js";
 import typhoons from "./views/typhoons.js";
 
 // A view fills its root and gives {topics, refresh, close}. Without topics it always refreshes.
@@ -26,6 +27,8 @@ function show() {
   put($("nav"), Object.keys(TABS).map((each) =>
     h("a", { href: `#/${each}`, "aria-current": each === tab && "page" }, t(each))));
   put($("#language"), t("otherLanguage"));
+  put($("#forget"), t("forgetToken")).hidden = !hasToken();
+  document.body.classList.remove("locked");
   $("#search").placeholder = $("#search").ariaLabel = t("search");
   $("#search").value = "";
   put($("#found"));
@@ -53,6 +56,7 @@ async function follow(view, root) {
         drawn = state;
         setLive(true);
       } catch (error) {
+        if (error instanceof Unauthorised) return view === shown && lock();
         console.warn(error);
         if (view === shown) setLive(false);
       }
@@ -61,6 +65,16 @@ async function follow(view, root) {
     const restMs = Math.min(Math.max(POLL_MS, 3 * (performance.now() - began)), 10 * POLL_MS);
     await new Promise((resolve) => setTimeout(resolve, restMs));
   }
+}
+
+function lock() {
+  keepToken(null);
+  shown.close?.();
+  shown = null;
+  document.body.classList.add("locked");
+  const root = h("div", { class: "page" });
+  put($("main"), root);
+  askForToken(root, show);
 }
 
 async function keepingScroll(root, refresh) {
@@ -95,6 +109,10 @@ $("#search").addEventListener("keydown", (event) => {
 });
 $("#language").addEventListener("click", () => {
   switchLanguage();
+  show();
+});
+$("#forget").addEventListener("click", () => {
+  keepToken(null);
   show();
 });
 addEventListener("hashchange", show);

@@ -15,7 +15,9 @@ from metstream.runtime.kafka import Kafka
 from metstream.runtime.lifecycle import pause, until_stopped
 from metstream.runtime.redis_client import REDIS_FAULTS
 
+from .codec import Record
 from .filing import file_records, file_stations
+from .reader import View
 from .store import Shard, stored_offsets
 
 log = logging.getLogger(__name__)
@@ -39,6 +41,7 @@ async def build_view(kafka: Kafka, redis: Redis, stop: asyncio.Event) -> None:
             group_id=settings.prefixed(NAME),
             group_instance_id=settings.worker_id,
             auto_offset_reset="earliest",
+            metadata_max_age_ms=2000,
             max_partition_fetch_bytes=_FETCH_BYTES,
             fetch_max_bytes=2 * _FETCH_BYTES,
         )
@@ -55,6 +58,7 @@ async def build_view(kafka: Kafka, redis: Redis, stop: asyncio.Event) -> None:
 class _Builder:
     def __init__(self, kafka: Kafka, redis: Redis, consumer: Any) -> None:
         self._kafka, self._redis, self._consumer = kafka, redis, consumer
+        self._view = View(redis, kafka.settings, kafka.partitions)
         self._shards: dict[Any, Shard] = {}
         # For each partition: the stored offset, from which the consumer is reading.
         self._offsets: dict[Any, int] = {}
@@ -64,6 +68,10 @@ class _Builder:
 
     async def run(self) -> None:
         await asyncio.wait_for(self._consumer.start(), _TURN_S)
+        if self._kafka.settings.worker_id:
+            # A static member that returns is handed its old partitions, and nobody then watches
+            # for new ones. Joining again makes the group's leader assign them afresh.
+            self._consumer.subscribe(list(self._consumer.subscription()))
         while True:
             try:
                 await asyncio.wait_for(self._turn(), _TURN_S)
@@ -102,7 +110,7 @@ class _Builder:
             topic, offset = self._kafka.short(at.topic), self._offsets.pop(at)
             for records, after in _pieces(fetched.get(at, ()), end):
                 if topic == REFERENCE:
-                    changes = file_stations(records, self._kafka, self._shard(at).newest)
+                    changes = file_stations(records, self._kafka, self._listed)
                 else:
                     changes = file_records(topic, records, self._kafka)
                 if not self._shard(at).write(offset, after, changes):
@@ -110,6 +118,9 @@ class _Builder:
                 offset = after
             else:
                 self._offsets[at] = end
+
+    def _listed(self, stations: list[str]) -> list[Record | None]:
+        return [entries.get("0") for _, entries in self._view.topics[REFERENCE].newest(stations)]
 
     async def _follow_redis(self, places: Sequence[Any]) -> None:
         """Go back where Redis was emptied or restored, and on where another gateway has been."""

@@ -1,30 +1,30 @@
 """Reads the view. Every call blocks, so the routes run in threads."""
 
 import threading
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from functools import cache, partial
+from collections.abc import Callable, Iterable, Mapping
 from itertools import islice
-from operator import itemgetter, lt
+from operator import itemgetter
 from typing import Any, Generic, NamedTuple, TypeVar
 
 from redis import Redis
 
 from metstream.messages.observations import BEST_TRACK
 from metstream.messages.topics import OBS_TRACKS, REFERENCE, SERVICE_INPUTS
-from metstream.runtime.records import partition_of
+from metstream.runtime.kafka import Offsets
+from metstream.runtime.settings import Settings
 
 from .codec import Record
-from .filing import ALERTS, LETTERS, RAIN_STATISTICS
-from .store import Shard, record_of, stored_offsets
+from .filing import ALERTS
+from .store import stored_offsets
+from .topic import Entries, Topic
 
 T = TypeVar("T")
-Entries = dict[str, Record]  # by place, in order
 
-_SERIES_AT_ONCE = 50
 _subject = itemgetter(0)
-# Here a subject's partition does not follow from its name.
-_SCATTERED = (OBS_TRACKS, ALERTS, LETTERS)
-_MESSAGE_FIELDS = ("id", "revision", "mode", "incident", "hazard", "station", "action", "expires")
+_MESSAGE_FIELDS = (
+    *("id", "revision", "mode", "incident", "hazard"),
+    *("station", "province", "action", "expires"),
+)
 
 
 class Site(NamedTuple):
@@ -49,74 +49,12 @@ class Day(NamedTuple):
     lon: float | None = None
 
 
-class Topic:
-    def __init__(
-        self, redis: Redis, namespace: str, name: str, partitions: Mapping[str, int]
-    ) -> None:
-        self._redis, self._name, self._partitions = redis, name, partitions
-        self._shard = cache(partial(Shard, redis, namespace, name))
-
-    @property
-    def shards(self) -> list[Shard]:
-        """An input topic may gain partitions at any time."""
-        return [self._shard(n) for n in range(self._partitions[self._name])]
-
-    def offsets(self) -> list[int]:
-        return stored_offsets(self._redis, self.shards)
-
-    def series(
-        self, subjects: Iterable[str], places: Sequence[str] | None = None
-    ) -> Iterator[tuple[str, Entries]]:
-        """Each subject's entries, or those at `places`. They are fetched as they are needed."""
-        left = iter(subjects)
-        while some := list(islice(left, _SERIES_AT_ONCE)):
-            pipeline = self._redis.pipeline(transaction=False)
-            for subject in some:
-                for shard in self._shards_of(subject):
-                    key = shard.series_key(subject)
-                    pipeline.hgetall(key) if places is None else pipeline.hmget(key, list(places))
-            answers = iter(pipeline.execute())
-            for subject in some:
-                found: list[tuple[str, bytes | None]] = []
-                for answer in islice(answers, len(self._shards_of(subject))):
-                    if places is None:
-                        found += [(place.decode(), entry) for place, entry in answer.items()]
-                    else:
-                        found += zip(places, answer, strict=True)
-                yield subject, _entries(found)
-
-    def of(self, subject: str, places: Sequence[str] | None = None) -> list[Record]:
-        return list(next(self.series([subject], places))[1].values())
-
-    def current(self, subjects: Iterable[str]) -> Iterator[tuple[str, Entries]]:
-        """Each subject's newest record. Rain statistics have no time, so all are current."""
-        if self._name == RAIN_STATISTICS:
-            yield from self.series(subjects)
-            return
-        left = iter(subjects)
-        while some := list(islice(left, 20 * _SERIES_AT_ONCE)):
-            found = [list(shard.newest(some)) for shard in self.shards]
-            for subject, *records in zip(some, *found, strict=True):
-                newest = next(filter(None, records), None)
-                yield subject, {"0": newest} if newest else {}
-
-    def _shards_of(self, subject: str) -> list[Shard]:
-        if self._name in _SCATTERED:
-            return self.shards
-        return [self._shard(partition_of(subject, self._partitions[self._name]))]
-
-
-def _entries(found: Iterable[tuple[str, bytes | None]]) -> Entries:
-    ranked = sorted((place, int(e.partition(b":")[0]), e) for place, e in found if e)
-    return {place: record for place, _, entry in ranked if (record := record_of(entry))}
-
-
 class Index(Generic[T]):
     """A summary of each subject, held in this process. A look fetches only what has changed."""
 
     def __init__(self, topic: Topic, summary: Callable[[Entries], T], whole: bool = False) -> None:
         self._topic, self._summary, self._whole = topic, summary, whole
-        self._offsets: list[int] = []
+        self._offsets: Offsets = {}
         self._summaries: dict[str, T] = {}
         self._lock = threading.Lock()
 
@@ -126,10 +64,11 @@ class Index(Generic[T]):
             offsets, known, summaries = self._topic.offsets(), self._offsets, self._summaries
             if offsets == known:
                 return summaries
-            if len(offsets) != len(known) or any(map(lt, offsets, known)):
-                known, summaries = [0] * len(offsets), {}
+            if any(offsets.get(place, 0) < offset for place, offset in known.items()):
+                known, summaries = {}, {}  # Redis was emptied or restored
             summaries = dict(summaries)
-            for subject, entries in self._changes(known):
+            fetch = self._topic.series if self._whole else self._topic.newest
+            for subject, entries in fetch(self._changed(known, offsets)):
                 if entries:
                     summaries[subject] = self._summary(entries)
                 else:
@@ -137,21 +76,21 @@ class Index(Generic[T]):
             self._offsets, self._summaries = offsets, dict(sorted(summaries.items(), key=_subject))
             return self._summaries
 
-    def _changes(self, known: Sequence[int]) -> Iterator[tuple[str, Entries]]:
-        for shard, offset in zip(self._topic.shards, known, strict=False):
-            subjects = shard.changed_after(offset)
-            if self._whole:
-                yield from self._topic.series(subjects)
-            else:
-                for subject, record in zip(subjects, shard.newest(subjects), strict=True):
-                    yield subject, {"0": record} if record else {}
+    def _changed(self, known: Offsets, offsets: Offsets) -> set[str]:
+        return {
+            subject
+            for place, offset in offsets.items()
+            if offset != known.get(place, 0)
+            for subject in self._topic.shard(*place).changed_after(known.get(place, 0))
+        }
 
 
 class View:
-    def __init__(self, redis: Redis, namespace: str, partitions: Mapping[str, int]) -> None:
+    def __init__(self, redis: Redis, settings: Settings, partitions: Mapping[str, int]) -> None:
         self._redis = redis
         self.topics = {
-            name: Topic(redis, namespace, name, partitions) for name in SERVICE_INPUTS["gateway"]
+            name: Topic(redis, settings.namespace, name, partitions, settings.gateway_keep_days)
+            for name in SERVICE_INPUTS["gateway"]
         }
         self._names = {name: Index(topic, len) for name, topic in self.topics.items()}
         self.listed = self._newest(
@@ -176,9 +115,9 @@ class View:
 
     def progress(self) -> dict[str, int]:
         """For each topic, a number that changes when its part of the view does."""
-        shards = [shard for topic in self.topics.values() for shard in topic.shards]
-        offsets = iter(stored_offsets(self._redis, shards))
-        return {name: sum(islice(offsets, len(t.shards))) for name, t in self.topics.items()}
+        shards = {name: topic.shards.values() for name, topic in self.topics.items()}
+        offsets = iter(stored_offsets(self._redis, [s for each in shards.values() for s in each]))
+        return {name: sum(islice(offsets, len(each))) for name, each in shards.items()}
 
     def sites(self) -> Mapping[str, Site]:
         """The listed stations, and those that only report. The list's position comes first."""
@@ -226,6 +165,6 @@ def fixes_in_use(fixes: Iterable[Record]) -> list[Record]:
 
 def _messages(entries: Entries) -> list[dict[str, Any]]:
     return [
-        {"place": place, **{name: message[name] for name in _MESSAGE_FIELDS}}
+        {"place": place, **{name: message.get(name) for name in _MESSAGE_FIELDS}}
         for place, message in entries.items()
     ]

@@ -10,7 +10,7 @@ from metstream.errors import MetstreamError
 from .codec import Record, deflate, inflate
 
 VIEW_FORMAT = 1
-_SUBJECTS_AT_ONCE = 2000
+_SCANNED_AT_ONCE = 200  # a script holds Redis up
 
 # KEYS: meta, newest, changed, then each series. ARGV: expected offset, offset, format, then for
 # each series its subject, its limit and its count of entries: place, revision and record.
@@ -43,6 +43,19 @@ for k = 4, #KEYS do
 end
 return 1
 """
+# KEYS: series. Gives each one's last place and its entry, or nothing if it is empty.
+_LAST_ENTRIES = """
+local found = {}
+for k, series in ipairs(KEYS) do
+    local places = redis.call('HKEYS', series)
+    local last = places[1]
+    for i = 2, #places do
+        if places[i] > last then last = places[i] end
+    end
+    found[k] = last and {last, redis.call('HGET', series, last)} or {}
+end
+return found
+"""
 
 
 class Entry(NamedTuple):
@@ -63,17 +76,18 @@ class Shard:
         self._redis = redis
         # The braces put the shard's keys in one cluster slot.
         self._prefix = f"{{{namespace}:view:{topic}:{partition}}}"
-        self.meta, self._newest, self._changed = (
+        self.meta, self.newest, self._changed = (
             f"{self._prefix}:{name}" for name in ("meta", "newest", "changed")
         )
         self._write = redis.register_script(_WRITE)
+        self._last_entries = redis.register_script(_LAST_ENTRIES)
 
     def series_key(self, subject: str) -> str:
         return f"{self._prefix}:series:{subject}"
 
     def write(self, expected_offset: int, offset: int, changes: Sequence[Series]) -> bool:
         """Store the entries and the offset at once. False if the offset was not as expected."""
-        keys = [self.meta, self._newest, self._changed]
+        keys = [self.meta, self.newest, self._changed]
         arguments: list[Any] = [expected_offset, offset, VIEW_FORMAT]
         for subject, keep, entries in changes:
             keys.append(self.series_key(subject))
@@ -88,11 +102,16 @@ class Shard:
         found = cast(list[bytes], self._redis.zrangebyscore(self._changed, f"({offset}", "+inf"))
         return [subject.decode() for subject in found]
 
-    def newest(self, subjects: Sequence[str]) -> Iterator[Record | None]:
-        for start in range(0, len(subjects), _SUBJECTS_AT_ONCE):
-            some = list(subjects[start : start + _SUBJECTS_AT_ONCE])
-            found = cast(list[bytes | None], self._redis.hmget(self._newest, some))
-            yield from (inflate(stored) if stored else None for stored in found)
+    def last_entries(self, subjects: Sequence[str]) -> Iterator[tuple[str, bytes] | None]:
+        """Each subject's last place and its entry, which may be a withdrawal."""
+        for start in range(0, len(subjects), _SCANNED_AT_ONCE):
+            keys = list(map(self.series_key, subjects[start : start + _SCANNED_AT_ONCE]))
+            for last in self._last_entries(keys):
+                yield (last[0].decode(), last[1]) if last else None
+
+
+def revision_of(entry: bytes) -> int:
+    return int(entry[: entry.index(b":")])
 
 
 def record_of(entry: bytes | None) -> Record | None:

@@ -5,10 +5,11 @@ import re
 from collections.abc import Mapping, Sequence
 from datetime import UTC, datetime
 from typing import Any
-from urllib.parse import quote
+from urllib.parse import quote, urlencode
 from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
 Record = Mapping[str, Any]
+Query = Sequence[tuple[str, str]]
 
 CAP_TYPE = "application/cap+xml"
 _CAP = "urn:oasis:names:tc:emergency:cap:1.2"
@@ -65,20 +66,27 @@ def cap_identifier(record: Record, revision: int) -> str:
     return f"{record['mode']}-{name}-{revision}"
 
 
-def atom_feed(records: Sequence[Record], base_url: str) -> bytes:
-    """Newest first. Each entry links to its CAP message."""
+def atom_feed(
+    records: Sequence[Record], base_url: str, filters: Query = (), access: Query = ()
+) -> bytes:
+    """Newest first. Each entry links to its CAP message.
+
+    `filters` chose the records, and are part of the feed's id. `access` is added to every link.
+    """
     base_url = base_url.rstrip("/")
     newest_first = sorted(records, key=lambda record: record["revision"], reverse=True)
     feed = Element("feed", xmlns=_ATOM)
     _add(
         feed,
-        id=f"{base_url}/alerts.atom",
+        id=_address(f"{base_url}/alerts.atom", filters),
         title="metstream alerts 监测提示",
         subtitle="Monitoring notices, not official warnings. 监测提示，并非官方预警。",
         updated=_atom_time(newest_first[0]["revision"] if records else 0),
     )
     _add(SubElement(feed, "author"), name=records[0]["sender"] if records else "metstream")
-    SubElement(feed, "link", rel="self", href=_clean(f"{base_url}/alerts.atom"))
+    SubElement(
+        feed, "link", rel="self", href=_address(f"{base_url}/alerts.atom", [*filters, *access])
+    )
     for record in newest_first:
         entry, status = SubElement(feed, "entry"), cap_status(record)
         _add(
@@ -88,11 +96,15 @@ def atom_feed(records: Sequence[Record], base_url: str) -> bytes:
             updated=_atom_time(record["revision"]),
             summary=f"{record['description']}\n{record['description_zh']}",
         )
-        link = _clean(f"{base_url}/alerts/{quote(record['id'])}.cap")
+        link = _address(f"{base_url}/alerts/{quote(record['id'])}.cap", access)
         SubElement(entry, "link", rel="alternate", type=CAP_TYPE, href=link)
         for term in (record["hazard"], record["severity"], status):
             SubElement(entry, "category", term=term)
     return _document(feed)
+
+
+def _address(url: str, query: Query) -> str:
+    return _clean(f"{url}?{urlencode(query)}" if query else url)
 
 
 def _add_info(alert: Element, record: Record, language: str, suffix: str, event: str) -> None:

@@ -7,6 +7,7 @@ class GatewaySettings(BaseModel):
     gateway_host: str = Field("127.0.0.1", min_length=1)
     gateway_port: int | None = Field(None, ge=0, le=65_535)
     gateway_token: SecretStr | None = None
+    gateway_read_token: SecretStr | None = None
     gateway_public_url: str | None = Field(None, pattern=r"^https?://[!-~]+$")
     gateway_body_mb: float = Field(16, gt=0, le=1024)
     gateway_rate_per_s: float = Field(100, gt=0)

@@ -1,5 +1,5 @@
 // The open alerts, and those that have ended.
-import { get } from "../api.js";
+import { get, linkTo } from "../api.js";
 import { GRADES } from "../colours.js";
 import {
   badge, card, choices, dotted, empty, h, link, marks, put, small, utc,
@@ -30,7 +30,7 @@ export function alertItem(alert, isBrief = false) {
       h("p", {}, inLanguage(alert, "description")),
       small(dotted(t("since", utc(alert.onset)), " "),
         alert.station && [link(page, { id: alert.station }, alert.station), " · "],
-        h("a", { href: `alerts/${encodeURIComponent(alert.id)}.cap` }, "CAP")),
+        h("a", { href: linkTo(`alerts/${encodeURIComponent(alert.id)}.cap`) }, "CAP")),
     ]);
 }
 
@@ -40,7 +40,7 @@ export default function alertsView(root) {
   const kinds = [[null, t("all")], ...HAZARDS.map((each) => [each, t(`hazard_${each}`)])];
   put(root,
     h("div", { class: "title" }, h("h1", {}, t("alerts"), small(t("notOfficial"))),
-      h("a", { href: "alerts.atom" }, t("feed"))),
+      h("a", { href: linkTo("alerts.atom") }, t("feed"))),
     choices(kinds, hazard, (chosen) => change(chosen, PAGE)),
     lists);
 

@@ -1,5 +1,5 @@
 // One station: its days, the MCI with its parts, and the outlook.
-import { items, series } from "../api.js";
+import { items, linkTo, series } from "../api.js";
 import { Charts, column, dayAxis, dayNumber, gradeBands, line } from "../charts.js";
 import { GRADES, INK, LINES } from "../colours.js";
 import {
@@ -32,7 +32,7 @@ export default function stationView(root, query) {
     const [day, index] = [days.at(-1), drought.at(-1)];
     const chart = chartMaker(charts, [...days, ...drought]);
     const hasIndex = drought.some((each) => each.mci != null);
-    const csv = `products/station.days/series?${new URLSearchParams({ station, format: "csv" })}`;
+    const csv = linkTo("products/station.days/series", { station, format: "csv" });
     return put(root,
       h("div", { class: "title" },
         h("h1", {}, dotted(site.station, site.name),
@@ -44,7 +44,7 @@ export default function stationView(root, query) {
       h("div", { class: "columns wide-first" },
         h("div", { class: "stack" },
           hasIndex && droughtCharts(chart, drought),
-          day ? weatherCharts(chart, days) : card(null, empty(t("noDays")))),
+          day ? weatherCharts(chart, days) : card(null, empty(site.no_grade === "not-open" ? whyNoGrade(site.no_grade) : t("noDays")))),
         h("div", { class: "stack" },
           day && outlookCard(index, site.no_grade),
           alerts.length > 0 && card(t("openAlerts"), alerts.map((alert) => alertItem(alert))),
