@@ -11,6 +11,7 @@ from scipy import stats
 from metstream import drought
 from metstream.runtime.settings import Settings
 from metstream.science.drought.events import Course, DayGrade, EventRule, follow_days
+from metstream_services.cli.drought.state import _index_text
 from metstream_services.cli.offline import rows_of
 from metstream_services.drought.calibration import calibrate
 from support.memory import Pipeline
@@ -301,3 +302,36 @@ def test_a_day_in_progress_gives_no_product():
     pipeline = run(dry_summer())
     tomorrow = str(date(2025, 9, 20) + timedelta(days=1))
     assert "drought.daily" not in pipeline.send("obs.hourly", day_of_hours(tomorrow, STATION)[:21])
+
+
+@pytest.mark.parametrize(
+    ("reference", "lost", "words"),
+    [
+        (slice(1), {}, "no grade (no calibration: run `metstream calibrate drought`)"),
+        (slice(1, 2), {}, "no grade (the station's province is unknown: give it with --stations)"),
+        (slice(2), {"rain_mm": None}, "no grade (the window lacks 40 of its days)"),
+        (slice(2), {"sunshine_h": None}, "), with estimated radiation in its PET"),
+    ],
+)
+def test_state_gives_one_cause_for_no_grade_and_names_estimates(reference, lost, words):
+    """The last 40 days have lost an element."""
+    days = hubei_year()
+    pipeline = run([*days[:-40], *(day | lost for day in days[-40:])], hubei_reference()[reference])
+    newest = pipeline.final("drought.daily")[f"{STATION}/{days[-1]['date']}"]
+    assert _index_text(newest).endswith(words)
+
+
+@pytest.mark.parametrize(("missing_days", "is_left_out"), [(9, False), (10, True)])
+def test_a_fit_leaves_out_a_window_that_lacks_over_a_tenth(missing_days, is_left_out):
+    """Of the 90 days up to 30 June 2000. A window that is left out cannot feel a cloudburst."""
+
+    def shape_on_30_june(cloudburst_mm):
+        gap = {date(2000, 5, 1 + n): None for n in range(missing_days)}
+        rain_mm = gap | {date(2000, 6, 20): cloudburst_mm}
+        days = [
+            day.model_copy(update={"rain_mm": rain_mm[day.date]}) if day.date in rain_mm else day
+            for day in hubei_history()
+        ]
+        return calibrate(rows_of(days), HUBEI, (1991, 2020), Settings()).rain90.shape[180]
+
+    assert (shape_on_30_june(0) == shape_on_30_june(500)) == is_left_out

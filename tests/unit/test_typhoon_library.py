@@ -1,10 +1,15 @@
 """`metstream.typhoon` and the command, on SIMULATED data."""
 
+from unittest.mock import patch
+
 import numpy as np
 import pytest
 from matplotlib.image import imread
 
 from metstream import typhoon
+from metstream.formats.reading import ReadOptions
+from metstream_services.cli.typhoon import plot
+from metstream_services.cli.typhoon.file_command import run_typhoon
 from support.landfall import STATIONS, reports, track
 from support.simulated import write_csv
 from support.stack import json_lines, metstream
@@ -67,6 +72,18 @@ def test_bad_arguments_are_named(change, cause):
         typhoon.separate(**FIVE | change)
 
 
+def test_the_map_does_not_draw_a_station_without_data_as_dry(tmp_path):
+    silent, dry = ({"station": name, "lat": 23, "lon": 111} for name in ("SILENT", "DRY"))
+    days = [*reports(), {"station": "DRY", "date": "2021-09-12", "rain_mm": 0}]
+    tables = {"days": days, "fixes": track(), "list": [*STATIONS, silent | {"lon": 112}, dry]}
+    days, fixes, listed = (write_csv(tmp_path / f"{n}.csv", rows) for n, rows in tables.items())
+    run = run_typhoon([days], [fixes], listed, {}, ReadOptions())
+    with patch.object(plot, "save") as save:
+        plot.draw(run, None, "all", tmp_path / "map.png")
+    drawn = {dots.get_label(): dots for dots in save.call_args.args[0].axes[0].collections}
+    assert drawn["no rain"].get_offsets().tolist() == [[111, 23]]
+
+
 def test_the_command_takes_a_region_warns_and_draws(tmp_path):
     for name, rows in {"days": reports(), "fixes": track(name="Simula"), "list": STATIONS}.items():
         write_csv(tmp_path / f"{name}.csv", rows)
@@ -79,8 +96,8 @@ def test_the_command_takes_a_region_warns_and_draws(tmp_path):
         "--stations",
         tmp_path / "list.csv",
     )
-    plot = ("--plot", tmp_path / "map.png", "--plot-storm", "simula", "--plot-region", "Port")
-    done = metstream(*command, "--region", f"Port={tmp_path / 'port.txt'}", *plot)
+    drawing = ("--plot", tmp_path / "map.png", "--plot-storm", "simula", "--plot-region", "Port")
+    done = metstream(*command, "--region", f"Port={tmp_path / 'port.txt'}", *drawing)
     port = [index["index"] for index in json_lines(done) if index["name"] == "Port"]
     assert port == pytest.approx([BY_HAND[0] + BY_HAND[4]] * 2)
     assert "warning: 2021-09-12: the network is too sparse for Appendix B" in done.stderr

@@ -19,6 +19,8 @@ Record = dict[str, Any]
 # The grades darken in order, so they can be told apart without telling hues apart.
 _COLOURS = {1: "#9ecae1", 2: "#fdd76a", 3: "#f98d3c", 4: "#d7301f", 5: "#67000d"}
 _UNGRADED = "#c8c8c8"
+_NO_VALUE, _FILLED = "#e4e4e4", "#555555"
+_FILLED_STRIP_HEIGHT = 0.025  # of the panel's
 _MOST_PANELS = 8
 
 
@@ -47,6 +49,11 @@ def draw(topic: str, products: list[Record], path: Path) -> None:
         axes.spines[["top", "right"]].set_visible(False)
         axes.margins(x=0.005)
     keys = [Patch(color=_COLOURS[grade], label=f"{grade} {n}") for grade, n in GRADE_NAMES.items()]
+    if topic in (DroughtDay.topic, DroughtMonth.topic):
+        keys += [
+            Patch(color=_NO_VALUE, label="no value"),
+            Patch(color=_FILLED, label="gaps filled"),
+        ]
     figure.legend(handles=keys, loc="outside lower center", ncols=len(keys), frameon=False)
     save(figure, path)
 
@@ -60,6 +67,7 @@ def _monthly_indices(product: Record) -> list[str]:
 def _draw_days(axes: Axes, days: list[Record]) -> None:
     starts = np.array([day["date"] for day in days], dtype="datetime64[D]")
     _draw_index(axes, "mci", starts, starts + 1, [(day["mci"], day["grade"]) for day in days])
+    _mark_missing_data(axes, starts, [day["mci"] for day in days], days)
     axes.set_ylabel("MCI")
 
 
@@ -69,6 +77,7 @@ def _draw_months(axes: Axes, months: list[Record], name: str) -> None:
     starts = np.array([month["month"] for month in months], dtype="datetime64[M]")
     values = [(value[scale], grade[scale]) for value, grade in pairs] if scale else pairs
     _draw_index(axes, index, starts, starts + 1, values)
+    _mark_missing_data(axes, starts, [value for value, _ in values], months)
     axes.set_ylabel(index.upper() + (f"-{scale}" if scale else ""))
 
 
@@ -95,6 +104,23 @@ def _draw_index(axes: Axes, index: str, starts: Any, ends: Any, graded: list[Any
         axes.set_ylim(-depth, min(max(np.nanmax(values), 0.1), 1.5 * depth))
 
 
+def _mark_missing_data(
+    axes: Axes, starts: Any, values: list[float | None], products: list[Record]
+) -> None:
+    """Shade the days or months without a value, or they would look like normal weather."""
+    every = np.arange(starts.min(), starts.max() + 1)
+    has_value = np.array([value is not None for value in values])
+    is_filled = has_value & [bool(product["filled"]) for product in products]
+    for height, colour in (
+        (1.0 * ~np.isin(every, starts[has_value]), _NO_VALUE),
+        (_FILLED_STRIP_HEIGHT * np.isin(every, starts[is_filled]), _FILLED),
+    ):
+        in_panel = axes.get_xaxis_transform()
+        _fill_steps(
+            axes, every, every + 1, np.zeros(len(every)), height, colour, transform=in_panel
+        )
+
+
 def _draw_shares(axes: Axes, days: list[Record]) -> None:
     starts = np.array([day["date"] for day in days], dtype="datetime64[D]")
     floor = np.zeros(len(days))
@@ -106,9 +132,13 @@ def _draw_shares(axes: Axes, days: list[Record]) -> None:
     axes.set(ylim=(0, 100), ylabel="% of stations")
 
 
-def _fill_steps(axes: Axes, starts: Any, ends: Any, low: Any, high: Any, colour: str) -> None:
+def _fill_steps(
+    axes: Axes, starts: Any, ends: Any, low: Any, high: Any, colour: str, **style: Any
+) -> None:
     """One outline for all the bars, since decades of separate ones take minutes to draw."""
     times = np.column_stack([starts, starts, ends, ends]).ravel().astype("datetime64[D]")
     low, high = np.nan_to_num(low), np.nan_to_num(high)
     tops = np.column_stack([low, high, high, low]).ravel()
-    axes.fill_between(times, np.repeat(low, 4), tops, color=colour, linewidth=0, antialiased=False)
+    axes.fill_between(
+        times, np.repeat(low, 4), tops, color=colour, linewidth=0, antialiased=False, **style
+    )

@@ -6,6 +6,14 @@ from metstream.errors import InputError
 from ..flags import Format
 from ..output import Record, print_rows
 
+_FIELDS_BY_CAUSE = {
+    "not-open": ("grade",),
+    "not-assessed": ("grade",),
+    "no-province": ("ka", "mci"),
+    "no-pet": ("pet30_mm",),
+    "missing-days": ("rain150_mm", "rain90_mm", "rain30_mm", "wap_mm"),
+}
+
 
 def run_state(station: str, output: Format) -> None:
     state = drought_state(station)
@@ -36,8 +44,15 @@ def _index_text(index: Record | None) -> str:
     if index is None:
         return "its index is kept here from its next day on"
     if index["grade"] is None:
-        parts = ("mci", "spiw60", "mi30", "spi90", "spi150")
-        why = dict.fromkeys(filter(None, map(index["reasons"].get, parts)))
-        return f"no grade ({'; '.join(why) or index['reasons']['grade']})"
+        return f"no grade ({_why_no_grade(index)})"
     scope = "".join(f", but {why}" for why in index.get("out_of_scope", {}).values())
-    return f"MCI {index['mci']:.2f}, grade {index['grade']} ({index['grade_name']}){scope}"
+    estimated = ", ".join(index.get("pet_estimated", ()))
+    pet = f", with estimated {estimated} in its PET" if estimated else ""
+    return f"MCI {index['mci']:.2f}, grade {index['grade']} ({index['grade_name']}){pet}{scope}"
+
+
+def _why_no_grade(index: Record) -> str:
+    """The reason of the first null field that `no_grade` points to."""
+    reasons = index["reasons"]
+    fields = _FIELDS_BY_CAUSE.get(index.get("no_grade", ""), ("spiw60", "spi90", "spi150", "mi30"))
+    return str(next((reasons[name] for name in fields if name in reasons), reasons["grade"]))

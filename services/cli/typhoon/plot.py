@@ -67,7 +67,10 @@ def _choose(storms: list[TyphoonStorm], wanted: str | None) -> TyphoonStorm:
 
 
 def _totals(run: Run, storm: TyphoonStorm) -> tuple[dict[str, float], ...]:
-    """By station: the storm's rain, the other rain of its days, and its highest wind."""
+    """By station: the storm's rain, the other rain of its days, and its highest wind.
+
+    A station without data is in none of them, so that it is not drawn as dry.
+    """
     rain_mm, other_mm, wind_ms = (defaultdict[str, float](float) for _ in range(3))
     taken = set()
     for day in map(TyphoonDay.model_validate_json, final_products(run.outcome, TyphoonDay.topic)):
@@ -79,7 +82,7 @@ def _totals(run: Run, storm: TyphoonStorm) -> tuple[dict[str, float], ...]:
     assert storm.first_date and storm.last_date
     days = range(day_number(storm.first_date), day_number(storm.last_date) + 1)
     for row in run.gauges:
-        if row.day in days and row.rain_mm and (row.station, row.day) not in taken:
+        if row.day in days and row.rain_mm is not None and (row.station, row.day) not in taken:
             other_mm[row.station] += row.rain_mm
     return rain_mm, other_mm, wind_ms
 
@@ -94,7 +97,7 @@ def _draw_map(axes: Axes, run: Run, storm: TyphoonStorm) -> None:
     wet = [s for s in run.places if other_mm.get(s)]
     areas = [size * (0.3 + min(other_mm[s], 200) / 50) for s in wet]
     axes.scatter(*at(wet), areas, "#bbbbbb", linewidths=0, label="other rain, by area")
-    dry = [s for s in run.places if not other_mm.get(s) and s not in rain_mm]
+    dry = [s for s in run.places if other_mm.get(s) == 0 and s not in rain_mm]
     axes.scatter(*at(dry), 2, "#555555", linewidths=0, label="no rain")
     own = sorted(rain_mm, key=rain_mm.__getitem__)
     norm = BoundaryNorm(_RAIN_STEPS_MM, len(_RAIN_COLOURS), extend="max")
