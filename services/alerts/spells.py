@@ -97,7 +97,12 @@ def _droughts(rule: DroughtRule, facts: Facts, unwatched_days: int) -> Iterator[
             int(values.get("graded_s", last_s)) + unwatched_days * DAY_S if unwatched_days else None
         )
         yield Spell(
-            *(first_s, last_s, SEVERITIES[grade - 2], figures, (), ends_s, None, is_closed),
+            first_s,
+            last_s,
+            SEVERITIES[grade - 2],
+            figures,
+            ends_s=ends_s,
+            is_closed=is_closed,
             ending="ended" if is_closed and not values.get("is_unwatched") else "unwatched",
             lapses_s=ends_s and ends_s + _DAY_DELAY_S,
         )
@@ -109,21 +114,30 @@ def _storms(rule: TyphoonRule, facts: Facts, coverage: Coverage) -> Iterator[Spe
     ):
         peaks, is_provisional = {}, False
         for name, levels in _levels(rule).items():
-            peak, is_floor = max(_settled(facts[time_s], name, levels) for time_s in run)
+            peak, is_floor = max(_peak_so_far(facts[time_s], name, levels) for time_s in run)
             if bisect_right(levels, peak):
                 peaks[name], is_provisional = peak, is_provisional or is_floor
         storms = sorted({storm for time_s in run for storm in facts[time_s].names})
         severity, expires_s = SEVERITIES[_level(rule, peaks)], run[-1] + DAY_S + _DAY_DELAY_S
         yield Spell(
-            *(run[0], run[-1], severity, peaks, storms, ends_s, expires_s),
+            run[0],
+            run[-1],
+            severity,
+            peaks,
+            storms,
+            ends_s=ends_s,
+            expires_s=expires_s,
             is_provisional=is_provisional,
             ending=ending,
             lapses_s=ends_s + _DAY_DELAY_S,
         )
 
 
-def _settled(fact: Fact, name: str, levels: Sequence[float]) -> tuple[float, bool]:
-    """A day in progress grows by the hour, so it counts as the level that it has reached."""
+def _peak_so_far(fact: Fact, name: str, levels: Sequence[float]) -> tuple[float, bool]:
+    """The value, and whether it is only a lower bound.
+
+    A day in progress grows by the hour, so it counts as the level that it has reached.
+    """
     value = fact.values.get(name, 0)
     if not fact.values["is_provisional"]:
         return value, "is_part_day" in fact.values
@@ -136,7 +150,12 @@ def _downpours(rule: RainRule, facts: Facts, coverage: Coverage) -> Iterator[Spe
         peak = {"rain_mm": max(facts[time_s].values["rain_mm"] for time_s in run)}
         expires_s = run[-1] + rule.quiet_hours * HOUR_S + _HOUR_DELAY_S
         yield Spell(
-            *(run[0], run[-1], SEVERITIES[_level(rule, peak)], peak, (), ends_s, expires_s),
+            run[0],
+            run[-1],
+            SEVERITIES[_level(rule, peak)],
+            peak,
+            ends_s=ends_s,
+            expires_s=expires_s,
             ending=ending,
             lapses_s=ends_s + _HOUR_DELAY_S,
         )
@@ -155,7 +174,13 @@ def _faults(rule: SoundingRule, facts: Facts, last_ascent_s: int) -> Iterator[Sp
         fields = sorted({name for time_s in run for name in facts[time_s].names})
         ends_s = run[-1] + quiet_s
         yield Spell(
-            *(run[0], run[-1], "Minor", counts, fields, ends_s, ends_s + _DAY_DELAY_S),
+            run[0],
+            run[-1],
+            "Minor",
+            counts,
+            fields,
+            ends_s=ends_s,
+            expires_s=ends_s + _DAY_DELAY_S,
             ending="unwatched" if rule.needs_reports and last_ascent_s < ends_s else "ended",
             lapses_s=ends_s + _DAY_DELAY_S,
         )

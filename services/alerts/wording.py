@@ -134,12 +134,13 @@ def _drought(spell: Spell, days: DayBoundary) -> tuple[Text, Text]:
     en, zh = GRADE_NAMES[grade], GRADE_NAMES_ZH[grade]
     title = Text(f"{en.title()} drought", f"气象干旱达{zh}")
     if not spell.is_closed:
-        on = Text("no later than", "不晚于") if "start_unknown" in spell.values else Text("on", "")
+        began = Text(f"began on {first}", f"始于{first}")
+        if "start_unknown" in spell.values:
+            began = Text(f"began no later than {first}", f"开始时间不晚于{first}")
         story = Text(
-            f"A drought began {on.en} {first}. At its worst the MCI of GB/T 20481 has reached "
-            f"grade {grade} ({en}).",
-            f"干旱过程{'开始时间' + on.zh if on.zh else '始于'}{first}，"
-            f"气象干旱综合指数（MCI，GB/T 20481）最重达{grade}级（{zh}）。",
+            f"A drought {began.en}. At its worst the MCI of GB/T 20481 has reached grade "
+            f"{grade} ({en}).",
+            f"干旱过程{began.zh}，气象干旱综合指数（MCI，GB/T 20481）最重达{grade}级（{zh}）。",
         )
     else:
         span, count = _span(spell, _date, days), spell.values["drought_days"]

@@ -85,8 +85,7 @@ def _new_sums(
     starts = lengths.cumsum() - lengths
     weather, present = days.read(owners, first_days(months), lengths)
     assert weather.stations is not None and weather.pet_estimates is not None
-    is_shut = ~days.is_open(weather.stations, weather.days)
-    weather.rain_mm[is_shut] = np.nan
+    weather.rain_mm[~days.is_open(weather.stations, weather.days)] = np.nan
     bits = np.bitwise_or.reduceat(weather.pet_estimates, starts).tolist()
     estimates = dict(zip(zip(owners.tolist(), months.tolist(), strict=True), bits, strict=True))
     has_a_day = np.logical_or.reduceat(present, starts)

@@ -65,6 +65,7 @@ def choose(
     With `keep_method`, the first that has a reference serves even in a month that lacks its data.
     """
     known = [(each.observed[month, station], each.has_reference[station]) for each in series]
+    # A reference comes first, and this month's own data decide only where no series has one.
     ranks = [(has, observed and not has) for observed, has in known] if keep_method else known
     best = ranks.index(max(ranks))
     observed, has_reference = known[best]

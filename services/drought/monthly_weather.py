@@ -88,9 +88,8 @@ def from_sums(
             share = MOST_MISSING_WEIGHT if gaps == "median" else MAX_MISSING_SHARE
             own = fill_months(*given, means, share)
         found = Monthly(np.full(shape, np.nan), np.zeros(shape, np.int64))
-        found.value[months - span.start, owners], found.filled_days[months - span.start, owners] = (
-            own
-        )
+        at = (months - span.start, owners)
+        found.value[at], found.filled_days[at] = own
         return found
 
     rain, pet = filled(2, "mean_rain_mm"), filled(4, "mean_pet_mm")

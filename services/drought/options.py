@@ -35,7 +35,7 @@ def scope_for(station: str, settings: Settings) -> Scope:
 
 def site_of(listing: Listing, days: Ints, settings: Settings) -> Site:
     """With a latitude and an elevation for each of these days."""
-    places = np.array([stay[2:] for stay in listing.stays], dtype=np.float64)
+    places = np.array([(stay.lat, stay.elevation_m) for stay in listing.stays], dtype=np.float64)
     lat, elevation_m = places[listing.stays_on(days)].T
     return Site(lat, elevation_m, settings.drought_wind_height_m, settings.drought_angstrom)
 

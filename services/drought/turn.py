@@ -134,7 +134,7 @@ class Turn:
         before, window.sent_events = window.sent_events, {}
         for day in [day for day in before if day < first_open] if resumes else ():
             window.sent_events[day] = before.pop(day)
-        for event in map(self._as_it_stands, events):
+        for event in map(self._up_to_newest_day, events):
             digest, was = before.pop(event.start, ("", None))
             if event != was or not resumes:
                 digest = self.emit(self._event(event), event.closed_on or event.end, digest)
@@ -161,7 +161,7 @@ class Turn:
     def emit(self, product: Product, day: int, sent: str | None) -> str:
         return self._outcome.emit(product, self._rules.boundary.end_s(day), self._arrival_ms, sent)
 
-    def _as_it_stands(self, event: Episode) -> Episode:
+    def _up_to_newest_day(self, event: Episode) -> Episode:
         """With an open event's ungraded days, and unwatched if its station has closed."""
         has_ended = event.closed_on is not None and not event.is_unwatched
         if has_ended or event.last_graded is None or not self._rules.unwatched_days:

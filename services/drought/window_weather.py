@@ -60,7 +60,8 @@ class WindowWeather:
         self._reader = Reader([window.table for window in windows])
         self._first_days = np.array([window.first_day for window in windows])
         self._listings = [window.listing or Listing() for window in windows]
-        places = [listing.stays[0][2:] for listing in self._listings]
+        first_stays = (listing.stays[0] for listing in self._listings)
+        places = [(stay.lat, stay.elevation_m) for stay in first_stays]
         self.first_lat, self._first_elevation_m = np.array(places, dtype=np.float64).T
         self._part_days = part_days if settings.drought_gaps == "median" else []
         self._climates, self._settings = climates, settings
@@ -103,7 +104,7 @@ class WindowWeather:
         return weather, present
 
     def is_open(self, owners: Ints, days: Ints) -> Bools:
-        """The owners must ascend."""
+        """Whether the list has each owner open on its day. The owners must ascend."""
         found = np.ones(len(days), np.bool_)
         for owner, listing in enumerate(self._listings):
             if not listing.is_always_open:

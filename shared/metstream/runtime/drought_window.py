@@ -47,6 +47,8 @@ class Stay(NamedTuple):
 
 
 class Life(NamedTuple):
+    """When a station was open, and where it stood."""
+
     opened: date | None = None
     closed: date | None = None
     breaks: tuple[tuple[date, date], ...] = ()
@@ -91,10 +93,12 @@ class Listing(NamedTuple):
 
     @property
     def is_always_open(self) -> bool:
-        return self.life is None or not any(self.life[:3])
+        life = self.life
+        return life is None or not (life.opened or life.closed or life.breaks)
 
     def is_open(self, day: int) -> bool:
-        return self.life is None or is_open_on(day_date(day), *self.life[:3])
+        life = self.life
+        return life is None or is_open_on(day_date(day), life.opened, life.closed, life.breaks)
 
 
 class Checkpoint(NamedTuple):

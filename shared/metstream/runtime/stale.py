@@ -11,7 +11,6 @@ NEW_CALIBRATIONS = "stale_calibrations"
 NEW_ENTRIES = "stale_entries"
 
 _CAUSES = {NEW_CALIBRATIONS: "new calibrations", NEW_ENTRIES: "changed station entries"}
-_FEEDS_THE_REST = "surface"
 
 
 def stale_causes(counts: Mapping[str, int]) -> dict[str, int]:
@@ -34,7 +33,8 @@ def stale_report(
         return None
     # Radar volumes take their soundings from that service.
     needed = dict.fromkeys([*causes, *(["humidity"] if "soundings" in causes else [])])
-    services = "" if _FEEDS_THE_REST in causes else f" --services {','.join(needed)}"
+    # Surface feeds nearly all the others, so what it missed needs a replay of everything.
+    services = "" if "surface" in causes else f" --services {','.join(needed)}"
     # A name that was used before would give its old results again.
     replay = f"metstream replay --into mend-{now:%Y%m%d-%H%M%S}{services} --promote"
     return {"causes": causes, "replay": replay}

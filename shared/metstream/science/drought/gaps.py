@@ -15,7 +15,7 @@ MOST_MISSING_WEIGHT = 0.25
 _LEAST_RAIN_MM = 1.0  # a smaller median is the fitted curve's way of saying dry
 _TO_CENTRE_OF_90_DAYS = 45
 
-# The rain for each gap, from the number of its first day (or that day's index) and its length.
+# The rain for each gap, from the index of its first day and its length.
 GapRain = Callable[[Ints, Ints], Floats]
 
 

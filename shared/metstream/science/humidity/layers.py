@@ -49,12 +49,14 @@ def layers_of(
     base_m = _first_reaching(height_m[moist], humidity_pct[moist], cloud_pct)
     depression_k = max((temperature_c - dewpoint_c)[moist][0], 0)
     condensation_m = round(height_m[moist][0] + _CONDENSATION_M_PER_K * depression_k)
-    method: CloudBaseMethod = "humidity"
-    if above_condensation and (base_m is None or base_m > condensation_m + _HIGHEST_BASE_M):
-        base_m = None
-        condensation_m = max(condensation_m, round(height_m[0] + _LOWEST_UNSEEN_CLOUD_M))
-    if base_m is None or (above_condensation and base_m < condensation_m):
-        base_m, method = condensation_m, "condensation-level"
+    if above_condensation:
+        if base_m is None or base_m > condensation_m + _HIGHEST_BASE_M:
+            unseen_m = round(height_m[0] + _LOWEST_UNSEEN_CLOUD_M)
+            base_m, condensation_m = None, max(condensation_m, unseen_m)
+        elif base_m < condensation_m:
+            base_m = None
+    method: CloudBaseMethod = "condensation-level" if base_m is None else "humidity"
+    base_m = condensation_m if base_m is None else base_m
     freezing_m = _first_reaching(height_m, -temperature_c, 0)
     layers = MoistLayers(height_m, temperature_c, base_m, method, freezing_m)
     layers.humidity_pct = humidity_pct

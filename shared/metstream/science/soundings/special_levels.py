@@ -104,8 +104,9 @@ def check_max_winds(profile: Profile) -> Iterator[Verdict]:
             [index], PRESSURE, profile.pressure(index), (0, 500)
         )
         yield _JET_WEAK.judge(speed_ms <= 30, [index], [SPEED], speed_ms, 30)
-        verdicts = [_beaten(profile, index, others) for others in (adjacent, standard)]
-        yield from sorted(filter(None, verdicts), key=lambda found: found.flag != Flag.WRONG)[:1]
+        beaten = [v for others in (adjacent, standard) if (v := _beaten(profile, index, others))]
+        if beaten:
+            yield max(beaten, key=lambda verdict: verdict.flag == Flag.WRONG)
 
 
 def _beaten(profile: Profile, index: int, others: Sequence[int]) -> Verdict | None:
