@@ -21,7 +21,7 @@ chaos: .venv/ready
 	cd tests && ../$(BIN)/python -m chaos.run $(CHAOS)
 
 install: $(BIN)/python
-	$(INSTALL) '.[dev,radar,itur,java]'
+	$(INSTALL) '.[dev,avro,radar,itur,java]'
 	@touch .venv/ready
 
 lint: .venv/ready
@@ -46,7 +46,7 @@ clean:
 	rm -rf .venv .venv-bench build *.egg-info
 
 .venv/ready: pyproject.toml constraints.txt | $(BIN)/python
-	$(INSTALL) '.[dev,radar,itur$(JAVA_EXTRA)]'
+	$(INSTALL) '.[dev,avro,radar,itur$(JAVA_EXTRA)]'
 	@touch $@
 
 # The peers get an environment of their own, so that their pins cannot move ours.

@@ -1,12 +1,24 @@
 """The messages in one record of an input topic."""
 
 from metstream.formats import records
+from metstream.formats.framed.frames import SCHEMA_HEADER, unframe
 from metstream.formats.limits import MAX_ROWS as MAX_ROWS
 from metstream.formats.records import Decoded as Decoded
 from metstream.formats.records import Rejected as Rejected
-from metstream.messages.topics import input_of
 from metstream.runtime.records import Incoming
+from metstream.runtime.settings import Settings
+
+
+def unframed(record: Incoming, settings: Settings) -> Incoming:
+    """The record as if no Schema Registry had framed it, with JSON in place of Avro.
+
+    Raises InputError if it cannot be read, and UnreachableError while the registry is away.
+    """
+    value = unframe(record.topic, record.value, record.headers, record.timestamp_ms, settings)
+    headers = record.headers and [each for each in record.headers if each[0] != SCHEMA_HEADER]
+    return record._replace(value=value, headers=headers)
 
 
 def decode(record: Incoming) -> list[Decoded | Rejected]:
-    return records.decode(input_of(record.topic), record.value, record.headers, record.timestamp_ms)
+    """The rows of a record that has no frame."""
+    return records.decode(record.topic, record.value, record.headers, record.timestamp_ms)

@@ -1,17 +1,20 @@
 """Input records in, packs and dead letters out."""
 
-import logging
 from collections import defaultdict
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from itertools import groupby
 from operator import attrgetter
+from typing import NamedTuple
 
 import numpy as np
 
 from metstream.collector import collector_paused
-from metstream.errors import InputError
+from metstream.errors import InputError, UnreachableError
+from metstream.formats.framed.frames import may_be_framed
+from metstream.formats.framed.registry import SetupError
 from metstream.formats.hourly_json import read_hours
+from metstream.formats.records import rejection
 from metstream.messages import topics
 from metstream.messages.hours import HourColumns, columns_of
 from metstream.messages.observations import RadarVolume
@@ -35,10 +38,8 @@ from metstream.runtime.letters import refuse_record
 from metstream.runtime.records import Emission, Incoming
 from metstream.runtime.settings import Settings
 
-from .decoding import Decoded, Rejected, decode
+from .decoding import Decoded, Rejected, decode, unframed
 from .rows import future_cause, to_row
-
-log = logging.getLogger(__name__)
 
 NAME = "intake"
 
@@ -61,54 +62,136 @@ _ROUTES: dict[type[Row], tuple[str, ...]] = {
     RainRow: (topics.PACKS_RAINRATE,),
     VolumeRow: (topics.PACKS_VOLUMES,),
 }
+_UNFRAMED_BYTES = 16 * 2**20  # held at once: Avro is far denser than its JSON
+# A letter is far larger than a row of junk, so a record earns only so many.
+_FREE_LETTERS = 10
+_BYTES_FOR_A_LETTER = 32
+
+
+class Held(NamedTuple):
+    """Where a partition must be read again from once an outage is over, and what is away."""
+
+    offset: int
+    cause: str
 
 
 @dataclass
 class Packed:
     packs: list[tuple[str, Pack]] = field(default_factory=list)  # each with its topic
     letters: list[Emission] = field(default_factory=list)
+    setup_fault: str | None = None  # the cause of a letter that a setting or an extra may mend
+
+
+@dataclass
+class _Read:
+    """What the records of one partition hold."""
+
+    rows: dict[type[Row], list[Row]] = field(default_factory=lambda: defaultdict(list))
+    hours: list[HourColumns] = field(default_factory=list)  # those that were read the quick way
+    letters: list[Emission] = field(default_factory=list)
+    setup_fault: str | None = None
+
+    def of_type(self, row_type: type[Row]) -> Sequence[Row]:
+        """In their order, whichever way they were read."""
+        slow = self.rows[row_type]
+        if row_type is not HourRow or not (slow or self.hours):
+            return slow
+        parts = [*self.hours, HourColumns.of(slow)] if slow else self.hours
+        hours = parts[0] if len(parts) == 1 else HourColumns.joined(parts)
+        return hours.take(np.argsort(hours.seq, kind="stable")) if slow and self.hours else hours
+
+    def refuse(self, record: Incoming, rejected: Rejected) -> None:
+        row, reason, cause, payload = rejected
+        self.letters.append(refuse_record(NAME, record, reason, cause, row, payload))
 
 
 @collector_paused()
-def pack_input(records: Iterable[Incoming], settings: Settings) -> Packed:
-    """One pack for each source partition and type of row, with reference data first."""
-    packed = Packed()
-    groups: dict[type[Row], dict[str, list[Row]]] = {kind: defaultdict(list) for kind in _ROUTES}
-    hours: dict[str, list[HourColumns]] = defaultdict(list)
-    for (topic, partition), run in groupby(records, attrgetter("topic", "partition")):
-        origin, left = f"{topic}/{partition}", list(run)
-        if topics.input_of(topic) == topics.OBS_HOURLY:
-            _, _, offsets, arrivals_ms, values, _ = columns_of(left)
-            columns, in_doubt = read_hours(values, offsets, arrivals_ms)
-            left = [left[index] for index in in_doubt]
-            if columns:
-                hours[origin].append(columns)
-        for record in left:
-            for outcome in _rows(record, settings):
-                if isinstance(outcome, Rejected):
-                    row, reason, cause, payload = outcome
-                    packed.letters.append(refuse_record(NAME, record, reason, cause, row, payload))
-                else:
-                    groups[type(outcome)][origin].append(outcome)
-    for row_type, by_origin in groups.items():
-        found = _all_hours(hours, by_origin) if row_type is HourRow else by_origin
-        for origin, rows in found.items():
-            packed.packs += [(topic, Pack(origin, rows)) for topic in _ROUTES[row_type]]
+def pack_input(
+    records: Iterable[Incoming], settings: Settings, held: dict[tuple[str, int], Held] | None = None
+) -> Packed:
+    """One pack for each source partition and type of row, with reference data first.
+
+    A record that needs the Schema Registry or ecCodes while that is away raises UnreachableError.
+    Given `held`, its partition is noted there instead. The partitions in `held` are left out
+    whole, as a stage would take rows that come after later ones for repeats.
+    """
+    by_place: dict[tuple[str, int], list[Incoming]] = defaultdict(list)
+    for place, run in groupby(records, attrgetter("topic", "partition")):
+        by_place[place] += run
+    packed, by_origin = Packed(), {}
+    for (topic, partition), own in by_place.items():
+        if held and (topic, partition) in held:
+            continue
+        try:
+            by_origin[f"{topic}/{partition}"] = read = _read(own, settings)
+        except (UnreachableError, MemoryError) as error:
+            cause = f"{topic}/{partition} must wait: {str(error) or 'out of memory'}"
+            if held is None:
+                raise UnreachableError(cause) from None
+            held[topic, partition] = Held(own[0].offset, cause)
+        else:
+            packed.letters += read.letters
+            packed.setup_fault = packed.setup_fault or read.setup_fault
+    for row_type, routes in _ROUTES.items():
+        for origin, read in by_origin.items():
+            if rows := read.of_type(row_type):
+                packed.packs += [(topic, Pack(origin, rows)) for topic in routes]
     return packed
 
 
-def _all_hours(
-    quick: dict[str, list[HourColumns]], slow: Mapping[str, Sequence[Row]]
-) -> Mapping[str, Sequence[Row]]:
-    """Each origin's hours in their order, whichever way they were read."""
-    for origin, rows in slow.items():
-        quick[origin].append(HourColumns.of(rows))
-    found = {}
-    for origin, parts in quick.items():
-        hours = parts[0] if len(parts) == 1 else HourColumns.joined(parts)
-        is_mixed = origin in slow and len(parts) > 1
-        found[origin] = hours.take(np.argsort(hours.seq, kind="stable")) if is_mixed else hours
-    return found
+def _read(records: list[Incoming], settings: Settings) -> _Read:
+    read, is_hourly = _Read(), topics.input_of(records[0].topic) == topics.OBS_HOURLY
+    for plain, sent in _without_frames(records, settings, read):
+        in_doubt: Iterable[int] = range(len(plain))
+        if is_hourly:
+            _, _, offsets, arrivals_ms, values, *_ = columns_of(plain)
+            columns, in_doubt = read_hours(values, offsets, arrivals_ms)
+            if columns:
+                read.hours.append(columns)
+        for index in in_doubt:
+            refused = []
+            for outcome in _rows(plain[index], settings):
+                if isinstance(outcome, Rejected):
+                    refused.append(outcome)
+                else:
+                    read.rows[type(outcome)].append(outcome)
+            for each in _worth_a_letter(refused, len(sent[index].value or b"")):
+                read.refuse(plain[index], each)
+    return read
+
+
+def _without_frames(
+    records: list[Incoming], settings: Settings, read: _Read
+) -> Iterator[tuple[list[Incoming], list[Incoming]]]:
+    """Runs of records, unframed and as they were sent. `read` gets a letter for any other."""
+    if not any(may_be_framed(record.value, record.headers) for record in records):
+        yield records, records
+        return
+    plain, sent, size_bytes = [], [], 0
+    for record in records:
+        try:
+            plain.append(unframed(record, settings))
+        except Exception as error:
+            read.refuse(record, rejection(error))
+            read.setup_fault = str(error) if isinstance(error, SetupError) else read.setup_fault
+            continue
+        sent.append(record)
+        size_bytes += len(plain[-1].value or b"")
+        if size_bytes >= _UNFRAMED_BYTES:
+            yield plain, sent
+            plain, sent, size_bytes = [], [], 0
+    if plain:
+        yield plain, sent
+
+
+def _worth_a_letter(refused: list[Rejected], record_bytes: int) -> list[Rejected]:
+    """Those past the record's share have one letter together, which is the whole record's."""
+    most = _FREE_LETTERS + record_bytes // _BYTES_FOR_A_LETTER
+    if len(refused) <= most + 1:
+        return refused
+    row, reason, cause, _ = refused[most]
+    summary = f"{len(refused) - most:,} more rows are refused, of which row {row} is first: {cause}"
+    return [*refused[:most], Rejected(None, reason, summary)]
 
 
 def _rows(record: Incoming, settings: Settings) -> list[Row | Rejected]:
@@ -117,9 +200,8 @@ def _rows(record: Incoming, settings: Settings) -> list[Row | Rejected]:
             _row(item, record, settings) if isinstance(item, Decoded) else item
             for item in decode(record)
         ]
-    except Exception as error:  # nothing here does I/O, so the record is at fault
-        log.exception("decoding failed")
-        return [Rejected(None, "undecodable", repr(error))]
+    except Exception as error:
+        return [rejection(error)]
 
 
 def _row(decoded: Decoded, record: Incoming, settings: Settings) -> Row | Rejected:

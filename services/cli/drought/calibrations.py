@@ -16,7 +16,7 @@ from metstream.runtime.settings import load_settings
 from metstream.science.days import utc_time
 
 from ...drought.calibration import lend
-from ...intake.decoding import Decoded, decode
+from ...intake.decoding import Decoded, decode, unframed
 from ..console import say, warn_of_many
 from ..flags import Format
 from ..ingest import publish_reference
@@ -43,16 +43,23 @@ class ReferenceData:
 
 
 async def read_reference(kafka: Kafka) -> ReferenceData:
-    found = ReferenceData()
-    async for record in whole_topic(kafka, topics.REFERENCE):
-        for item in decode(kafka.incoming(record)):
+    found, unread = ReferenceData(), []
+    async for fetched in whole_topic(kafka, topics.REFERENCE):
+        record = kafka.incoming(fetched)
+        try:
+            items = decode(unframed(record, kafka.settings))
+        except InputError as error:
+            unread.append(f"{record.topic}/{record.partition}/{record.offset} is left out: {error}")
+            continue
+        for item in items:
             message = item.message if isinstance(item, Decoded) else None
             if isinstance(message, Station):
                 found.stations[message.station] = message.applied_to(
                     found.stations.get(message.station)
                 )
             elif isinstance(message, DroughtCalibration):
-                found.history.append(Published(message, record.timestamp))
+                found.history.append(Published(message, record.timestamp_ms))
+    warn_of_many(unread)
     return found
 
 

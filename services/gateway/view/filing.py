@@ -7,10 +7,12 @@ from typing import Any, NamedTuple
 
 import msgspec
 
-from metstream.formats.records import Decoded, decode, future_cause
+from metstream.errors import UnreachableError
+from metstream.formats.framed.frames import decode_framed
+from metstream.formats.records import Decoded, Message, future_cause
 from metstream.messages.observations import BEST_TRACK, Fix
 from metstream.messages.reference import Station, station_list
-from metstream.messages.topics import OBS_TRACKS, REFERENCE
+from metstream.messages.topics import OBS_TRACKS, REFERENCE, input_of
 from metstream.runtime.kafka import Kafka
 from metstream.runtime.records import Incoming
 
@@ -66,12 +68,15 @@ def place_of(when: str) -> str:
 def file_stations(
     records: Sequence[Any], kafka: Kafka, stored: Callable[[list[str]], Iterable[Record | None]]
 ) -> list[Series]:
-    """The reference topic's entries, each applied to the one that the view has `stored`."""
+    """The reference topic's entries, each applied to the one that the view has `stored`.
+
+    Raises UnreachableError if a record needs the Schema Registry while that is away.
+    """
     entries = [
-        row.message
+        message
         for record in map(kafka.incoming, (r for r in records if not _is_calibration(r)))
-        for row in decode(record.topic, record.value, record.headers, record.timestamp_ms)
-        if isinstance(row, Decoded) and isinstance(row.message, Station)
+        for message in _messages(record, kafka)
+        if isinstance(message, Station)
     ]
     known = filter(None, stored(list({entry.station for entry in entries})))
     return [
@@ -80,22 +85,33 @@ def file_stations(
     ]
 
 
+def _messages(record: Incoming, kafka: Kafka) -> list[Message]:
+    """What can be read of an input record. Intake writes the letters for the rest."""
+    rows = decode_framed(
+        record.topic, record.value, record.headers, record.timestamp_ms, kafka.settings
+    )
+    return [row.message for row in rows if isinstance(row, Decoded)]
+
+
 def _is_calibration(record: Any) -> bool:
     """By its key, since it is large and is not shown."""
     return bool(_CALIBRATION_KEY.match(record.key or b""))
 
 
 def file_records(topic: str, records: Sequence[Any], kafka: Kafka) -> list[Series]:
-    keep = KEEP.get(topic, kafka.settings.gateway_keep_days)
+    """Products or fixes. Raises UnreachableError as `file_stations` does."""
+    keep = KEEP.get(input_of(topic), kafka.settings.gateway_keep_days)
     found: dict[str, dict[str, Entry]] = {}
     for record in records:
         try:
             filed = (
                 list(_fixes(kafka.incoming(record), kafka))
-                if topic == OBS_TRACKS
+                if input_of(topic) == OBS_TRACKS
                 else [_product(topic, record.key.decode(), record.value)]
             )
-        except (msgspec.MsgspecError, ValueError, TypeError, LookupError, AttributeError) as error:
+        except (UnreachableError, MemoryError):
+            raise
+        except Exception as error:  # anyone may have written to the topic
             origin = f"{topic}/{record.partition}/{record.offset}"
             log.warning("not a product", extra={"origin": origin, "cause": str(error)})
             continue
@@ -137,8 +153,7 @@ def _product(topic: str, key: str, text: bytes) -> _Filed:
 
 def _fixes(record: Incoming, kafka: Kafka) -> Iterator[_Filed]:
     """What intake would take. Of equal revisions the later holds."""
-    for row in decode(record.topic, record.value, record.headers, record.timestamp_ms):
-        message = row.message if isinstance(row, Decoded) else None
+    for message in _messages(record, kafka):
         if isinstance(message, Fix) and not future_cause(
             message, record.timestamp_ms, kafka.settings.day_boundary
         ):

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator
 from pathlib import Path, PurePath
 
 from metstream.collector import collector_paused
-from metstream.errors import CutShortError, InputError, TooLargeError
+from metstream.errors import CutShortError, InputError, TooLargeError, UnreachableError
 
 from . import cma_monthly
 from .a_files import is_a_file, is_a_report, read_a_file, read_a_report
@@ -88,6 +88,15 @@ def _read_members(
     data: bytes, options: ReadOptions, name: str, most_bytes: int = MAX_UNPACKED_BYTES
 ) -> Iterator[tuple[str, Reading]]:
     """The name is empty unless there are several."""
+    try:
+        yield from _read_each_member(data, options, name, most_bytes)
+    except MemoryError:
+        raise UnreachableError(f"out of memory while reading {name or 'the data'}") from None
+
+
+def _read_each_member(
+    data: bytes, options: ReadOptions, name: str, most_bytes: int
+) -> Iterator[tuple[str, Reading]]:
     if not is_archive(data):
         yield "", _usable(_read(data, options, name, most_bytes))
         return

@@ -1,6 +1,7 @@
 """The messages in one record: a JSON object, a JSON array of them, or reports in their own code."""
 
 import codecs
+import logging
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from datetime import UTC, datetime
@@ -9,7 +10,7 @@ from typing import Annotated, Any, NamedTuple
 from pydantic import FailFast, TypeAdapter, ValidationError
 from pydantic_core import from_json, to_json
 
-from metstream.errors import InputError, TooLargeError
+from metstream.errors import InputError, TooLargeError, UnreachableError
 from metstream.messages import topics
 from metstream.messages.fields import describe
 from metstream.messages.observations import DailyObservation, Observation
@@ -25,8 +26,12 @@ from .soundings.temp.bulletin import read_temp
 from .text import decode_code, unpack
 from .tracks.recognise import read_tracks
 
-Message = Observation | Station | Calibration
+log = logging.getLogger(__name__)
 
+Message = Observation | Station | Calibration
+Headers = Iterable[tuple[str, bytes | None]]
+
+_CODE_TOPICS = (topics.OBS_SOUNDINGS, topics.OBS_TRACKS)
 _MODELS: dict[str, Any] = {topic.name: topic.models[0] for topic in topics.INPUT_TOPICS}
 _BULLETINS: dict[str, TypeAdapter[list[Message]]] = {
     name: TypeAdapter(Annotated[list[model], FailFast()])  # type: ignore[valid-type, arg-type]
@@ -47,13 +52,38 @@ class Rejected(NamedTuple):
 
 
 def decode(
-    topic: str, value: bytes | None, headers: Iterable[tuple[str, bytes | None]], arrival_ms: int
+    topic: str, value: bytes | None, headers: Headers, arrival_ms: int
 ) -> list[Decoded | Rejected]:
-    """Every row of a record on an input topic, in order, each either decoded or rejected."""
+    """Every row of a record on an input topic, in order, each either decoded or rejected.
+
+    Raises UnreachableError for a fault that is not the record's, and nothing else.
+    """
     try:
-        return _decode(topic, value or b"", headers, arrival_ms)
-    except TooLargeError as error:
-        return [Rejected(None, "too-large", str(error))]
+        return _decode(topics.input_of(topic), value or b"", list(headers), arrival_ms)
+    except Exception as error:
+        return [rejection(error)]
+
+
+def rejection(error: Exception) -> Rejected:
+    """The refusal of a record whose reading raised this. An outage is raised instead."""
+    if isinstance(error, UnreachableError):
+        raise error
+    if isinstance(error, MemoryError):  # the limits keep a record from causing it
+        raise UnreachableError("out of memory while reading a record") from None
+    if isinstance(error, TooLargeError):
+        return Rejected(None, "too-large", str(error))
+    if isinstance(error, InputError):
+        return Rejected(None, "undecodable", str(error))
+    log.error("decoding failed", exc_info=error)
+    return Rejected(None, "undecodable", repr(error))
+
+
+def holds_code(topic: str, value: bytes | None, headers: Headers, arrival_ms: int) -> bool:
+    """Whether reports in their own code, such as TEMP or BUFR, can be read from the value."""
+    if (topic := topics.input_of(topic)) not in _CODE_TOPICS or _is_json(value or b"", headers):
+        return False
+    rows = decode(topic, value, headers, arrival_ms)
+    return not rows or any(isinstance(row, Decoded) for row in rows)  # a NIL report gives none
 
 
 def observed_s(observation: Observation, boundary: DayBoundary) -> int:
@@ -77,18 +107,32 @@ def future_cause(message: Message, arrival_ms: int, boundary: DayBoundary) -> st
 
 
 def _decode(
-    topic: str, value: bytes, headers: Iterable[tuple[str, bytes | None]], arrival_ms: int
+    topic: str, value: bytes, headers: Headers, arrival_ms: int
 ) -> list[Decoded | Rejected]:
     check_size(len(value), MAX_RECORD_BYTES, "a record")
-    text = value.removeprefix(codecs.BOM_UTF8).lstrip()
-    if not text:
+    if not (text := _stripped(value)):
         return [Rejected(None, "undecodable", "the record is empty")]
-    named = {name.lower(): (each or b"").decode(errors="replace") for name, each in headers}
-    media_type = named.get("content-type", "").partition(";")[0].strip().lower()
-    if media_type.endswith("json") or text.startswith((b"{", b"[")):
+    if _is_json(text, headers):
         check_json(text)
         return list(_from_json(topic, text))
-    return list(_from_code(topic, value, named.get("month"), arrival_ms))
+    return list(_from_code(topic, value, _header(headers, "month"), arrival_ms))
+
+
+def _stripped(value: bytes) -> bytes:
+    return value.removeprefix(codecs.BOM_UTF8).lstrip()
+
+
+def _is_json(value: bytes, headers: Headers) -> bool:
+    if _stripped(value).startswith((b"{", b"[")):
+        return True
+    media_type = (_header(headers, "content-type") or "").partition(";")[0]
+    return media_type.strip().lower().endswith("json")
+
+
+def _header(headers: Headers, wanted: str) -> str | None:
+    """The last of that name, in any letter case."""
+    found = [value or b"" for name, value in headers if name.lower() == wanted]
+    return found[-1].decode(errors="replace") if found else None
 
 
 def _from_json(topic: str, value: bytes) -> Iterator[Decoded | Rejected]:
@@ -116,7 +160,7 @@ def _from_json(topic: str, value: bytes) -> Iterator[Decoded | Rejected]:
 
 def _read_code(topic: str, value: bytes, options: ReadOptions) -> Reading:
     reading = None
-    if topic in (topics.OBS_SOUNDINGS, topics.OBS_TRACKS):
+    if topic in _CODE_TOPICS:
         check_size(len(value), MAX_CODE_BYTES, "reports in their own code")
     if topic == topics.OBS_SOUNDINGS:
         data = unpack(value, MAX_CODE_BYTES)

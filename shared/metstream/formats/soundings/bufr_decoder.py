@@ -43,6 +43,14 @@ _OLD_ELEMENTS = _ELEMENTS | {"height_gpm": ("nonCoordinateGeopotential", 1 / 9.8
 _MISSING = (eccodes.CODES_MISSING_DOUBLE, eccodes.CODES_MISSING_LONG)
 _LOWER_PART_TOP_HPA = 90
 _MEMORY_BYTES = 4 * 2**30
+# Sections 0 to 5 of a message whose only value is 0 01 001, block number 54.
+_PROBE = bytes.fromhex(
+    "42554652 000030 04"
+    "000016 00 0062 0000 00 00 02 04 00 0d 00 07e4 0b 07 00 00 00"
+    "000009 00 0001 80 0101"
+    "000005 00 6c"
+    "37373737"
+)
 
 
 def decode(message: bytes) -> list[Values]:
@@ -158,12 +166,23 @@ def _levels(handle: Any, is_old: bool) -> list[Values]:
     return levels
 
 
+def _check_tables() -> None:
+    """ecCodes loads without its tables, and would then call every message damaged."""
+    handle = eccodes.codes_new_from_message(_PROBE)
+    eccodes.codes_set(handle, "unpack", 1)
+    eccodes.codes_get(handle, "blockNumber")
+    eccodes.codes_release(handle)
+
+
 def main() -> None:
     """Answers each message, which follows its length, with a line of JSON: ascents, or a cause."""
     with suppress(ValueError, OSError):  # macOS has no such limit
         resource.setrlimit(resource.RLIMIT_DATA, (_MEMORY_BYTES, _MEMORY_BYTES))
     answers = os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)  # ecCodes prints
+    _check_tables()
+    for stream in (1, 2):  # only what it says of a failed start is read
+        os.dup2(os.open(os.devnull, os.O_WRONLY), stream)
     answer: object = "ready"
     while True:
         answers.write(to_json(answer) + b"\n")
