@@ -39,7 +39,7 @@ from metstream.runtime.records import Emission, Incoming
 from metstream.runtime.settings import Settings
 
 from .decoding import Decoded, Rejected, decode, unframed
-from .rows import future_cause, to_row
+from .rows import future_cause, to_row, year_cause
 
 NAME = "intake"
 
@@ -208,6 +208,8 @@ def _row(decoded: Decoded, record: Incoming, settings: Settings) -> Row | Reject
     row, message = decoded
     if cause := future_cause(message, record.timestamp_ms, settings.day_boundary):
         return Rejected(row, "future", cause, message.model_dump_json(exclude_unset=True).encode())
+    if cause := year_cause(message):
+        return Rejected(row, "invalid", cause, message.model_dump_json(exclude_unset=True).encode())
     if isinstance(message, RadarVolume):
         try:
             FileStore(settings).inside(message.reference)

@@ -6,6 +6,7 @@ from typing import Any
 from metstream.formats.records import Message as Message
 from metstream.formats.records import future_cause as future_cause
 from metstream.formats.records import observed_s as observed_s
+from metstream.messages.fields import FIRST_YEAR, LAST_YEAR
 from metstream.messages.observations import (
     DailyObservation,
     HourlyObservation,
@@ -33,6 +34,15 @@ from metstream.messages.reference import (
     Station,
 )
 from metstream.science.days import day_number
+
+
+def year_cause(message: Message) -> str | None:
+    """Why a message that travels whole could not be read from its pack, and would sink it."""
+    if isinstance(message, SoundingObservation | RadarVolume):
+        for name, value in message:
+            if isinstance(value, datetime) and not FIRST_YEAR <= value.year <= LAST_YEAR:
+                return f"{name}: in UTC the year must be from {FIRST_YEAR} to {LAST_YEAR}"
+    return None
 
 
 def to_row(message: Message, seq: int, arrival_ms: int) -> Row:

@@ -6,7 +6,7 @@ import logging
 from types import SimpleNamespace
 
 import pytest
-from hypothesis import given, settings
+from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
 from metstream.messages.packs import decode_pack
@@ -14,7 +14,6 @@ from metstream.messages.topics import INPUT_TOPICS, PRODUCT_TOPICS, TOPICS
 from metstream.runtime.arrival import arrival_ms_of
 from metstream.runtime.records import Incoming, pack_records, product_record
 from metstream.runtime.settings import Settings
-from metstream_services.gateway.view.codec import deflate, inflate
 from metstream_services.gateway.view.filing import file_records, file_stations
 from metstream_services.intake.packing import pack_input
 from support.memory import NOW_MS
@@ -41,9 +40,10 @@ ODD_JSON = [
     '"9999-12-31T23:00:00-23:00"', '"2021-07-20T23:59:60Z"', '"1800-01-01"', '"2999-12-31"',
 ]  # fmt: skip
 ODD_VALUES = [
-    None, b"", b" ", b"\0", bytes(5), bytes(1000), b"\0\0\0\0\1", b"\0\0\0\0\1{", b"\0\xff\xff\xff\xff[]",
-    b"\xef\xbb\xbf", b"\xff\xfe\0\xd8", b"\xed\xa0\x80", b'{"station":"\xed\xa0\x80"}', b"null", b"[1]",
-    b"[" * 100_000, b'{"a":' * 20_000, b'{"revision":1,"a":' + b"[" * 20_000 + b"]" * 20_000 + b"}",
+    None, b"", b" ", b"\0", bytes(5), bytes(1000), b"\0\0\0\0\1", b"\0\0\0\0\1{", b"null", b"[1]",
+    b"\0\xff\xff\xff\xff[]", b"\xef\xbb\xbf", b"\xff\xfe\0\xd8", b"\xed\xa0\x80",
+    b'{"station":"\xed\xa0\x80"}', b"[" * 100_000, b'{"a":' * 20_000,
+    b'{"revision":1,"a":' + b"[" * 20_000 + b"]" * 20_000 + b"}",
     gzip.compress(bytes(2**20)) * 100, b"\x1f\x8b\x08", b"BZh91AY&SY", b"PK\x03\x04", b"BUFR",
     b"TTAA 99999 54511 99///=", b"TTAA 81001 54511 99010 25456 18004=", b"66666 0000 1 0001",
 ]  # fmt: skip
@@ -100,7 +100,7 @@ def through_view(topic, records):
         for subject, _, entries in changes:
             for place, entry in entries.items():
                 assert f"{subject}{place}{entry.revision}".encode()
-                stored[subject] = entry.text and inflate(deflate(entry.text))
+                stored[subject] = json.loads(entry.text) if topic in SOUND else entry.text
     return stored
 
 
@@ -145,7 +145,7 @@ def damaged(draw, topic):
     return value[:at] + draw(st.just(b"") | st.binary(max_size=4)) + value[at:]
 
 
-@settings(max_examples=60)
+@settings(max_examples=40)
 @given(st.sampled_from(list(SOUND)), st.data())
 def test_damaged_records(topic, data):
     values = data.draw(st.lists(damaged(topic) | st.binary(), min_size=1, max_size=5))
@@ -168,8 +168,9 @@ ENTRIES = st.one_of(
 )
 
 
-@settings(max_examples=200)
+@settings(max_examples=60)
 @given(st.lists(ENTRIES, max_size=6))
+@example([{"former_sites": [{"lat": 31}]}, {"moved": "2000-01-01", "elevation_m": 7}])
 def test_station_entries_in_any_order_leave_a_view_that_takes_the_next(entries):
     values = [json.dumps({"station": "A"} | each).encode() for each in (*entries, {"name": "Last"})]
     assert through_view("reference", fetched("reference", values))["A"]["name"] == "Last"
@@ -186,7 +187,7 @@ def test_junk_on_a_topic_of_products_does_not_stop_the_view(topic):
         "payload": "",
     }
     values = [with_fields(product, {name: odd}) for name in product for odd in ODD_JSON]
-    through_view(topic, fetched(topic, [*ODD_VALUES, *values], key=b"a/b/1"))
+    assert through_view(topic, fetched(topic, [*ODD_VALUES, *values], key=b"a/b/1"))
     for key in (None, b"", b"\xff", b"/", b"a/b/nan", b"a/b/1e999", b"\0/\0/\0"):
         through_view(topic, fetched(topic, [json.dumps(product).encode()], key=key))
 

@@ -6,10 +6,12 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import Any, NamedTuple
 
 import msgspec
+from pydantic import ValidationError
 
 from metstream.errors import UnreachableError
 from metstream.formats.framed.frames import decode_framed
 from metstream.formats.records import Decoded, Message, future_cause
+from metstream.messages.fields import describe
 from metstream.messages.observations import BEST_TRACK, Fix
 from metstream.messages.reference import Station, station_list
 from metstream.messages.topics import OBS_TRACKS, REFERENCE, input_of
@@ -78,11 +80,21 @@ def file_stations(
         for message in _messages(record, kafka)
         if isinstance(message, Station)
     ]
-    known = filter(None, stored(list({entry.station for entry in entries})))
+    known = _readable(filter(None, stored(list({entry.station for entry in entries}))))
     return [
         Series(station, KEEP[REFERENCE], {"0": Entry(0, entry.model_dump_json().encode())})
-        for station, entry in station_list([*map(Station.model_validate, known), *entries]).items()
+        for station, entry in station_list([*known, *entries]).items()
     ]
+
+
+def _readable(stored: Iterable[Record]) -> Iterator[Station]:
+    """Sound entries can add up to an unsound one, as by a move from a site with half a position."""
+    for record in stored:
+        try:
+            yield Station.model_validate(record)
+        except ValidationError as error:
+            about = {"station": record.get("station"), "cause": describe(error)}
+            log.warning("a station's entry is begun afresh", extra=about)
 
 
 def _messages(record: Incoming, kafka: Kafka) -> list[Message]:
@@ -132,7 +144,7 @@ def _product(topic: str, key: str, text: bytes) -> _Filed:
         place = f"{revision:015}{alert['id']}"
     elif topic == LETTERS:
         letter = msgspec.json.decode(text)
-        subject, place = letter["service"], f"{revision:015}{key}"
+        subject, place = str(letter["service"]), f"{revision:015}{key}"
         if len(letter["payload"]) > _PAYLOAD_CHARACTERS:
             cut = {"payload": letter["payload"][:_PAYLOAD_CHARACTERS], "payload_truncated": True}
             text = msgspec.json.encode(letter | cut)
