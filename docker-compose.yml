@@ -1,4 +1,11 @@
 # Kafka, Redis and every service on one host. docs/operations.md explains how to use it.
+# Redis has no password unless you set METSTREAM_REDIS_PASSWORD, in the shell or in .env.
+
+x-check: &check
+  interval: 15s
+  timeout: 10s
+  retries: 5
+  start_period: 30s
 
 x-service: &service
   build: .
@@ -10,20 +17,28 @@ x-service: &service
   environment: &environment
     METSTREAM_KAFKA: kafka:19092
     METSTREAM_REDIS: redis://redis:6379/0
+    METSTREAM_REDIS_PASSWORD: ${METSTREAM_REDIS_PASSWORD:-}
     METSTREAM_STORE: /store
     METSTREAM_METRICS_HOST: 0.0.0.0
     METSTREAM_METRICS_PORT: "9464"
+  # The worker's own /health. Bash asks for it, as Python costs far more and the image has no curl.
+  healthcheck:
+    <<: *check
+    test:
+      - CMD
+      - bash
+      - -c
+      - >-
+        exec 3<>/dev/tcp/127.0.0.1/$$METSTREAM_METRICS_PORT
+        && printf 'GET /health HTTP/1.0\r\n\r\n' >&3
+        && read -r _ status _ <&3
+        && tail -n 1 <&3
+        && test "$$status" = 200
   depends_on:
     kafka:
       condition: service_healthy
     redis:
       condition: service_healthy
-
-x-check: &check
-  interval: 15s
-  timeout: 10s
-  retries: 5
-  start_period: 30s
 
 services:
   kafka:
@@ -54,72 +69,59 @@ services:
       test: [CMD, /opt/kafka/bin/kafka-broker-api-versions.sh, --bootstrap-server, "localhost:19092"]
 
   redis:
-    image: valkey/valkey:8.1.3
+    image: valkey/valkey:8.1.9
     restart: unless-stopped
-    command: [valkey-server, --appendonly, "yes", --maxmemory-policy, noeviction]
+    command:
+      - valkey-server
+      - --appendonly
+      - "yes"
+      - --maxmemory-policy
+      - noeviction
+      - --requirepass
+      - ${METSTREAM_REDIS_PASSWORD:-}
+    environment:
+      REDISCLI_AUTH: ${METSTREAM_REDIS_PASSWORD:-}
     ports:
       - "127.0.0.1:6379:6379"
     volumes:
       - redis-data:/data
     healthcheck:
       <<: *check
-      test: [CMD, valkey-cli, ping]
+      test:
+        - CMD-SHELL
+        - test -n "$$REDISCLI_AUTH" || unset REDISCLI_AUTH; valkey-cli ping | grep -q PONG
 
   intake:
     <<: *service
     command: [serve, intake]
-    healthcheck:
-      <<: *check
-      test: [CMD, metstream, health, intake]
 
   surface:
     <<: *service
     command: [serve, surface]
-    healthcheck:
-      <<: *check
-      test: [CMD, metstream, health, surface]
 
   drought:
     <<: *service
     command: [serve, drought]
-    healthcheck:
-      <<: *check
-      test: [CMD, metstream, health, drought]
 
   soundings:
     <<: *service
     command: [serve, soundings]
-    healthcheck:
-      <<: *check
-      test: [CMD, metstream, health, soundings]
 
   typhoon:
     <<: *service
     command: [serve, typhoon]
-    healthcheck:
-      <<: *check
-      test: [CMD, metstream, health, typhoon]
 
   rainrate:
     <<: *service
     command: [serve, rainrate]
-    healthcheck:
-      <<: *check
-      test: [CMD, metstream, health, rainrate]
 
   humidity:
     <<: *service
     command: [serve, humidity]
-    healthcheck:
-      <<: *check
-      test: [CMD, metstream, health, humidity]
 
   alerts:
     <<: *service
     command: [serve, alerts]
-    healthcheck:
-      <<: *check
-      test: [CMD, metstream, health, alerts]
 
   gateway:
     <<: *service
@@ -132,9 +134,6 @@ services:
       METSTREAM_GATEWAY_TOKEN: ${METSTREAM_GATEWAY_TOKEN:?set it to a long random text}
     ports:
       - "127.0.0.1:8080:8080"
-    healthcheck:
-      <<: *check
-      test: [CMD, metstream, health, gateway]
 
 volumes:
   kafka-data:

@@ -4,9 +4,14 @@ import signal
 import time
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
+from typing import cast
+from urllib.parse import urlsplit
 
+from metstream.errors import UnreachableError
 from metstream.runtime.lifecycle import run_service, together
 from metstream.runtime.local.stack import Stack, running_stack, service_command
+from metstream.runtime.progress import gateway_key
+from metstream.runtime.redis_client import REDIS_FAULTS, connect_redis
 from metstream.runtime.settings import Settings, load_settings
 
 from . import registry
@@ -56,8 +61,22 @@ def run_up() -> None:
         say(f"Kafka     {stack.settings.kafka}\nRedis     {stack.settings.redis}")
         say(f"Services  {', '.join(registry.NAMES)}\nLogs      {settings.home / 'logs'}")
         say("Running. Ctrl-C stops everything and keeps the data.")
+        say(f"Dashboard {_await_dashboard(stack)}")
         watch(stack)
     say("Stopped.")
+
+
+def _await_dashboard(stack: Stack) -> str:
+    """Its address, once the gateway listens. What dies meanwhile is restarted."""
+    settings = stack.settings
+    gateway = next(child for child in stack.children if child.name == "gateway")
+    while True:
+        stack.revive()
+        with suppress(UnreachableError, *REDIS_FAULTS), connect_redis(settings.redis) as redis:
+            url = cast(bytes, redis.get(gateway_key(settings.namespace)) or b"").decode()
+            if url and gateway.listens_on(urlsplit(url).port or 0):  # else it is the last run's
+                return url
+        time.sleep(_WATCH_S)
 
 
 @contextmanager

@@ -16,22 +16,33 @@ from redis import Redis
 
 from metstream.messages.topics import PRODUCT_TOPICS
 from metstream.runtime.local import stack
+from metstream.runtime.local.children import free_port
+from metstream.runtime.local.ports import last_port
+from metstream.runtime.redis_checks import redis_findings
 from metstream.runtime.settings import load_settings
 from metstream_services.cli.registry import NAMES
 from support.simulated import day_of_hours, network_files
-from support.stack import COMMAND, Up, contents, eventually, json_lines, metstream, note_stand_in
+from support.stack import COMMAND, Up, contents, eventually, json_lines, metstream
 
 PRODUCTS = [topic.name for topic in PRODUCT_TOPICS]
 
 
-def test_up_keeps_its_data_across_a_restart(tmp_path):
+def test_up_keeps_its_data_and_its_port_across_a_restart(tmp_path, monkeypatch):
     home, hours = tmp_path / "数据 folder", day_of_hours("2021-07-20")
+    monkeypatch.setenv("METSTREAM_KAFKA_PORT", str(pinned := free_port()))
     with Up(home) as up:
         up.send("obs.hourly", hours[:20])
         up.status("--wait")
         assert "another `metstream up` runs" in up.run("up", check=False).stderr
         with Redis.from_url(up.redis) as redis:
             config = redis.config_get("*")
+            assert redis_findings(redis, load_settings()) == []
+        eventually(lambda: f"Dashboard {up.status()['gateway']}\n" in up.log.read_text())
+        assert up.kafka == f"127.0.0.1:{pinned}"
+        # A fresh interpreter, which takes the short way to this command.
+        assert (
+            subprocess.run([*COMMAND, "health", "gateway"], env=os.environ | up.env).returncode == 0
+        )
         assert (config["appendonly"], config["maxmemory-policy"], config["port"]) == (
             "yes",
             "noeviction",
@@ -44,7 +55,9 @@ def test_up_keeps_its_data_across_a_restart(tmp_path):
         assert not any(child.is_running() for child in children)
     assert "nothing runs" in up.run("status", check=False).stderr
 
+    monkeypatch.delenv("METSTREAM_KAFKA_PORT")
     with Up(home) as up:
+        assert up.kafka == f"127.0.0.1:{pinned}"
         up.send("obs.hourly", hours[20:])
         up.status("--wait")
         assert [day["rain_mm"] for day in up.latest("station.days")] == [24]
@@ -62,9 +75,28 @@ def test_a_port_taken_before_or_while_kafka_starts_is_given_up(tmp_path, monkeyp
 
         monkeypatch.setattr(stack, "start_broker", start_and_lose_the_race)
         busy = early.getsockname()[1]
-        with stack.running_stack(load_settings(), (), note_stand_in, busy) as running:
+        kept, said = tmp_path / "home" / "kafka-port", []
+        kept.parent.mkdir()
+        kept.write_text(f"{busy}\n")
+        with stack.running_stack(load_settings(), (), said.append) as running:
             assert len({busy, *tried}) == 3
             assert running.settings.kafka == f"127.0.0.1:{tried[1]}"
+    assert kept.read_text() == f"{tried[1]}\n"
+    assert f"WARNING: Kafka has moved from port {busy}, which is in use, to {tried[1]}" in said[-1]
+
+
+def test_a_pinned_port_that_is_busy_stops_up():
+    with socket.create_server(("127.0.0.1", 0)) as other:
+        busy = other.getsockname()[1]
+        done = metstream("up", env={"METSTREAM_KAFKA_PORT": str(busy)}, check=False)
+    assert done.returncode == 1
+    assert f"cannot listen on 127.0.0.1:{busy}" in done.stderr
+
+
+@pytest.mark.parametrize("text", ["", "port", "0", "70000"])
+def test_a_spoilt_note_of_the_port_is_passed_over(tmp_path, text):
+    (tmp_path / "kafka-port").write_text(text)
+    assert last_port(tmp_path) is None
 
 
 @pytest.mark.slow

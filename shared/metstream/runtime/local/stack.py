@@ -15,8 +15,9 @@ from metstream.errors import MetstreamError, UnreachableError
 from ..kafka import connect_kafka
 from ..settings import Settings
 from .broker import USUAL_PORT, start_broker
-from .children import LOOPBACK, Child, free_port, stop_together
+from .children import LOOPBACK, Child, stop_together
 from .home import advertise, claimed
+from .ports import keep_port, last_port, port_for_kafka
 from .valkey import answers, start_valkey
 
 
@@ -39,9 +40,13 @@ class Stack:
 def running_stack(
     settings: Settings, services: Sequence[str], say: Callable[[str], None], port: int = USUAL_PORT
 ) -> Iterator[Stack]:
-    """Run Kafka, Valkey and these services in the data folder, and stop them all afterwards."""
+    """Run Kafka, Valkey and these services in the data folder, and stop them all afterwards.
+
+    Kafka takes the setting `kafka_port`, else its port of the last run, else `port`.
+    """
     with ExitStack() as cleanup:
         cleanup.enter_context(claimed(settings.home))
+        port = port_for_kafka(settings, last_port(settings.home) or port)
         servers: list[Child] = []
         workers: list[Child] = []
         valkey, redis_url = start_valkey(settings.home, cleanup)
@@ -49,7 +54,7 @@ def running_stack(
         cleanup.callback(stop_together, servers)
         cleanup.callback(stop_together, workers)
 
-        settings = _await_broker(settings, free_port(port), servers, say)
+        settings = _await_broker(settings, port, servers, say)
         settings = settings.model_copy(update={"redis": redis_url})
         valkey.await_ready(lambda: answers(redis_url))
 
@@ -68,10 +73,11 @@ def _await_broker(
     try:
         broker.await_ready(lambda: broker.listens_on(port) and _has_topics(located))
     except MetstreamError:
-        if broker.listens_on(port) or (other := free_port(port)) == port:
+        if broker.listens_on(port) or (other := port_for_kafka(settings, port)) == port:
             raise
         stop_together([servers.pop()])
         return _await_broker(settings, other, servers, say)
+    keep_port(settings, port, say)
     return located
 
 
