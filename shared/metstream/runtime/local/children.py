@@ -1,12 +1,14 @@
 """Child processes that are restarted when they die and never outlive their parent."""
 
 import ctypes
+import random
 import signal
 import socket
 import subprocess
 import sys
 import time
 from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
 from pathlib import Path
 
 import psutil
@@ -14,6 +16,8 @@ import psutil
 from metstream.errors import MetstreamError
 
 LOOPBACK = "127.0.0.1"
+# Below those that the system gives to outgoing connections, which could take one between runs.
+_SPARE_PORTS = range(10_000, 30_000)
 _START_TIMEOUT_S = 120
 _STOP_TIMEOUT_S = 15
 _STEADY_S = 30
@@ -24,13 +28,12 @@ _PR_SET_PDEATHSIG = 1
 
 def free_port(preferred: int = 0) -> int:
     """The preferred port on loopback if nothing uses it, else any free one."""
-    with socket.socket() as probe:
-        probe.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
-        try:
-            probe.bind((LOOPBACK, preferred))
-        except OSError:
-            probe.bind((LOOPBACK, 0))
-        return int(probe.getsockname()[1])
+    for port in (*filter(None, [preferred]), *random.SystemRandom().sample(_SPARE_PORTS, 50), 0):
+        with socket.socket() as probe, suppress(OSError):
+            probe.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
+            probe.bind((LOOPBACK, port))
+            return int(probe.getsockname()[1])
+    raise MetstreamError(f"no port is free on {LOOPBACK}")
 
 
 class Child:
