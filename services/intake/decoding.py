@@ -1,7 +1,7 @@
 """The messages in one record of an input topic."""
 
 from metstream.formats import records
-from metstream.formats.framed.frames import SCHEMA_HEADER, unframe
+from metstream.formats.framed.frames import SCHEMA_HEADER, may_be_framed, unframe
 from metstream.formats.limits import MAX_ROWS as MAX_ROWS
 from metstream.formats.records import Decoded as Decoded
 from metstream.formats.records import Rejected as Rejected
@@ -14,8 +14,10 @@ def unframed(record: Incoming, settings: Settings) -> Incoming:
 
     Raises InputError if it cannot be read, and UnreachableError while the registry is away.
     """
+    if not may_be_framed(record.value, record.headers):
+        return record
     value = unframe(record.topic, record.value, record.headers, record.timestamp_ms, settings)
-    headers = record.headers and [each for each in record.headers if each[0] != SCHEMA_HEADER]
+    headers = [header for header in record.headers if header[0] != SCHEMA_HEADER]
     return record._replace(value=value, headers=headers)
 
 

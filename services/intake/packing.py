@@ -11,7 +11,6 @@ import numpy as np
 
 from metstream.collector import collector_paused
 from metstream.errors import InputError, UnreachableError
-from metstream.formats.framed.frames import may_be_framed
 from metstream.formats.framed.registry import SetupError
 from metstream.formats.hourly_json import read_hours
 from metstream.formats.records import rejection
@@ -97,8 +96,10 @@ class _Read:
         if row_type is not HourRow or not (slow or self.hours):
             return slow
         parts = [*self.hours, HourColumns.of(slow)] if slow else self.hours
-        hours = parts[0] if len(parts) == 1 else HourColumns.joined(parts)
-        return hours.take(np.argsort(hours.seq, kind="stable")) if slow and self.hours else hours
+        if len(parts) == 1:
+            return parts[0]
+        hours = HourColumns.joined(parts)
+        return hours.take(np.argsort(hours.seq, kind="stable"))
 
     def refuse(self, record: Incoming, rejected: Rejected) -> None:
         row, reason, cause, payload = rejected
@@ -140,34 +141,40 @@ def pack_input(
 
 
 def _read(records: list[Incoming], settings: Settings) -> _Read:
-    read, is_hourly = _Read(), topics.input_of(records[0].topic) == topics.OBS_HOURLY
-    for plain, sent in _without_frames(records, settings, read):
-        in_doubt: Iterable[int] = range(len(plain))
-        if is_hourly:
-            _, _, offsets, arrivals_ms, values, *_ = columns_of(plain)
-            columns, in_doubt = read_hours(values, offsets, arrivals_ms)
-            if columns:
-                read.hours.append(columns)
-        for index in in_doubt:
+    read = _Read()
+    # Plain hours come in millions, so they go before anyone looks for a frame.
+    left = _read_hours(records, read)
+    sent_bytes = {record.offset: len(record.value or b"") for record in left}
+    for plain in _without_frames(left, settings, read):
+        for record in _read_hours(plain, read):
             refused = []
-            for outcome in _rows(plain[index], settings):
+            for outcome in _rows(record, settings):
                 if isinstance(outcome, Rejected):
                     refused.append(outcome)
                 else:
                     read.rows[type(outcome)].append(outcome)
-            for each in _worth_a_letter(refused, len(sent[index].value or b"")):
-                read.refuse(plain[index], each)
+            for each in _worth_a_letter(refused, sent_bytes[record.offset]):
+                read.refuse(record, each)
     return read
 
 
+def _read_hours(records: list[Incoming], read: _Read) -> list[Incoming]:
+    """Take the hours that are plainly sound the quick way, and return the other records."""
+    if topics.input_of(records[0].topic) != topics.OBS_HOURLY:
+        return records
+    _, _, offsets, arrivals_ms, values, _ = columns_of(records)
+    columns, in_doubt = read_hours(values, offsets, arrivals_ms)
+    if columns:
+        read.hours.append(columns)
+    return [records[index] for index in in_doubt]
+
+
 def _without_frames(
-    records: list[Incoming], settings: Settings, read: _Read
-) -> Iterator[tuple[list[Incoming], list[Incoming]]]:
-    """Runs of records, unframed and as they were sent. `read` gets a letter for any other."""
-    if not any(may_be_framed(record.value, record.headers) for record in records):
-        yield records, records
-        return
-    plain, sent, size_bytes = [], [], 0
+    records: Iterable[Incoming], settings: Settings, read: _Read
+) -> Iterator[list[Incoming]]:
+    """In runs of a bounded size. `read` gets a letter for each that cannot be unframed."""
+    plain: list[Incoming] = []
+    size_bytes = 0
     for record in records:
         try:
             plain.append(unframed(record, settings))
@@ -175,13 +182,12 @@ def _without_frames(
             read.refuse(record, rejection(error))
             read.setup_fault = str(error) if isinstance(error, SetupError) else read.setup_fault
             continue
-        sent.append(record)
         size_bytes += len(plain[-1].value or b"")
         if size_bytes >= _UNFRAMED_BYTES:
-            yield plain, sent
-            plain, sent, size_bytes = [], [], 0
+            yield plain
+            plain, size_bytes = [], 0
     if plain:
-        yield plain, sent
+        yield plain
 
 
 def _worth_a_letter(refused: list[Rejected], record_bytes: int) -> list[Rejected]:

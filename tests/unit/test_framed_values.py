@@ -136,6 +136,16 @@ def test_every_form_gives_the_rows_of_plain_json_on_every_input(registry, topic)
         assert rows(pack(server, value, topic=topic, headers=headers)) == expected
 
 
+def test_json_with_a_schema_header_needs_no_registry_but_avro_in_brackets_does(registry):
+    schema = record_of("Hour", wind_ms="float", time=TIME, station="string")
+    headers = [registry.guid_header(registry.register(schema))]
+    assert rows(pack(registry, HOUR_JSON, headers=headers))
+    assert not registry.asked
+    value = avro(schema, HOUR | {"wind_ms": 0.02, "station": "A}"})
+    value = b"{" + value[1:]  # the lowest byte of the wind
+    assert rows(pack(registry, value, headers=headers))[0].station == "A}"
+
+
 def decimal_of(kind, **more):
     return {"type": kind, "logicalType": "decimal", "precision": 6, "scale": 2, **more}
 

@@ -9,6 +9,8 @@ from collections.abc import Sequence
 from typing import NamedTuple
 from uuid import UUID
 
+import msgspec
+
 from metstream.errors import InputError
 
 from ..limits import MAX_RECORD_BYTES, check_size
@@ -18,6 +20,7 @@ from .registry import RegistryAccess, SchemaId, SetupError, registry_of
 SCHEMA_HEADER = "__value_schema_id"
 _ID_BYTES = 5
 _GUID_BYTES = 17
+_skip_json = msgspec.json.Decoder(msgspec.Raw).decode
 
 
 class _Frame(NamedTuple):
@@ -39,7 +42,7 @@ def unframe(
 
     Raises InputError if it cannot be read, and UnreachableError while the registry is away.
     """
-    frame = _frame_of(value, headers) if value else None
+    frame = _frame_of(value, headers) if value and not _is_json(value) else None
     # Reports in UTF-16 or UTF-32, or after a length or padding, can start with byte 0 too.
     if frame is None or holds_code(topic, value, headers, arrival_ms):
         return value
@@ -84,6 +87,12 @@ def _id_in(data: bytes) -> int | None:
 
 
 def _is_json(payload: bytes) -> bool:
-    """By both its ends, as Avro too can start with a bracket."""
+    """By the whole of it, as Avro too can start and end with a bracket."""
     text = payload.removeprefix(codecs.BOM_UTF8).strip()
-    return text[:1] + text[-1:] in (b"{}", b"[]")
+    if text[:1] + text[-1:] not in (b"{}", b"[]"):
+        return False
+    try:  # NaN is no JSON, but it spoils only its own row
+        _skip_json(text.replace(b"NaN", b"0").replace(b"Infinity", b"0"))
+    except (msgspec.DecodeError, RecursionError):
+        return False
+    return True
