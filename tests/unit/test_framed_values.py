@@ -414,6 +414,7 @@ def test_a_flood_of_ids_costs_few_requests_and_hides_no_registered_schema(regist
     packed = pack(registry, *flood, registry.serialize(HOUR_SCHEMA, HOUR))
     assert (len(packed.letters), len(packed.packs[0][1].rows)) == (2000, 1)
     assert len(registry.asked) < 100
+    assert packed.setup_fault is None
 
 
 def test_an_id_that_was_unknown_is_asked_for_again_later(registry, monkeypatch):

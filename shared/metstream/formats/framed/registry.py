@@ -97,7 +97,7 @@ class Registry:
         if time.monotonic() < until:
             raise kind(cause)
         if not self._may_miss() and schema_id not in self._listing():
-            raise SetupError(
+            raise (InputError if self._listed else SetupError)(
                 f"{self._name} was not asked for it, after a flood of ids that it would not "
                 "give; if this one is registered, run `metstream dead-letters retry`"
             )
