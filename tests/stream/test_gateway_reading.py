@@ -119,12 +119,14 @@ def test_the_client_subscribes_with_the_token(site):
         asyncio.run(first(None))
 
 
+@pytest.mark.slow
 def test_the_dashboard_asks_for_the_token_once_and_its_links_work(site, stranger, tmp_path):
     with chromium() as browser:
         page, faults = browser.new_page(locale="en"), []
         page.on("pageerror", lambda error: faults.append(error.stack))
         page.goto(f"{site.url}/#/station?id=WUHAN")
         page.get_by_text("This gateway needs a token").wait_for()
+        page.screenshot(path=tmp_path / "token.png")
         page.click("#language")
         for wrong in ("wrong", "令牌"):
             page.fill("#token", wrong)

@@ -12,6 +12,7 @@ from starlette.responses import Response
 from metstream.errors import MetstreamError
 from metstream.runtime.settings import load_settings
 from metstream_services.gateway import listening
+from metstream_services.gateway.api.events import event_id
 from metstream_services.gateway.api.guard import Guard, RateLimit
 from metstream_services.gateway.api.tables import csv_text
 from metstream_services.gateway.land import land_rings
@@ -78,6 +79,11 @@ def test_a_read_token_must_fit_in_a_header_and_must_not_write(token):
     with pytest.raises(MetstreamError, match=r"^gateway_read_token: ") as refusal:
         listening.checked_address(load_settings(gateway_token="secret", gateway_read_token=token))
     assert "secret" not in str(refusal.value)
+
+
+def test_an_events_id_keeps_each_offset_at_its_partitions_position():
+    offsets = {("alerts", 0): 7, ("alerts", 1): 2, ("alerts", 4): 1, ("station.days", 0): 3}
+    assert event_id(offsets) == "alerts:7-2-0-0-1~station.days:3"
 
 
 def test_each_client_has_a_burst_of_five_seconds_and_then_the_rate():

@@ -11,6 +11,8 @@ from starlette.middleware.gzip import GZipMiddleware
 from starlette.responses import FileResponse, JSONResponse
 from starlette.staticfiles import StaticFiles
 
+from metstream.errors import MetstreamError, UnreachableError
+from metstream.runtime.kafka_errors import refusal_of
 from metstream.runtime.redis_client import REDIS_FAULTS
 
 from . import alerts, dashboard, events, health, posting, queries
@@ -37,6 +39,7 @@ def create_app(gateway: Gateway) -> FastAPI:
         generate_unique_id_function=lambda route: route.name,
         responses={
             "4XX": {"content": _PROBLEM, "description": "Refused; `detail` says why"},
+            502: {"content": _PROBLEM, "description": "Kafka refuses; `detail` has the remedy"},
             503: {"content": _PROBLEM, "description": "Kafka or Redis is away; try again"},
         },
     )
@@ -48,8 +51,8 @@ def create_app(gateway: Gateway) -> FastAPI:
     app.mount("/static", StaticFiles(directory=_STATIC))
     app.add_api_route("/", _page, methods=["GET", "HEAD"], include_in_schema=False)
     app.exception_handler(RequestValidationError)(_invalid)
-    for fault in (KafkaError, *REDIS_FAULTS):
-        app.exception_handler(fault)(_away)
+    for fault in (MetstreamError, KafkaError, *REDIS_FAULTS):
+        app.exception_handler(fault)(_failed)
     app.add_middleware(UnknownParameters, for_reading=[TOKEN_PARAMETER] if reading else [])
     app.add_middleware(GZipMiddleware, compresslevel=3)
     app.add_middleware(Guard, per_s=gateway.settings.gateway_rate_per_s)
@@ -73,6 +76,12 @@ async def _invalid(_: Request, error: RequestValidationError) -> JSONResponse:
     return JSONResponse({"detail": "; ".join(causes)}, 400)
 
 
-async def _away(_: Request, error: Exception) -> JSONResponse:
-    server = "Kafka" if isinstance(error, KafkaError) else "Redis"
-    return JSONResponse({"detail": f"{server} does not answer"}, 503, {"retry-after": "5"})
+async def _failed(_: Request, error: Exception) -> JSONResponse:
+    """503 only for an outage, since that tells the client to try again."""
+    if isinstance(error, UnreachableError):
+        cause = str(error)
+    elif isinstance(error, MetstreamError) or refusal_of(error):
+        return JSONResponse({"detail": refusal_of(error) or str(error)}, 502)
+    else:
+        cause = f"{'Kafka' if isinstance(error, KafkaError) else 'Redis'} does not answer"
+    return JSONResponse({"detail": cause}, 503, {"retry-after": "5"})

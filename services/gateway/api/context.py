@@ -26,7 +26,7 @@ class Gateway:
         self.streams = 0
         self.map = MapData(self.view)
         self.health: tuple[float, BaseModel] | None = None  # and when it was measured
-        self.health_lock = asyncio.Lock()
+        self.measuring: asyncio.Task[BaseModel] | None = None
 
 
 async def _gateway(request: Request) -> Gateway:

@@ -42,7 +42,7 @@ class EventFilter:
 
     async def _await_view(self, topic: str, records: Sequence[Any]) -> None:
         """A view that is behind may lack a station, whose records would be passed over for good."""
-        needed = {REFERENCE: await self._gateway.kafka.end_offsets([REFERENCE])}
+        needed = {REFERENCE: await self._gateway.kafka.end_offsets([REFERENCE], leaderless_as=0)}
         if topic == ALERTS:
             needed[ALERTS] = {(ALERTS, record.partition): record.offset for record in records}
         for name, ends in needed.items():

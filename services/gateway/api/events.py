@@ -1,32 +1,36 @@
 """Server-sent events, straight from the topics. An event's id is the offsets that follow it."""
 
 import asyncio
+import logging
 import re
-import time
-from collections.abc import AsyncIterator, Mapping, Sequence
-from contextlib import suppress
+from collections.abc import AsyncIterator, Sequence
+from contextlib import aclosing
 from enum import StrEnum
 from typing import Annotated, Any, Literal
 
-from aiokafka import TopicPartition
 from aiokafka.errors import KafkaError
 from fastapi import APIRouter, Header, HTTPException, Query
 from starlette.responses import StreamingResponse
 from starlette.types import Receive, Scope, Send
 
+from metstream.errors import UnreachableError
 from metstream.messages.topics import PRODUCT_TOPICS
 from metstream.runtime.kafka import Offsets
 
 from .context import Context, Gateway
 from .event_filter import EventFilter
-from .health import from_kafka
 from .selection import Region
+from .waiting import ask_kafka
 
+log = logging.getLogger(__name__)
 router = APIRouter(tags=["live"])
 
 ProductTopic = StrEnum("ProductTopic", {t.name: t.name for t in PRODUCT_TOPICS})  # type: ignore[misc]
 _TYPE = "text/event-stream"
 _KEEP_ALIVE_S = 10
+_LOOK_S = 0.5  # whether the gateway is stopping
+_EVENTS_IN_A_WRITE = 500
+_NO_LEADER = -1
 _ID_PART = re.compile(r"([a-z.-]+):(\d{1,18}(?:-\d{1,18})*)", re.ASCII)
 
 
@@ -37,61 +41,75 @@ class _Subscription(StreamingResponse):
         self, gateway: Gateway, start: Offsets, end: Offsets | None, chosen: EventFilter
     ) -> None:
         self._gateway, self._offsets, self._end, self._filter = gateway, start, end, chosen
-        super().__init__(self._events(), headers={"x-accel-buffering": "no"}, media_type=_TYPE)
+        self._texts = asyncio.Queue[bytes | None](1)  # None ends the stream
+        super().__init__(self._body(), headers={"x-accel-buffering": "no"}, media_type=_TYPE)
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
         gateway = self._gateway
         if gateway.streams >= gateway.settings.gateway_streams:
             cause = f"{gateway.streams} event streams are open, which is `gateway_streams`"
             raise HTTPException(429, cause, {"retry-after": "5"})
-        self._consumer = gateway.kafka.consumer(auto_offset_reset="earliest")
         gateway.streams += 1
+        reading = asyncio.create_task(self._read())
         try:
-            await from_kafka(self._consumer.start())
             await super().__call__(scope, receive, send)
         finally:
             gateway.streams -= 1
-            with suppress(TimeoutError, KafkaError):
-                await asyncio.wait_for(self._consumer.stop(), _KEEP_ALIVE_S)
+            reading.cancel()
+            await asyncio.wait([reading], timeout=_KEEP_ALIVE_S)
 
-    async def _events(self) -> AsyncIterator[bytes]:
-        prefixed = self._gateway.settings.prefixed
-        places = {TopicPartition(prefixed(topic), n): (topic, n) for topic, n in self._offsets}
-        self._consumer.assign(list(places))
-        for at, place in places.items():
-            self._consumer.seek(at, self._offsets[place])
+    async def _body(self) -> AsyncIterator[bytes]:
+        quiet_s = 0.0
+        while not self._gateway.stop.is_set():
+            try:
+                async with asyncio.timeout(_LOOK_S):
+                    text = await self._texts.get()
+            except TimeoutError:
+                if (quiet_s := quiet_s + _LOOK_S) < _KEEP_ALIVE_S:
+                    continue
+                text = b": alive\n\n"
+            if text is None:
+                return
+            quiet_s = 0.0
+            yield text
+
+    async def _read(self) -> None:
         # An id without an event, so that a client cut off before its first misses nothing.
-        yield f"retry: 2000\nid: {event_id(self._offsets)}\n\n".encode()
-        sent_at = time.monotonic()
-        with suppress(KafkaError):  # the client comes back with its last id
-            while not self._gateway.stop.is_set() and not await self._has_ended(places):
-                fetched = await self._consumer.getmany(timeout_ms=500, max_records=500)
-                text = b""
-                for at, records in fetched.items():
-                    wanted = await self._filter.wanted(places[at][0], records)
-                    text += b"".join(self._event(places[at], record) for record in wanted)
-                    self._offsets[places[at]] = records[-1].offset + 1
-                if text or time.monotonic() > sent_at + _KEEP_ALIVE_S:
-                    yield text or b": alive\n\n"
-                    sent_at = time.monotonic()
+        await self._texts.put(f"retry: 2000\nid: {event_id(self._offsets)}\n\n".encode())
+        kafka = self._gateway.kafka
+        runs = kafka.read(dict(self._offsets), self._end, in_order=True, skip_gone=True)
+        try:
+            async with aclosing(runs):
+                async for run in runs:
+                    await self._pass_on(kafka.short(run[0].topic), run)
+        except Exception as error:  # the client comes back with its last id
+            is_outage = isinstance(error, KafkaError | UnreachableError)
+            log.warning(
+                "an event stream ends", extra={"cause": repr(error)}, exc_info=not is_outage
+            )
+            await self._texts.put(b": cut short; come back with the last id\n\n")
+        await self._texts.put(None)
 
-    async def _has_ended(self, places: Mapping[Any, tuple[str, int]]) -> bool:
-        if self._end is None:
-            return False
-        position = self._consumer.position
-        return all([await position(at) >= self._end[place] for at, place in places.items()])
+    async def _pass_on(self, topic: str, run: Sequence[Any]) -> None:
+        wanted = await self._filter.wanted(topic, run)
+        for start in range(0, len(wanted), _EVENTS_IN_A_WRITE):
+            some = wanted[start : start + _EVENTS_IN_A_WRITE]
+            await self._texts.put(b"".join(self._event(topic, record) for record in some))
+        self._offsets[topic, run[-1].partition] = run[-1].offset + 1
 
-    def _event(self, place: tuple[str, int], record: Any) -> bytes:
-        self._offsets[place] = record.offset + 1
+    def _event(self, topic: str, record: Any) -> bytes:
+        self._offsets[topic, record.partition] = record.offset + 1
         data = b"".join(b"data: %s\n" % line for line in (record.value or b"").splitlines())
-        return f"event: {place[0]}\nid: {event_id(self._offsets)}\n".encode() + data + b"\n"
+        return f"event: {topic}\nid: {event_id(self._offsets)}\n".encode() + data + b"\n"
 
 
 def event_id(offsets: Offsets) -> str:
-    by_topic: dict[str, list[str]] = {}
-    for (topic, _), offset in sorted(offsets.items()):
-        by_topic.setdefault(topic, []).append(str(offset))
-    return "~".join(f"{topic}:{'-'.join(each)}" for topic, each in by_topic.items())
+    """Each topic's offsets by partition. A new one that has had no record yet stands at 0."""
+    counts = {topic: partition + 1 for topic, partition in sorted(offsets)}
+    return "~".join(
+        f"{topic}:{'-'.join(str(offsets.get((topic, n), 0)) for n in range(count))}"
+        for topic, count in counts.items()
+    )
 
 
 def _resumed(last_id: str, ends: Offsets) -> Offsets:
@@ -100,10 +118,18 @@ def _resumed(last_id: str, ends: Offsets) -> Offsets:
         if not (found := _ID_PART.fullmatch(part)):
             raise HTTPException(400, "Last-Event-ID: not an id that this gateway gave")
         offsets |= {(found[1], n): int(offset) for n, offset in enumerate(found[2].split("-"))}
-    if any(offset > ends.get(place, offset) for place, offset in offsets.items()):
+    if any(_NO_LEADER < ends.get(place, offset) < offset for place, offset in offsets.items()):
         raise HTTPException(400, "Last-Event-ID: beyond the topic's end, so from another stream")
     topics = {topic for topic, _ in offsets}
     return {place: offsets.get(place, 0) for place in ends if place[0] in topics}
+
+
+async def _present(gateway: Gateway, ends: Offsets) -> Offsets:
+    """Where a partition has no leader to give its end, the view knows how far it had come."""
+    offsets = dict(ends)
+    for place in (place for place, end in ends.items() if end == _NO_LEADER):
+        offsets[place] = (await asyncio.to_thread(gateway.view.topics[place[0]].offsets))[place]
+    return offsets
 
 
 @router.get("/events", responses={200: {"content": {_TYPE: {}}}}, response_class=StreamingResponse)
@@ -117,9 +143,17 @@ async def events(
     last_event_id: Annotated[str | None, Header(description="Outranks `from`")] = None,
 ) -> StreamingResponse:
     """Every record of the topics as it comes. The event's name is its topic."""
-    ends = await from_kafka(gateway.kafka.end_offsets({each.value for each in topic}))
-    offsets = dict.fromkeys(ends, 0) if start == "start" else dict(ends)
+    kafka, topics = gateway.kafka, {each.value for each in topic}
+    await ask_kafka(
+        lambda: kafka.refresh(topics)
+    )  # an id may know of partitions that are new to us
+    ends = await ask_kafka(lambda: kafka.end_offsets(topics, _NO_LEADER if follow else None))
+    if start == "start":
+        offsets = await ask_kafka(lambda: kafka.start_offsets(topics, leaderless_as=0))
+    else:
+        offsets = await _present(gateway, ends)
     if last_event_id:
         offsets |= _resumed(last_event_id, ends)
+    offsets = {place: offsets.get(place, 0) for place in ends}
     chosen = EventFilter(gateway, station, region)
     return _Subscription(gateway, offsets, None if follow else ends, chosen)

@@ -1,16 +1,17 @@
 """The network's health, and the process's metrics."""
 
 import asyncio
+import math
 import time
-from collections.abc import Awaitable
 from datetime import UTC, date, datetime, timedelta
-from typing import TypeVar
+from typing import cast
 
-from fastapi import APIRouter, HTTPException, Response
+from fastapi import APIRouter, Response
 from prometheus_client import CONTENT_TYPE_LATEST, generate_latest
 from pydantic import BaseModel, Field
 
 from metstream.messages.alerts import is_open
+from metstream.runtime.findings import Level
 from metstream.runtime.progress import StreamProgress
 
 from ..view.codec import Record
@@ -18,12 +19,14 @@ from ..view.filing import LETTERS
 from ..view.reader import View
 from .alerts import hazards
 from .context import Context, Gateway
+from .waiting import ask_kafka
 
-T = TypeVar("T")
 router = APIRouter(tags=["health"])
 
 _FRESH_S = 2
-_KAFKA_TIMEOUT_S = 10
+_PATIENCE_S = 3
+_OLDEST_S = 20
+_STATUS_TIMEOUT_S = 20
 _LISTED = 50
 
 
@@ -33,6 +36,16 @@ class ServiceHealth(BaseModel):
     lag: int = Field(description="Input records whose results are not yet out")
     late: dict[str, int] = Field(description="What came beyond the horizon")
     trouble: str | None = Field(description="Why it has stalled")
+
+
+class Check(BaseModel):
+    """What a check of Kafka or Redis has found."""
+
+    level: Level = Field(description="loss: data can be lost, or a service cannot work")
+    subject: str
+    setting: str
+    problem: str
+    remedy: str
 
 
 class Health(BaseModel):
@@ -48,35 +61,52 @@ class Health(BaseModel):
     newest_letters: list[Record]
     outranked: dict[str, int] = Field(description="What lost to a version with a later `issued`")
     stale: Record | None = Field(description="What left older products stale, and the replay")
-
-
-async def from_kafka(answer: Awaitable[T], timeout_s: float = _KAFKA_TIMEOUT_S) -> T:
-    try:
-        return await asyncio.wait_for(answer, timeout_s)
-    except TimeoutError:
-        cause = f"Kafka did not answer in {timeout_s:g} s. Repeating a request does no harm"
-        raise HTTPException(503, cause, {"retry-after": "5"}) from None
+    findings: list[Check] = Field(description="Of `metstream check`, the worst first")
+    gone: dict[str, int] = Field(description="Input records deleted unread, by TOPIC/PARTITION")
 
 
 @router.get("/health", response_model=Health)
 async def health(gateway: Context) -> BaseModel:
     """Each service's workers and lag, the stations that are not reporting, and dead letters."""
-    async with gateway.health_lock:
-        if gateway.health is None or time.monotonic() > gateway.health[0] + _FRESH_S:
-            gateway.health = time.monotonic(), await _measure(gateway)
-        return gateway.health[1]
+    last = gateway.health
+    age_s = time.monotonic() - last[0] if last else math.inf
+    if last and age_s < _FRESH_S:
+        return last[1]
+    if gateway.measuring is None or gateway.measuring.done():
+        gateway.measuring = asyncio.create_task(_measure(gateway))
+        # Nobody may be waiting by the time that it fails.
+        gateway.measuring.add_done_callback(lambda task: task.cancelled() or task.exception())
+    measuring = gateway.measuring
+    # A broker that has died holds Kafka's clients up until the cluster has noticed.
+    await asyncio.wait([measuring], timeout=_PATIENCE_S if age_s < _OLDEST_S else None)
+    if measuring.done() or not last:
+        return measuring.result()
+    return _marked_as_old(cast(Health, last[1]), age_s + _PATIENCE_S)
+
+
+def _marked_as_old(health: Health, age_s: float) -> Health:
+    problem = f"it is slow to answer, so these figures are {age_s:.0f} s old"
+    remedy = "if that lasts, see that every server runs"
+    note = Check(
+        level="warning", subject="Kafka or Redis", setting="answers", problem=problem, remedy=remedy
+    )
+    return health.model_copy(update={"findings": [*health.findings, note]})
 
 
 async def _measure(gateway: Gateway) -> Health:
     # First in a thread: if Redis is away, `status` would hold up every other request.
     stations = await asyncio.to_thread(_stations_and_letters, gateway.view)
-    status = await from_kafka(StreamProgress(gateway.kafka, gateway.redis).status())
+    status = await ask_kafka(StreamProgress(gateway.kafka, gateway.redis).status, _STATUS_TIMEOUT_S)
     services = [
         each | {"workers": len(each["workers"]), "trouble": status["troubles"].get(each["name"])}
         for each in status["services"]
     ]
-    counts = {name: status[name] for name in ("dead_letters", "outranked", "stale")}
-    return Health(services=services, **counts, **stations)
+    counts = {
+        name: status[name] for name in ("dead_letters", "outranked", "stale", "findings", "gone")
+    }
+    found = Health(services=services, **counts, **stations)
+    gateway.health = time.monotonic(), found
+    return found
 
 
 def _stations_and_letters(view: View) -> Record:

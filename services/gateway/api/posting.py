@@ -9,6 +9,7 @@ from fastapi import APIRouter, Depends, HTTPException, Query, Request, Response
 from prometheus_client import Counter
 from pydantic.json_schema import models_json_schema
 from starlette.requests import ClientDisconnect
+from starlette.responses import JSONResponse
 
 from metstream.errors import InputError, MetstreamError, TooLargeError
 from metstream.formats.cells import parse_month, parse_timezone
@@ -18,8 +19,8 @@ from metstream.messages.topics import INPUT_TOPICS, REFERENCE
 
 from .access import authorise_writing
 from .context import Context, Gateway
-from .health import from_kafka
 from .publishing import Posting, Receipt
+from .waiting import from_kafka
 
 _BODY_TIMEOUT_S = 120
 _SEND_TIMEOUT_S = 30
@@ -91,10 +92,14 @@ def _taking(topic: str | None) -> Callable[..., Awaitable[Response]]:
                 raise HTTPException(status, cause) from None
             except MetstreamError as error:
                 raise HTTPException(503, str(error)) from None
-        await from_kafka(gateway.kafka.send(records), _SEND_TIMEOUT_S)
+        await from_kafka(gateway.kafka.send(records, None, posting.in_place_of), _SEND_TIMEOUT_S)
         receipt = posting.receipt
         _ROWS.labels("accepted").inc(receipt.accepted)
         _ROWS.labels("refused").inc(len(receipt.refused))
+        if posting.too_large:
+            first = min(posting.too_large, key=lambda error: error.line or error.row or 0)
+            place = f"line {first.line}" if first.row is None else f"row {first.row}"
+            return JSONResponse({"detail": f"{place}: {first.cause}", **receipt.model_dump()}, 413)
         status = 200 if not receipt.refused else 207 if receipt.accepted else 422
         return Response(receipt.model_dump_json(), status, media_type="application/json")
 

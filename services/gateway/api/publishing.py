@@ -17,11 +17,12 @@ from metstream.formats.records import Decoded, Message, decode, future_cause, ob
 from metstream.formats.text import unpack
 from metstream.messages import topics
 from metstream.messages.observations import Fix, Observation, RadarVolume, SoundingObservation
-from metstream.messages.products import Refusal
+from metstream.messages.products import DeadLetter, Refusal
+from metstream.runtime import oversize
 from metstream.runtime.file_store import FileStore
-from metstream.runtime.kafka import Kafka
+from metstream.runtime.kafka import Kafka, Place
 from metstream.runtime.letters import dead_letter
-from metstream.runtime.records import Emission, Outgoing, partition_of, product_record
+from metstream.runtime.records import Emission, Outgoing, partition_of
 
 _TOPIC_OF = {model: topic.name for topic in topics.INPUT_TOPICS for model in topic.models}
 _BULLETIN_BYTES = 400_000
@@ -45,6 +46,8 @@ class Receipt(BaseModel):
 class _Good(NamedTuple):
     message: Message
     coded: bytes | None
+    row: int | None
+    line: int | None
 
 
 class Posting:
@@ -56,6 +59,9 @@ class Posting:
         self._good: list[_Good] = []
         self._bad: list[tuple[RowError, bytes]] = []
         self._notes: list[str] = []
+        self._rows_of: dict[int, tuple[Outgoing, Sequence[_Good]]] = {}  # by the record's id()
+        self._origins: set[str] = set()
+        self.too_large: list[RowError] = []
         self._digest = hashlib.sha256(body).hexdigest()[:12]
         most_bytes = _UNPACKED_TIMES * round(kafka.settings.gateway_body_mb * 2**20)
         plain = unpack(body, most_bytes) if body.startswith(b"\x1f\x8b") else body
@@ -67,19 +73,37 @@ class Posting:
     @property
     def receipt(self) -> Receipt:
         errors = sorted((error for error, _ in self._bad), key=lambda e: e.row or e.line or 0)
-        return Receipt(accepted=len(self._good), refused=errors, notes=self._notes)
+        accepted = len(self._good) - len(self.too_large)
+        return Receipt(accepted=accepted, refused=errors, notes=self._notes)
 
     def records(self) -> list[Outgoing]:
         store = FileStore(self._kafka.settings)
-        for message, coded in self._good:
+        for message, coded, *_ in self._good:
             if isinstance(message, RadarVolume) and coded and not store.holds(message.reference):
                 store.write(message.reference, coded)
-        return [*self._inputs(), *self._letters()]
+        return [*self._inputs(), *(self._letter(*bad, n) for n, bad in enumerate(self._bad))]
+
+    def in_place_of(self, record: Outgoing) -> list[Outgoing]:
+        """For one that its topic cannot take: its halves, or a dead letter if it is one row."""
+        if record.topic == DeadLetter.topic:
+            return oversize.in_place_of(self._kafka, "gateway", record)
+        _, rows = self._rows_of[id(record)]
+        if len(rows) > 1:
+            halves = rows[: len(rows) // 2], rows[len(rows) // 2 :]
+            return [self._bulletin(record[:2], h, [_json(g.message) for g in h]) for h in halves]
+        cause = (
+            f"it needs a record of {len(record.value):,} bytes, which is more than "
+            f"{self._kafka.full_name(record.topic)} takes: raise that topic's max.message.bytes"
+        )
+        error = RowError(row=rows[0].row, line=rows[0].line, reason="too-large", cause=cause)
+        self.too_large.append(error)
+        self._bad.append((error, record.value))
+        return [self._letter(error, record.value, len(self._bad))]
 
     def _read_json(self, topic: str, text: bytes) -> None:
         for row in decode(topic, text, (), self._arrival_ms):
             if isinstance(row, Decoded):
-                self._take(_Good(row.message, None), row.row or 0, None)
+                self._take(_Good(row.message, None, row.row or 0, None))
             elif row.row is None and row.reason != "invalid":
                 raise (TooLargeError if row.reason == "too-large" else InputError)(row.cause)
             else:
@@ -101,63 +125,74 @@ class Posting:
         for line, message, coded in reading.entries:
             if self._topic not in (None, found := _TOPIC_OF[type(message)]):
                 raise InputError(f"it holds rows for {found} ({reading.layout}), not {self._topic}")
-            self._take(_Good(message, coded), None, line)
+            self._take(_Good(message, coded, None, line))
         for line, cause, text in reading.refused:
             error = RowError(row=None, line=line, reason="invalid", cause=cause)
             self._bad.append((error, text.encode(errors="replace")))
 
-    def _take(self, good: _Good, row: int | None, line: int | None) -> None:
+    def _take(self, good: _Good) -> None:
         if cause := future_cause(good.message, self._arrival_ms, self._kafka.settings.day_boundary):
-            error = RowError(row=row, line=line, reason="future", cause=cause)
+            error = RowError(row=good.row, line=good.line, reason="future", cause=cause)
             self._bad.append((error, _json(good.message)))
         else:
             self._good.append(good)
 
     def _inputs(self) -> Iterator[Outgoing]:
         """A station's rows go in time order on one partition. TEMP and BUFR go as they came."""
-        rows: dict[tuple[str, int], list[bytes]] = defaultdict(list)
-        for message, coded in sorted(self._good, key=self._time_s):
+        rows: dict[Place, list[_Good]] = defaultdict(list)
+        partitions = dict(self._kafka.partitions)  # they may grow meanwhile
+        for good in sorted(self._good, key=self._time_s):
+            message, coded = good.message, good.coded
             topic = _TOPIC_OF[type(message)]
             key = message.storm if isinstance(message, Fix) else message.station
-            place = topic, partition_of(key, self._kafka.partitions[topic])
+            place = topic, partition_of(key, partitions[topic])
             if coded and isinstance(message, SoundingObservation):
                 is_bufr, month = message.part.startswith("bufr"), message.time.isoformat()[:7]
                 media_type = topics.BUFR_TYPE if is_bufr else topics.TEMP_TYPE
                 headers = [("content-type", media_type.encode()), ("month", month.encode())]
-                yield Outgoing(*place, key.encode(), coded, headers)
+                yield self._noted(Outgoing(*place, key.encode(), coded, headers), [good])
             else:
-                rows[place].append(_json(message))
-        for place, texts in rows.items():
-            yield from (Outgoing(*place, None, value, _JSON) for value in _bulletins(texts))
+                rows[place].append(good)
+        for place, own in rows.items():
+            texts = [_json(good.message) for good in own]
+            most_bytes = min(_BULLETIN_BYTES, self._kafka.largest_value_bytes(place[0]))
+            for part in _parts(texts, most_bytes):
+                yield self._bulletin(place, own[part], texts[part])
+
+    def _bulletin(self, place: Place, rows: Sequence[_Good], texts: Sequence[bytes]) -> Outgoing:
+        return self._noted(Outgoing(*place, None, b"[%s]" % b",".join(texts), _JSON), rows)
+
+    def _noted(self, record: Outgoing, rows: Sequence[_Good]) -> Outgoing:
+        self._rows_of[id(record)] = record, rows
+        return record
 
     def _time_s(self, good: _Good) -> float:
         if isinstance(good.message, Observation):
             return observed_s(good.message, self._kafka.settings.day_boundary)
         return -math.inf
 
-    def _letters(self) -> Iterator[Outgoing]:
-        source, now_ms = f"/{self._kafka.settings.namespace}/gateway", self._arrival_ms
-        origins: set[str] = set()
-        for number, (error, text) in enumerate(self._bad):
-            origin = f"post-{self._digest}:{error.line or error.row or 0}"
-            origin += f"#{number}" * (origin in origins)  # a line can hold several reports
-            origins.add(origin)
-            letter = dead_letter("gateway", error.reason, error.cause, text, origin=origin)
-            emission = Emission.of(letter, now_ms // 1000, now_ms)
-            yield product_record(emission, now_ms, source, self._kafka.partitions)
+    def _letter(self, error: RowError, text: bytes, number: int) -> Outgoing:
+        origin = f"post-{self._digest}:{error.line or error.row or 0}"
+        origin += f"#{number}" * (origin in self._origins)  # a line can hold several reports
+        self._origins.add(origin)
+        letter = dead_letter("gateway", error.reason, error.cause, text, origin=origin)
+        emission = Emission.of(letter, self._arrival_ms // 1000, self._arrival_ms)
+        return oversize.letter_record(self._kafka, "gateway", emission)
 
 
 def _is_json(data: bytes) -> bool:
     return data.removeprefix(codecs.BOM_UTF8).lstrip().startswith((b"{", b"["))
 
 
-def _bulletins(texts: Sequence[bytes]) -> Iterator[bytes]:
-    start = size = 0
-    for end, text in enumerate(texts, 1):
-        size += len(text)
-        if size >= _BULLETIN_BYTES or end == len(texts):
-            yield b"[%s]" % b",".join(texts[start:end])
-            start, size = end, 0
+def _parts(texts: Sequence[bytes], most_bytes: int) -> Iterator[slice]:
+    """Runs of texts that fit in a JSON array of that size. A larger text stands alone."""
+    start, size = 0, 1
+    for index, text in enumerate(texts):
+        if size + len(text) + 1 > most_bytes and index > start:
+            yield slice(start, index)
+            start, size = index, 1
+        size += len(text) + 1
+    yield slice(start, len(texts))
 
 
 def _json(message: Message) -> bytes:

@@ -4,21 +4,23 @@ import asyncio
 import logging
 import time
 from collections.abc import Sequence
+from contextlib import suppress
 from typing import Any
 
 from aiokafka.errors import CommitFailedError, IllegalStateError, KafkaError
 from redis import Redis
 
-from metstream.errors import MetstreamError
-from metstream.messages.topics import REFERENCE, SERVICE_INPUTS
+from metstream.errors import MetstreamError, UnreachableError
+from metstream.messages.topics import REFERENCE, SERVICE_INPUTS, input_of
 from metstream.runtime.kafka import Kafka
+from metstream.runtime.kafka_errors import refusal_of
 from metstream.runtime.lifecycle import pause, until_stopped
 from metstream.runtime.redis_client import REDIS_FAULTS
 
-from .codec import Record
-from .filing import file_records, file_stations
+from .filing import file_records
 from .reader import View
-from .store import Shard, stored_offsets
+from .station_list import file_in_order, station_changes
+from .store import Shard, in_pieces, stored_offsets
 
 log = logging.getLogger(__name__)
 
@@ -28,8 +30,9 @@ _FETCH_BYTES = 8 * 2**20
 _CHECK_S = 1.0
 _TURN_S = 60
 _CLOSE_S = 4
-# A write holds Redis up, and its cost goes by subjects.
-_SUBJECTS_IN_A_WRITE = 1000
+_REST_S = 5
+_REFUSED_S = 30
+_UNKNOWN_END = 2**63
 
 
 async def build_view(kafka: Kafka, redis: Redis, stop: asyncio.Event) -> None:
@@ -41,16 +44,17 @@ async def build_view(kafka: Kafka, redis: Redis, stop: asyncio.Event) -> None:
             group_id=settings.prefixed(NAME),
             group_instance_id=settings.worker_id,
             auto_offset_reset="earliest",
-            metadata_max_age_ms=2000,
             max_partition_fetch_bytes=_FETCH_BYTES,
             fetch_max_bytes=2 * _FETCH_BYTES,
         )
-        consumer.subscribe([settings.prefixed(topic) for topic in SERVICE_INPUTS[NAME]])
         try:
             await until_stopped(_Builder(kafka, redis, consumer).run(), stop)
-        except (KafkaError, TimeoutError, ConnectionError) as error:
-            log.warning("the view waits for Kafka", extra={"cause": repr(error)})
-            await pause(stop, _CHECK_S)
+        except (KafkaError, TimeoutError, ConnectionError, UnreachableError) as error:
+            if refusal := refusal_of(error):
+                log.error("the view cannot be built", extra={"cause": refusal})
+            else:
+                log.warning("the view waits for Kafka", extra={"cause": repr(error)})
+            await pause(stop, _REFUSED_S if refusal else _CHECK_S)
         finally:
             await asyncio.wait([asyncio.ensure_future(consumer.stop())], timeout=_CLOSE_S)
 
@@ -58,15 +62,16 @@ async def build_view(kafka: Kafka, redis: Redis, stop: asyncio.Event) -> None:
 class _Builder:
     def __init__(self, kafka: Kafka, redis: Redis, consumer: Any) -> None:
         self._kafka, self._redis, self._consumer = kafka, redis, consumer
-        self._view = View(redis, kafka.settings, kafka.partitions)
-        self._shards: dict[Any, Shard] = {}
+        self._topics = View(redis, kafka.settings, kafka.partitions).topics
         # For each partition: the stored offset, from which the consumer is reading.
         self._offsets: dict[Any, int] = {}
         self._committed: dict[Any, int] = {}
+        self._resting: dict[Any, float] = {}  # paused partitions, and until when
         self._assignment: object = None
         self._checked_at = 0.0
 
     async def run(self) -> None:
+        self._subscribe()
         await asyncio.wait_for(self._consumer.start(), _TURN_S)
         if self._kafka.settings.worker_id:
             # A static member that returns is handed its old partitions, and nobody then watches
@@ -82,6 +87,12 @@ class _Builder:
                 self._forget()
                 await asyncio.sleep(_CHECK_S)
 
+    def _subscribe(self) -> None:
+        """A network's own topic may be created later."""
+        if (names := set(self._kafka.names(SERVICE_INPUTS[NAME]))) != self._consumer.subscription():
+            self._consumer.subscribe(list(names))
+            self._forget()
+
     def _forget(self) -> None:
         """Start again from what Redis holds."""
         self._offsets.clear()
@@ -94,33 +105,56 @@ class _Builder:
         if (assignment := self._consumer.assignment()) is not self._assignment:
             self._assignment = assignment
             self._forget()
+            with suppress(KafkaError):  # so that queries look at a new partition's shard at once
+                await self._kafka.refresh()
         # Positions rather than records' offsets: they also pass a transaction's marker.
         positions = {at: await self._consumer.position(at) for at in self._offsets}
         moved = {at: end for at, end in positions.items() if end != self._offsets[at]}
-        if moved:
-            await asyncio.to_thread(self._store, moved, fetched)
+        for at, end in moved.items():
+            await self._take(at, fetched.get(at, ()), end)
         if len(self._offsets) < len(assignment) or time.monotonic() > self._checked_at + _CHECK_S:
             await self._follow_redis(list(assignment))
         if news := {at: n for at, n in self._offsets.items() if self._committed.get(at) != n}:
             await self._consumer.commit(news)
             self._committed |= news
+        for at in [at for at, until in self._resting.items() if until < time.monotonic()]:
+            del self._resting[at]
+            self._consumer.resume(at)
+        self._subscribe()
 
-    def _store(self, ends: dict[Any, int], fetched: dict[Any, Sequence[Any]]) -> None:
-        for at, end in ends.items():
-            topic, offset = self._kafka.short(at.topic), self._offsets.pop(at)
-            for records, after in _pieces(fetched.get(at, ()), end):
-                if topic == REFERENCE:
-                    changes = file_stations(records, self._kafka, self._listed)
-                else:
-                    changes = file_records(topic, records, self._kafka)
-                if not self._shard(at).write(offset, after, changes):
-                    break
-                offset = after
-            else:
+    async def _take(self, at: Any, records: Sequence[Any], end: int) -> None:
+        """Unless this gives the partition an offset again, the next look at Redis does."""
+        topic, offset = self._kafka.short(at.topic), self._offsets.pop(at)
+        try:
+            if input_of(topic) == REFERENCE and len(self._kafka.places([REFERENCE])) > 1:
+                await file_in_order(self._kafka, self._topics[REFERENCE])
+            elif await asyncio.to_thread(self._store, at, offset, records, end):
                 self._offsets[at] = end
+                if not records or records[0].offset > offset:
+                    await self._note_gone(at, offset)
+        except UnreachableError as error:  # such as a Schema Registry: the other topics go on
+            log.warning("the view waits", extra={"topic": at.topic, "cause": str(error)})
+            self._consumer.pause(at)
+            self._resting[at] = time.monotonic() + _REST_S
 
-    def _listed(self, stations: list[str]) -> list[Record | None]:
-        return [entries.get("0") for _, entries in self._view.topics[REFERENCE].newest(stations)]
+    def _store(self, at: Any, offset: int, records: Sequence[Any], end: int) -> bool:
+        """False if Redis is no longer at that offset."""
+        topic = input_of(self._kafka.short(at.topic))
+        for piece, after in in_pieces(records, end):
+            if topic == REFERENCE:
+                changes = station_changes(piece, self._kafka, self._topics[REFERENCE])
+            else:
+                changes = file_records(topic, piece, self._kafka)
+            if not self._shard(at).write(offset, after, changes):
+                return False
+            offset = after
+        return True
+
+    async def _note_gone(self, at: Any, offset: int) -> None:
+        """A gap may also be compaction's or a transaction's, which loses nothing."""
+        if (first := (await self._consumer.beginning_offsets([at]))[at]) > offset:
+            cause = f"records {offset:,} to {first - 1:,} of {at.topic}/{at.partition} are gone"
+            log.warning("the view goes on without deleted records", extra={"cause": cause})
 
     async def _follow_redis(self, places: Sequence[Any]) -> None:
         """Go back where Redis was emptied or restored, and on where another gateway has been."""
@@ -135,7 +169,8 @@ class _Builder:
         self._checked_at = time.monotonic()
 
     async def _check_ends(self, offsets: dict[Any, int]) -> None:
-        ends = await self._kafka.end_offsets({self._kafka.short(at.topic) for at in offsets})
+        topics = {self._kafka.short(at.topic) for at in offsets}
+        ends = await self._kafka.end_offsets(topics, leaderless_as=_UNKNOWN_END)
         for at, offset in offsets.items():
             if offset > (end := ends.get((self._kafka.short(at.topic), at.partition), offset)):
                 raise MetstreamError(
@@ -144,20 +179,5 @@ class _Builder:
                 )
 
     def _shard(self, at: Any) -> Shard:
-        if at not in self._shards:
-            topic, namespace = self._kafka.short(at.topic), self._kafka.settings.namespace
-            self._shards[at] = Shard(self._redis, namespace, topic, at.partition)
-        return self._shards[at]
-
-
-def _pieces(records: Sequence[Any], end: int) -> list[tuple[Sequence[Any], int]]:
-    """The records in runs of few subjects, each with the offset that follows it."""
-    pieces: list[tuple[Sequence[Any], int]] = []
-    start, subjects = 0, set()
-    for index, record in enumerate(records):
-        key = record.key or b""
-        subjects.add(key if key.startswith(b"station/") else key.partition(b"/")[0])
-        if len(subjects) > _SUBJECTS_IN_A_WRITE:
-            pieces.append((records[start:index], record.offset))
-            start, subjects = index, set()
-    return [*pieces, (records[start:], end)]
+        topic = self._kafka.short(at.topic)
+        return self._topics[input_of(topic)].shard(topic, at.partition)

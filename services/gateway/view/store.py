@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple, cast
 
+import msgspec
 from redis import Redis
 
 from metstream.errors import MetstreamError
@@ -10,7 +11,9 @@ from metstream.errors import MetstreamError
 from .codec import Record, deflate, inflate
 
 VIEW_FORMAT = 1
-_SCANNED_AT_ONCE = 200  # a script holds Redis up
+# A script holds Redis up, and its cost goes by subjects.
+_SUBJECTS_IN_A_WRITE = 1000
+_SCANNED_AT_ONCE = 200
 
 # KEYS: meta, newest, changed, then each series. ARGV: expected offset, offset, format, then for
 # each series its subject, its limit and its count of entries: place, revision and record.
@@ -43,16 +46,29 @@ for k = 4, #KEYS do
 end
 return 1
 """
-# KEYS: series. Gives each one's last place and its entry, or nothing if it is empty.
+# KEYS: newest. ARGV: subjects as one JSON array, since the client's cost goes by arguments. Gives
+# an array of those that the shard has, and then their records.
+_NEWEST = """
+local held, found = {}, {''}
+for _, subject in ipairs(cjson.decode(ARGV[1])) do
+    local record = redis.call('HGET', KEYS[1], subject)
+    if record then
+        held[#held + 1] = subject
+        found[#found + 1] = record
+    end
+end
+found[1] = #held > 0 and cjson.encode(held) or '[]'
+return found
+"""
+# KEYS: series. Gives the last place of each and its entry, which are empty if the series is.
 _LAST_ENTRIES = """
 local found = {}
 for k, series in ipairs(KEYS) do
-    local places = redis.call('HKEYS', series)
-    local last = places[1]
-    for i = 2, #places do
-        if places[i] > last then last = places[i] end
+    local last = ''
+    for _, place in ipairs(redis.call('HKEYS', series)) do
+        if place > last then last = place end
     end
-    found[k] = last and {last, redis.call('HGET', series, last)} or {}
+    found[2 * k - 1], found[2 * k] = last, redis.call('HGET', series, last) or ''
 end
 return found
 """
@@ -76,10 +92,11 @@ class Shard:
         self._redis = redis
         # The braces put the shard's keys in one cluster slot.
         self._prefix = f"{{{namespace}:view:{topic}:{partition}}}"
-        self.meta, self.newest, self._changed = (
+        self.meta, self._newest, self._changed = (
             f"{self._prefix}:{name}" for name in ("meta", "newest", "changed")
         )
         self._write = redis.register_script(_WRITE)
+        self._newest_of = redis.register_script(_NEWEST)
         self._last_entries = redis.register_script(_LAST_ENTRIES)
 
     def series_key(self, subject: str) -> str:
@@ -87,7 +104,7 @@ class Shard:
 
     def write(self, expected_offset: int, offset: int, changes: Sequence[Series]) -> bool:
         """Store the entries and the offset at once. False if the offset was not as expected."""
-        keys = [self.meta, self.newest, self._changed]
+        keys = [self.meta, self._newest, self._changed]
         arguments: list[Any] = [expected_offset, offset, VIEW_FORMAT]
         for subject, keep, entries in changes:
             keys.append(self.series_key(subject))
@@ -102,12 +119,31 @@ class Shard:
         found = cast(list[bytes], self._redis.zrangebyscore(self._changed, f"({offset}", "+inf"))
         return [subject.decode() for subject in found]
 
+    def newest(self, subjects: Sequence[str]) -> Iterator[tuple[str, bytes]]:
+        """Those that it has, each with its newest record as stored: empty if all are withdrawn."""
+        held, *records = self._newest_of([self._newest], [msgspec.json.encode(subjects)])
+        return zip(msgspec.json.decode(held), records, strict=True)
+
     def last_entries(self, subjects: Sequence[str]) -> Iterator[tuple[str, bytes] | None]:
         """Each subject's last place and its entry, which may be a withdrawal."""
         for start in range(0, len(subjects), _SCANNED_AT_ONCE):
             keys = list(map(self.series_key, subjects[start : start + _SCANNED_AT_ONCE]))
-            for last in self._last_entries(keys):
-                yield (last[0].decode(), last[1]) if last else None
+            found = self._last_entries(keys)
+            for place, entry in zip(found[::2], found[1::2], strict=True):
+                yield (place.decode(), entry) if entry else None
+
+
+def in_pieces(records: Sequence[Any], end: int) -> list[tuple[Sequence[Any], int]]:
+    """Kafka's records in runs of few subjects, each with the offset that follows it."""
+    pieces: list[tuple[Sequence[Any], int]] = []
+    start, subjects = 0, set()
+    for index, record in enumerate(records):
+        key = record.key or b""
+        subjects.add(key if key.startswith(b"station/") else key.partition(b"/")[0])
+        if len(subjects) > _SUBJECTS_IN_A_WRITE:
+            pieces.append((records[start:index], record.offset))
+            start, subjects = index, set()
+    return [*pieces, (records[start:], end)]
 
 
 def revision_of(entry: bytes) -> int:

@@ -104,14 +104,10 @@ class Topic:
 
     def _holders(self, subjects: Sequence[str]) -> dict[str, dict[Shard, bytes]]:
         """The shards that have each subject, with their own newest record of it."""
-        shards, pipeline = self.shards.values(), self._redis.pipeline(transaction=False)
-        for shard in shards:
-            pipeline.hmget(shard.newest, list(subjects))
         holders: dict[str, dict[Shard, bytes]] = {subject: {} for subject in subjects}
-        for shard, answer in zip(shards, pipeline.execute(), strict=True):
-            for subject, stored in zip(subjects, answer, strict=True):
-                if stored is not None:
-                    holders[subject][shard] = stored
+        for shard in self.shards.values():
+            for subject, stored in shard.newest(subjects):
+                holders[subject][shard] = stored
         return holders
 
     def _stored(

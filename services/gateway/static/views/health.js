@@ -21,6 +21,8 @@ export default function healthView(root) {
         tile(t("lag"), figure(sum(services.map(({ lag }) => lag))), t("lagNote")),
         tile(t("silent"), figure(health.silent), t("silentNote")),
         tile(t("deadLetters"), figure(health.dead_letters), t("deadNote"))),
+      Object.keys(health.gone).length > 0 && goneCard(health.gone),
+      health.findings.length > 0 && findingsCard(health.findings),
       health.stale && card(null, h("p", {}, t("staleProducts")), h("code", {}, health.stale.replay)),
       h("div", { class: "columns" },
         servicesCard(services),
@@ -41,6 +43,25 @@ export default function healthView(root) {
 function stateBadge({ workers, trouble }) {
   if (!workers) return badge(t("down"), "bad");
   return trouble ? h("span", { title: trouble }, badge(t("stalled"), "bad")) : badge(t("running"), "good");
+}
+
+const goneCard = (gone) => card([t("gone"), " ", badge(figure(sum(Object.values(gone))), "bad")],
+  h("p", { class: "soft" }, t("goneNote")),
+  table([[t("partition"), ([place]) => place], [t("records"), ([, count]) => figure(count), "number"]],
+    Object.entries(gone)));
+
+/** One item for all the topics that have the same fault. */
+function findingsCard(findings) {
+  const faults = new Map();
+  for (const { subject, ...fault } of findings) {
+    const name = JSON.stringify(fault);
+    faults.set(name, { ...fault, subjects: [...(faults.get(name)?.subjects ?? []), subject] });
+  }
+  return card(t("findings"), [...faults.values()].map(({ level, setting, problem, remedy, subjects }) =>
+    h("article", { class: "item" },
+      h("span", { class: "badges" }, badge(t(`level_${level}`), level === "loss" ? "bad" : ""), h("code", {}, setting)),
+      h("p", {}, h("strong", {}, subjects.join(", ")), `: ${problem}`),
+      h("p", {}, t("remedy", remedy)))));
 }
 
 const servicesCard = (services) => card(t("services"), table([
