@@ -1,5 +1,8 @@
 """Redis under Sentinel: finding the primary, and following it through a failover."""
 
+import asyncio
+from contextlib import ExitStack
+
 import pytest
 
 from metstream.errors import InputError, UnreachableError
@@ -7,6 +10,8 @@ from metstream.runtime.local.children import LOOPBACK, free_port
 from metstream.runtime.redis_checks import redis_findings
 from metstream.runtime.redis_client import REDIS_FAULTS, connect_redis, is_redis_outage, public_url
 from metstream.runtime.settings import load_settings
+from metstream.runtime.store import PartitionStore
+from support.runners import rain_by_revision, send_packs, surface_runner
 from support.servers import valkey_under_sentinel
 from support.stack import eventually
 
@@ -81,3 +86,39 @@ def test_one_client_follows_both_kinds_of_failover_which_lose_acknowledged_write
         valkey.fail_over()
         eventually(lambda: write(redis, "third"))
     assert sorted(valkey.primary.client.keys()) == [b"kept", b"second", b"third"]
+
+
+def test_a_worker_on_the_old_primary_cannot_outrank_the_one_on_the_new(valkey, stream, monkeypatch):
+    """A day is corrected from 1 mm to 2 and then 3. A late worker has only the first correction.
+
+    Each partition is one case. In the second the late worker does not ask the sentinels, which
+    shows the danger to be real. In the third it is the only worker, and has a lost tail to redo.
+    """
+    settings, cases = load_settings(**LOGIN), ("guarded", "unguarded", "alone")
+
+    async def play(kafka, connect):
+        packs, late = [], []
+        for partition, station in enumerate(cases):
+            days = ({"station": station, "date": "2021-01-01", "rain_mm": mm} for mm in (1, 2, 3))
+            packs.append(await send_packs(kafka, partition, "obs.daily", *days))
+            late.append(surface_runner(kafka, connect(), partition))
+            await late[-1].advance(packs[-1][:1])
+        await asyncio.to_thread(valkey.cut_replication)
+        await late[2].advance(packs[2][1:2])
+        await asyncio.to_thread(valkey.fail_over, split=True)
+        for partition in (0, 1):
+            await surface_runner(kafka, connect(), partition).advance(packs[partition][1:])
+        await late[0].advance(packs[0][1:2])
+        await late[2].advance(packs[2][2:])
+        monkeypatch.setattr(PartitionStore, "_confirm_primary", lambda _: None)
+        await late[1].advance(packs[1][1:2])
+        return [await rain_by_revision(kafka, station) for station in cases]
+
+    with ExitStack() as cleanup:
+        cleanup.callback(valkey.bring_back)
+        guarded, unguarded, alone = stream.on_kafka(
+            lambda kafka: play(
+                kafka, lambda: cleanup.enter_context(connect_redis(valkey.url, settings))
+            )
+        )
+    assert (guarded, unguarded, alone) == ([1, 3], [1, 3, 2], [1, 2, 2, 3])

@@ -83,25 +83,32 @@ def guarded_valkey(folder, password, key_file):
     context = ssl.create_default_context(ssl.Purpose.CLIENT_AUTH)
     context.load_cert_chain(key_file)
 
+    with ExitStack() as cleanup:
+        port = _start_valkey(folder, cleanup, "--requirepass", password)
+        yield cleanup.enter_context(relay(lambda: port, context))
+
+
+@contextmanager
+def relay(target_port, tls=None):
+    """A proxy's port. Each new connection goes to the loopback port that `target_port()` gives."""
+
     async def pour(reader, writer):
         with suppress(OSError):
             while data := await reader.read(2**16):
                 writer.write(data)
         writer.close()
 
-    async def relay(reader, writer):
-        answers, requests = await asyncio.open_connection(LOOPBACK, port)
+    async def join(reader, writer):
+        answers, requests = await asyncio.open_connection(LOOPBACK, target_port())
         await asyncio.gather(pour(reader, requests), pour(answers, writer))
 
-    with ExitStack() as cleanup:
-        port, loop = (
-            _start_valkey(folder, cleanup, "--requirepass", password),
-            asyncio.new_event_loop(),
-        )
-        server = loop.run_until_complete(asyncio.start_server(relay, LOOPBACK, 0, ssl=context))
-        threading.Thread(target=loop.run_forever, daemon=True).start()
-        cleanup.callback(loop.call_soon_threadsafe, server.close)
+    loop = asyncio.new_event_loop()
+    server = loop.run_until_complete(asyncio.start_server(join, LOOPBACK, 0, ssl=tls))
+    threading.Thread(target=loop.run_forever, daemon=True).start()
+    try:
         yield server.sockets[0].getsockname()[1]
+    finally:
+        loop.call_soon_threadsafe(server.close)
 
 
 def demand_sasl_over_tls(config, port, key_file, user, password):

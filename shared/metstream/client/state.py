@@ -8,7 +8,6 @@ from pydantic import BaseModel, Field
 from pydantic_core import from_json
 from redis import Redis
 
-from metstream.errors import UnreachableError
 from metstream.messages.drought import DroughtDay
 from metstream.messages.fields import station_id
 from metstream.messages.partitions import partition_of
@@ -18,7 +17,7 @@ from metstream.runtime.drought_window import COLUMN, PART_DAYS, WAS_SENT, WINDOW
 from metstream.runtime.latest import latest_key
 from metstream.runtime.local.home import locate
 from metstream.runtime.partitions import partition_count
-from metstream.runtime.redis_client import REDIS_FAULTS, connect_redis
+from metstream.runtime.redis_client import REDIS_FAULTS, connect_redis, redis_failure
 from metstream.runtime.settings import Settings, load_settings
 from metstream.runtime.store import PartitionStore
 from metstream.science.arrays import optional
@@ -63,7 +62,8 @@ def drought_state(
     """A station's rolling 150 days and its newest index, or None if it has sent no day.
 
     `redis` is a URL. It and `namespace` default to the settings, and so to a running `up`.
-    Raises UnreachableError if Redis does not answer. It blocks: from asyncio, use a thread.
+    Raises UnreachableError if Redis does not answer, and another MetstreamError if it refuses.
+    It blocks: from asyncio, use a thread.
     """
     settings = load_settings(redis=redis, namespace=namespace)
     settings = settings if settings.redis else locate(settings)
@@ -71,14 +71,14 @@ def drought_state(
         try:
             return _read(client, settings, station_id(str(station).strip()))
         except REDIS_FAULTS as error:
-            raise UnreachableError(f"Redis: {error}") from None
+            raise redis_failure(error) from None
 
 
 def _read(redis: Redis, settings: Settings, station: str) -> DroughtState | None:
     partition = partition_of(station, partition_count(redis, settings, PACKS_DROUGHT))
     store = PartitionStore(redis, settings, stage_name(PACKS_DROUGHT), partition)
     store.progress()  # it refuses a newer format
-    state = store.state()
+    state = store.peek()
     if (window := state.get(WINDOWS, station)) is None:
         return None
     latest = redis.hget(latest_key(settings.namespace, DroughtDay.topic), station)

@@ -1,63 +1,33 @@
 """One partition of one service in Redis: its state, its offset and what it has still to send."""
 
+import logging
 from collections import Counter
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
-from functools import partial
-from typing import Any, cast
+from dataclasses import dataclass, fields
+from functools import cache, partial
+from typing import Any, NamedTuple, cast
 
 from redis import Redis
+from redis.exceptions import NoPermissionError
 
 from metstream.errors import UnreachableError
 
+from . import store_scripts
 from .batch import COUNTS_FIELD, decode_counts
 from .outbox import decode_outbox, encode_outbox
 from .records import Outgoing
-from .redis_client import REDIS_FAULTS, connect_redis, public_url
+from .redis_client import REDIS_FAULTS, connect_redis, is_redis_outage, public_url, redis_failure
+from .redis_sentinel import Address, current_primary, known_primary
 from .settings import Settings
 from .state import Changes, State, refuse_newer
 
 __all__ = ["PartitionStore", "Progress", "connect_redis", "public_url"]
 
+log = logging.getLogger(__name__)
+
 STORE_FORMAT = 3
-
-# The offset alone could match again after Redis was emptied and rebuilt; the revision cannot.
-_FENCE = """
-local stored = redis.call('HMGET', KEYS[1], 'offset', 'revision')
-if (stored[1] or '0') ~= ARGV[1] then return 0 end
-if ARGV[2] ~= '' and (stored[2] or '0') ~= ARGV[2] then return 0 end
-"""
-
-# KEYS: meta, outbox, state, staged. ARGV: expected offset and revision, offset, revision, format,
-# partitions, records, restage, switch, the number of staged fields, then those and the state's
-# with their values. An empty value deletes its field.
-_COMMIT = f"""{_FENCE}
-redis.call('HSET', KEYS[1], 'offset', ARGV[3], 'revision', ARGV[4],
-           'format', ARGV[5], 'partitions', ARGV[6])
-redis.call('RPUSH', KEYS[2], ARGV[7])
-if ARGV[8] == '1' then redis.call('UNLINK', KEYS[4]) end
-if ARGV[9] == '1' then
-    redis.call('UNLINK', KEYS[3])
-    if redis.call('EXISTS', KEYS[4]) == 1 then redis.call('RENAME', KEYS[4], KEYS[3]) end
-end
-local first_of_state = 11 + 2 * tonumber(ARGV[10])
-for i = 11, #ARGV, 2 do
-    local hash = i < first_of_state and KEYS[4] or KEYS[3]
-    if ARGV[i + 1] == '' then
-        redis.call('HDEL', hash, ARGV[i])
-    else
-        redis.call('HSET', hash, ARGV[i], ARGV[i + 1])
-    end
-end
-return 1
-"""
-
-# KEYS: meta, outbox. ARGV: expected offset and revision.
-_CLEAR = f"""{_FENCE}
-redis.call('UNLINK', KEYS[2])
-redis.call('HSET', KEYS[1], 'sent', ARGV[1])
-return 1
-"""
+# A Redis may be set to take no argument over 1 MB. It then hangs up, as if in an outage.
+_PIECE_BYTES = 2**19
 
 
 @dataclass(frozen=True)
@@ -70,27 +40,51 @@ class Progress:
     partitions: int | None = None
 
 
+class _Version(NamedTuple):
+    offset: int
+    revision: int
+    primary: Address | None  # under Sentinel
+
+
 class PartitionStore:
+    """A worker reads and writes one version: that of its last `progress` or `commit`.
+
+    So no batch mixes what two primaries hold, or takes an evicted value for an absent one.
+    """
+
     def __init__(self, redis: Redis, settings: Settings, service: str, partition: int) -> None:
         self._redis = redis
         # The braces put a partition's keys in one cluster slot.
-        prefix = f"{{{settings.namespace}:{service}:{partition}}}"
-        self._meta, self._outbox, self._state, self._staged, self._starts = (
-            f"{prefix}:{name}" for name in ("meta", "outbox", "state", "staged", "starts")
-        )
-        self._commit = redis.register_script(_COMMIT)
-        self._clear = redis.register_script(_CLEAR)
+        self._prefix = f"{{{settings.namespace}:{service}:{partition}}}"
+        self._keys = [f"{self._prefix}:{name}" for name in ("meta", "outbox", "state", "staged")]
+        self._meta, self._starts = self._keys[0], f"{self._prefix}:starts"
+        self._script = cache(redis.register_script)
+        self._version = _Version(0, 0, known_primary(redis))
 
     def progress(self) -> Progress:
-        stored = cast(dict[bytes, bytes], self._redis.hgetall(self._meta))
-        refuse_newer(int(stored.pop(b"format", STORE_FORMAT)), STORE_FORMAT)
-        return Progress(**{name.decode(): int(value) for name, value in stored.items()})
+        """At offset 0 if some of its keys are lost. The next commit then removes the others."""
+        primary = known_primary(self._redis)
+        try:
+            flat, damaged = self._script(store_scripts.PROGRESS)(self._keys)
+            stored = dict(zip(flat[::2], flat[1::2], strict=True))
+        except NoPermissionError:  # a login that may only read
+            stored, damaged = self._redis.hgetall(self._meta), None
+        refuse_newer(int(stored.get(b"format", STORE_FORMAT)), STORE_FORMAT)
+        names = ["revision", "partitions"] if damaged else [each.name for each in fields(Progress)]
+        found = Progress(**{n: int(stored[n.encode()]) for n in names if n.encode() in stored})
+        self._version = _Version(found.offset, found.revision, primary)
+        return found
 
     def state(self) -> State:
-        return State(partial(self._load, self._state), partial(self._load, self._staged))
+        """For a step. Reading it raises UnreachableError once the version has changed."""
+        return State(partial(self._load, "state"), partial(self._load, "staged"))
+
+    def peek(self) -> State:
+        """For a reader: each value as it is when asked for. It needs no right to run scripts."""
+        return State(self._peek)
 
     def counts(self) -> Counter[str]:
-        return decode_counts(self._load(self._state, [COUNTS_FIELD])[0])
+        return decode_counts(self._peek([COUNTS_FIELD])[0])
 
     def count_start(self, offset: int) -> int:
         """How many workers have begun with the record at this offset, this one included."""
@@ -112,22 +106,34 @@ class PartitionStore:
     ) -> bool:
         """Write state, records and offset at once. False if another worker got there first."""
         state = changes if isinstance(changes, State) else State()
-        fields = changes.changes if isinstance(changes, State) else changes
+        own = changes.changes if isinstance(changes, State) else changes
         arguments: list[Any] = [
             *_fence(expected_offset, expected_revision), after.offset, after.revision, STORE_FORMAT,
             after.partitions, encode_outbox(records), int(state.restaged), int(state.switched),
-            len(state.staged),
+            len(state.staged), len(own),
         ]  # fmt: skip
-        for field, value in (*state.staged.items(), *fields.items()):
+        for field, value in (*state.staged.items(), *own.items()):
             arguments += [field, value or b""]
-        return bool(self._commit([self._meta, self._outbox, self._state, self._staged], arguments))
+        damaged = self._run(store_scripts.COMMIT, _in_pieces(arguments))
+        if damaged is None:
+            return False
+        if damaged:
+            log.error(
+                "part of the state was lost, and it is rebuilt from the packs. Redis may be "
+                "evicting keys: set maxmemory-policy noeviction",
+                extra={"key": f"{self._prefix}:{damaged.decode()}"},
+            )
+        self._version = self._version._replace(offset=after.offset, revision=after.revision)
+        self._confirm_primary()
+        return True
 
     def waiting(self) -> list[Outgoing]:
         return [record for batch in self.waiting_batches() for record in batch]
 
     def waiting_batches(self) -> Iterator[list[Outgoing]]:
         """The records still to send: all packs, and each product as its last batch left it."""
-        count = self._redis.llen(self._outbox)
+        count = self._read(store_scripts.WAITING)[0]
+        self._confirm_primary()
         last_batch: dict[object, int] = {
             (record.topic, record.key): index
             for index in range(1, count)
@@ -140,21 +146,62 @@ class PartitionStore:
             ]
 
     def clear(self, expected_offset: int, expected_revision: int | None = None) -> bool:
-        fence = _fence(expected_offset, expected_revision)
-        return bool(self._clear([self._meta, self._outbox], fence))
+        """Note that the waiting records are out. False if they may have to be sent again."""
+        # The hash of newest indices, written with them, may not have reached a new primary.
+        if known_primary(self._redis) != self._version.primary:
+            return False
+        return bool(self._run(store_scripts.CLEAR, _fence(expected_offset, expected_revision)))
+
+    def _confirm_primary(self) -> None:
+        """Called before records are sent, as a former primary fences nobody.
+
+        A worker that had lost its partition could commit there, and send outdated products with
+        the highest revision. If the sentinels still name this primary, whoever redoes the batch
+        on the next one does so later, and so with a higher revision.
+        """
+        if current_primary(self._redis) != self._version.primary:
+            raise UnreachableError("Redis has failed over")
 
     def _batch(self, index: int) -> list[Outgoing]:
-        stored = cast(bytes | None, self._redis.lindex(self._outbox, index))
+        stored = self._read(store_scripts.WAITING, index)[1]
         if stored is None:  # what follows must not overtake it
             raise UnreachableError("the waiting records are gone from Redis")
         return decode_outbox(stored)
 
-    def _load(self, key: str, fields: Sequence[str]) -> list[bytes | None]:
+    def _load(self, hash_name: str, names: Sequence[str]) -> list[bytes | None]:
         try:
-            return cast(list[bytes | None], self._redis.hmget(key, list(fields)))
+            return self._read(store_scripts.LOAD, hash_name, *names)
         except REDIS_FAULTS as error:  # within a step, where any other error blames the data
-            raise UnreachableError(f"Redis: {error}") from None
+            raise redis_failure(error) from None
+
+    def _peek(self, names: Sequence[str]) -> list[bytes | None]:
+        return cast(list[bytes | None], self._redis.hmget(f"{self._prefix}:state", list(names)))
+
+    def _read(self, script: str, *arguments: object) -> list[Any]:
+        found = self._run(script, [self._version.offset, self._version.revision, *arguments])
+        if found is None:
+            raise UnreachableError(f"{self._prefix} changed in Redis while it was being read")
+        return cast(list[Any], found)
+
+    def _run(self, script: str, arguments: Sequence[Any]) -> Any:
+        try:
+            return self._script(script)(self._keys, arguments)
+        except REDIS_FAULTS as error:
+            if is_redis_outage(error):
+                raise
+            raise redis_failure(error, f"Redis, for the keys {self._prefix}:*,") from None
 
 
 def _fence(offset: int, revision: int | None) -> list[int | str]:
     return [offset, "" if revision is None else revision]
+
+
+def _in_pieces(arguments: list[Any]) -> list[Any]:
+    """Each long argument is emptied, and follows the others in pieces."""
+    pieces: list[Any] = []
+    for index, argument in enumerate(arguments):
+        if isinstance(argument, bytes) and len(argument) > _PIECE_BYTES:
+            arguments[index], view = b"", memoryview(argument)
+            for start in range(0, len(view), _PIECE_BYTES):
+                pieces += [index + 1, view[start : start + _PIECE_BYTES]]
+    return arguments + pieces
