@@ -12,15 +12,13 @@ import sys
 import tempfile
 import time
 from collections import Counter, defaultdict
-from contextlib import closing
+from contextlib import ExitStack, closing
 from functools import partial
 from pathlib import Path
 from random import Random
 
 import httpx
-from aiokafka.errors import KafkaError
 
-from metstream.errors import MetstreamError
 from metstream.messages.topics import PRODUCT_TOPICS
 from metstream.runtime.kafka import connect_kafka
 from metstream.runtime.local.stack import running_stack
@@ -32,21 +30,27 @@ from metstream_services.cli.tail import whole_topic
 from support import scenario
 from support.memory import Pipeline
 from support.namespace import Namespace
-from support.stack import contents, eventually, note_stand_in
+from support.servers import valkey_under_sentinel
+from support.stack import contents, note_stand_in
 
 from .faults import SESSION_S, Troubled
 from .hooks import SABOTAGES
+from .subscriber import subscribed
 
 # Of each hundred faults. A short run has one of each kind first.
 MIX = {
-    "kill_at_send": 32,
-    "kill_worker": 28,
-    "empty_redis": 5,
-    "kill_valkey": 6,
-    "freeze_worker": 9,
-    "restore_redis": 5,
-    "rebalance": 11,
-    "kill_kafka": 4,
+    "kill_at_send": 28,
+    "kill_worker": 24,
+    "empty_redis": 4,
+    "kill_valkey": 4,
+    "freeze_worker": 7,
+    "restore_redis": 4,
+    "rebalance": 9,
+    "kill_kafka": 3,
+    "lose_primary": 5,
+    "demote_primary": 5,
+    "evict_keys": 4,
+    "grow_topics": 3,
 }
 
 
@@ -68,56 +72,63 @@ def fault_run(folder, seed, count, outage_s=0, sabotage=None, kinds=tuple(MIX), 
     chosen = {"store": settings.store, "session_timeout_s": SESSION_S, **scenario.SMALL_GRID}
     variables = {f"METSTREAM_{name.upper()}": str(value) for name, value in chosen.items()}
     variables["METSTREAM_HOME"] = str(folder / "home")
-    with running_stack(settings, (), note_stand_in, port=0) as stack:
-        stream = Namespace(stack.settings, folder, **variables)
-        try:
-            troubled = Troubled(stack, stream, random, sabotage)
-            _send(stream, scenario.settled(), random, partition=0)
-            _catch_up(troubled)
-            _play(troubled, plan, chunks, outage_s, say)
-            found = stream.on_kafka(_read_products)
-            gave_up = list(troubled.gave_up)
-            served = _served(stream.status("--wait")["gateway"])
-        finally:
-            stream.stop()
+    with ExitStack() as cleanup:
+        stack = cleanup.enter_context(running_stack(settings, (), note_stand_in, port=0))
+        valkey = cleanup.enter_context(valkey_under_sentinel(folder / "sentinel"))
+        servers = stack.settings.model_copy(update={"redis": valkey.url})
+        stream = Namespace(servers, folder, **variables)
+        cleanup.callback(stream.stop)
+        troubled = Troubled(stack, valkey, stream, random, sabotage, outage_s)
+        subscriber = cleanup.enter_context(subscribed(stream))
+        _send(troubled, scenario.settled(), partition=0)
+        _catch_up(troubled)
+        _play(troubled, plan, chunks, say)
+        found = stream.on_kafka(_read_products)
+        wrong = troubled.gave_up + _missed_by(subscriber, found["alerts"])
+        served = _served(stream.status("--wait")["gateway"])
     clean = Pipeline(store=settings.store, **scenario.SMALL_GRID)
     for batch in (scenario.settled(), first + corrections):
         for record in scenario.as_records(batch):
             clean.send(*record)
     say(f"Faults: {dict(Counter(plan))}, and a last round of kills")
-    return gave_up + _verdict(found, served, clean, say)
+    say(f"Failovers that lost stored offsets: {troubled.failovers_that_lost}")
+    say(f"Partitions of the topics that grew: {troubled.grown}")
+    return wrong + _verdict(found, served, clean, say)
 
 
-def _play(troubled, plan, chunks, outage_s, say):
-    stream, random, started = troubled.stream, troubled.random, time.monotonic()
-    outages_s = {"kafka": outage_s, "valkey": outage_s}  # the first of each is long
+def _play(troubled, plan, chunks, say):
+    random, started, spent_s = troubled.random, time.monotonic(), Counter()
     for number, (kind, chunk) in enumerate(zip(plan, chunks, strict=False), 1):
-        server = kind.removeprefix("kill_")
-        if server in ("kafka", "valkey"):
-            fault = partial(troubled.kill_server, server, outages_s.pop(server, 0))
-        else:
-            fault = getattr(troubled, kind)
         if number % 7 == 1:
             troubled.take_snapshot()
-        with fault():
-            _send(stream, chunk, random)
+        began = time.monotonic()
+        with getattr(troubled, kind)():
+            _send(troubled, chunk)
+        spent_s[kind] += time.monotonic() - began
         troubled.wait(random.uniform(0.2, 1))
         if number % 10 == 0:  # so that faults meet workers at work, and not only restarting
             _catch_up(troubled)
             say(f"{number} faults in {time.monotonic() - started:.0f} s")
+    say("Seconds in each kind: " + ", ".join(f"{k} {s:.1f}" for k, s in spent_s.most_common()))
     _catch_up(troubled)
     # No rebuild follows these, which could hide a loss.
     with troubled.kill_at_send([name for name in NAMES if name != "gateway"], "before"):
-        _send(stream, chunks[-1], random)
+        _send(troubled, chunks[-1])
     _catch_up(troubled)
 
 
-def _send(stream, pairs, random, partition=None):
-    """Again and again until Kafka has all of it, as a network would."""
+def _send(troubled, pairs, partition=None):
+    """As a network would, to any partition that a topic has by now."""
+
+    def somewhere(topic):
+        count = troubled.grown.get(topic, troubled.stream.settings.partitions)
+        # Half goes to the newest, so that a short run uses it too.
+        return troubled.random.choice([count - 1, troubled.random.randrange(count)])
+
     records = [
         Outgoing(
             topic,
-            0 if topic == "reference" else random.randrange(4) if partition is None else partition,
+            0 if topic == "reference" else somewhere(topic) if partition is None else partition,
             None,
             value if isinstance(value, bytes) else json.dumps(value).encode(),
             headers,
@@ -125,14 +136,11 @@ def _send(stream, pairs, random, partition=None):
         for topic, value, headers in scenario.as_records(pairs)
     ]
 
-    def try_to_send():
-        try:
-            stream.on_kafka(lambda kafka: asyncio.wait_for(kafka.send(records), 30))
-        except (KafkaError, MetstreamError, TimeoutError):
-            return False
+    async def send(kafka):
+        await kafka.send(records)
         return True
 
-    eventually(try_to_send, 180, 0.5)
+    troubled.on_kafka(send)
 
 
 def _catch_up(troubled):
@@ -150,6 +158,18 @@ def _catch_up(troubled):
 
 async def _read_products(kafka):
     return {t.name: [r async for r in whole_topic(kafka, t.name)] for t in PRODUCT_TOPICS}
+
+
+def _missed_by(subscriber, records):
+    """It is held against the topic, which the verdict holds against the clean run."""
+    alerts = sorted((json.loads(record.value) for record in records), key=lambda a: a["revision"])
+    hazards = scenario.open_hazards({alert["incident"]: alert for alert in alerts})
+    deadline = time.monotonic() + 60
+    while not subscriber.failure and (amiss := hazards ^ subscriber.open_hazards()):
+        if time.monotonic() > deadline:
+            return [f"subscribe(): {len(amiss)} open hazards differ, such as {min(amiss)}"]
+        time.sleep(0.1)
+    return [f"subscribe() failed: {subscriber.failure!r}"] if subscriber.failure else []
 
 
 def _served(gateway):

@@ -2,11 +2,11 @@
 
 import pytest
 
-from chaos.run import fault_run
+from chaos.run import MIX, fault_run
 
 
 def test_every_kind_of_fault_changes_no_final_product(tmp_path):
-    assert fault_run(tmp_path, seed=7, count=8) == []
+    assert fault_run(tmp_path, seed=7, count=len(MIX)) == []
 
 
 @pytest.mark.parametrize(
