@@ -128,3 +128,15 @@ def test_values_beyond_the_servers_limits_and_many_at_once_are_stored(url):
         state.prefetch(NUMBERS, range(10_000))
         found = [state.get(NUMBERS, number) for number in range(10_000)]
     assert found == [None if number % 2 else number for number in range(10_000)]
+
+
+def test_a_server_that_is_loading_is_an_outage(url, tmp_path):
+    with connect_redis(url) as redis:
+        redis.mset({f"key{n}": random.Random(n).randbytes(2000) for n in range(100)})
+        redis.save()
+    slowly = ("--key-load-delay", "10000", "--loading-process-events-interval-bytes", "1024")
+    with (
+        valkey_alone(tmp_path / "again", "--dir", str(tmp_path / "valkey"), *slowly) as again,
+        pytest.raises(UnreachableError, match="LOADING"),
+    ):
+        connect_redis(again)

@@ -1,6 +1,8 @@
 """Redis under Sentinel: finding the primary, and following it through a failover."""
 
 import asyncio
+import shutil
+import ssl
 from contextlib import ExitStack
 
 import pytest
@@ -12,7 +14,8 @@ from metstream.runtime.redis_client import REDIS_FAULTS, connect_redis, is_redis
 from metstream.runtime.settings import load_settings
 from metstream.runtime.store import PartitionStore
 from support.runners import rain_by_revision, send_packs, surface_runner
-from support.servers import valkey_under_sentinel
+from support.sentinel import NAME
+from support.servers import make_certificate, relay, valkey_under_sentinel
 from support.stack import eventually
 
 LOGIN = {"redis_password": "data-s3cret", "redis_sentinel_password": "watch-s3cret"}
@@ -122,3 +125,28 @@ def test_a_worker_on_the_old_primary_cannot_outrank_the_one_on_the_new(valkey, s
             )
         )
     assert (guarded, unguarded, alone) == ([1, 3], [1, 3, 2], [1, 2, 2, 3])
+
+
+@pytest.mark.skipif(not shutil.which("openssl"), reason="a certificate needs openssl")
+def test_both_the_sentinels_and_the_primary_are_reached_over_tls(valkey, tmp_path):
+    """The Valkey at hand has no TLS, so each has a relay in front, and the sentinel names that."""
+    certificate, key_file = make_certificate(tmp_path)
+    tls, sentinel = ssl.create_default_context(ssl.Purpose.CLIENT_AUTH), valkey.sentinels[0]
+    tls.load_cert_chain(key_file)
+    with relay(lambda: valkey.primary.port, tls) as data, relay(lambda: sentinel.port, tls) as port:
+        sentinel.client.sentinel_monitor("secure", LOOPBACK, data, 2)
+        url = f"rediss+sentinel://{LOOPBACK}:{port}/secure"
+        with connect_redis(url, load_settings(redis_ca_file=certificate, **LOGIN)) as redis:
+            assert redis.info("server")["tcp_port"] == valkey.primary.port
+        with pytest.raises(UnreachableError, match="CERTIFICATE_VERIFY_FAILED"):
+            connect_redis(url, load_settings(**LOGIN))
+        sentinel.client.sentinel_remove("secure")
+
+
+def test_a_sentinel_that_has_not_heard_of_the_failover_is_not_believed(valkey, tmp_path):
+    if valkey.sentinels[0].client.sentinel_master(NAME)["config-epoch"] == 0:
+        valkey.fail_over()
+    with valkey_under_sentinel(tmp_path, sentinel_password="watch-s3cret", sentinels=1) as stale:
+        url = valkey.url.replace("://", f"://{LOOPBACK}:{stale.sentinels[0].port},")
+        with connect_redis(url, load_settings(**LOGIN)) as redis:
+            assert redis.info("server")["tcp_port"] == valkey.primary.port
