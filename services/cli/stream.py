@@ -12,7 +12,7 @@ from rich.progress import Progress
 
 from metstream.errors import MetstreamError, UnreachableError
 from metstream.runtime.kafka import Offsets, connect_kafka
-from metstream.runtime.kafka_errors import refusal_of
+from metstream.runtime.outages import in_words, is_outage
 from metstream.runtime.progress import StreamProgress
 from metstream.runtime.redis_client import REDIS_FAULTS
 from metstream.runtime.settings import Settings
@@ -83,7 +83,7 @@ async def _patiently(ask: Callable[[], Awaitable[T]]) -> T:
         try:
             return await ask()
         except (KafkaError, UnreachableError, *REDIS_FAULTS) as error:
-            if refusal_of(error) or time.monotonic() > deadline:
+            if not is_outage(error) or time.monotonic() > deadline:
                 raise
             await asyncio.sleep(10 * _POLL_S)
 
@@ -107,9 +107,7 @@ def on_stream(
     logging.getLogger("aiokafka").setLevel(logging.CRITICAL)
     try:
         return asyncio.run(run())
-    except KafkaError as error:
-        if refusal := refusal_of(error):
-            raise MetstreamError(refusal) from None
-        raise UnreachableError(f"Kafka at {settings.kafka}: {error}") from None
-    except REDIS_FAULTS as error:
-        raise UnreachableError(f"Redis: {error}") from None
+    except (KafkaError, *REDIS_FAULTS) as error:
+        if isinstance(error, KafkaError) and is_outage(error):
+            raise UnreachableError(f"Kafka at {settings.kafka}: {error}") from None
+        raise in_words(error) from None

@@ -37,6 +37,13 @@ def ascent(time="2020-11-07T00:00:00Z", warmer_c=0, detailed=True, slips=None, *
     return {"station": "10035", "time": time, "levels": levels, **fields}
 
 
+def fine_ascent(station, count):
+    levels = [
+        dry_level(round(1000 - 900 * n / count, 2), "significant_temperature") for n in range(count)
+    ]
+    return ascent(station=station) | {"levels": ascent()["levels"] + levels}
+
+
 def at(product, pressure_hpa):
     levels = product["levels"]
     return next(v for v in levels if v["pressure_hpa"] == pressure_hpa and "standard" in v["kinds"])

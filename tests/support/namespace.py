@@ -19,8 +19,8 @@ _numbers = itertools.count()
 
 
 class Namespace(Client):
-    def __init__(self, servers, folder, wait_s=0, **variables):
-        self.namespace = f"test{next(_numbers)}"
+    def __init__(self, servers, folder, wait_s=0, name=None, **variables):
+        self.namespace = name or f"test{next(_numbers)}"
         self.settings = servers.model_copy(update={"namespace": self.namespace})
         self.kafka, self.folder, self.processes = servers.kafka, folder, []
         self.env = {

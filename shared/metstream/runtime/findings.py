@@ -1,8 +1,11 @@
 """What a check of Kafka or Redis finds, in one form for logs, `status` and `check`."""
 
+import logging
 from collections import defaultdict
 from collections.abc import Iterable
 from typing import Literal, NamedTuple
+
+log = logging.getLogger(__name__)
 
 # `loss`: data can be lost or a service cannot work. `warning`: worth mending, or not known.
 Level = Literal["loss", "warning"]
@@ -25,3 +28,11 @@ def grouped(findings: Iterable[Finding]) -> list[Finding]:
     for finding in findings:
         subjects[finding._replace(subject="")].append(finding.subject)
     return [finding._replace(subject=", ".join(own)) for finding, own in subjects.items()]
+
+
+def log_findings(findings: Iterable[Finding]) -> None:
+    for finding in grouped(findings):
+        if finding.level == "loss":
+            log.error("DATA CAN BE LOST: %s", finding, extra={"setting": finding.setting})
+        else:
+            log.warning("%s", finding, extra={"setting": finding.setting})

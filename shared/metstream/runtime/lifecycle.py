@@ -9,27 +9,25 @@ import time
 from collections.abc import Awaitable, Callable, Sequence
 from contextlib import suppress
 
-from aiokafka.errors import KafkaError
 from redis import Redis
 
 from metstream.errors import MetstreamError, UnreachableError
 
 from .aiokafka_patches import forbid_automatic_topics
-from .findings import grouped
+from .findings import log_findings
 from .health import Health, serving_health
 from .kafka import Kafka, connect_kafka
-from .kafka_errors import refusal_of
 from .logs import configure_logs
+from .outages import in_words, is_outage
 from .partitions import check_partitions
 from .presence import announced
 from .progress import StreamProgress
-from .redis_client import REDIS_FAULTS, connect_redis
+from .redis_client import connect_redis
 from .settings import Settings
 
 log = logging.getLogger(__name__)
 
 SHUTDOWN_TIMEOUT_S = 10
-_OUTAGES = (UnreachableError, KafkaError, ConnectionError, *REDIS_FAULTS)
 _RETRY_S = 2
 _WATCH_S = 5
 HAS_RUN = "_METSTREAM_HAS_RUN"
@@ -109,12 +107,7 @@ class _Process:
 
         async with connect_kafka(settings) as kafka:
             self._has_run = True
-            for finding in grouped(await StreamProgress(kafka, redis).findings([self._name])):
-                is_loss = finding.level == "loss"
-                level, event = (
-                    (logging.ERROR, "DATA CAN BE LOST") if is_loss else (logging.WARNING, "check")
-                )
-                log.log(level, "%s: %s", event, finding, extra={"setting": finding.setting})
+            log_findings(await StreamProgress(kafka, redis).findings([self._name]))
             check_partitions(redis, settings, kafka.partitions)
             for number in (signal.SIGINT, signal.SIGTERM):
                 asyncio.get_running_loop().add_signal_handler(number, obey)
@@ -146,9 +139,7 @@ class _Process:
 
     def _note(self, error: Exception) -> None:
         if self._fault is None:
-            if refusal := refusal_of(error):
-                error = MetstreamError(refusal)
-            self._fault = error
+            self._fault = error = in_words(error)
             if self._may_go_on():
                 log.warning("outage, trying again", extra={"cause": str(error) or repr(error)})
             else:
@@ -157,8 +148,8 @@ class _Process:
                 )
 
     def _may_go_on(self) -> bool:
-        is_outage = isinstance(self._fault, _OUTAGES)
-        return is_outage and self._has_run and bool(self._command) and not self._is_told_to_stop
+        may_restart = self._has_run and bool(self._command) and not self._is_told_to_stop
+        return may_restart and is_outage(self._fault)
 
     def _end(self) -> int:
         if self._may_go_on():

@@ -1,5 +1,6 @@
 """How far each service has come, as any process can see it."""
 
+import asyncio
 from collections import Counter
 from collections.abc import Sequence
 from datetime import UTC, datetime
@@ -15,6 +16,7 @@ from .gone import intake_offsets, reported_gone, unreported_gone
 from .kafka import Kafka, Offsets
 from .kafka_checks import kafka_findings
 from .presence import Worker, live_workers, report_of
+from .redis_checks import redis_findings
 from .stale import stale_report
 from .store import PartitionStore, connect_redis, public_url
 
@@ -82,6 +84,7 @@ class StreamProgress:
     async def findings(self, services: Sequence[str] = tuple(SERVICE_INPUTS)) -> list[Finding]:
         """What in Kafka or Redis could lose data, the worst first."""
         found = await kafka_findings(self.kafka, services)
+        found += await asyncio.to_thread(redis_findings, self.redis, self.settings)
         return sorted(found, key=lambda each: each.level)
 
     async def lag(self, service: str, ends: Offsets | None = None) -> int:

@@ -15,6 +15,7 @@ from .batch import run_batch
 from .kafka import Kafka
 from .latest import keep_latest
 from .metrics import observe_batch
+from .outages import is_outage
 from .oversize import deliver
 from .partitions import changed_partitions
 from .records import Incoming, Outgoing, pack_records, product_record
@@ -69,6 +70,8 @@ class PartitionRunner:
                 try:
                     return await self._advance(records)
                 except (*REDIS_FAULTS, UnreachableError) as error:
+                    if not is_outage(error):
+                        raise
                     log.warning("waiting for Redis or the store", extra={"cause": str(error)})
                     await asyncio.sleep(_RETRY_S)
 
