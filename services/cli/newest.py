@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import msgspec
 
 from metstream.messages.products import Stamp
-from metstream.runtime.kafka import Kafka, Offsets
+from metstream.runtime.kafka import Kafka, Offsets, require_topic
 
 from .console import say
 
@@ -56,6 +56,8 @@ class Newest:
 
 async def kept_from(kafka: Kafka, topic: str, leaderless_as: int | None = None) -> Offsets:
     """Where a topic begins, with a warning if that is not where it began."""
+    if kafka.described[topic].is_hidden:  # or it would pass for empty
+        require_topic(kafka, topic)
     start = await kafka.start_offsets([topic], leaderless_as)
     if gone := sum(start.values()):
         say(f"warning: the first {gone:,} records of {topic} are gone from Kafka")

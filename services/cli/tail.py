@@ -39,7 +39,7 @@ def run_tail(
         async for records in kafka.read(start, ends if exit_at_end else None, in_order):
             _write([_json_line(record.value) for record in records])
 
-    on_stream(settings, tail, create=False)
+    on_stream(settings, tail, create=False, may_be_empty=True)
 
 
 def topic_named(name: str, settings: Settings, needs_products: str | None) -> str:

@@ -322,8 +322,7 @@ def test_a_networks_own_topics_are_read_and_never_changed(stream, admin):
     assert stream.replayed_alike("--services", "surface") == {"station.days": 3}
     assert stream.status()["gone"] == {}
     assert [len(admin.partitions(name)) for name in (north, south, brief, later)] == [3, 3, 6, 1]
-    ends = stream.on_kafka(lambda kafka: kafka.end_offsets(["obs.daily"]))
-    assert sum(ends.values()) == 2
+    assert len(stream.records("obs.daily")) == 2  # the copies, and nothing of the other topic
 
 
 @pytest.mark.slow

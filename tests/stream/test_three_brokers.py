@@ -241,7 +241,7 @@ def test_a_cluster_with_caps_is_asked_for_less_or_names_the_setting(brokers, val
 
 
 def test_a_partition_without_a_leader_holds_up_only_what_needs_it(brokers, by_hand):
-    one_fragile = {0: [1, 2], 1: [1, 2], 2: [1, 2], 3: [3]}
+    one_fragile = {0: [1], 1: [2], 2: [1], 3: [3]}
     topics = ("obs.daily", "packs.surface", "alerts", "typhoon.days")
     stream = by_hand("fragile", dict.fromkeys(topics, one_fragile))
     days = [{"station": f"S{n}", "date": "2021-01-01", "rain_mm": 1} for n in range(12)]
