@@ -22,7 +22,7 @@ _WORDS = {
     "elev altitude alt",
     "opened": "建站日期 建站时间 設站日期 資料起始日期",
     "closed": "撤站日期 撤站时间",
-    "moved": "迁站日期 迁站时间 遷站日期",
+    "moved": "迁站日期 迁站时间 遷站日期 搬迁日期 movedate movedon relocated relocationdate",
     "storm": "台风编号 颱風編號 台风 颱風 stormid",
     "date": "日期 观测日期 觀測日期 年月日",
     "time": "时间 時間 观测时间 觀測時間 资料时间 日期时间 datetime timestamp",

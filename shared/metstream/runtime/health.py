@@ -20,6 +20,7 @@ from metstream.messages.topics import SERVICE_INPUTS, stage_name
 
 from . import metrics
 from .kafka import Kafka, Offsets, Place
+from .kafka_checks import require_right_to_read
 from .partitions import check_partitions
 from .progress import StreamProgress
 from .redis_client import REDIS_FAULTS
@@ -66,12 +67,13 @@ class Health:
         return None
 
     async def watch(self, kafka: Kafka, redis: Redis) -> None:
-        """Look once. A changed partition count is raised; an outage only ages the last look."""
+        """Look once. A lost right or grown packs are raised; an outage only ages the last look."""
         view, service = StreamProgress(kafka, redis), self._service
         try:
             counts = await kafka.partition_counts()
             await asyncio.to_thread(check_partitions, redis, kafka.settings, counts)
             inputs = view.inputs(service)
+            await require_right_to_read(kafka, service, inputs)
             self._leaderless = list(filter(kafka.is_leaderless, kafka.places(inputs)))
             ends = await kafka.end_offsets(inputs, leaderless_as=0)
             if stores := view.stores(service):

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 
+from metstream.errors import MetstreamError
 from metstream.messages.alerts import Alert, Heartbeat
 from metstream.messages.deliveries import DELIVERIES
 from metstream.messages.topics import INPUT_TOPICS, PACK_TOPICS, REFERENCE, TOPICS
@@ -31,6 +32,19 @@ async def kafka_findings(kafka: Kafka, services: Sequence[str]) -> list[Finding]
         problem = "this login may not Read as this consumer group"
         found.append(Finding("loss", group, "rights", problem, _GRANT))
     return found
+
+
+async def require_right_to_read(kafka: Kafka, service: str, topics: Sequence[str]) -> None:
+    """Faust would wait for ever without it, and look as if it had nothing to do."""
+    groups = await kafka.admin.unreadable_groups([kafka.settings.prefixed(service)])
+    denied = [f"the group {name}" for name in groups] + [
+        f"the topic {kafka.full_name(topic)}"
+        for topic in topics
+        if topic in kafka.partitions
+        and ((own := kafka.described[topic]).is_hidden or "Read" not in (own.rights or {"Read"}))
+    ]
+    if denied:
+        raise MetstreamError(f"this login has no right to Read {', '.join(denied)}: {_GRANT}")
 
 
 class _TopicCheck:

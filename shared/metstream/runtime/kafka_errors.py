@@ -13,11 +13,9 @@ _RIGHTS = "`metstream topics` lists the rights that metstream needs"
 _REMEDIES: dict[tuple[type[Exception], ...], str] = {
     LOGIN_ERRORS: "check the login",
     SIZE_ERRORS: "raise the topic's max.message.bytes",
-    (
-        errors.TopicAuthorizationFailedError,
-        errors.GroupAuthorizationFailedError,
-        errors.ClusterAuthorizationFailedError,
-    ): _RIGHTS,
+    (errors.TopicAuthorizationFailedError, errors.GroupAuthorizationFailedError): _RIGHTS,
+    # A producer cannot start without it. Before Kafka 2.8 it needs IdempotentWrite too.
+    (errors.ClusterAuthorizationFailedError,): f"this login may Write to no topic, and {_RIGHTS}",
     (errors.InvalidTimestampError,): "check this host's clock",
     (errors.InvalidSessionTimeoutError,): "set session_timeout_s to what the brokers allow",
     (

@@ -15,6 +15,7 @@ from .findings import Finding
 from .gone import intake_offsets, reported_gone, unreported_gone
 from .kafka import Kafka, Offsets
 from .kafka_checks import kafka_findings
+from .kafka_rights import replay_prefix
 from .presence import Worker, live_workers, report_of
 from .redis_checks import redis_findings
 from .stale import stale_report
@@ -59,7 +60,8 @@ class StreamProgress:
         return _starting("outranked_", sum(map(self.counts, SERVICE_INPUTS), Counter()))
 
     def stale(self) -> dict[str, Any] | None:
-        return stale_report({name: self.counts(name) for name in SERVICE_INPUTS}, datetime.now(UTC))
+        counts = {name: self.counts(name) for name in SERVICE_INPUTS}
+        return stale_report(counts, datetime.now(UTC), replay_prefix(self.settings))
 
     def gateway_url(self) -> str | None:
         url = self.redis.get(gateway_key(self.settings.namespace))

@@ -23,7 +23,7 @@ def stale_causes(counts: Mapping[str, int]) -> dict[str, int]:
 
 
 def stale_report(
-    counts_by_service: Mapping[str, Mapping[str, int]], now: datetime
+    counts_by_service: Mapping[str, Mapping[str, int]], now: datetime, prefix: str = ""
 ) -> dict[str, Any] | None:
     """The causes by service, and the command. None if nothing is stale."""
     causes = {
@@ -36,5 +36,5 @@ def stale_report(
     # Surface feeds nearly all the others, so what it missed needs a replay of everything.
     services = "" if "surface" in causes else f" --services {','.join(needed)}"
     # A name that was used before would give its old results again.
-    replay = f"metstream replay --into mend-{now:%Y%m%d-%H%M%S}{services} --promote"
+    replay = f"metstream replay --into {prefix}mend-{now:%Y%m%d-%H%M%S}{services} --promote"
     return {"causes": causes, "replay": replay}
