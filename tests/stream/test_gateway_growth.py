@@ -1,9 +1,14 @@
-"""The gateway while its topics gain partitions and lose records. The products are SIMULATED."""
+"""The gateway while its topics gain partitions. The products are SIMULATED."""
+
+import json
+import time
+from itertools import islice
+from xml.etree import ElementTree
 
 import pytest
 
 from metstream.messages.partitions import partition_of
-from support.gateway import TOKEN, Site, province, station_day
+from support.gateway import TOKEN, Site, alert, events, province, station_day
 from support.stack import eventually
 
 STATIONS = [f"S{number:02}" for number in range(20)]
@@ -62,10 +67,46 @@ def test_a_withdrawal_on_one_shard_beats_the_record_on_another(site):
     name = next(each for each in STATIONS if partition_of(each, 4) != partition_of(each, 6))
     publish("01", 1)
     publish("02", 1)
-    site.grow("drought.provinces", 6)
+    with site.gateway_stopped():
+        site.grow("drought.provinces", 6)
     publish("02", 2, withdrawn=True)
     assert shown() == shown("/products/drought.provinces/series") == ["01"]
     publish("01", 2, withdrawn=True)
     assert shown() == shown("/products/drought.provinces/series") == []
     publish("02", 3)
     assert shown() == ["02"]
+
+
+def test_every_alert_arrives_in_order_when_the_topic_grows_during_or_between_streams(site):
+    def publish(action, revision):
+        site.publish(*((alert(s, s, action), revision, "live") for s in STATIONS))
+
+    def actions(found):
+        messages = [json.loads(each["data"]) for each in found]
+        return [[m["action"] for m in messages if m["incident"] == s] for s in STATIONS]
+
+    def listed(**query):
+        site.catch_up()
+        return sorted((each["incident"], each["action"]) for each in site.items("/alerts", **query))
+
+    now_ms = round(time.time() * 1000)
+    with site.http.stream("GET", "/events?topic=alerts") as stream:
+        blocks = events(stream.iter_lines())
+        opening = next(blocks)
+        publish("alert", now_ms)
+        site.grow("alerts", 6)
+        publish("update", now_ms + 1)
+        live = list(islice((each for each in blocks if "data" in each), 40))
+    assert actions(live) == [["alert", "update"]] * 20
+
+    site.grow("alerts", 12)
+    publish("cancel", now_ms + 2)
+    assert actions(site.history(live[-1]["id"], topic="alerts")) == [["cancel"]] * 20
+    whole = site.history(opening["id"], topic="alerts")
+    assert actions(whole) == [["alert", "update", "cancel"]] * 20
+    for seen in (live[:25], whole[:50]):  # an id from the midst of the new partitions
+        assert actions([*seen, *site.history(seen[-1]["id"], topic="alerts")]) == actions(whole)
+    assert (listed(), listed(state="ended")) == ([], [(s, "cancel") for s in STATIONS])
+    assert (
+        len(ElementTree.fromstring(site.http.get("/alerts.atom").content).findall("{*}entry")) == 20
+    )

@@ -9,7 +9,6 @@ from datetime import UTC, datetime
 
 import httpx
 import pytest
-from aiokafka.admin import AIOKafkaAdminClient, NewPartitions
 from redis import Redis
 
 from metstream.messages.alerts import Alert
@@ -18,6 +17,7 @@ from metstream.messages.products import StationDay
 from metstream.runtime.kafka import connect_kafka
 from metstream.runtime.progress import StreamProgress, gateway_key
 from metstream.runtime.records import Emission, product_record
+from support.administrator import Administrator
 from support.forked import Forked
 from support.stack import Client, eventually
 
@@ -36,6 +36,7 @@ class Site(Client):
         self.namespace, self.kafka, self.folder = namespace, servers.kafka, folder
         self.settings = servers.model_copy(update={"namespace": namespace})
         self.redis, self.processes = Redis.from_url(servers.redis, protocol=2), []
+        self.admin = Administrator(servers.kafka)
         settings |= {"kafka": self.kafka, "redis": servers.redis, "namespace": namespace}
         settings |= {"home": folder, "gateway_port": 0}
         self.env = {f"METSTREAM_{name.upper()}": str(value) for name, value in settings.items()}
@@ -119,23 +120,7 @@ class Site(Client):
         return [entry for entries in asyncio.run(read()) for entry in entries]
 
     def grow(self, topic, partitions):
-        """As an administrator would."""
-
-        async def add():
-            admin, name = (
-                AIOKafkaAdminClient(bootstrap_servers=self.kafka),
-                f"{self.namespace}.{topic}",
-            )
-            await admin.start()
-            try:
-                await admin.create_partitions({name: NewPartitions(partitions)})
-                async with asyncio.timeout(30):
-                    while len((await admin.describe_topics([name]))[0]["partitions"]) < partitions:
-                        await asyncio.sleep(0.05)
-            finally:
-                await admin.close()
-
-        asyncio.run(add())
+        self.admin.grow(f"{self.namespace}.{topic}", partitions)
 
     def publish(self, *products):
         """Put (product, revision, mode) on their topics, as a service would."""
