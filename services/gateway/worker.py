@@ -33,6 +33,8 @@ class _Server(uvicorn.Server):
 async def work(kafka: Kafka, redis: Redis, stop: asyncio.Event) -> None:
     settings = kafka.settings
     with listen(settings) as listener:
+        # Connections inherit this. Else a small answer waits 40 ms until its headers are acked.
+        listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
         url, tokens = url_of(listener), tokens_of(settings)
         log.info("listening", extra={"url": url})
         jobs = together(
