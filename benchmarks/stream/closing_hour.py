@@ -83,6 +83,7 @@ def _seed(rig: Rig, stations: int) -> None:
             for stage_name, fields in states.items():
                 key = f"{{{settings.namespace}:{stage_name}:{partition_of(name, count)}}}:state"
                 pipeline.hset(key, mapping={f.replace(model, name): v for f, v in fields.items()})
+                pipeline.hset(key.replace(":state", ":meta"), "offset", 0)  # or it looks evicted
             if number % 500 == 0:
                 pipeline.execute()
         pipeline.execute()

@@ -26,17 +26,21 @@ class Case:
         reached_s: int,
         herald: Herald,
         is_open: Callable[[int], bool],
+        is_more_awaited: bool,
     ) -> None:
         """`found` is every spell by its first time, or None if no rule watches the station.
 
-        `is_open` says whether the station was open at a time.
+        `is_open` says whether the station was open at a time. While more is awaited, only the
+        clock ends a live alert.
         """
         for first_s in sorted(self.lives.keys() - (found or {}).keys()):
             if (life := self.lives.pop(first_s)).is_open:
                 herald.cancel(life, _why_gone(first_s, life, found, is_open(life.last_s)))
         for spell, notice in (found or {}).values():
-            ends_s = spell.ends_s
-            has_passed = ends_s is not None and ends_s <= max(reached_s, self.lapsed_s)
+            ends_s, life = spell.ends_s, self.lives.get(spell.first_s)
+            is_held = is_more_awaited and life is not None and life.is_open and life.is_live
+            passed_s = self.lapsed_s if is_held else max(reached_s, self.lapsed_s)
+            has_passed = ends_s is not None and ends_s <= passed_s
             self._tell_one(spell, notice, spell.is_closed or has_passed, herald)
         self.revision = herald.revision
 

@@ -42,6 +42,7 @@ class Site:
     cases: list[Hazard] = field(default_factory=list)
     ends_s: dict[Hazard, int | None] = field(default_factory=dict)  # of the open alerts
     coverage: Runs | None = None  # None in state of format 2
+    backlog_s: int = NEVER_S  # when reports last came for a day that a later one vouches for
 
     def reached_s(self, hazard: Hazard) -> int:
         """Up to this time, all is told. A day outruns its own rain and wind, which come by way
@@ -96,10 +97,14 @@ class _Step:
         """More reports can end an open alert, and only fewer can open one that has ended."""
         site = self._site(station)
         codes = [record(self._runs(site), row) for row in rows]
-        if any(old != new for old, new in codes):
+        if changed := [row.day for row, (old, new) in zip(rows, codes, strict=True) if old != new]:
+            arrival_ms = max(row.arrival_ms for row in rows)
+            whole_s = (self._days.end_s(row.day) for row in rows if row.has_rain or row.has_wind)
+            if site.ends_s and self._days.end_s(min(changed)) < max([site.day_s, *whole_s]):
+                site.backlog_s = arrival_ms // 1000
             hazards = site.cases if any(old & ~new for old, new in codes) else site.ends_s
             changes: dict[Hazard, Changes] = {h: {} for h in _NEED_COVERAGE if h in hazards}
-            self.revise(station, site, changes, max(row.arrival_ms for row in rows))
+            self.revise(station, site, changes, arrival_ms)
 
     def take(self, station: str, rows: Sequence[SignalRow]) -> None:
         site = self._site(station)
@@ -181,14 +186,18 @@ class _Step:
         herald = Herald(self.outcome, self._settings.alerts_sender, arrival_ms, case.revision)
         # A drought's event says when it is over. The station's days may be months ahead of that.
         reached_s = NEVER_S if hazard == "drought" else site.reached_s(hazard)
-        case.tell(found if rule else None, reached_s, herald, is_open)
+        # A backlog's rain and wind are still on their way, so the clock ends its live alerts.
+        backlog_s = site.backlog_s if hazard in _NEED_COVERAGE else NEVER_S
+        is_awaited = arrival_ms // 1000 < backlog_s + _LAPSE_GRACE_S
+        case.tell(found if rule else None, reached_s, herald, is_open, is_awaited)
 
         still_open = [spell for spell in spells if case.lives[spell.first_s].is_open]
         site.ends_s.pop(hazard, None)
         if still_open:
             site.ends_s[hazard] = still_open[0].ends_s
         live = [spell for spell in still_open if case.lives[spell.first_s].is_live]
-        self._note_lapse(hazard, station, live[0] if live else None, case.revision // 1000)
+        told_s = max(case.revision // 1000, backlog_s)
+        self._note_lapse(hazard, station, live[0] if live else None, told_s)
 
     def _up_to_closure(self, spell: Spell, place: Station | None, arrival_ms: int) -> Spell:
         """A station that has closed will not report the spell's end."""

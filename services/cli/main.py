@@ -135,7 +135,7 @@ def topics(
 @app.command(rich_help_panel=_STREAM)
 def health(service: flags.Service) -> None:
     """Succeed if a worker of this service is alive on this host, and not stalled."""
-    from .status import run_health
+    from .health import run_health
 
     run_health(service)
 

@@ -99,15 +99,3 @@ def waiting_text(stream: Stream) -> str:
 
 def late_text(counts: Mapping[str, int]) -> str:
     return ", ".join(counted(n, name.partition("_")[2]) for name, n in sorted(counts.items()))
-
-
-def run_health(service: str) -> None:
-    registry.check_name(service)
-    settings = locate(load_settings())
-    with connect_redis(settings.redis, settings) as redis:
-        local = [worker for worker in live_workers(redis, settings, service) if worker.is_local]
-        if not local:
-            raise MetstreamError(f"no worker of {service} is alive on this host")
-        for worker in local:
-            if trouble := report_of(redis, settings, service, worker)[1]:
-                raise MetstreamError(f"{service} is stalled: {trouble}")

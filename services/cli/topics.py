@@ -8,6 +8,7 @@ from itertools import groupby
 from metstream.messages.topics import TOPICS
 from metstream.runtime.kafka_admin import NewTopic, new_topic
 from metstream.runtime.kafka_rights import Grant, grants, replay_prefix
+from metstream.runtime.redis_checks import COMMANDS, key_patterns
 from metstream.runtime.settings import Settings, load_settings
 
 _CLIENTS = {
@@ -26,7 +27,8 @@ def run_topics(as_json: bool, as_script: bool) -> None:
             new._asdict() | {"purpose": topic.summary}
             for new, topic in zip(topics, TOPICS.values(), strict=True)
         ]
-        print(json.dumps({"topics": rows, "rights": [g._asdict() for g in grants(settings)]}))
+        rights = [grant._asdict() for grant in grants(settings)]
+        print(json.dumps({"topics": rows, "rights": rights, "redis_acl": _redis_acl(settings)}))
     else:
         print("\n".join((_script if as_script else _page)(topics, settings)))
 
@@ -49,6 +51,13 @@ def _page(topics: Sequence[NewTopic], settings: Settings) -> Iterator[str]:
             yield f"  {', '.join(operations)} on {resource} {name}{'*' * (pattern == 'prefixed')}"
     yield f"  Name each replay {replay_prefix(settings)}SOMETHING."
     yield "\nRead and Write each imply Describe. `--script` prints Kafka's commands for all this."
+    yield f"\nRedis, with appendonly yes and maxmemory-policy noeviction\n  {_redis_acl(settings)}"
+
+
+def _redis_acl(settings: Settings) -> str:
+    """INFO and CONFIG GET serve only `check`."""
+    commands = (f"+{name.lower()}" for name in (*COMMANDS, "INFO", "CONFIG|GET"))
+    return " ".join([*(f"~{pattern}" for pattern in key_patterns(settings)), *commands])
 
 
 def _script(topics: Sequence[NewTopic], settings: Settings) -> Iterator[str]:

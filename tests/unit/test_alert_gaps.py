@@ -119,6 +119,23 @@ def test_a_typhoon_alert_waits_for_a_day_with_each_element(next_day, expected):
     assert endings(sent["alerts"]) == ([] if expected else ["ended"])
 
 
+@pytest.mark.parametrize("held_mm", [(25, 25), (0, 0)])
+def test_a_gauges_backlog_gives_no_all_clear_before_its_rain_has_been_heard_of(held_mm):
+    """The news that hours were observed takes a shorter way to alerts than their rain does."""
+    watcher = Watcher(datetime(2021, 9, 12, 12, tzinfo=UTC))
+    watcher.send("reference", landfall.STATIONS)
+    watcher.send("obs.tracks", [f for d in (12, 13, 14) for f in landfall.track(f"2021-09-{d}")])
+    backlog = []
+    for day, rain_mm in zip((12, 13, 14), (60, *held_mm), strict=True):
+        hours = [h for own in storm_hours(f"2021-09-{day}", (rain_mm, 3), (5, 5)) for h in own]
+        backlog += [hour for hour in hours if day > 12 and hour["station"] == "T0"]
+        watcher.now = datetime(2021, 9, day, 12, tzinfo=UTC)
+        watcher.send("obs.hourly", [hour for hour in hours if hour not in backlog])
+    assert endings(watcher.send("obs.hourly", backlog)) == []
+    assert {"rain", "typhoon"} == {name.split("/")[0] for name in watcher.open() if "T0" in name}
+    assert endings(watcher.tick(HOUR)) == ([] if held_mm[0] else ["ended", "ended"])
+
+
 def test_a_filled_value_sets_no_maximum_and_its_share_is_given():
     """Case 10. Only T4 lies in the region, and it is filled from neighbours that do not count."""
     days = [landfall.reports("2021-01-05")[4], *landfall.reports(rain_mm=[200] * 5)[:4]]
