@@ -28,6 +28,8 @@ from .wording import notice_of
 
 # Late data has run out on arrival. Its alert stands this long, while the rest may follow.
 _LAPSE_GRACE_S = HOUR_S
+# After reports of a day that the next can already vouch for. See `Site.reached_s`.
+_BACKLOG_S = 600
 _NO_STATION = ""
 _NEED_COVERAGE: tuple[Hazard, ...] = ("rain", "typhoon")
 
@@ -42,7 +44,7 @@ class Site:
     cases: list[Hazard] = field(default_factory=list)
     ends_s: dict[Hazard, int | None] = field(default_factory=dict)  # of the open alerts
     coverage: Runs | None = None  # None in state of format 2
-    backlog_s: int = NEVER_S  # when reports last came for a day that a later one vouches for
+    awaited_s: int = NEVER_S  # until then, the rain and wind of a backlog may be on their way
 
     def reached_s(self, hazard: Hazard) -> int:
         """Up to this time, all is told. A day outruns its own rain and wind, which come by way
@@ -99,9 +101,8 @@ class _Step:
         codes = [record(self._runs(site), row) for row in rows]
         if changed := [row.day for row, (old, new) in zip(rows, codes, strict=True) if old != new]:
             arrival_ms = max(row.arrival_ms for row in rows)
-            whole_s = (self._days.end_s(row.day) for row in rows if row.has_rain or row.has_wind)
-            if site.ends_s and self._days.end_s(min(changed)) < max([site.day_s, *whole_s]):
-                site.backlog_s = arrival_ms // 1000
+            if site.ends_s and self._days.end_s(min(changed) + 1) <= arrival_ms // 1000:
+                site.awaited_s = arrival_ms // 1000 + _BACKLOG_S
             hazards = site.cases if any(old & ~new for old, new in codes) else site.ends_s
             changes: dict[Hazard, Changes] = {h: {} for h in _NEED_COVERAGE if h in hazards}
             self.revise(station, site, changes, arrival_ms)
@@ -186,9 +187,8 @@ class _Step:
         herald = Herald(self.outcome, self._settings.alerts_sender, arrival_ms, case.revision)
         # A drought's event says when it is over. The station's days may be months ahead of that.
         reached_s = NEVER_S if hazard == "drought" else site.reached_s(hazard)
-        # A backlog's rain and wind are still on their way, so the clock ends its live alerts.
-        backlog_s = site.backlog_s if hazard in _NEED_COVERAGE else NEVER_S
-        is_awaited = arrival_ms // 1000 < backlog_s + _LAPSE_GRACE_S
+        awaited_s = site.awaited_s if hazard in _NEED_COVERAGE else NEVER_S
+        is_awaited = arrival_ms // 1000 < awaited_s
         case.tell(found if rule else None, reached_s, herald, is_open, is_awaited)
 
         still_open = [spell for spell in spells if case.lives[spell.first_s].is_open]
@@ -196,8 +196,8 @@ class _Step:
         if still_open:
             site.ends_s[hazard] = still_open[0].ends_s
         live = [spell for spell in still_open if case.lives[spell.first_s].is_live]
-        told_s = max(case.revision // 1000, backlog_s)
-        self._note_lapse(hazard, station, live[0] if live else None, told_s)
+        earliest_s = max(case.revision // 1000 + _LAPSE_GRACE_S, awaited_s)
+        self._note_lapse(hazard, station, live[0] if live else None, earliest_s)
 
     def _up_to_closure(self, spell: Spell, place: Station | None, arrival_ms: int) -> Spell:
         """A station that has closed will not report the spell's end."""
@@ -210,11 +210,13 @@ class _Step:
     def _date(self, time_s: int) -> date:
         return day_date(self._days.day_of(time_s))
 
-    def _note_lapse(self, hazard: Hazard, station: str, spell: Spell | None, told_s: int) -> None:
+    def _note_lapse(
+        self, hazard: Hazard, station: str, spell: Spell | None, earliest_s: int
+    ) -> None:
         own = self._open_lapses().setdefault(hazard, {})
         own.pop(station, None)
         if spell and spell.lapses_s and spell.ends_s:
-            own[station] = (max(spell.lapses_s, told_s + _LAPSE_GRACE_S), spell.ends_s)
+            own[station] = (max(spell.lapses_s, earliest_s), spell.ends_s)
 
     def _open_lapses(self) -> dict[Hazard, dict[str, tuple[int, int]]]:
         if self._lapses is None:

@@ -8,14 +8,10 @@ from typing import Any
 from rich.console import Console
 from rich.table import Table
 
-from metstream.errors import MetstreamError
 from metstream.runtime.findings import Finding
 from metstream.runtime.local.home import locate
-from metstream.runtime.presence import live_workers, report_of
 from metstream.runtime.settings import load_settings
-from metstream.runtime.store import connect_redis
 
-from . import registry
 from .check import findings_text, gone_text
 from .console import counted, say
 from .stream import Stream, on_stream

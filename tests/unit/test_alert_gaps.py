@@ -124,12 +124,12 @@ def test_a_gauges_backlog_gives_no_all_clear_before_its_rain_has_been_heard_of(h
     """The news that hours were observed takes a shorter way to alerts than their rain does."""
     watcher = Watcher(datetime(2021, 9, 12, 12, tzinfo=UTC))
     watcher.send("reference", landfall.STATIONS)
-    watcher.send("obs.tracks", [f for d in (12, 13, 14) for f in landfall.track(f"2021-09-{d}")])
     backlog = []
     for day, rain_mm in zip((12, 13, 14), (60, *held_mm), strict=True):
         hours = [h for own in storm_hours(f"2021-09-{day}", (rain_mm, 3), (5, 5)) for h in own]
         backlog += [hour for hour in hours if day > 12 and hour["station"] == "T0"]
         watcher.now = datetime(2021, 9, day, 12, tzinfo=UTC)
+        watcher.send("obs.tracks", landfall.track(f"2021-09-{day}"))
         watcher.send("obs.hourly", [hour for hour in hours if hour not in backlog])
     assert endings(watcher.send("obs.hourly", backlog)) == []
     assert {"rain", "typhoon"} == {name.split("/")[0] for name in watcher.open() if "T0" in name}

@@ -15,7 +15,7 @@ from metstream.messages.topics import REFERENCE, SERVICE_INPUTS, input_of
 from metstream.runtime.kafka import Kafka
 from metstream.runtime.kafka_errors import refusal_of
 from metstream.runtime.lifecycle import pause, until_stopped
-from metstream.runtime.redis_client import REDIS_FAULTS
+from metstream.runtime.redis_client import REDIS_FAULTS, is_redis_outage
 
 from .filing import file_records
 from .reader import View
@@ -83,6 +83,8 @@ class _Builder:
             except (CommitFailedError, IllegalStateError):  # the partitions have moved
                 self._forget()
             except REDIS_FAULTS as error:
+                if not is_redis_outage(error):
+                    raise
                 log.warning("the view waits for Redis", extra={"cause": str(error)})
                 self._forget()
                 await asyncio.sleep(_CHECK_S)
