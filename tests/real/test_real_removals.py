@@ -159,13 +159,29 @@ def complete_storm(*storm):
     return stream_hours(*storm, taiwans_hours(*storm[1:]))[1]
 
 
+def with_a_gauge_lost_in_its_alert(kept, hours, complete_history, chance):
+    """Holes at random seldom meet the few alerts. This one lasts a day or two."""
+    moments = sorted({hour["time"] for hour in hours})
+    batch, station = chance.choice(
+        [
+            (n, a["station"])
+            for n, (_, still_open) in enumerate(complete_history)
+            for a in still_open
+        ]
+    )
+    hole = set(moments[8 * (batch + 1) :][: chance.randint(24, 48)])
+    return [hour for hour in kept if hour["station"] != station or hour["time"] not in hole]
+
+
 @pytest.mark.parametrize("seed", seeds(4, 40))
 def test_holes_in_a_typhoon(seed):
     storm = STORMS[seed % len(STORMS)]
     complete_history = complete_storm(*storm)
     assert any(still_open for _, still_open in complete_history)
     elements = ["rain_mm", "wind_ms", "wind_max_ms"]
-    kept = punched(taiwans_hours(*storm[1:]), "time", elements, 1000, random.Random(seed))
+    hours, chance = taiwans_hours(*storm[1:]), random.Random(seed)
+    kept = punched(hours, "time", elements, 1000, chance)
+    kept = with_a_gauge_lost_in_its_alert(kept, hours, complete_history, chance)
     pipeline, history = stream_hours(*storm, kept)
     check_no_false_all_clear(history, complete_history)
 
