@@ -160,7 +160,7 @@ def complete_storm(*storm):
 
 
 def with_a_gauge_lost_in_its_alert(kept, hours, complete_history, chance):
-    """Holes at random seldom meet the few alerts. This one lasts a day or two."""
+    """Holes at random seldom meet the few alerts. This one lasts up to three days."""
     moments = sorted({hour["time"] for hour in hours})
     batch, station = chance.choice(
         [
@@ -169,8 +169,10 @@ def with_a_gauge_lost_in_its_alert(kept, hours, complete_history, chance):
             for a in still_open
         ]
     )
-    hole = set(moments[8 * (batch + 1) :][: chance.randint(24, 48)])
-    return [hour for hour in kept if hour["station"] != station or hour["time"] not in hole]
+    hole = set(moments[8 * (batch + 1) :][: chance.randint(24, 72)])
+    # Its thermometer goes on, so that its days go by.
+    lost = dict.fromkeys(("rain_mm", "wind_ms", "wind_max_ms")) | {"temperature_c": 25}
+    return [h | lost if h["station"] == station and h["time"] in hole else h for h in kept]
 
 
 @pytest.mark.parametrize("seed", seeds(4, 40))
