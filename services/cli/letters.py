@@ -20,7 +20,7 @@ from metstream.runtime.oversize import deliver
 from metstream.runtime.records import Emission, Incoming, Outgoing, product_record
 from metstream.runtime.settings import load_settings
 
-from ..intake.decoding import Decoded, Rejected, decode
+from ..intake.decoding import Decoded, Rejected, decode, unframed
 from ..intake.packing import pack_input
 from .console import say, warn_of_many
 from .flags import Format
@@ -115,6 +115,7 @@ async def _send_again(kafka: Kafka, letter: DeadLetter, record: Incoming) -> Non
         return
     # It keeps its arrival, so that it cannot displace a correction that came after it.
     record = record._replace(timestamp_ms=now_ms) if letter.reason == "future" else record
+    record = unframed(record, kafka.settings)
     items = [item for item in decode(record) if row in (None, item.row or 0)]
     bodies = [
         item.message.model_dump_json(exclude_unset=True).encode()

@@ -9,11 +9,12 @@ from pydantic_core import from_json, to_json
 
 from metstream.errors import InputError
 from metstream.messages.alerts import Alert
-from metstream.messages.topics import PRODUCT_TOPICS, TOPICS
+from metstream.messages.topics import INPUT_TOPICS, PRODUCT_TOPICS, TOPICS
 from metstream.runtime.kafka import Kafka, require_topic
 from metstream.runtime.local.home import locate
 from metstream.runtime.settings import Settings, load_settings
 
+from ..intake.decoding import unframed
 from .newest import kept_from, newest_of
 from .stream import Stream, on_stream
 
@@ -37,7 +38,10 @@ def run_tail(
             start = await kept_from(kafka, topic, leaderless_as)
         in_order = topic == Alert.topic
         async for records in kafka.read(start, ends if exit_at_end else None, in_order):
-            _write([_json_line(record.value) for record in records])
+            if TOPICS[topic] in INPUT_TOPICS:
+                _write([_input_line(kafka, record) for record in records])
+            else:
+                _write([_json_line(record.value) for record in records])
 
     on_stream(settings, tail, create=False, may_be_empty=True)
 
@@ -65,6 +69,14 @@ async def newest_revisions(
     """In order of key."""
     async with newest_of(kafka, topic) as newest:
         return [each.value for each in newest if wanted is None or wanted(from_json(each.value))]
+
+
+def _input_line(kafka: Kafka, record: Any) -> bytes:
+    try:
+        return _json_line(unframed(kafka.incoming(record), kafka.settings).value)
+    except InputError as error:
+        text = record.value.decode(errors="replace")
+        return json.dumps({"text": text, "cause": str(error)}).encode()
 
 
 def _json_line(value: bytes | None) -> bytes:

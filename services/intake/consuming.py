@@ -2,17 +2,20 @@
 
 import asyncio
 import logging
-from collections.abc import Awaitable, Callable, Sequence
+from collections.abc import Awaitable, Callable, Mapping, Sequence
 from typing import Any
 
+from aiokafka import TopicPartition
 from aiokafka.errors import CommitFailedError, IllegalStateError
 from redis import Redis
 
 from metstream.runtime.gone import next_unread, report_gone
+from metstream.runtime.holding import hold
 from metstream.runtime.kafka import Kafka
 from metstream.runtime.lifecycle import pause
 
 from .fetching import fetch
+from .packing import Held
 
 log = logging.getLogger(__name__)
 
@@ -26,9 +29,12 @@ async def consume(
     stop: asyncio.Event,
     group: str,
     topics: Sequence[str],
-    hand_on: Callable[[list[list[Any]]], Awaitable[None]],
+    hand_on: Callable[[list[list[Any]]], Awaitable[Mapping[tuple[str, int], Held] | None]],
 ) -> None:
-    """`hand_on` gets aiokafka's records, in runs from one partition. After a crash they repeat."""
+    """`hand_on` gets aiokafka's records, in runs from one partition. After a crash they repeat.
+
+    It may return partitions that it could not finish, which are read again after a pause.
+    """
     while not (names := kafka.names(topics)):  # a network's own topic may be made later
         if await pause(stop, 1):
             return
@@ -58,7 +64,11 @@ async def consume(
             for at, end in moved.items():
                 await _check_for_gap(kafka, redis, at, committed[at], firsts.get(at, end))
             if runs:
-                await hand_on(runs)
+                held = await hand_on(runs) or {}
+                for (topic, partition), (offset, cause) in held.items():
+                    at = TopicPartition(kafka.full_name(topic), partition)
+                    hold(consumer, at, cause, offset)
+                    moved[at] = offset
                 log.info("batch", extra={"group": group, "records": sum(map(len, runs))})
             if moved:
                 try:

@@ -5,6 +5,9 @@ from itertools import repeat
 from operator import attrgetter
 from typing import Any
 
+from metstream.errors import InputError
+from metstream.formats.limits import MAX_CODE_BYTES
+from metstream.formats.text import unpack
 from metstream.messages.hours import rows_from
 from metstream.messages.topics import OBS_HOURLY, input_of
 from metstream.runtime.arrival import arrival_ms_of
@@ -47,12 +50,20 @@ def as_incoming(run: list[Any], kafka: Kafka) -> list[Incoming]:
     return rows_from(Incoming, *place, offsets, arrivals_ms, values, headers)
 
 
+def _unpacked_bytes(value: bytes) -> int:
+    """A few kilobytes of gzip can hold megabytes of reports."""
+    try:
+        return len(unpack(value, MAX_CODE_BYTES))
+    except InputError:  # it will be refused
+        return len(value)
+
+
 def portions(records: list[Incoming]) -> Iterator[list[Incoming]]:
     """In their order, as many as may be held decoded at once."""
     start = weight = 0
     for stop, record in enumerate(records, 1):
-        is_hourly = input_of(record.topic) == OBS_HOURLY
-        weight += len(record.value or b"") * (1 if is_hourly else _MODEL_WEIGHT)
+        value, is_hourly = record.value or b"", input_of(record.topic) == OBS_HOURLY
+        weight += len(value) if is_hourly else _unpacked_bytes(value) * _MODEL_WEIGHT
         if weight >= BATCH_BYTES or stop == len(records):
             yield records[start:stop]
             start, weight = stop, 0

@@ -19,7 +19,7 @@ from metstream.runtime.records import Incoming, Outgoing, pack_records
 from .consuming import consume
 from .copying import copy
 from .fetching import as_incoming, portions
-from .packing import NAME, pack_input
+from .packing import NAME, Held, pack_input
 
 # An older timestamp may be the observation's own time, and so cannot say whether it is live.
 _FRESH_MS = 10_000
@@ -36,19 +36,21 @@ async def work(kafka: Kafka, redis: Redis, stop: asyncio.Event) -> None:
     await together(jobs)(kafka, redis, stop)
 
 
-async def _pack(kafka: Kafka, runs: list[list[Any]]) -> None:
+async def _pack(kafka: Kafka, runs: list[list[Any]]) -> dict[tuple[str, int], Held]:
     records = [record for run in runs for record in as_incoming(run, kafka)]
-    await deliver(kafka, NAME, await asyncio.to_thread(_outgoing, records, kafka))
+    held: dict[tuple[str, int], Held] = {}
+    remaining = portions(records)
+    while portion := await asyncio.to_thread(next, remaining, None):
+        await deliver(kafka, NAME, await asyncio.to_thread(_packed, portion, kafka, held))
+    return held
 
 
-def _outgoing(records: list[Incoming], kafka: Kafka) -> list[Outgoing]:
-    return [each for portion in portions(records) for each in _packed(portion, kafka)]
-
-
-def _packed(records: list[Incoming], kafka: Kafka) -> list[Outgoing]:
+def _packed(
+    records: list[Incoming], kafka: Kafka, held: dict[tuple[str, int], Held]
+) -> list[Outgoing]:
     now_ms, oldest_ms = time.time_ns() // 1_000_000, min(r.timestamp_ms for r in records)
     read_ms = now_ms if now_ms - oldest_ms > _FRESH_MS else 0
-    packed = pack_input(records, kafka.settings)
+    packed = pack_input(records, kafka.settings, held)
     outgoing = [letter_record(kafka, NAME, letter) for letter in packed.letters]
     for topic, pack in packed.packs:
         outgoing += pack_records(topic, replace(pack, read_ms=read_ms), kafka.partitions)

@@ -1,3 +1,4 @@
+import gzip
 import json
 import subprocess
 import sys
@@ -77,6 +78,11 @@ def test_commas_and_brackets_in_strings_are_not_counted():
     check_json(json.dumps(rows).encode())
     with pytest.raises(TooLargeError, match="100,001 rows"):
         check_json(json.dumps([*rows, 1]).encode())
+
+
+def test_compressed_reports_weigh_what_they_unpack_to():
+    records = [Incoming("obs.soundings", 0, 0, 0, gzip.compress(bytes(2**19)))] * 5
+    assert [len(portion) for portion in portions(records)] == [2, 2, 1]
 
 
 def test_a_fetch_is_decoded_in_bounded_portions_in_its_order():

@@ -19,6 +19,7 @@ from metstream.runtime.records import Emission, Outgoing, pack_records, partitio
 from metstream.runtime.store import PartitionStore
 
 from ...intake.packing import pack_input
+from ..console import say
 from ..newest import newest_of
 from ..registry import stage, stage_name
 from ..stream import Stream
@@ -133,7 +134,10 @@ async def _feed_again(book: Workbook, stages: list[str], kafka: Kafka, now_ms: i
     starts = dict.fromkeys(ends, 0) | from_note(book.note("ends"))
     async with aclosing(kafka.read(starts, ends)) as batches:
         async for fetched in batches:
-            for topic, pack in pack_input(map(kafka.incoming, fetched), kafka.settings).packs:
+            packed = pack_input(map(kafka.incoming, fetched), kafka.settings)
+            if packed.setup_fault:
+                say(f"warning: a newer record is left out: {packed.setup_fault}")
+            for topic, pack in packed.packs:
                 if stage_name(topic) in stages:
                     again = Pack(f"{pack.origin}#{now_ms}", pack.rows)  # or it would be a repeat
                     await deliver(kafka, "replay", pack_records(topic, again, kafka.partitions))

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from contextlib import aclosing
-from functools import partial
+from functools import cache, partial
 
 from rich.progress import Progress
 
@@ -17,6 +17,7 @@ from metstream.science.arrays import Ints
 from metstream.science.days import DAY_S
 
 from ...intake.packing import pack_input
+from ..console import say
 from .plan import Plan
 from .workbook import Workbook
 
@@ -87,6 +88,13 @@ def _spool(
     reference_day: int = REFERENCE_DAY,
 ) -> None:
     packed = pack_input(records, settings)
+    if packed.setup_fault and settings.schema_registry and not plan.partial:
+        raise MetstreamError(
+            f"a record of {records[0].topic} cannot be read here, so the products could be wrong "
+            f"({packed.setup_fault}); --partial replays the others"
+        )
+    if packed.setup_fault:  # with no registry set, it may be mere junk that starts with byte 0
+        _warn_of_unread(records[0].topic)
     book.keep(packed.letters)
     for topic, pack in packed.packs:
         if topics.stage_name(topic) not in plan.stages:
@@ -100,6 +108,11 @@ def _spool(
         for (day, _), part in pack.grouped(bucket, 1).items():
             if plan.takes_day(day) or plan.takes_day(day + _MOST_BUCKET_DAYS):
                 book.spool(day, topic, Pack(_ORIGIN, part.rows))
+
+
+@cache
+def _warn_of_unread(topic: str) -> None:
+    say(f"warning: framed records of {topic} are left out: for Avro, check schema_registry")
 
 
 def _first_day(bucket_days: int, times_s: Ints) -> Ints:

@@ -33,7 +33,7 @@ _MOST_LISTED = 20_000
 _BUSY_STATUSES = (408, 425, 429)
 
 
-class RegistryAwayError(UnreachableError, ConnectionError):
+class RegistryAwayError(UnreachableError):
     """The registry does not answer, or says that it cannot now."""
 
 
