@@ -1,6 +1,6 @@
 FROM python:3.11.13-slim-bookworm AS build
 # Add itur for the ITU rain maps, but do not pass such an image on.
-ARG EXTRAS=radar
+ARG EXTRAS=avro,radar
 WORKDIR /src
 COPY pyproject.toml constraints.txt README.md LICENSE ./
 COPY shared shared

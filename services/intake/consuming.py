@@ -12,6 +12,7 @@ from redis import Redis
 from metstream.runtime.gone import next_unread, report_gone
 from metstream.runtime.holding import hold
 from metstream.runtime.kafka import Kafka
+from metstream.runtime.kafka_clients import rejoin_if_static
 from metstream.runtime.lifecycle import pause
 
 from .fetching import fetch
@@ -49,6 +50,7 @@ async def consume(
     committed: dict[Any, int | None] = {}
     assignment = None
     async with consumer:
+        rejoin_if_static(consumer, kafka.settings)
         while not stop.is_set():
             if names != kafka.names(topics):
                 consumer.subscribe(names := kafka.names(topics))
@@ -82,7 +84,8 @@ async def _positions(consumer: Any) -> dict[Any, int]:
     """Of the partitions that have answered: to ask after one without a leader would block."""
     try:
         answered = [at for at in consumer.assignment() if consumer.highwater(at) is not None]
-        return {at: await asyncio.wait_for(consumer.position(at), 1) for at in answered}
+        async with asyncio.timeout(1):
+            return {at: await consumer.position(at) for at in answered}
     except (IllegalStateError, TimeoutError):  # a rebalance or a reset has begun
         return {}
 
@@ -100,8 +103,9 @@ async def _check_for_gap(
             "reading from the oldest record kept",
             extra=where,
         )
-    elif first < unread:
-        log.error("the topic has lost its end or was made anew, so it is read again", extra=where)
+    elif first < unread:  # as it also may be just after a rebalance
+        if await kafka.end_offset(place) < unread:
+            log.error("the topic has lost its end or is new, so it is read again", extra=where)
     elif first > unread:
         start = (await kafka.start_offsets([place[0]], leaderless_as=0)).get(place, 0)
         if start > unread:

@@ -162,13 +162,8 @@ def complete_storm(*storm):
 def with_a_gauge_lost_in_its_alert(kept, hours, complete_history, chance):
     """Holes at random seldom meet the few alerts. This one lasts up to three days."""
     moments = sorted({hour["time"] for hour in hours})
-    batch, station = chance.choice(
-        [
-            (n, a["station"])
-            for n, (_, still_open) in enumerate(complete_history)
-            for a in still_open
-        ]
-    )
+    raised = [(n, a) for n, (new, _) in enumerate(complete_history) for a in new]
+    batch, station = chance.choice([(n, a["station"]) for n, a in raised if a["action"] == "alert"])
     hole = set(moments[8 * (batch + 1) :][: chance.randint(24, 72)])
     # Its thermometer goes on, so that its days go by.
     lost = dict.fromkeys(("rain_mm", "wind_ms", "wind_max_ms")) | {"temperature_c": 25}

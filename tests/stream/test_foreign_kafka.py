@@ -135,7 +135,7 @@ def test_check_and_topics_create_nothing(stream, admin):
     assert f"Read on topic {name}.alerts\n" in stream.run("topics").stdout
 
 
-def test_input_that_was_deleted_unread_is_reported(stream, admin):
+def test_input_that_was_deleted_unread_is_reported_and_a_new_partition_is_read(stream, admin):
     topic = f"{stream.namespace}.obs.daily"
     admin.send(topic, *map(report, "ABC"), partition=0)
     admin.delete_before(topic, 1)  # before intake's first start
@@ -158,6 +158,9 @@ def test_input_that_was_deleted_unread_is_reported(stream, admin):
         ("gone", "obs.daily/0/3"),
     ]
     assert "offsets 3 to 4" in letters[1]["cause"]
+    admin.grow(topic, 6)  # which a worker that has returned under its id must notice too
+    admin.send(topic, report("G"), partition=5)
+    assert "G" in rain_by_station(stream)
     assert sum(e["event"] == "input is gone" for e in events(stream, "intake")) == 2
 
 

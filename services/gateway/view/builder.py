@@ -13,6 +13,7 @@ from redis import Redis
 from metstream.errors import MetstreamError, UnreachableError
 from metstream.messages.topics import REFERENCE, SERVICE_INPUTS, input_of
 from metstream.runtime.kafka import Kafka
+from metstream.runtime.kafka_clients import rejoin_if_static
 from metstream.runtime.kafka_errors import refusal_of
 from metstream.runtime.lifecycle import pause, until_stopped
 from metstream.runtime.redis_client import REDIS_FAULTS, is_redis_outage
@@ -73,10 +74,7 @@ class _Builder:
     async def run(self) -> None:
         self._subscribe()
         await asyncio.wait_for(self._consumer.start(), _TURN_S)
-        if self._kafka.settings.worker_id:
-            # A static member that returns is handed its old partitions, and nobody then watches
-            # for new ones. Joining again makes the group's leader assign them afresh.
-            self._consumer.subscribe(list(self._consumer.subscription()))
+        rejoin_if_static(self._consumer, self._kafka.settings)
         while True:
             try:
                 await asyncio.wait_for(self._turn(), _TURN_S)

@@ -48,6 +48,11 @@ class FormerSite(Input):
     lon: Longitude | None = None
     elevation_m: _Elevation | None = None
 
+    @model_validator(mode="after")
+    def _check_position(self) -> Self:
+        check_position(self.lat, self.lon)
+        return self
+
 
 _SITE_FIELDS = frozenset(FormerSite.model_fields)
 

@@ -4,8 +4,8 @@ from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, NamedTuple
 
 from aiokafka import errors
-from aiokafka.admin.config_resource import ConfigResource, ConfigResourceType
-from aiokafka.protocol.admin import CreateTopicsRequest
+from aiokafka.admin.config_resource import ConfigResourceType
+from aiokafka.protocol.admin import CreateTopicsRequest, DescribeConfigsRequest
 
 from metstream.errors import MetstreamError, UnreachableError
 from metstream.messages.topic import MAX_RECORD_BYTES
@@ -83,6 +83,7 @@ def new_topic(topic: Topic, settings: Settings) -> NewTopic:
 class Admin:
     def __init__(self, client: Any) -> None:
         self._client = client
+        self._answering: int | None = None
         self.brokers = 0  # that were alive at the last look
 
     async def describe(self, topics: Sequence[str]) -> dict[str, Described]:
@@ -93,11 +94,11 @@ class Admin:
 
     async def configs(self, topics: Iterable[str]) -> dict[str, Configs]:
         """Of those whose settings this login may see."""
-        wanted = dict.fromkeys(_CONFIGS)
-        resources = [ConfigResource(ConfigResourceType.TOPIC, name, wanted) for name in topics]
+        if not (resources := [(ConfigResourceType.TOPIC, name, _CONFIGS) for name in topics]):
+            return {}
+        answer = await self._ask(DescribeConfigsRequest(resources))
         return {
             name: {key: value for key, value, *_ in entries if value is not None}
-            for answer in await self._client.describe_configs(resources)
             for code, _, _, name, entries in answer.resources
             if not code
         }
@@ -139,14 +140,16 @@ class Admin:
         }
 
     async def _ask(self, request: Any) -> Any:
-        """The client picks a broker at random, and may not yet know that one is gone."""
-        for _ in range(2 * self.brokers):
+        """Of any broker that answers, since the client may not yet know that one is gone."""
+        known = [broker.nodeId for broker in self._client._client.cluster.brokers()]
+        nodes = sorted(known, key=lambda node: node != self._answering) or [None]
+        while True:
+            self._answering = nodes.pop(0)
             try:
-                return await self._client._send_request(request)
+                return await self._client._send_request(request, self._answering)
             except errors.KafkaError as error:
-                if not error.retriable:
+                if not (error.retriable and nodes):
                     raise
-        return await self._client._send_request(request)
 
 
 def _described(topic: Mapping[str, Any]) -> Described:

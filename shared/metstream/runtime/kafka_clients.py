@@ -37,6 +37,13 @@ def new_consumer(settings: Settings, **options: Any) -> Any:
     )
 
 
+def rejoin_if_static(consumer: Any, settings: Settings) -> None:
+    """A member with a fixed id that returns is handed its old partitions, and nobody then
+    watches for new ones. Joining again makes the group's leader assign them afresh."""
+    if settings.worker_id:
+        consumer.subscribe(list(consumer.subscription()))
+
+
 def new_producer(settings: Settings) -> Any:
     return AIOKafkaProducer(**_connection(settings), enable_idempotence=True)
 
