@@ -37,8 +37,8 @@ class Case:
             if (life := self.lives.pop(first_s)).is_open:
                 herald.cancel(life, _why_gone(first_s, life, found, is_open(life.last_s)))
         for spell, notice in (found or {}).values():
-            ends_s, life = spell.ends_s, self.lives.get(spell.first_s)
-            is_held = is_more_awaited and life is not None and life.is_open and life.is_live
+            ends_s, told = spell.ends_s, self.lives.get(spell.first_s)
+            is_held = is_more_awaited and told is not None and told.is_open and told.is_live
             passed_s = self.lapsed_s if is_held else max(reached_s, self.lapsed_s)
             has_passed = ends_s is not None and ends_s <= passed_s
             self._tell_one(spell, notice, spell.is_closed or has_passed, herald)

@@ -43,6 +43,8 @@ async def consume(
         group_id=kafka.settings.prefixed(group),
         group_instance_id=kafka.settings.worker_id,
         auto_offset_reset="earliest",
+        # Or a batch that is slow to decode would be taken from each worker in turn, for ever.
+        max_poll_interval_ms=86_400_000,
         max_partition_fetch_bytes=_PARTITION_FETCH_BYTES,
         fetch_max_bytes=_FETCH_BYTES,
     )

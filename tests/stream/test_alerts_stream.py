@@ -16,6 +16,7 @@ from metstream.client import heartbeats, subscribe
 from metstream.messages.packs import Pack
 from metstream.messages.signals import SignalRow
 from metstream.runtime.redis_client import connect_redis
+from support.administrator import Administrator
 from support.places import PROJECT
 from support.stack import eventually, json_lines
 
@@ -184,3 +185,25 @@ def test_refusals_the_failure_list_resending_and_a_second_worker(desk_with, stre
     assert json_lines(stream.run("alerts", "list")) == []
     (cancel,) = json_lines(stream.run("alerts", "list", "--all"))
     assert "<msgType>Cancel</msgType>" in stream.run("alerts", "cap", cancel["id"]).stdout
+
+
+@pytest.mark.slow
+def test_a_webhook_gets_each_life_in_order_across_a_topic_that_has_grown(desk_with, stream):
+    """The receiver is away, and the service restarts, so all is read from the topic's start."""
+    desk, stations = desk_with(desk={}), [f"S{n}" for n in range(20)]
+    for number, rain_mm in enumerate((90, 55, 0), 1):
+        service = stream.serve("alerts")
+        eventually(lambda n=number: stream.log("alerts").count("keeping the clock") == n)
+        for station in stations:
+            desk.rain(station, rain_mm)
+        stream.catch_up("alerts")
+        eventually(lambda: stream.latest("alerts.heartbeat"))
+        service.terminate()
+        service.wait()
+        Administrator(stream.kafka).grow(f"{stream.namespace}.alerts", 3 + 3 * number)
+    desk.listen()
+    stream.serve("alerts")
+    eventually(lambda: len(desk.got("desk")) == 60)
+    for station in stations:
+        life = [kind for name, kind in desk.got("desk") if name == station]
+        assert life == ["rain.alert", "rain.update", "rain.cancel"]

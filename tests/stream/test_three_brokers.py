@@ -213,8 +213,8 @@ def test_a_missing_right_or_login_is_named_and_is_never_taken_for_an_outage(
     brokers.admin.grant("services", "topic", "partial.", "prefixed", ["Read"])
     checked = eventually(lambda: "may not Write" in (text := fails("services", "check")) and text)
     assert "may not Read as this consumer group" in checked and "DescribeConfigs" in checked
-    for service in ("intake", "surface", "gateway"):
-        said = fails("services", "serve", service, gateway_port=0).partition('"started"')[2]
+    for service in ("intake", "surface"):
+        said = fails("services", "serve", service).partition('"started"')[2]
         assert f"partial.{service}" in said and "`metstream topics` lists" in said
     brokers.admin.grant("services", "group", "partial.", "prefixed", ["Read"])
     brokers.admin.send("partial.obs.daily", {"station": "A", "date": "2021-01-01", "rain_mm": 1})

@@ -29,7 +29,7 @@ PRODUCTS = [topic.name for topic in PRODUCT_TOPICS]
 
 def test_up_keeps_its_data_and_its_port_across_a_restart(tmp_path, monkeypatch):
     home, hours = tmp_path / "数据 folder", day_of_hours("2021-07-20")
-    monkeypatch.setenv("METSTREAM_KAFKA_PORT", str(pinned := free_port()))
+    monkeypatch.setenv("METSTREAM_UP_KAFKA_PORT", str(pinned := free_port()))
     with Up(home) as up:
         up.send("obs.hourly", hours[:20])
         up.status("--wait")
@@ -55,7 +55,7 @@ def test_up_keeps_its_data_and_its_port_across_a_restart(tmp_path, monkeypatch):
         assert not any(child.is_running() for child in children)
     assert "nothing runs" in up.run("status", check=False).stderr
 
-    monkeypatch.delenv("METSTREAM_KAFKA_PORT")
+    monkeypatch.delenv("METSTREAM_UP_KAFKA_PORT")
     with Up(home) as up:
         assert up.kafka == f"127.0.0.1:{pinned}"
         up.send("obs.hourly", hours[20:])
@@ -88,7 +88,7 @@ def test_a_port_taken_before_or_while_kafka_starts_is_given_up(tmp_path, monkeyp
 def test_a_pinned_port_that_is_busy_stops_up():
     with socket.create_server(("127.0.0.1", 0)) as other:
         busy = other.getsockname()[1]
-        done = metstream("up", env={"METSTREAM_KAFKA_PORT": str(busy)}, check=False)
+        done = metstream("up", env={"METSTREAM_UP_KAFKA_PORT": str(busy)}, check=False)
     assert done.returncode == 1
     assert f"cannot listen on 127.0.0.1:{busy}" in done.stderr
 

@@ -53,7 +53,7 @@ def run_demo(exit_when_done: bool) -> None:
 def _demo_settings(home: Path) -> Settings:
     broker = load_settings().broker or ("apache" if os.environ.get("CI") else "fallback")
     # A pinned port is for `up`, which may be running.
-    return load_settings(home=home, broker=broker).model_copy(update={"kafka_port": None})
+    return load_settings(home=home, broker=broker).model_copy(update={"up_kafka_port": None})
 
 
 async def _play(stream: Stream) -> tuple[Products, Products]:

@@ -73,10 +73,10 @@ class Health:
             counts = await kafka.partition_counts()
             await asyncio.to_thread(check_partitions, redis, kafka.settings, counts)
             inputs = view.inputs(service)
-            await require_right_to_read(kafka, service, inputs)
             self._leaderless = list(filter(kafka.is_leaderless, kafka.places(inputs)))
             ends = await kafka.end_offsets(inputs, leaderless_as=0)
             if stores := view.stores(service):
+                await require_right_to_read(kafka, service, inputs)
                 found = await asyncio.to_thread(
                     lambda: {p: s.progress() for p, s in stores.items()}
                 )

@@ -96,23 +96,28 @@ class Admin:
         """Of those whose settings this login may see."""
         if not (resources := [(ConfigResourceType.TOPIC, name, _CONFIGS) for name in topics]):
             return {}
-        answer = await self._ask(DescribeConfigsRequest(resources))
+        answer = await self._ask_if_able(DescribeConfigsRequest(resources))
         return {
             name: {key: value for key, value, *_ in entries if value is not None}
-            for code, _, _, name, entries in answer.resources
+            for code, _, _, name, entries in (answer.resources if answer else ())
             if not code
         }
 
     async def unreadable_groups(self, groups: Sequence[str]) -> list[str]:
+        answer = await self._ask_if_able(DescribeGroups(list(groups)))
         return [
             each["group"]
-            for each in (await self._ask(DescribeGroups(list(groups)))).to_object()["groups"]
+            for each in (answer.to_object()["groups"] if answer else ())
             if each["error_code"] in _DENIED or "Read" not in (rights_of(each) or {"Read"})
         ]
 
     async def create(self, topics: Sequence[NewTopic], may_shrink: bool) -> None:
         """With `may_shrink`, a cluster that caps the size of a message is asked for less."""
         refused = await self._try_to_create(topics)
+        if any(code == errors.InvalidReplicationFactorError.errno for code, _ in refused.values()):
+            # Before Kafka 2.4 the brokers' default cannot be asked for.
+            topics = [t._replace(copies=t.copies or min(self.brokers, 3)) for t in topics]
+            refused = await self._try_to_create([t for t in topics if t.name in refused])
         first_refused = refused
         for size_bytes in (8 * 2**20, 4 * 2**20, 2 * 2**20, None) if may_shrink else ():
             if any(code in _CAPPED for code, _ in refused.values()):
@@ -138,6 +143,13 @@ class Admin:
             ).topic_errors
             if code not in (0, errors.TopicAlreadyExistsError.errno)
         }
+
+    async def _ask_if_able(self, request: Any) -> Any:
+        """None from a server that speaks only a part of Kafka's protocol."""
+        try:
+            return await self._ask(request)
+        except (errors.IncompatibleBrokerVersion, NotImplementedError):
+            return None
 
     async def _ask(self, request: Any) -> Any:
         """Of any broker that answers, since the client may not yet know that one is gone."""

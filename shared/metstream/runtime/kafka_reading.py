@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, Any
 from aiokafka import TopicPartition
 from aiokafka.errors import KafkaError, OffsetOutOfRangeError
 
-from metstream.errors import MetstreamError
+from metstream.errors import MetstreamError, UnreachableError
 
 if TYPE_CHECKING:
     from .kafka import Kafka, Offsets
@@ -96,7 +96,8 @@ class Reader:
         )
 
     async def _note_ends(self) -> None:
-        self._known_ends = await self._kafka.end_offsets(self._counts, leaderless_as=0)
+        with suppress(KafkaError, UnreachableError):  # each fetch tells its partition's end too
+            self._known_ends = await self._kafka.end_offsets(self._counts, leaderless_as=0)
 
     async def _has_grown(self) -> bool:
         if time.monotonic() - self._looked_at > _LOOK_S:

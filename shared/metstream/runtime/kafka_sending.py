@@ -1,6 +1,7 @@
 """Sends records in batches that their topics take, each partition's strictly in order."""
 
 import asyncio
+import time
 from collections import defaultdict, deque
 from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
@@ -11,7 +12,7 @@ from aiokafka.errors import CorruptRecordException, KafkaError, UnknownError
 from aiokafka.producer.message_accumulator import BatchBuilder
 from aiokafka.record.default_records import DefaultRecordBatchBuilder
 
-from metstream.errors import MetstreamError, TooLargeError
+from metstream.errors import MetstreamError, TooLargeError, UnreachableError
 
 from .kafka_admin import MESSAGE_BYTES, USUAL_MESSAGE_BYTES, Admin, Configs
 from .kafka_errors import SIZE_ERRORS
@@ -21,7 +22,8 @@ from .records import MAX_RECORD_BYTES, Outgoing
 Instead = Callable[[Outgoing], Sequence[Outgoing]]
 
 _BATCH_BYTES = 2**19
-ENVELOPE_BYTES = 1000  # for a key, our headers and Kafka's own
+_PARTITION_TIMEOUT_S = 30
+_ENVELOPE_BYTES = 1000  # for a key, our headers and Kafka's own
 # Each codec's number in a batch, and its function.
 _CODECS: dict[str, tuple[int, Callable[[bytes], bytes]]] = {
     "gzip": (1, gzip_encode),
@@ -64,7 +66,7 @@ class Sender:
                 self._described[name] = self._limits[names[name]] = limit
 
     def largest_value_bytes(self, topic: str) -> int:
-        return min(self._limits[topic].size_bytes, MAX_RECORD_BYTES) - ENVELOPE_BYTES
+        return min(self._limits[topic].size_bytes, MAX_RECORD_BYTES) - _ENVELOPE_BYTES
 
     async def send(
         self, records: Iterable[Outgoing], timestamp_ms: int | None, instead: Instead | None
@@ -96,10 +98,12 @@ class Sender:
     ) -> None:
         """One batch at a time: rows that overtook refused ones would make those look repeated."""
         while left:
-            batch, size_bytes = _next_batch(left, self._limits[topic], timestamp_ms)
+            batch, size_bytes = _plain_batch(left, self._limits[topic], timestamp_ms)
             if batch is None:
                 await self.learn_limits([topic])  # it may have been raised
-                batch, size_bytes = _next_batch(left, self._limits[topic], timestamp_ms)
+                batch, size_bytes = await asyncio.to_thread(
+                    _large_batch, left[0], self._limits[topic], timestamp_ms
+                )
             if batch is None:
                 if instead is None:
                     raise self._too_large(left[0])
@@ -117,7 +121,10 @@ class Sender:
 
     async def _send_batch(self, batch: Any, name: str, partition: int) -> None:
         producer = await self._started_producer()
+        deadline = time.monotonic() + _PARTITION_TIMEOUT_S
         while partition not in await producer.partitions_for(name):  # the topic has grown
+            if time.monotonic() > deadline:
+                raise UnreachableError(f"Kafka has no partition {partition} of {name}")
             await producer.client.force_metadata_update()
             await asyncio.sleep(0.1)
         try:
@@ -164,24 +171,37 @@ class Sender:
         )
 
 
-def _next_batch(
+def _plain_batch(
     records: Sequence[Outgoing], limit: _Limit, timestamp_ms: int | None
 ) -> tuple[Any, int]:
-    """The first records and their size. One that is too large goes compressed, or gives None."""
-    first, codec = records[0], 0
-    size_bytes = DefaultRecordBatchBuilder.estimate_size_in_bytes(
-        first.key, first.value, list(first.headers)
-    )
+    """As many of the first records as fit, and their size. None if not even one does."""
+    if _size_bytes(records[0]) > limit.size_bytes:
+        return None, 0
+    batch = _filled(BatchBuilder(min(_BATCH_BYTES, limit.size_bytes), 0), records, timestamp_ms)
+    return batch, batch.size()
+
+
+def _large_batch(record: Outgoing, limit: _Limit, timestamp_ms: int | None) -> tuple[Any, int]:
+    """The record alone, compressed if it must be, and its size. None if it fits in no way."""
+    if (size_bytes := _size_bytes(record)) <= limit.size_bytes:
+        return _plain_batch([record], limit, timestamp_ms)
+    if limit.codec not in _CODECS or len(record.value) > MAX_RECORD_BYTES:
+        return None, 0
+    codec, compress = _CODECS[limit.codec]
+    size_bytes += round(len(compress(record.value)) * _RECOMPRESSION_MARGIN) - len(record.value)
     if size_bytes > limit.size_bytes:
-        if limit.codec not in _CODECS:
-            return None, size_bytes
-        codec, compress = _CODECS[limit.codec]
-        value = first.value or b""
-        size_bytes += round(len(compress(value)) * _RECOMPRESSION_MARGIN) - len(value)
-        if size_bytes > limit.size_bytes:
-            return None, size_bytes
-    batch = BatchBuilder(min(_BATCH_BYTES, limit.size_bytes), codec)
+        return None, 0
+    return _filled(BatchBuilder(limit.size_bytes, codec), [record], timestamp_ms), size_bytes
+
+
+def _size_bytes(record: Outgoing) -> int:
+    """In a batch of its own."""
+    estimate = DefaultRecordBatchBuilder.estimate_size_in_bytes
+    return int(estimate(record.key, record.value, list(record.headers)))
+
+
+def _filled(batch: Any, records: Iterable[Outgoing], timestamp_ms: int | None) -> Any:
     for _, _, key, value, headers in records:
         if not batch.append(timestamp=timestamp_ms, key=key, value=value, headers=list(headers)):
             break
-    return batch, size_bytes if codec else batch.size()
+    return batch

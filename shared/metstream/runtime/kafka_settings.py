@@ -36,7 +36,8 @@ class KafkaSettings(BaseModel):
     kafka_sasl: Literal["PLAIN", "SCRAM-SHA-256", "SCRAM-SHA-512"] = "PLAIN"
     kafka_username: str | None = None
     kafka_password: SecretStr | None = None
-    kafka_port: int | None = Field(None, ge=1, le=65_535)
+    # Not `kafka_port`, which Kubernetes sets for a service called metstream-kafka.
+    up_kafka_port: int | None = Field(None, ge=1, le=65_535)
     partitions: int = Field(4, ge=1)
     replication: int | None = Field(None, ge=1)
     kafka_topic_configs: dict[str, str | int] = {}

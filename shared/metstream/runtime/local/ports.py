@@ -22,11 +22,11 @@ def last_port(home: Path) -> int | None:
 
 def port_for_kafka(settings: Settings, wanted: int) -> int:
     """The wanted port if it is free, else any. A pinned one is never given up."""
-    port = free_port(settings.kafka_port or wanted)
-    if settings.kafka_port not in (None, port):
+    port = free_port(settings.up_kafka_port or wanted)
+    if settings.up_kafka_port not in (None, port):
         raise MetstreamError(
-            f"Kafka cannot listen on {LOOPBACK}:{settings.kafka_port}, which is in use or not "
-            "allowed: free it, or change METSTREAM_KAFKA_PORT"
+            f"Kafka cannot listen on {LOOPBACK}:{settings.up_kafka_port}, which is in use or not "
+            "allowed: free it, or change METSTREAM_UP_KAFKA_PORT"
         )
     return port
 
@@ -37,9 +37,9 @@ def keep_port(settings: Settings, port: int, say: Callable[[str], None]) -> None
     if before == port:
         return
     (settings.home / _FILE).write_text(f"{port}\n")
-    if before and not settings.kafka_port:
+    if before and not settings.up_kafka_port:
         say(
             f"WARNING: Kafka has moved from port {before}, which is in use, to {port}. Producers "
             f"and subscribers that were given {LOOPBACK}:{before} no longer reach it. Give them "
-            f"the new port, or free the old one and start again with METSTREAM_KAFKA_PORT={before}"
+            f"the new port, or free the old one and restart with METSTREAM_UP_KAFKA_PORT={before}"
         )

@@ -42,7 +42,7 @@ def running_stack(
 ) -> Iterator[Stack]:
     """Run Kafka, Valkey and these services in the data folder, and stop them all afterwards.
 
-    Kafka takes the setting `kafka_port`, else its port of the last run, else `port`.
+    Kafka takes the setting `up_kafka_port`, else its port of the last run, else `port`.
     """
     with ExitStack() as cleanup:
         cleanup.enter_context(claimed(settings.home))
