@@ -12,7 +12,7 @@ from redis import Redis
 from metstream.runtime.gone import next_unread, report_gone
 from metstream.runtime.holding import hold
 from metstream.runtime.kafka import Kafka
-from metstream.runtime.kafka_clients import rejoin_if_static
+from metstream.runtime.kafka_clients import rejoin_if_static, require_alive
 from metstream.runtime.lifecycle import pause
 
 from .fetching import fetch
@@ -23,6 +23,8 @@ log = logging.getLogger(__name__)
 _PARTITION_FETCH_BYTES = 8 * 2**20
 _FETCH_BYTES = 32 * 2**20
 
+HandOn = Callable[[list[list[Any]]], Awaitable[Mapping[tuple[str, int], Held] | None]]
+
 
 async def consume(
     kafka: Kafka,
@@ -30,15 +32,28 @@ async def consume(
     stop: asyncio.Event,
     group: str,
     topics: Sequence[str],
-    hand_on: Callable[[list[list[Any]]], Awaitable[Mapping[tuple[str, int], Held] | None]],
+    hand_on: HandOn,
 ) -> None:
     """`hand_on` gets aiokafka's records, in runs from one partition. After a crash they repeat.
 
     It may return partitions that it could not finish, which are read again after a pause.
     """
-    while not (names := kafka.names(topics)):  # a network's own topic may be made later
-        if await pause(stop, 1):
-            return
+    # A network's own topic may be made later. To subscribe anew can end a consumer's fetching.
+    while not stop.is_set():
+        if kafka.names(topics):
+            await _consume_these(kafka, redis, stop, group, topics, hand_on)
+        else:
+            await pause(stop, 1)
+
+
+async def _consume_these(
+    kafka: Kafka,
+    redis: Redis,
+    stop: asyncio.Event,
+    group: str,
+    topics: Sequence[str],
+    hand_on: HandOn,
+) -> None:
     consumer = kafka.consumer(
         group_id=kafka.settings.prefixed(group),
         group_instance_id=kafka.settings.worker_id,
@@ -48,14 +63,13 @@ async def consume(
         max_partition_fetch_bytes=_PARTITION_FETCH_BYTES,
         fetch_max_bytes=_FETCH_BYTES,
     )
-    consumer.subscribe(names)
+    consumer.subscribe(names := kafka.names(topics))
     committed: dict[Any, int | None] = {}
     assignment = None
     async with consumer:
         rejoin_if_static(consumer, kafka.settings)
-        while not stop.is_set():
-            if names != kafka.names(topics):
-                consumer.subscribe(names := kafka.names(topics))
+        while not stop.is_set() and names == kafka.names(topics):
+            require_alive(consumer)
             runs = await fetch(consumer)
             if consumer.assignment() is not assignment:  # others may have committed meanwhile
                 assignment, committed = consumer.assignment(), {}

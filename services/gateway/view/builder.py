@@ -13,7 +13,7 @@ from redis import Redis
 from metstream.errors import MetstreamError, UnreachableError
 from metstream.messages.topics import REFERENCE, SERVICE_INPUTS, input_of
 from metstream.runtime.kafka import Kafka
-from metstream.runtime.kafka_clients import rejoin_if_static
+from metstream.runtime.kafka_clients import rejoin_if_static, require_alive
 from metstream.runtime.kafka_errors import refusal_of
 from metstream.runtime.lifecycle import pause, until_stopped
 from metstream.runtime.redis_client import REDIS_FAULTS, is_redis_outage
@@ -72,10 +72,12 @@ class _Builder:
         self._checked_at = 0.0
 
     async def run(self) -> None:
-        self._subscribe()
+        """Until a network's own topic appears, which takes a new consumer."""
+        self._consumer.subscribe(names := self._kafka.names(SERVICE_INPUTS[NAME]))
         await asyncio.wait_for(self._consumer.start(), _TURN_S)
         rejoin_if_static(self._consumer, self._kafka.settings)
-        while True:
+        while names == self._kafka.names(SERVICE_INPUTS[NAME]):
+            require_alive(self._consumer)
             try:
                 await asyncio.wait_for(self._turn(), _TURN_S)
             except (CommitFailedError, IllegalStateError):  # the partitions have moved
@@ -86,12 +88,6 @@ class _Builder:
                 log.warning("the view waits for Redis", extra={"cause": str(error)})
                 self._forget()
                 await asyncio.sleep(_CHECK_S)
-
-    def _subscribe(self) -> None:
-        """A network's own topic may be created later."""
-        if (names := set(self._kafka.names(SERVICE_INPUTS[NAME]))) != self._consumer.subscription():
-            self._consumer.subscribe(list(names))
-            self._forget()
 
     def _forget(self) -> None:
         """Start again from what Redis holds."""
@@ -120,7 +116,6 @@ class _Builder:
         for at in [at for at, until in self._resting.items() if until < time.monotonic()]:
             del self._resting[at]
             self._consumer.resume(at)
-        self._subscribe()
 
     async def _take(self, at: Any, records: Sequence[Any], end: int) -> None:
         """Unless this gives the partition an offset again, the next look at Redis does."""

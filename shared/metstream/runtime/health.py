@@ -121,4 +121,7 @@ def serving_health(health: Health, settings: Settings) -> Iterator[str]:
         ) from None
     threading.Thread(target=server.serve_forever, args=(60,), daemon=True).start()
     with server:
-        yield f"http://{host}:{server.server_port}/metrics"
+        try:
+            yield f"http://{host}:{server.server_port}/metrics"
+        finally:  # or its thread would spin on the closed socket; this waits for its next poll
+            threading.Thread(target=server.shutdown, daemon=True).start()

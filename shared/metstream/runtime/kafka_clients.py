@@ -41,7 +41,13 @@ def rejoin_if_static(consumer: Any, settings: Settings) -> None:
     """A member with a fixed id that returns is handed its old partitions, and nobody then
     watches for new ones. Joining again makes the group's leader assign them afresh."""
     if settings.worker_id:
-        consumer.subscribe(list(consumer.subscription()))
+        consumer._coordinator.request_rejoin()
+
+
+def require_alive(consumer: Any) -> None:
+    """A consumer whose fetching has failed only logs that, and then gives nothing for ever."""
+    if consumer._fetcher._fetch_task.done():
+        raise UnreachableError("the Kafka consumer has stopped fetching")
 
 
 def new_producer(settings: Settings) -> Any:

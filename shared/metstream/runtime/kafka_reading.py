@@ -14,6 +14,8 @@ from aiokafka.errors import KafkaError, OffsetOutOfRangeError
 
 from metstream.errors import MetstreamError, UnreachableError
 
+from .kafka_clients import require_alive
+
 if TYPE_CHECKING:
     from .kafka import Kafka, Offsets
 
@@ -61,6 +63,7 @@ class Reader:
     async def _fetch(self, skip_gone: bool) -> dict[Any, list[Any]]:
         if not (wanted := [at for at in self._next if not self._held.get(at)]):
             return {}
+        require_alive(self._consumer)
         try:
             # With records in hand, only a partition that is known to have more is waited for.
             is_in_hand = any(self._held.values()) and not self._awaits_records()
