@@ -7,6 +7,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 from pydantic import ValidationError
 
+from metstream.formats.files import read_data
+from metstream.formats.reading import ReadOptions
 from metstream.messages.reference import Station, station_list
 from support import landfall
 from support.ascents import ascent
@@ -74,6 +76,12 @@ def test_a_station_that_opens_again_was_closed_between():
     )
     days = (date(2020, 1, 31), date(2020, 2, 1), date(2020, 2, 29), date(2020, 3, 1))
     assert list(map(entry.is_open, days)) == [True, False, False, True]
+
+
+@pytest.mark.parametrize("header", ["station,lat,lon,Move date", "站号,纬度,经度,迁站日期"])
+def test_a_station_list_gives_a_move_in_its_own_words(header):
+    (entry,) = read_data(f"{header}\nA,30.6,114.05,2010-01-01".encode(), ReadOptions()).entries
+    assert entry.message.moved == date(2010, 1, 1)
 
 
 def test_a_move_needs_a_site():
