@@ -20,9 +20,9 @@ from pydantic_core import to_json
 
 from metstream.formats.coast import is_far_inland
 from metstream.messages.products import StationDay
+from metstream.runtime.heartbeats import live_workers
 from metstream.runtime.kafka import connect_kafka
 from metstream.runtime.local.stack import running_stack
-from metstream.runtime.presence import live_workers
 from metstream.runtime.progress import StreamProgress
 from metstream.runtime.records import Emission, Outgoing, product_record
 from metstream.runtime.redis_client import connect_redis

@@ -10,7 +10,7 @@ from metstream.runtime.records import Incoming
 from metstream.runtime.settings import Settings
 from metstream.runtime.state import State
 from metstream.science.days import HOUR_S, utc_time
-from metstream_services.cli.offline import rows_of
+from metstream_services.pipeline import rows_of
 from metstream_services.surface.step import STAGES
 
 (SERVICE,) = STAGES

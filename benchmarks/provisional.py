@@ -16,8 +16,8 @@ from metstream.runtime.settings import Settings
 from metstream.runtime.state import State
 from metstream.science.days import HOUR_S, day_date
 from metstream.science.typhoon.index import typhoon_index, weighted_rain_mm, weighted_wind_ms
-from metstream_services.cli.offline import rows_of
-from metstream_services.cli.registry import stage
+from metstream_services.pipeline import rows_of
+from metstream_services.registry import stage
 
 NUMBERS = ("2106", "2114")
 SETTINGS = Settings.model_construct()

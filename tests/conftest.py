@@ -5,7 +5,7 @@ from hypothesis import HealthCheck, settings
 
 from metstream.runtime.local.stack import running_stack
 from metstream.runtime.settings import load_settings
-from metstream_services.cli.registry import NAMES
+from metstream_services.registry import NAMES
 from support import stack
 from support.namespace import Namespace
 

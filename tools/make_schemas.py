@@ -14,8 +14,8 @@ from typing import Any
 import numpy as np
 import yaml
 
-from metstream.formats.cells import parse_month
 from metstream.formats.soundings.temp.bulletin import read_temp
+from metstream.formats.table.cells import parse_month
 from metstream.messages import topics
 from metstream.messages.contracts import asyncapi, json_schemas
 from metstream.messages.deliveries import DELIVERIES, DeliveryEntry
@@ -30,11 +30,11 @@ from metstream.runtime.records import Emission, Incoming, product_record
 from metstream.runtime.settings import Settings
 from metstream.science.days import utc_time
 from metstream.science.humidity.lines import EQUATION_13, TABLE_4
-from metstream_services.cli.demo import ascents, dry_inland, landfall, radar
-from metstream_services.cli.offline import rows_of, run_steps
+from metstream_services.demo import ascents, dry_inland, landfall, radar
 from metstream_services.drought.calibration import calibrate
 from metstream_services.intake.packing import pack_input
 from metstream_services.intake.rows import to_row
+from metstream_services.pipeline import rows_of, run_steps
 from metstream_services.soundings.calibration import calibrate as calibrate_ranges
 from metstream_services.soundings.calibration import sound_elements
 from metstream_services.soundings.products import checked_sounding

@@ -13,10 +13,10 @@ from measure import check, in_turns, ratio
 
 from metstream.messages.packs import CalibrationRow, DayRow, Pack, StationRow
 from metstream.runtime.settings import Settings
+from metstream.runtime.stage import Outcome
 from metstream.runtime.state import Changes, State
-from metstream.runtime.step import Outcome
 from metstream.science.days import day_of_year
-from metstream_services.cli.demo.dry_inland import STATIONS
+from metstream_services.demo.dry_inland import STATIONS
 from metstream_services.drought import provinces
 from metstream_services.drought.calibration import calibrate
 from metstream_services.drought.step import step

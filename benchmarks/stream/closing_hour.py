@@ -14,11 +14,11 @@ from metstream.messages.packs import DayRow, Pack
 from metstream.runtime.records import Incoming, Outgoing, partition_of
 from metstream.runtime.settings import Settings
 from metstream.runtime.state import Changes, State
-from metstream_services.cli.demo import dry_inland
-from metstream_services.cli.offline import rows_of, run_steps
-from metstream_services.cli.registry import NAMES, stage
+from metstream_services.demo import dry_inland
 from metstream_services.drought.calibration import calibrate
 from metstream_services.intake.packing import pack_input
+from metstream_services.pipeline import rows_of, run_steps
+from metstream_services.registry import NAMES, stage
 from metstream_services.surface.stored_day import block_key
 
 _PRODUCTS = (

@@ -12,7 +12,7 @@ from rig import fresh_rig, listed
 from metstream.messages.topics import OBS_HOURLY
 from metstream.runtime.records import Outgoing
 from metstream.runtime.settings import Settings
-from metstream_services.cli.registry import NAMES
+from metstream_services.registry import NAMES
 
 _PRODUCTS = ("station.days", "drought.daily")
 _GAP_S, _SETTLE_S, _IDLE_S = 0.1, 3, 10

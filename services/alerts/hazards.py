@@ -11,10 +11,10 @@ from metstream.messages.packs import Pack
 from metstream.messages.products import StationDay
 from metstream.messages.reference import Station
 from metstream.messages.signals import CoverageRow, SignalRow, TickRow, TrialRow
+from metstream.runtime._stations import STATIONS, store_entries
 from metstream.runtime.settings import Settings
+from metstream.runtime.stage import Outcome, rows_by_key
 from metstream.runtime.state import State, Table
-from metstream.runtime.stations import STATIONS, store_entries
-from metstream.runtime.step import Outcome, rows_by_key
 from metstream.runtime.struct_table import StructTable
 from metstream.science.days import DAY_S, HOUR_S, day_date, day_number
 

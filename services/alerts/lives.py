@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 
 from metstream.messages.alerts import Action, Alert, Ending, Notice
 from metstream.runtime.records import ARCHIVE_AFTER_S, Emission, mode_of
-from metstream.runtime.step import Outcome
+from metstream.runtime.stage import Outcome
 from metstream.science.days import utc_time
 
 from .wording import cancelled

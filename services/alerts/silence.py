@@ -10,10 +10,10 @@ from metstream.messages.alerts import Ending, Heartbeat
 from metstream.messages.packs import Pack
 from metstream.messages.reference import Station
 from metstream.messages.signals import SeenRow, TickRow
+from metstream.runtime._stations import STATIONS, store_entries
 from metstream.runtime.settings import Settings
+from metstream.runtime.stage import Outcome, rows_by_key
 from metstream.runtime.state import State, Table
-from metstream.runtime.stations import STATIONS, store_entries
-from metstream.runtime.step import Outcome, rows_by_key
 from metstream.science.days import DAY_S, HOUR_S, day_date, utc_time
 
 from .lives import Herald, Life

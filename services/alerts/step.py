@@ -1,11 +1,11 @@
 """The stages of the alerts service."""
 
 from metstream.messages import alert_topics
-from metstream.runtime.step import Service
+from metstream.runtime.stage import Stage
 
 from . import hazards, silence
 
 STAGES = (
-    Service("alerts", alert_topics.PACKS_ALERTS, hazards.step),
-    Service("silence", alert_topics.PACKS_SILENCE, silence.step),
+    Stage("alerts", alert_topics.PACKS_ALERTS, hazards.step),
+    Stage("silence", alert_topics.PACKS_SILENCE, silence.step),
 )

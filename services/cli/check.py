@@ -3,7 +3,7 @@
 import json
 from collections.abc import Iterable, Mapping
 
-from metstream.runtime.findings import Finding, grouped
+from metstream.runtime._findings import Finding, grouped
 from metstream.runtime.local.home import locate
 from metstream.runtime.settings import load_settings
 

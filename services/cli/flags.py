@@ -161,10 +161,10 @@ def read_options(
     elevation: float | None = None,
     time: str | None = None,
 ) -> "ReadOptions":
-    from metstream.formats.cells import parse_month, parse_time, parse_timezone
-    from metstream.formats.columns import check_column_names
     from metstream.formats.reading import ReadOptions
-    from metstream.formats.units import check_units
+    from metstream.formats.table.cells import parse_month, parse_time, parse_timezone
+    from metstream.formats.table.columns import check_column_names
+    from metstream.formats.table.units import check_units
 
     columns, units = pairs(column, "--column"), pairs(unit, "--unit")
     check_column_names(columns, "--column")

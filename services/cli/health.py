@@ -1,8 +1,8 @@
 """`health`. A supervisor may run it every few seconds, so it imports as little as it can."""
 
 from metstream.errors import MetstreamError
+from metstream.runtime.heartbeats import live_workers, report_of
 from metstream.runtime.local.home import locate
-from metstream.runtime.presence import live_workers, report_of
 from metstream.runtime.redis_client import REDIS_FAULTS, connect_redis, redis_failure
 from metstream.runtime.settings import load_settings
 
@@ -12,7 +12,7 @@ def run_health(service: str) -> None:
     try:
         _check(service)
     except MetstreamError:
-        from . import registry  # slow to import, and a name that has a worker is right
+        from .. import registry
 
         registry.check_name(service)
         raise

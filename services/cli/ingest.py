@@ -13,18 +13,18 @@ from metstream.errors import InputError
 from metstream.formats.reading import Entry, ReadOptions
 from metstream.messages.observations import DailyObservation, HourlyObservation, RadarVolume
 from metstream.messages.reference import Calibration, Station
+from metstream.runtime._oversize import deliver
+from metstream.runtime.dead_letters import dead_letter
 from metstream.runtime.file_store import FileStore
-from metstream.runtime.letters import dead_letter
 from metstream.runtime.local.home import locate
-from metstream.runtime.oversize import deliver
 from metstream.runtime.records import Emission, Outgoing, product_record
 from metstream.runtime.settings import Settings, load_settings
 from metstream.science.days import DAY_S
 
+from ..registry import INTAKE, NAMES
 from .console import progress_bars, say
 from .inputs import in_time_order, observation_records, reference_records
 from .loading import Loaded, load
-from .registry import INTAKE, NAMES
 from .spool import Spool
 from .status import late_text, outranked_text, say_if_stale, waiting_text
 from .stream import Stream, on_stream

@@ -13,10 +13,10 @@ from metstream.errors import InputError, MetstreamError, UnreachableError
 from metstream.messages import topics
 from metstream.messages.packs import Pack, Row, decode_pack
 from metstream.messages.products import DeadLetter
-from metstream.runtime.arrival import with_arrival
+from metstream.runtime._arrival import with_arrival
+from metstream.runtime._oversize import deliver
 from metstream.runtime.kafka import Kafka
 from metstream.runtime.local.home import locate
-from metstream.runtime.oversize import deliver
 from metstream.runtime.records import Emission, Incoming, Outgoing, product_record
 from metstream.runtime.settings import load_settings
 

@@ -6,10 +6,10 @@ from itertools import groupby
 from pathlib import Path
 
 from metstream.errors import InputError
-from metstream.formats import cma_monthly
 from metstream.formats.files import read_each
 from metstream.formats.large import read_in_parts
 from metstream.formats.reading import Entry, Reading, ReadOptions, Refused
+from metstream.formats.stations import cma_monthly
 from metstream.messages.observations import (
     DailyObservation,
     Fix,

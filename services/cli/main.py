@@ -77,7 +77,7 @@ def demo(
     exit_when_done: Annotated[bool, typer.Option("--exit", help="Stop after the results.")] = False,
 ) -> None:
     """Play a simulated network through the real stream, and print the results."""
-    from .demo.run import run_demo
+    from ..demo.run import run_demo
 
     run_demo(exit_when_done)
 

@@ -14,7 +14,7 @@ from metstream.runtime.progress import gateway_key
 from metstream.runtime.redis_client import REDIS_FAULTS, connect_redis
 from metstream.runtime.settings import Settings, load_settings
 
-from . import registry
+from .. import registry
 from .console import say
 
 _WATCH_S = 0.2

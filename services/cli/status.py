@@ -8,7 +8,7 @@ from typing import Any
 from rich.console import Console
 from rich.table import Table
 
-from metstream.runtime.findings import Finding
+from metstream.runtime._findings import Finding
 from metstream.runtime.local.home import locate
 from metstream.runtime.settings import load_settings
 

@@ -11,13 +11,13 @@ from aiokafka.errors import KafkaError
 from rich.progress import Progress
 
 from metstream.errors import MetstreamError, UnreachableError
+from metstream.runtime._outages import in_words, is_outage
 from metstream.runtime.kafka import Offsets, connect_kafka
-from metstream.runtime.outages import in_words, is_outage
 from metstream.runtime.progress import StreamProgress
 from metstream.runtime.redis_client import REDIS_FAULTS
 from metstream.runtime.settings import Settings
 
-from .registry import INPUTS, INTAKE, NAMES, stage_name
+from ..registry import INPUTS, INTAKE, NAMES, stage_name
 
 T = TypeVar("T")
 

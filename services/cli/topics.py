@@ -6,9 +6,9 @@ from collections.abc import Iterator, Sequence
 from itertools import groupby
 
 from metstream.messages.topics import TOPICS
-from metstream.runtime.kafka_admin import NewTopic, new_topic
-from metstream.runtime.kafka_rights import Grant, grants, replay_prefix
-from metstream.runtime.redis_checks import COMMANDS, key_patterns
+from metstream.runtime._kafka.admin import NewTopic, new_topic
+from metstream.runtime._kafka.rights import Grant, grants, replay_prefix
+from metstream.runtime._redis.checks import COMMANDS, key_patterns
 from metstream.runtime.settings import Settings, load_settings
 
 _CLIENTS = {

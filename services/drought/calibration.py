@@ -15,10 +15,11 @@ from metstream.messages.reference import (
     ReferenceMonths,
     Station,
 )
-from metstream.runtime.drought_window import Listing
+from metstream.runtime._drought_window import Listing
 from metstream.runtime.settings import Settings
 from metstream.science.arrays import Floats, optional
 from metstream.science.days import day_date
+from metstream.science.drought._pet_inputs import Tuning
 from metstream.science.drought.climate import (
     Climate,
     fit_climate,
@@ -26,7 +27,6 @@ from metstream.science.drought.climate import (
     usable_years,
 )
 from metstream.science.drought.months import MOST_LEAD_YEARS, first_days, january_of, month_sums
-from metstream.science.drought.pet_inputs import Tuning
 from metstream.science.drought.spi import Gamma
 from metstream.science.geo import distance_km, unit_vectors
 

@@ -10,7 +10,7 @@ import numpy as np
 
 from metstream.messages.drought import DroughtDay, DroughtOutlook
 from metstream.messages.packs import GRADE_NOT_ASSESSED
-from metstream.runtime.drought_window import (
+from metstream.runtime._drought_window import (
     IS_FILLED,
     MAY_BE_DROUGHT,
     NOT_COUNTED,
@@ -20,6 +20,7 @@ from metstream.runtime.drought_window import (
 from metstream.runtime.settings import Settings
 from metstream.science.arrays import Bools, Floats, Ints, optional
 from metstream.science.days import day_date
+from metstream.science.drought._pet_inputs import estimate_names
 from metstream.science.drought.climate import Climates
 from metstream.science.drought.events import DROUGHT_MCI
 from metstream.science.drought.grades import (
@@ -37,7 +38,6 @@ from metstream.science.drought.mci import (
     window_totals,
 )
 from metstream.science.drought.outlook import MOST_RAIN_MM, outlook, rain_to_close_mm
-from metstream.science.drought.pet_inputs import estimate_names
 from metstream.science.drought.regions import Region, daily_ka
 from metstream.science.drought.weather import Weather
 

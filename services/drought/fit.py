@@ -7,9 +7,9 @@ import numpy as np
 from metstream.errors import InputError
 from metstream.messages.reference import DroughtCalibration
 from metstream.science.arrays import Floats, floats
+from metstream.science.drought._pet_inputs import UNTUNED, Tuning
 from metstream.science.drought.climate import MIN_YEARS, mean_over_years
 from metstream.science.drought.months import by_year
-from metstream.science.drought.pet_inputs import UNTUNED, Tuning
 
 _NO_MONTHS = np.full((12, 3), np.nan)
 

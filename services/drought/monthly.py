@@ -11,6 +11,7 @@ from metstream.messages.drought import DroughtMonth, GradeName
 from metstream.messages.reference import Station
 from metstream.runtime.settings import Settings
 from metstream.science.arrays import Floats, Ints
+from metstream.science.drought._pet_inputs import estimate_names
 from metstream.science.drought.climate import mean_over_years
 from metstream.science.drought.grades import GRADE_NAMES, GRADE_NAMES_ZH, grade_limits, grades
 from metstream.science.drought.mci import DECIMALS, moisture_index
@@ -23,7 +24,6 @@ from metstream.science.drought.monthly import (
 )
 from metstream.science.drought.months import by_year, january_of, running_total
 from metstream.science.drought.palmer import Soil
-from metstream.science.drought.pet_inputs import estimate_names
 
 from .fit import NEEDS_FIT, Fit
 from .monthly_pet import PetSeries, choose, pet_series

@@ -7,12 +7,13 @@ import numpy as np
 
 from metstream.messages.observations import MonthlyObservation
 from metstream.messages.reference import content_version
-from metstream.runtime.drought_window import Listing
+from metstream.runtime._drought_window import Listing
 from metstream.runtime.settings import Settings
 from metstream.science.arrays import Floats, Ints, Numbers, floats
 from metstream.science.days import calendar_day
+from metstream.science.drought._gaps import MOST_MISSING_WEIGHT, median_rain_mm
+from metstream.science.drought._pet_inputs import Tuning, fit_tuning, month_of_year
 from metstream.science.drought.climate import Climates, Mean
-from metstream.science.drought.gaps import MOST_MISSING_WEIGHT, median_rain_mm
 from metstream.science.drought.mci import GapRule
 from metstream.science.drought.months import (
     MOST_LEAD_YEARS,
@@ -24,7 +25,6 @@ from metstream.science.drought.months import (
     month_lengths,
 )
 from metstream.science.drought.pet import monthly_soil_heat_mj
-from metstream.science.drought.pet_inputs import Tuning, fit_tuning, month_of_year
 from metstream.science.drought.weather import (
     WEATHER_FIELDS,
     Site,

@@ -2,13 +2,13 @@
 
 import numpy as np
 
-from metstream.runtime.drought_window import Listing
+from metstream.runtime._drought_window import Listing
 from metstream.runtime.settings import Settings
 from metstream.science.arrays import Ints
+from metstream.science.drought._scope import Scope
 from metstream.science.drought.events import EventRule
 from metstream.science.drought.mci import Options
 from metstream.science.drought.regions import Region, region_of
-from metstream.science.drought.scope import Scope
 from metstream.science.drought.weather import Site
 
 

@@ -10,8 +10,8 @@ from metstream.messages.drought import ProvinceDay
 from metstream.messages.packs import GRADE_NOT_ASSESSED, GRADE_UNKNOWN, GradeRow, Pack
 from metstream.runtime.records import Emission
 from metstream.runtime.settings import Settings
+from metstream.runtime.stage import Outcome, rows_by_key
 from metstream.runtime.state import State, Table
-from metstream.runtime.step import Outcome, rows_by_key
 from metstream.runtime.struct_table import StructTable
 from metstream.science.days import day_date, month_of
 from metstream.science.drought.grades import GRADE_NAMES, NO_DROUGHT

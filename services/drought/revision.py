@@ -9,12 +9,12 @@ import numpy as np
 
 from metstream.messages.packs import DayRow, PartDayRow
 from metstream.messages.reference import Station
-from metstream.runtime.drought_window import PART_DAYS, WINDOWS, Listing, Window, upsert
+from metstream.runtime._drought_window import PART_DAYS, WINDOWS, Listing, Window, upsert
+from metstream.runtime._stale import NEW_CALIBRATIONS, NEW_ENTRIES
+from metstream.runtime._stations import STATIONS
 from metstream.runtime.settings import Settings
-from metstream.runtime.stale import NEW_CALIBRATIONS, NEW_ENTRIES
+from metstream.runtime.stage import Outcome
 from metstream.runtime.state import State
-from metstream.runtime.stations import STATIONS
-from metstream.runtime.step import Outcome
 from metstream.science.arrays import runs
 from metstream.science.drought.events import Course
 from metstream.science.drought.windows import DAYS_30, LONGEST_WINDOW_DAYS

@@ -5,10 +5,10 @@ from collections.abc import Iterator, Mapping, Sequence
 from metstream.messages import topics
 from metstream.messages.drought import DroughtDay
 from metstream.messages.packs import CalibrationRow, DayRow, GradeRow, Pack, PartDayRow
+from metstream.runtime._stations import store_entries
 from metstream.runtime.settings import Settings
+from metstream.runtime.stage import Outcome, Stage, rows_by_key
 from metstream.runtime.state import State
-from metstream.runtime.stations import store_entries
-from metstream.runtime.step import Outcome, Service, rows_by_key
 
 from . import provinces
 from .revision import News, revise
@@ -62,8 +62,8 @@ def _in_groups(
 
 
 STAGES = (
-    Service(
+    Stage(
         "drought", topics.PACKS_DROUGHT, step, {GradeRow: topics.PACKS_PROVINCES}, DroughtDay.topic
     ),
-    Service("provinces", topics.PACKS_PROVINCES, provinces.step),
+    Stage("provinces", topics.PACKS_PROVINCES, provinces.step),
 )

@@ -11,8 +11,8 @@ from metstream.runtime.bitpack import Packed, Reader, pack
 from metstream.runtime.compact import CompactTable
 from metstream.runtime.struct_table import StructTable
 from metstream.science.arrays import Floats, Ints, runs
+from metstream.science.drought._pet_inputs import UNTUNED, Tuning, month_of_year
 from metstream.science.drought.climate import Climate, FittedTotal, Mean
-from metstream.science.drought.pet_inputs import UNTUNED, Tuning, month_of_year
 from metstream.science.drought.spi import Gamma
 
 from .fit import NO_FIT, Fit, tuning_of

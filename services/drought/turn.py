@@ -9,7 +9,7 @@ import numpy as np
 from metstream.messages.drought import DroughtDay, DroughtEvent, EventStatus
 from metstream.messages.packs import DayRow, GradeRow
 from metstream.messages.products import Product
-from metstream.runtime.drought_window import (
+from metstream.runtime._drought_window import (
     NOT_COUNTED,
     SENT_DAY,
     WAS_SENT,
@@ -18,7 +18,7 @@ from metstream.runtime.drought_window import (
     Window,
 )
 from metstream.runtime.records import Emission
-from metstream.runtime.step import Outcome
+from metstream.runtime.stage import Outcome
 from metstream.science.days import DayBoundary, day_date, day_number
 from metstream.science.drought.events import Course, Episode, EventRule, follow_days, is_event
 from metstream.science.drought.grades import NO_DROUGHT, grade_limits

@@ -5,11 +5,11 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from metstream.messages.packs import DayRow
+from metstream.runtime._drought_window import COLUMN, Listing, Window, newest_versions
 from metstream.runtime.bitpack import Reader
-from metstream.runtime.drought_window import COLUMN, Listing, Window, newest_versions
 from metstream.runtime.settings import Settings
 from metstream.science.arrays import Bools, Floats, Ints, runs
-from metstream.science.drought.pet_inputs import Tuning, fit_tuning
+from metstream.science.drought._pet_inputs import Tuning, fit_tuning
 from metstream.science.drought.weather import (
     WEATHER_FIELDS,
     Site,

@@ -9,11 +9,11 @@ from typing import NamedTuple
 from metstream.messages.humidity import HumidityError, WetHour
 from metstream.messages.packs import LinesRow, Pack, WetRow
 from metstream.messages.reference import HumidityCalibration
+from metstream.runtime._stale import NEW_CALIBRATIONS
 from metstream.runtime.ledger import Ledger
 from metstream.runtime.settings import Settings
-from metstream.runtime.stale import NEW_CALIBRATIONS
+from metstream.runtime.stage import Outcome, rows_by_key
 from metstream.runtime.state import State, Table
-from metstream.runtime.step import Outcome, rows_by_key
 from metstream.runtime.struct_table import StructTable
 
 from .wet_hours import DECIMALS, Hour, wet_hours

@@ -9,13 +9,13 @@ from metstream.errors import InputError
 from metstream.messages.humidity import HumidityVolume
 from metstream.messages.packs import ROW_BITS, Pack, ProfileRow, VolumeRow, count_outranked, version
 from metstream.messages.reference import Station
-from metstream.runtime.letters import refuse_record
+from metstream.runtime._stations import STATIONS, store_entries
+from metstream.runtime.dead_letters import refuse_record
 from metstream.runtime.records import Incoming
 from metstream.runtime.settings import Settings
 from metstream.runtime.shelf import Shelf
+from metstream.runtime.stage import Outcome, rows_by_key
 from metstream.runtime.state import State, Table
-from metstream.runtime.stations import STATIONS, store_entries
-from metstream.runtime.step import Outcome, rows_by_key
 from metstream.science.days import DAY_S, HOUR_S
 
 from .field import Pair

@@ -9,10 +9,10 @@ from aiokafka import TopicPartition
 from aiokafka.errors import CommitFailedError, IllegalStateError
 from redis import Redis
 
-from metstream.runtime.gone import next_unread, report_gone
-from metstream.runtime.holding import hold
+from metstream.runtime._gone import next_unread, report_gone
+from metstream.runtime._kafka.clients import rejoin_if_static, require_alive
+from metstream.runtime._kafka.holding import hold
 from metstream.runtime.kafka import Kafka
-from metstream.runtime.kafka_clients import rejoin_if_static, require_alive
 from metstream.runtime.lifecycle import pause
 
 from .fetching import fetch

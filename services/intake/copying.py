@@ -3,10 +3,10 @@
 from typing import Any
 
 from metstream.messages.topics import input_of
-from metstream.runtime.arrival import with_arrival
+from metstream.runtime._arrival import with_arrival
+from metstream.runtime._oversize import in_place_of, letter_record
+from metstream.runtime.dead_letters import refuse_record
 from metstream.runtime.kafka import Kafka
-from metstream.runtime.letters import refuse_record
-from metstream.runtime.oversize import in_place_of, letter_record
 from metstream.runtime.records import Incoming, Outgoing
 
 from .packing import NAME

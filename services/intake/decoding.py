@@ -1,7 +1,7 @@
 """The messages in one record of an input topic."""
 
 from metstream.formats import records
-from metstream.formats.framed.frames import SCHEMA_HEADER, may_be_framed, unframe
+from metstream.formats._framed.frames import SCHEMA_HEADER, may_be_framed, unframe
 from metstream.formats.limits import MAX_ROWS as MAX_ROWS
 from metstream.formats.records import Decoded as Decoded
 from metstream.formats.records import Rejected as Rejected

@@ -10,7 +10,7 @@ from metstream.formats.limits import MAX_CODE_BYTES
 from metstream.formats.text import unpack
 from metstream.messages.hours import rows_from
 from metstream.messages.topics import OBS_HOURLY, input_of
-from metstream.runtime.arrival import arrival_ms_of
+from metstream.runtime._arrival import arrival_ms_of
 from metstream.runtime.kafka import Kafka
 from metstream.runtime.records import Incoming
 

@@ -11,9 +11,9 @@ import numpy as np
 
 from metstream.collector import collector_paused
 from metstream.errors import InputError, UnreachableError
-from metstream.formats.framed.registry import SetupError
-from metstream.formats.hourly_json import read_hours
+from metstream.formats._framed.registry import SetupError
 from metstream.formats.records import rejection
+from metstream.formats.stations.hourly_json import read_hours
 from metstream.messages import topics
 from metstream.messages.hours import HourColumns, columns_of
 from metstream.messages.observations import RadarVolume
@@ -32,8 +32,8 @@ from metstream.messages.packs import (
     VolumeRow,
     sequence_number,
 )
+from metstream.runtime.dead_letters import refuse_record
 from metstream.runtime.file_store import FileStore
-from metstream.runtime.letters import refuse_record
 from metstream.runtime.records import Emission, Incoming
 from metstream.runtime.settings import Settings
 

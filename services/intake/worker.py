@@ -9,11 +9,11 @@ from typing import Any
 from redis import Redis
 
 from metstream.messages.topics import SERVICE_INPUTS
-from metstream.runtime.gone import COPY_GROUP
+from metstream.runtime._gone import COPY_GROUP
+from metstream.runtime._oversize import deliver, letter_record
 from metstream.runtime.kafka import Kafka
 from metstream.runtime.lifecycle import together
 from metstream.runtime.metrics import observe_batch
-from metstream.runtime.oversize import deliver, letter_record
 from metstream.runtime.records import Incoming, Outgoing, pack_records
 
 from .consuming import consume

@@ -16,7 +16,7 @@ from metstream.science.rainrate.conversion import (
 )
 from metstream.science.rainrate.exceedance import LONG_ENOUGH_YEARS, YEAR_MIN, exceeded_mm_h
 
-from .record import Series
+from .state import Series
 
 Place = tuple[float, float]
 Fields = dict[str, Any]

@@ -9,17 +9,17 @@ import numpy as np
 
 from metstream.messages import topics
 from metstream.messages.packs import Pack, RainRow
+from metstream.runtime._stations import STATIONS, store_entries
 from metstream.runtime.ledger import Ledger
 from metstream.runtime.settings import Settings
+from metstream.runtime.stage import Outcome, Stage, rows_by_key
 from metstream.runtime.state import State
-from metstream.runtime.stations import STATIONS, store_entries
-from metstream.runtime.step import Outcome, Service, rows_by_key
 from metstream.science.arrays import Ints, floats
 from metstream.science.days import DAY_S, DayBoundary, day_date, month_of, utc_time
 from metstream.science.rainrate.exceedance import MISSING, depths_um, most_rain_mm
 
 from .products import statistics, withdrawal
-from .record import DAYS, DISTRIBUTIONS, GAUGES, Distribution, Gauge, Series, empty_day, upsert
+from .state import DAYS, DISTRIBUTIONS, GAUGES, Distribution, Gauge, Series, empty_day, upsert
 
 _LONGEST_MONTH_DAYS = 31
 
@@ -174,4 +174,4 @@ def _revise(
     state.put(DISTRIBUTIONS, station, distribution)
 
 
-STAGES = (Service("rainrate", topics.PACKS_RAINRATE, step),)
+STAGES = (Stage("rainrate", topics.PACKS_RAINRATE, step),)

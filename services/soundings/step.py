@@ -7,12 +7,12 @@ from operator import attrgetter
 
 from metstream.messages import topics
 from metstream.messages.packs import Pack, PartRow, ProfileRow, RangesRow, count_outranked, version
+from metstream.runtime._stale import NEW_CALIBRATIONS
+from metstream.runtime._stations import STATIONS, store_entries
 from metstream.runtime.settings import Settings
 from metstream.runtime.shelf import Shelf
-from metstream.runtime.stale import NEW_CALIBRATIONS
+from metstream.runtime.stage import Outcome, Stage, rows_by_key
 from metstream.runtime.state import State, Table
-from metstream.runtime.stations import STATIONS, store_entries
-from metstream.runtime.step import Outcome, Service, rows_by_key
 from metstream.science.days import DAY_S, month_of, utc_time
 
 from .calibration import Elements, Ranges, sound_elements
@@ -134,4 +134,4 @@ def _revise_months(
         state.put(MONTHS, f"{station}/{month}", stored)
 
 
-STAGES = (Service("soundings", topics.PACKS_SOUNDINGS, step, {ProfileRow: topics.PACKS_VOLUMES}),)
+STAGES = (Stage("soundings", topics.PACKS_SOUNDINGS, step, {ProfileRow: topics.PACKS_VOLUMES}),)

@@ -20,8 +20,8 @@ from metstream.messages.packs import (
 )
 from metstream.messages.signals import CoverageRow, SeenRow
 from metstream.runtime.settings import Settings
+from metstream.runtime.stage import Outcome, Stage
 from metstream.runtime.state import State
-from metstream.runtime.step import Outcome, Service
 from metstream.science.arrays import Ints
 
 from .arrivals import NewHours, report_values, sort_hours, sort_reports
@@ -121,4 +121,4 @@ _FORWARD_TO: dict[type[Row], str] = {
     SeenRow: PACKS_SILENCE,
     CoverageRow: PACKS_ALERTS,
 }
-STAGES = (Service("surface", topics.PACKS_SURFACE, step, _FORWARD_TO),)
+STAGES = (Stage("surface", topics.PACKS_SURFACE, step, _FORWARD_TO),)

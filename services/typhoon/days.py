@@ -18,7 +18,7 @@ from metstream.science.typhoon.tracks import StormDay
 
 from .publishing import SPARSE, Publisher
 from .regions import Regions
-from .tables import Cell, DayResult, Hit, Listed, Passage
+from .state import Cell, DayResult, Hit, Listed, Passage
 
 _REASONS: tuple[TakenBy, ...] = get_args(TakenBy)  # in the order of a Selection
 _UNFILLED = "missing, and no station within 200 km has a value"

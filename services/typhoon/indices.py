@@ -10,7 +10,7 @@ from metstream.science.typhoon.index import typhoon_index
 
 from .publishing import SPARSE, Publisher
 from .regions import Regions
-from .tables import SENT, Maxima, RegionSums, Sums, Total
+from .state import SENT, Maxima, RegionSums, Sums, Total
 
 _INDEX_DECIMALS = 6
 _BLIND = "it may be too low, as there were storm days without any station's data: {}"

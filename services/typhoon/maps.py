@@ -5,11 +5,11 @@ from collections.abc import Mapping, Sequence
 from operator import attrgetter
 
 from metstream.messages.packs import GaugeRow, Pack, StationRow
+from metstream.runtime._stations import STATIONS, store_entries
 from metstream.runtime.state import State
-from metstream.runtime.stations import STATIONS, store_entries
 from metstream.science.days import month_days
 
-from .tables import FRONT, MAPS, NETWORK, PASSAGES, PEAKS, RESULTS, Cell, Front, Listed
+from .state import FRONT, MAPS, NETWORK, PASSAGES, PEAKS, RESULTS, Cell, Front, Listed
 
 _CELL_OF = attrgetter(*Cell.__struct_fields__)
 _WEATHER_OF = attrgetter(*(name for name in Cell.__struct_fields__ if name != "report_version"))

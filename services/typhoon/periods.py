@@ -12,9 +12,9 @@ from .indices import Scales, publish_regions, publish_stations
 from .publishing import Publisher
 from .regions import Regions
 from .rosters import month_roster, storm_days
+from .state import MONTH_SUMS, PEAKS, RESULTS, SERIES, Maxima, Peaks, RegionSums, Sums
 from .storms import publish_storms
 from .sums import add, day_maxima, day_sums, largest
-from .tables import MONTH_SUMS, PEAKS, RESULTS, SERIES, Maxima, Peaks, RegionSums, Sums
 from .tracks import tracked_years
 
 

@@ -4,11 +4,11 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 
 from metstream.messages.products import Product
+from metstream.runtime.stage import Outcome
 from metstream.runtime.state import State
-from metstream.runtime.step import Outcome
 from metstream.science.days import DayBoundary
 
-from .tables import SENT
+from .state import SENT
 
 SPARSE = "the network is too sparse for Appendix B, so the rain is not reliably separated"
 

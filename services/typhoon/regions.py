@@ -7,7 +7,7 @@ from functools import cached_property
 from metstream.messages.reference import NETWORK, Station, content_version
 from metstream.runtime.settings import Settings
 
-from .tables import Listed
+from .state import Listed
 
 
 class Regions:

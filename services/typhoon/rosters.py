@@ -7,7 +7,7 @@ from metstream.messages.packs import GaugeRow
 from metstream.runtime.state import State
 from metstream.science.days import month_days, month_of
 
-from .tables import MAPS, PASSAGES, ROSTERS
+from .state import MAPS, PASSAGES, ROSTERS
 
 
 def months_of(year: str) -> list[str]:

@@ -5,8 +5,8 @@ from functools import cache, partial
 from metstream.messages import topics
 from metstream.messages.packs import FixRow, GaugeRow, Pack, StationRow
 from metstream.runtime.settings import Settings
+from metstream.runtime.stage import Outcome, Stage, rows_by_key
 from metstream.runtime.state import State
-from metstream.runtime.step import Outcome, Service, rows_by_key
 from metstream.science.days import month_days, month_of
 
 from .days import DayMap, revise_day
@@ -15,7 +15,7 @@ from .periods import revise_periods
 from .publishing import Publisher
 from .regions import Regions
 from .rosters import days_of, enrol, month_roster, months_of, storm_days, year_roster
-from .tables import FRONT, MAPS, NETWORK, PASSAGES, PEAKS, RESULTS, DayResult
+from .state import FRONT, MAPS, NETWORK, PASSAGES, PEAKS, RESULTS, DayResult
 from .tracks import store_fixes, tracked_years
 
 
@@ -73,4 +73,4 @@ def _store(
     }
 
 
-STAGES = (Service("typhoon", topics.PACKS_TYPHOON, step),)
+STAGES = (Stage("typhoon", topics.PACKS_TYPHOON, step),)

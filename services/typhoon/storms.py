@@ -6,7 +6,7 @@ from metstream.science.days import day_date
 
 from .indices import index_of
 from .publishing import SPARSE, Publisher
-from .tables import TRACK_LIST, Maxima, Sums, Total
+from .state import TRACK_LIST, Maxima, Sums, Total
 
 
 def publish_storms(year: str, day: int, sums: Sums, maxima: Maxima, publisher: Publisher) -> None:

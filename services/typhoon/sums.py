@@ -7,7 +7,7 @@ from typing import TypeVar
 
 from metstream.science.typhoon.index import weighted_rain_mm, weighted_wind_ms
 
-from .tables import DayResult, Hit, Maxima, StormSums, Sums, Total
+from .state import DayResult, Hit, Maxima, StormSums, Sums, Total
 
 T = TypeVar("T")
 

@@ -13,7 +13,7 @@ from metstream.science.days import month_of
 from metstream.science.typhoon.matching import NUMBER_HOLDS_S, mismatch_km
 from metstream.science.typhoon.tracks import Position, StormDay, storm_days, track_tip
 
-from .tables import PASSAGES, TRACK_LIST, TRACKS, Label, Passage, TrackEntry
+from .state import PASSAGES, TRACK_LIST, TRACKS, Label, Passage, TrackEntry
 
 AnyFix = TypeVar("AnyFix", Fix, FixRow)
 

@@ -13,7 +13,7 @@ from aiokafka.errors import InvalidPartitionsError, KafkaError
 from metstream.errors import MetstreamError
 from metstream.messages.topics import INPUT_TOPICS, PRODUCT_TOPICS
 from metstream.runtime.lifecycle import HAS_RUN
-from metstream_services.cli.registry import NAMES, stages
+from metstream_services.registry import NAMES, stages
 from support.stack import eventually
 
 from . import hooks

@@ -24,9 +24,9 @@ from metstream.runtime.kafka import connect_kafka
 from metstream.runtime.local.stack import running_stack
 from metstream.runtime.records import Outgoing
 from metstream.runtime.settings import load_settings
-from metstream_services.cli.registry import NAMES
 from metstream_services.cli.stream import Stream
 from metstream_services.cli.tail import whole_topic
+from metstream_services.registry import NAMES
 from support import scenario
 from support.memory import Pipeline
 from support.namespace import Namespace

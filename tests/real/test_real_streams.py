@@ -7,7 +7,7 @@ from datetime import datetime, timedelta
 
 import pytest
 
-from metstream_services.cli.registry import NAMES
+from metstream_services.registry import NAMES
 from support.places import DATA, csv_rows, needs_data
 from support.stack import contents, json_lines, metstream
 

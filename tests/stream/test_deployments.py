@@ -9,7 +9,7 @@ from redis import Redis
 from metstream.runtime.local import broker
 from metstream.runtime.local.children import LOOPBACK, free_port, stop_together
 from metstream.runtime.settings import load_settings
-from metstream_services.cli.registry import NAMES
+from metstream_services.registry import NAMES
 from support import scenario
 from support import servers as own_servers
 from support.memory import Pipeline

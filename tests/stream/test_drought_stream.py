@@ -8,7 +8,7 @@ import numpy as np
 from aiokafka import AIOKafkaProducer
 from redis import Redis
 
-from metstream_services.cli.registry import NAMES
+from metstream_services.registry import NAMES
 from support.simulated import (
     as_json,
     dates,

@@ -18,7 +18,7 @@ import numpy as np
 import psutil
 import pytest
 
-from metstream_services.cli.demo import ascents, landfall
+from metstream_services.demo import ascents, landfall
 from support.gateway import TOKEN, WRITER, Site, alert, chromium, events, province
 from support.simulated import HUBEI, as_json, dates, hubei_reference, hubei_year
 from support.stack import eventually

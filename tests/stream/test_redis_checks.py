@@ -3,8 +3,8 @@
 import pytest
 from redis import Redis
 
+from metstream.runtime._redis.checks import COMMANDS, key_patterns, redis_findings
 from metstream.runtime.local.children import LOOPBACK, free_port
-from metstream.runtime.redis_checks import COMMANDS, key_patterns, redis_findings
 from metstream.runtime.redis_client import connect_redis
 from metstream.runtime.settings import load_settings
 from support.servers import valkey_alone, valkey_cluster

@@ -8,8 +8,8 @@ from contextlib import ExitStack
 import pytest
 
 from metstream.errors import InputError, UnreachableError
+from metstream.runtime._redis.checks import redis_findings
 from metstream.runtime.local.children import LOOPBACK, free_port
-from metstream.runtime.redis_checks import redis_findings
 from metstream.runtime.redis_client import REDIS_FAULTS, connect_redis, is_redis_outage, public_url
 from metstream.runtime.settings import load_settings
 from metstream.runtime.store import PartitionStore

@@ -10,7 +10,7 @@ from aiokafka.admin import NewPartitions
 from pyarrow import parquet
 from redis import Redis
 
-from metstream_services.cli.registry import NAMES
+from metstream_services.registry import NAMES
 from support import scenario
 from support.forked import Forked
 from support.memory import Pipeline

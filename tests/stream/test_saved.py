@@ -12,7 +12,7 @@ from redis import Redis
 from metstream.messages.topics import INPUT_TOPICS
 from metstream.runtime.outbox import decode_outbox
 from metstream.runtime.records import Outgoing
-from metstream_services.cli.registry import NAMES
+from metstream_services.registry import NAMES
 from support import former, scenario
 from support.memory import Pipeline
 from support.places import PROJECT

@@ -11,7 +11,7 @@ from redis import Redis
 
 from metstream.runtime.records import Outgoing
 from metstream.runtime.store import PartitionStore, Progress
-from metstream_services.cli.registry import NAMES
+from metstream_services.registry import NAMES
 from support.places import PROJECT
 from support.simulated import (
     dates,

@@ -9,7 +9,7 @@ from redis import Redis
 
 from metstream.client import drought_state
 from metstream.errors import UnreachableError
-from metstream.runtime.latest import keep_latest, latest_key
+from metstream.runtime._latest import keep_latest, latest_key
 from metstream.runtime.records import Outgoing
 from support.simulated import day_of_hours, hubei_reference, hubei_year, write_csv
 from support.stack import eventually, json_lines

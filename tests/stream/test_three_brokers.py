@@ -21,7 +21,7 @@ from metstream.runtime.kafka import connect_kafka
 from metstream.runtime.local.jars import kafka_jars
 from metstream.runtime.records import Outgoing, partition_of
 from metstream.runtime.settings import load_settings
-from metstream_services.cli.registry import NAMES
+from metstream_services.registry import NAMES
 from support import scenario
 from support.ascents import fine_ascent
 from support.brokers import login, three_brokers

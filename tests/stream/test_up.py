@@ -15,12 +15,12 @@ import pytest
 from redis import Redis
 
 from metstream.messages.topics import PRODUCT_TOPICS
+from metstream.runtime._redis.checks import redis_findings
 from metstream.runtime.local import stack
+from metstream.runtime.local._ports import last_port
 from metstream.runtime.local.children import free_port
-from metstream.runtime.local.ports import last_port
-from metstream.runtime.redis_checks import redis_findings
 from metstream.runtime.settings import load_settings
-from metstream_services.cli.registry import NAMES
+from metstream_services.registry import NAMES
 from support.simulated import day_of_hours, network_files
 from support.stack import COMMAND, Up, contents, eventually, json_lines, metstream
 

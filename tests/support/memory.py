@@ -7,8 +7,8 @@ from metstream.runtime.batch import COUNTS_FIELD, decode_counts, run_batch
 from metstream.runtime.records import Incoming
 from metstream.runtime.settings import Settings
 from metstream.runtime.state import State
-from metstream_services.cli.registry import INTAKE, NAMES, stages
 from metstream_services.intake.packing import pack_input
+from metstream_services.registry import INTAKE, NAMES, stages
 
 NOW_MS = 1_790_000_000_000  # September 2026
 _SERVICES = {stage.topic: stage for name in NAMES if name != INTAKE for stage in stages(name)}

@@ -7,7 +7,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from metstream.runtime.kafka import Kafka
-from metstream_services.cli.replay import computing
+from metstream_services.replay import computing
 from metstream_services.surface import step
 
 

@@ -5,8 +5,8 @@ from functools import cache
 from metstream.formats.files import read_file
 from metstream.formats.reading import ReadOptions
 from metstream.runtime.settings import Settings
-from metstream_services.cli.offline import rows_of
 from metstream_services.drought.calibration import calibrate
+from metstream_services.pipeline import rows_of
 from support.places import DATA
 from support.simulated import as_json
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from metstream.messages.topics import PRODUCT_TOPICS
 from metstream.runtime.file_store import FileStore
-from metstream_services.cli.demo import ascents, radar
+from metstream_services.demo import ascents, radar
 from support.simulated import TEMP_HEADERS, as_json, day_of_hours, hubei_reference, hubei_year
 
 CORRECTED = {"issued": "2025-09-21T00:00:00Z"}

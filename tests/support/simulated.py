@@ -8,9 +8,9 @@ import numpy as np
 
 from metstream.messages.packs import DayRow
 from metstream.runtime.settings import Settings
-from metstream_services.cli.demo import ascents, dry_inland, landfall
-from metstream_services.cli.offline import rows_of
+from metstream_services.demo import ascents, dry_inland, landfall
 from metstream_services.drought.calibration import calibrate
+from metstream_services.pipeline import rows_of
 
 HUBEI = dry_inland.STATIONS[0]
 TEMP_HEADERS = [("content-type", b"text/plain"), ("month", ascents.MONTH.encode())]

@@ -14,13 +14,13 @@ import typer
 import yaml
 
 from metstream.errors import InputError
+from metstream.runtime._redis.checks import redis_findings
 from metstream.runtime.health import serving_health
 from metstream.runtime.local.children import free_port
 from metstream.runtime.local.jars import KAFKA_VERSION
-from metstream.runtime.redis_checks import redis_findings
 from metstream.runtime.redis_client import connect_redis
 from metstream.runtime.settings import Settings, load_settings
-from metstream_services.cli import registry
+from metstream_services import registry
 from metstream_services.cli.main import app
 from support.places import PROJECT
 from support.servers import valkey_alone

@@ -7,8 +7,8 @@ import typer
 
 from metstream.runtime.settings import Settings, load_settings
 from metstream.science.soundings import control, history
-from metstream_services.cli.demo import radar
 from metstream_services.cli.main import app
+from metstream_services.demo import radar
 from support.places import PROJECT
 from support.rain import one_minute_rows, write_maps
 from support.simulated import network_files, write_csv

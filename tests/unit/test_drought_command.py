@@ -4,7 +4,7 @@ from datetime import date, timedelta
 import pytest
 from matplotlib.image import imread
 
-from metstream_services.cli.drought.plot import draw
+from metstream_services.plots.drought import draw
 from support.simulated import as_json, hubei_history, hubei_reference, hubei_year, write_csv
 from support.stack import json_lines, metstream
 

@@ -12,8 +12,8 @@ from metstream import drought
 from metstream.runtime.settings import Settings
 from metstream.science.drought.events import Course, DayGrade, EventRule, follow_days
 from metstream_services.cli.drought.state import _index_text
-from metstream_services.cli.offline import rows_of
 from metstream_services.drought.calibration import calibrate
+from metstream_services.pipeline import rows_of
 from support.memory import Pipeline
 from support.simulated import (
     HUBEI,

@@ -11,11 +11,11 @@ import pytest
 
 from metstream.errors import MetstreamError
 from metstream.messages.packs import decode_pack
-from metstream.runtime.drought_window import WINDOWS, Window
+from metstream.runtime._drought_window import WINDOWS, Window
 from metstream.runtime.settings import Settings
 from metstream.runtime.state import State
-from metstream_services.cli.registry import stage
 from metstream_services.drought import provinces
+from metstream_services.registry import stage
 from support import former
 
 RECORDED = Path(__file__).with_name("first_layouts.json.xz")

@@ -18,8 +18,8 @@ from hypothesis import strategies as st
 from pydantic import BaseModel
 
 from metstream.errors import InputError, UnreachableError
-from metstream.formats.framed import registry as client
-from metstream.formats.framed.avro import REQUIRED_NULLABLE_FIELDS, AvroSchema
+from metstream.formats._framed import registry as client
+from metstream.formats._framed.avro import REQUIRED_NULLABLE_FIELDS, AvroSchema
 from metstream.messages.topics import INPUT_TOPICS
 from metstream.runtime.records import Incoming
 from metstream.runtime.settings import Settings, load_settings

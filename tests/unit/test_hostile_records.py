@@ -11,10 +11,10 @@ from hypothesis import strategies as st
 
 from metstream.messages.packs import decode_pack
 from metstream.messages.topics import INPUT_TOPICS, PRODUCT_TOPICS, TOPICS
-from metstream.runtime.arrival import arrival_ms_of
+from metstream.runtime._arrival import arrival_ms_of
 from metstream.runtime.records import Incoming, pack_records, product_record
 from metstream.runtime.settings import Settings
-from metstream_services.gateway.view.filing import file_records, file_stations
+from metstream_services.gateway.view.indexing import file_records, file_stations
 from metstream_services.intake.packing import pack_input
 from support.memory import NOW_MS
 

@@ -10,8 +10,8 @@ from hypothesis import strategies as st
 from hypothesis.extra.numpy import arrays
 
 from metstream.errors import InputError
-from metstream.formats.hourly_json import read_hours
 from metstream.formats.records import Decoded, decode, future_cause
+from metstream.formats.stations.hourly_json import read_hours
 from metstream.messages.hours import HourColumns
 from metstream.messages.packs import Pack, decode_pack, sequence_number
 from metstream.messages.series import decode_series, encode_series

@@ -8,7 +8,7 @@ import xarray
 
 from metstream.errors import UnreachableError
 from metstream.runtime.file_store import FileStore
-from metstream_services.cli.demo import ascents, radar
+from metstream_services.demo import ascents, radar
 from support import scenario
 from support.memory import Pipeline
 from support.simulated import TEMP_HEADERS, as_json, day_of_hours, write_csv

@@ -6,9 +6,10 @@ from datetime import date, timedelta
 import pytest
 
 from metstream.errors import InputError
-from metstream.formats import grid, large, table
+from metstream.formats import large, table
 from metstream.formats.files import read_file
 from metstream.formats.reading import ReadOptions, joined
+from metstream.formats.table import grid
 from metstream.runtime.settings import Settings
 from metstream_services.cli import spool
 from metstream_services.cli.loading import load

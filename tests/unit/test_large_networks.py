@@ -14,10 +14,10 @@ from metstream.science.drought.quantiles import standardise_years
 from metstream.science.drought.spi import Gamma
 from metstream.science.drought.windows import every_total, window_total
 from metstream.science.geo import neighbours_within, unit_vectors
-from metstream_services.cli.demo import dry_inland
-from metstream_services.cli.offline import rows_of
+from metstream_services.demo import dry_inland
 from metstream_services.drought import provinces
 from metstream_services.drought import step as drought
+from metstream_services.pipeline import rows_of
 from metstream_services.typhoon import step as typhoon
 from support.simulated import HUBEI, hubei_reference
 

@@ -9,7 +9,7 @@ import pytest
 from metstream.errors import InputError
 from metstream.formats.radar.recognise import read_volume
 from metstream.science.humidity.beams import Grid, gridded_dbz
-from metstream_services.cli.demo import radar
+from metstream_services.demo import radar
 
 RECORD = 2432
 

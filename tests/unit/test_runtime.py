@@ -11,8 +11,8 @@ from metstream.runtime.batch import run_batch
 from metstream.runtime.local.home import claimed
 from metstream.runtime.records import Emission, Incoming, pack_records, partition_of, product_record
 from metstream.runtime.settings import Settings, load_settings
+from metstream.runtime.stage import Outcome, Stage
 from metstream.runtime.state import State, Table
-from metstream.runtime.step import Outcome, Service
 from metstream.runtime.store import public_url
 
 SEEN = Table("seen", list[str])
@@ -35,7 +35,7 @@ def run(state, *values, error=ZeroDivisionError):
 
     bodies = [v if isinstance(v, bytes) else Pack("reference/0", v).encode() for v in values]
     records = [Incoming("packs.test", 0, offset, 1, body) for offset, body in enumerate(bodies)]
-    result = run_batch(Service("test", "packs.test", step), state, records, Settings())
+    result = run_batch(Stage("test", "packs.test", step), state, records, Settings())
     return [json.loads(emission.body) for emission in result.emissions]
 
 

@@ -2,9 +2,9 @@
 
 import pytest
 
-from metstream.formats.cells import BEIJING_TIME
 from metstream.formats.files import read_data
 from metstream.formats.reading import ReadOptions
+from metstream.formats.table.cells import BEIJING_TIME
 from support.saved_forms import FORMS
 
 # Our header, a Chinese one, two rows, and the messages that they are.

@@ -8,8 +8,8 @@ from matplotlib.image import imread
 
 from metstream import typhoon
 from metstream.formats.reading import ReadOptions
-from metstream_services.cli.typhoon import plot
 from metstream_services.cli.typhoon.file_command import run_typhoon
+from metstream_services.plots import typhoon as plot
 from support.landfall import STATIONS, reports, track
 from support.simulated import write_csv
 from support.stack import json_lines, metstream

@@ -12,11 +12,11 @@ from metstream.runtime.local.home import locate
 from metstream.runtime.settings import load_settings
 from metstream.science.drought.months import MOST_LEAD_YEARS
 
+from ...pipeline import station_days
+from ...registry import INTAKE
 from ...surface.products import day_row
 from ..ingest import publish_reference
 from ..loading import SURFACE, load
-from ..offline import station_days
-from ..registry import INTAKE
 from ..stream import Stream, on_stream
 from ..tail import newest_revisions
 from .calibrations import print_summaries, publish_fits, read_reference

@@ -11,16 +11,16 @@ from metstream.errors import InputError
 from metstream.formats.reading import ReadOptions
 from metstream.messages.drought import DroughtEvent, DroughtMonth, ProvinceDay
 from metstream.messages.observations import MonthlyObservation
-from metstream.runtime.drought_window import Listing
+from metstream.runtime._drought_window import Listing
 from metstream.runtime.settings import Settings
 
 from ...drought.fit import NO_FIT, Fit, tuning_of
 from ...drought.monthly import drought_months
 from ...drought.monthly_weather import fit_table, from_table, month_index
+from ...pipeline import final_products, rows_of, run_steps, station_days
 from ..console import say, warn_of_many, warn_of_stations
 from ..flags import Format
 from ..loading import SURFACE, Loaded, load
-from ..offline import final_products, rows_of, run_steps, station_days
 from ..output import print_products
 from .fitting import FitRequest, fit_stations
 
@@ -97,7 +97,7 @@ def show(
     if not bodies:
         say(f"There is no {topic} product to show.")
     elif plot:
-        from .plot import draw
+        from ...plots.drought import draw
 
         draw(topic, [from_json(body) for body in bodies], plot)
     print_products(topic, bodies, output)

@@ -1,6 +1,6 @@
 """`state`: a station's rolling 150 days and its newest index."""
 
-from metstream.client.state import DroughtState, drought_state
+from metstream.client._state import DroughtState, drought_state
 from metstream.errors import InputError
 
 from ..flags import Format

@@ -15,13 +15,13 @@ from metstream.runtime.settings import load_settings
 from metstream.science.arrays import floats
 from metstream.science.humidity.fitting import ALL, FEWEST_HOURS, Fit, fits_by_band, fitted_lines
 
+from ...pipeline import final_products
+from ...registry import INTAKE
 from ..console import say, warn_of_many
 from ..flags import Format
 from ..ingest import publish_reference
 from ..loading import load
-from ..offline import final_products
 from ..output import Record, print_rows
-from ..registry import INTAKE
 from ..status import say_if_stale
 from ..stream import Stream, on_stream
 from ..tail import newest_revisions

@@ -14,14 +14,14 @@ from metstream.messages.observations import HourlyObservation, RadarVolume, Soun
 from metstream.messages.packs import ProfileRow, WetRow
 from metstream.messages.reference import HumidityCalibration, Station
 from metstream.runtime.settings import Settings, load_settings
-from metstream.runtime.step import Outcome
+from metstream.runtime.stage import Outcome
 
 from ...humidity.field import Field, Pair
 from ...humidity.pairing import Launch, objections, ranked, site_of
+from ...pipeline import final_products, rows_of, run_steps, surface_rows
 from ..console import say
 from ..flags import Format
 from ..loading import Loaded, load
-from ..offline import final_products, rows_of, run_steps, surface_rows
 from ..output import print_products
 
 
@@ -79,7 +79,7 @@ def _show_hours(outcome: Outcome, view: View) -> None:
     elif view.errors and not errors:
         say("No wet hour has a measured humidity or dew point.")
     if view.plot and hours:
-        from .plot import draw_hours
+        from ...plots.humidity import draw_hours
 
         draw_hours([WetHour.model_validate_json(body) for body in hours], view.plot)
     topic, bodies = (HumidityError.topic, errors) if view.errors else (WetHour.topic, hours)
@@ -107,7 +107,7 @@ def _of_volumes(loaded: Loaded, settings: Settings, view: View) -> Iterator[byte
         if path:
             write_bytes(path, field.netcdf)
         if view.plot and pair is pairs[-1]:
-            from .plot import draw_field
+            from ...plots.humidity import draw_field
 
             draw_field(field, view.level_m, view.azimuth_deg, view.plot)
         yield field.product(str(path) if path else None).model_dump_json().encode()

@@ -16,12 +16,12 @@ from metstream.science.days import DAY_S
 from metstream.science.rainrate.conversion import FIT_PERCENTS, TABLE_1, fit_coefficients
 from metstream.science.rainrate.exceedance import YEAR_MIN, Histogram, exceeded_mm_h
 
+from ...pipeline import final_products, rows_of, run_steps, surface_rows
 from ...rainrate.products import statistics
-from ...rainrate.record import DISTRIBUTIONS
+from ...rainrate.state import DISTRIBUTIONS
 from ..console import say, warn_of_many, warn_of_stations
 from ..flags import Format
 from ..loading import Loaded, load
-from ..offline import final_products, rows_of, run_steps, surface_rows
 from ..output import print_products, print_rows
 
 _GAUGES = (HourlyObservation, RainIntervals)
@@ -41,7 +41,7 @@ def run_rainrate(
     else:
         products = _of_places(loaded, options, settings)
     if plot:
-        from .plot import draw_curves
+        from ...plots.rainrate import draw_curves
 
         draw_curves(products, plot)
     if output == Format.TABLE:

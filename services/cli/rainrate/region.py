@@ -50,7 +50,7 @@ def run_region(
     if file:
         write_bytes(file, _netcdf(grid) if file.suffix.lower() == ".nc" else _csv(grid))
     if plot:
-        from .plot import draw_map
+        from ...plots.rainrate import draw_map
 
         draw_map(grid, options.lat, options.lon, plot)
     say(f"{len(lat):,} by {len(lon):,} points, from {rates.min():.1f} to {rates.max():.1f} mm/h")

@@ -14,24 +14,24 @@ from metstream.errors import InputError, MetstreamError
 from metstream.formats.calibrations import read_calibrations
 from metstream.messages import topics
 from metstream.messages.reference import CALIBRATIONS, Calibration
+from metstream.runtime._oversize import deliver
 from metstream.runtime.kafka import Kafka, connect_kafka
 from metstream.runtime.local.home import locate
-from metstream.runtime.oversize import deliver
 from metstream.runtime.records import product_record
 from metstream.runtime.settings import Settings, load_settings
 
+from ...registry import NAMES
+from ...replay.comparing import Summary, pairs
+from ...replay.computing import compute
+from ...replay.plan import SERVICES, Plan, changed_settings
+from ...replay.promoting import promote
+from ...replay.sorting import as_note, input_bounds, sort_inputs, spool_calibrations
+from ...replay.store import Workbook, opened
 from ..console import progress_bars, say
 from ..flags import Format
 from ..newest import newest_of
 from ..output import print_rows
-from ..registry import NAMES
 from ..stream import Stream, on_stream
-from .comparing import Summary, pairs
-from .computing import compute
-from .plan import SERVICES, Plan, changed_settings
-from .promoting import promote
-from .sorting import as_note, input_bounds, sort_inputs, spool_calibrations
-from .workbook import Workbook, opened
 
 _PUBLISH_AT_ONCE = 10_000
 

@@ -14,12 +14,12 @@ from metstream.messages.soundings import CheckedSounding
 from metstream.runtime.local.home import locate
 from metstream.runtime.settings import Settings, load_settings
 
+from ...pipeline import final_products, rows_of, run_steps
+from ...registry import INTAKE
 from ...soundings.calibration import Elements, calibrate, sound_elements
 from ..console import warn_of_many
 from ..ingest import publish_reference
 from ..loading import load
-from ..offline import final_products, rows_of, run_steps
-from ..registry import INTAKE
 from ..status import say_if_stale
 from ..stream import Stream, on_stream
 from ..tail import newest_revisions

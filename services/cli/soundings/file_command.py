@@ -11,11 +11,11 @@ from metstream.messages.observations import SoundingObservation
 from metstream.messages.reference import SoundingCalibration
 from metstream.messages.soundings import CheckedSounding, SoundingMonth
 from metstream.runtime.settings import load_settings
-from metstream.runtime.step import Outcome
+from metstream.runtime.stage import Outcome
 
+from ...pipeline import final_products, rows_of, run_steps
 from ..flags import Format
 from ..loading import load
-from ..offline import final_products, rows_of, run_steps
 from ..output import print_products
 
 
@@ -38,7 +38,7 @@ def show(
         if not outcome.emissions:
             raise InputError(f"--only: the files have no ascent of {', '.join(only)}")
     if plot:
-        from .plot import draw
+        from ...plots.soundings import draw
 
         draw(final_products(outcome, CheckedSounding.topic), plot)
     topic = SoundingMonth.topic if summary else CheckedSounding.topic

@@ -43,7 +43,7 @@ def typhoon(
     regions = flags.pairs(region, "--region", keep_case=True)
     run = run_typhoon(files, tracks, stations, regions, options)
     if plot:
-        from .plot import draw
+        from ...plots.typhoon import draw
 
         draw(run, plot_storm, plot_region, plot)
     show(run, "days" if days else "storms" if storms else "indices", flags.Format.chosen(output))

@@ -13,13 +13,13 @@ from metstream.messages.packs import GaugeRow
 from metstream.messages.reference import Station
 from metstream.messages.typhoon import TyphoonDay, TyphoonStorm
 from metstream.runtime.settings import load_settings
-from metstream.runtime.step import Outcome
+from metstream.runtime.stage import Outcome
 
+from ...pipeline import final_products, rows_of, run_steps, surface_rows
 from ...typhoon.regions import Regions
 from ..console import say, warn_of_stations
 from ..flags import Format
 from ..loading import SURFACE, load
-from ..offline import final_products, rows_of, run_steps, surface_rows
 from ..output import print_products
 
 

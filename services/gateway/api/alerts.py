@@ -13,7 +13,7 @@ from metstream.messages.alerts import Hazard, is_open
 from metstream.messages.topics import TOPICS
 
 from ..view.codec import Record
-from ..view.filing import ALERTS
+from ..view.indexing import ALERTS
 from ..view.reader import View
 from .access import TOKEN_PARAMETER
 from .context import Context

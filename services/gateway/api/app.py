@@ -12,7 +12,7 @@ from starlette.responses import FileResponse, JSONResponse
 from starlette.staticfiles import StaticFiles
 
 from metstream.errors import MetstreamError, UnreachableError
-from metstream.runtime.kafka_errors import refusal_of
+from metstream.runtime._kafka.errors import refusal_of
 from metstream.runtime.redis_client import REDIS_FAULTS
 
 from . import alerts, dashboard, events, health, posting, queries

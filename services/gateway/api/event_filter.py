@@ -14,7 +14,7 @@ from metstream.runtime.redis_client import REDIS_FAULTS
 from metstream.science.provinces import province_name
 
 from ..view.codec import Record
-from ..view.filing import ALERTS
+from ..view.indexing import ALERTS
 from .context import Gateway
 from .selection import alerts_of_region, is_of_region
 

@@ -11,11 +11,11 @@ from prometheus_client import CONTENT_TYPE_LATEST, generate_latest
 from pydantic import BaseModel, Field
 
 from metstream.messages.alerts import is_open
-from metstream.runtime.findings import Level
+from metstream.runtime._findings import Level
 from metstream.runtime.progress import StreamProgress
 
 from ..view.codec import Record
-from ..view.filing import LETTERS
+from ..view.indexing import LETTERS
 from ..view.reader import View
 from .alerts import hazards
 from .context import Context, Gateway

@@ -12,8 +12,8 @@ from starlette.requests import ClientDisconnect
 from starlette.responses import JSONResponse
 
 from metstream.errors import InputError, MetstreamError, TooLargeError
-from metstream.formats.cells import parse_month, parse_timezone
 from metstream.formats.reading import ReadOptions
+from metstream.formats.table.cells import parse_month, parse_timezone
 from metstream.messages.fields import StationId
 from metstream.messages.topics import INPUT_TOPICS, REFERENCE
 

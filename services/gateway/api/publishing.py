@@ -10,18 +10,18 @@ from typing import NamedTuple
 from pydantic import BaseModel, Field
 
 from metstream.errors import InputError, TooLargeError
-from metstream.formats import cma_monthly
 from metstream.formats.files import read_data
 from metstream.formats.reading import ReadOptions
 from metstream.formats.records import Decoded, Message, decode, future_cause, observed_s
+from metstream.formats.stations import cma_monthly
 from metstream.formats.text import unpack
 from metstream.messages import topics
 from metstream.messages.observations import Fix, Observation, RadarVolume, SoundingObservation
 from metstream.messages.products import DeadLetter, Refusal
-from metstream.runtime import oversize
+from metstream.runtime import _oversize as oversize
+from metstream.runtime.dead_letters import dead_letter
 from metstream.runtime.file_store import FileStore
 from metstream.runtime.kafka import Kafka, Place
-from metstream.runtime.letters import dead_letter
 from metstream.runtime.records import Emission, Outgoing, partition_of
 
 _TOPIC_OF = {model: topic.name for topic in topics.INPUT_TOPICS for model in topic.models}

@@ -12,8 +12,8 @@ from metstream.messages.fields import station_id
 from metstream.messages.topics import PRODUCT_TOPICS, TOPICS
 
 from ..view.codec import Record
-from ..view.filing import ALERTS, LETTERS, RAIN_STATISTICS, place_of
 from ..view.grades import Grades
+from ..view.indexing import ALERTS, LETTERS, RAIN_STATISTICS, place_of
 from ..view.reader import Site
 from ..view.storms import present_storms, track_features
 from .context import Context

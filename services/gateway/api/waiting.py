@@ -7,7 +7,7 @@ from typing import TypeVar
 from aiokafka.errors import KafkaError
 from fastapi import HTTPException
 
-from metstream.runtime.kafka_errors import refusal_of
+from metstream.runtime._kafka.errors import refusal_of
 
 T = TypeVar("T")
 

@@ -12,13 +12,13 @@ from redis import Redis
 
 from metstream.errors import MetstreamError, UnreachableError
 from metstream.messages.topics import REFERENCE, SERVICE_INPUTS, input_of
+from metstream.runtime._kafka.clients import rejoin_if_static, require_alive
+from metstream.runtime._kafka.errors import refusal_of
 from metstream.runtime.kafka import Kafka
-from metstream.runtime.kafka_clients import rejoin_if_static, require_alive
-from metstream.runtime.kafka_errors import refusal_of
 from metstream.runtime.lifecycle import pause, until_stopped
 from metstream.runtime.redis_client import REDIS_FAULTS, is_redis_outage
 
-from .filing import file_records
+from .indexing import file_records
 from .reader import View
 from .station_list import file_in_order, station_changes
 from .store import Shard, in_pieces, stored_offsets

@@ -14,7 +14,7 @@ from metstream.runtime.kafka import Offsets
 from metstream.runtime.settings import Settings
 
 from .codec import Record
-from .filing import ALERTS
+from .indexing import ALERTS
 from .store import stored_offsets
 from .topic import Entries, Topic
 

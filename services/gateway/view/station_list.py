@@ -9,7 +9,7 @@ from metstream.messages.topics import REFERENCE
 from metstream.runtime.kafka import Kafka
 
 from .codec import Record
-from .filing import file_stations
+from .indexing import file_stations
 from .store import Series, in_pieces
 from .topic import Topic
 

@@ -7,7 +7,7 @@ from metstream.messages.observations import BEST_TRACK
 from metstream.messages.topics import OBS_TRACKS
 
 from .codec import Record
-from .filing import place_of
+from .indexing import place_of
 from .reader import View, fixes_in_use
 
 _LINGERS = timedelta(days=3)

@@ -16,7 +16,7 @@ from metstream.messages.topics import input_of
 from metstream.runtime.kafka import Offsets
 
 from .codec import Record, inflate
-from .filing import KEEP, RAIN_STATISTICS
+from .indexing import KEEP, RAIN_STATISTICS
 from .store import Shard, record_of, revision_of, stored_offsets
 
 Entries = dict[str, Record]  # by place, in order

@@ -6,19 +6,20 @@ from pathlib import Path, PurePath
 from metstream.collector import collector_paused
 from metstream.errors import CutShortError, InputError, TooLargeError, UnreachableError
 
-from . import cma_monthly
-from .a_files import is_a_file, is_a_report, read_a_file, read_a_report
 from .folders import files_in, is_archive, is_document, members
-from .grid import Grid, NoHeaderError, grid_of_cells
-from .headers import known_counter
-from .micaps import is_micaps, read_micaps
-from .moenv import is_moenv, is_moenv_grid, read_moenv, read_moenv_grid
-from .parquet import is_parquet, parquet_grid
 from .radar.recognise import is_radar, read_radar
 from .reading import Reading, ReadOptions, joined, naming
 from .soundings.igra import is_igra_station_list, read_igra_station_list
 from .soundings.recognise import read_soundings
+from .stations import cma_monthly
+from .stations.a_files import is_a_file, is_a_report, read_a_file, read_a_report
+from .stations.micaps import is_micaps, read_micaps
+from .stations.moenv import is_moenv, is_moenv_grid, read_moenv, read_moenv_grid
 from .table import read_grid, read_table
+from .table.grid import Grid, NoHeaderError, grid_of_cells
+from .table.headers import known_counter
+from .table.parquet import is_parquet, parquet_grid
+from .table.workbooks import read_sheets
 from .text import (
     MAX_UNPACKED_BYTES,
     STANDARD_INPUT,
@@ -30,7 +31,6 @@ from .text import (
     unpack,
 )
 from .tracks.recognise import read_tracks
-from .workbooks import read_sheets
 
 __all__ = ["STANDARD_INPUT", "read_data", "read_each", "read_file"]
 

@@ -13,15 +13,15 @@ from metstream.errors import InputError
 from .encodings import SAMPLE_BYTES, foreign_lines, guess_encoding
 from .files import left_out, read_code, read_each
 from .folders import files_in, is_document
-from .grid import Grid, split_lines
-from .headers import known_counter
-from .intervals import as_intervals, tip_log
-from .moenv import is_moenv_grid
-from .parquet import is_parquet, parquet_grid
 from .radar.recognise import is_radar
 from .reading import Reading, ReadOptions, naming
 from .soundings.recognise import holds_soundings
+from .stations.moenv import is_moenv_grid
 from .table import read_parts
+from .table.grid import Grid, split_lines
+from .table.headers import known_counter
+from .table.intervals import as_intervals, tip_log
+from .table.parquet import is_parquet, parquet_grid
 from .text import (
     DAMAGE,
     HEAD_BYTES,

@@ -18,11 +18,11 @@ from metstream.messages.products import Refusal
 from metstream.messages.reference import CALIBRATIONS, Calibration, Station
 from metstream.science.days import DAY_S, DayBoundary, day_number
 
-from .cells import parse_month
 from .limits import MAX_CODE_BYTES, MAX_RECORD_BYTES, check_json, check_rows, check_size
 from .reading import Entry, Reading, ReadOptions, Refused
 from .soundings.recognise import read_soundings
 from .soundings.temp.bulletin import read_temp
+from .table.cells import parse_month
 from .text import decode_code, unpack
 from .tracks.recognise import read_tracks
 

@@ -15,12 +15,12 @@ from metstream.errors import InputError
 from metstream.messages.fields import station_id
 from metstream.messages.reference import Station
 
-from .cells import parse_id, tidy
 from .files import read_file
-from .parquet import is_parquet
 from .reading import ReadOptions
+from .table.cells import parse_id, tidy
+from .table.parquet import is_parquet
+from .table.vocabulary import meaning_of
 from .text import decode_text, is_workbook, unpack
-from .vocabulary import meaning_of
 
 
 @dataclass(frozen=True)

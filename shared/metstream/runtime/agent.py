@@ -14,13 +14,13 @@ from redis import Redis
 
 from metstream.errors import UnreachableError
 
+from ._kafka.errors import refusal_of
 from .kafka import Kafka, Offsets, Place, broker_urls
-from .kafka_errors import refusal_of
 from .lifecycle import SHUTDOWN_TIMEOUT_S, until_stopped
 from .records import Incoming
 from .runner import PartitionRunner
 from .security import kafka_security
-from .step import Service
+from .stage import Stage
 
 log = logging.getLogger(__name__)
 
@@ -33,7 +33,7 @@ _UNDELIVERED_S = 15
 
 class Agent:
     def __init__(
-        self, stages: Sequence[Service], kafka: Kafka, redis: Redis, stop: asyncio.Event
+        self, stages: Sequence[Stage], kafka: Kafka, redis: Redis, stop: asyncio.Event
     ) -> None:
         self._name = stages[0].name
         self._stages = {stage.topic: stage for stage in stages}

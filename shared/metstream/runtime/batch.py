@@ -17,12 +17,12 @@ from metstream.messages.hours import HourColumns, columns_of, rows_from
 from metstream.messages.packs import Pack, Row, decode_pack, sequence_number
 from metstream.messages.signals import SIGNALLING_TOPICS, CoverageRow, SeenRow, SignalRow, signal_of
 
-from .letters import refuse_record
+from .dead_letters import refuse_record
 from .promotion import promote
 from .records import MAX_RECORD_BYTES, Emission, Incoming, mode_of
 from .settings import Settings
+from .stage import Outcome, Stage
 from .state import State, Table
-from .step import Outcome, Service
 
 log = logging.getLogger(__name__)
 
@@ -44,7 +44,7 @@ def decode_counts(stored: bytes | None) -> Counter[str]:
 
 
 def run_batch(
-    service: Service, state: State, records: Sequence[Incoming], settings: Settings
+    service: Stage, state: State, records: Sequence[Incoming], settings: Settings
 ) -> BatchResult:
     """Step once for each record, so that where a batch ends changes no result."""
     steps = ((record, _run_record(service, state, record, settings)) for record in records)
@@ -52,7 +52,7 @@ def run_batch(
 
 
 def run_packs(
-    service: Service,
+    service: Stage,
     state: State,
     packs: Sequence[Pack],
     place: Incoming,
@@ -69,7 +69,7 @@ def run_packs(
 
 @collector_paused()
 def _collect(
-    service: Service,
+    service: Stage,
     state: State,
     steps: Iterable[tuple[Incoming, Outcome]],
     onward: Container[str] | None = None,
@@ -109,7 +109,7 @@ def _signals(emissions: Iterable[Emission]) -> Iterator[SignalRow]:
             yield signal
 
 
-def _run_record(service: Service, state: State, record: Incoming, settings: Settings) -> Outcome:
+def _run_record(service: Stage, state: State, record: Incoming, settings: Settings) -> Outcome:
     try:
         pack = decode_pack(record.value or b"")
     except InputError as error:
@@ -166,7 +166,7 @@ def _drop_repeats(state: State, pack: Pack) -> Pack:
 
 
 def _run_isolating(
-    service: Service, state: State, pack: Pack, settings: Settings, record: Incoming, first_row: int
+    service: Stage, state: State, pack: Pack, settings: Settings, record: Incoming, first_row: int
 ) -> Outcome:
     """Step, and if that fails, halve the pack until the row at fault stands alone."""
     savepoint = dict(state.changes)

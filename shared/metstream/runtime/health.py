@@ -19,8 +19,8 @@ from metstream.messages.products import Refusal
 from metstream.messages.topics import SERVICE_INPUTS, stage_name
 
 from . import metrics
+from ._kafka.checks import require_right_to_read
 from .kafka import Kafka, Offsets, Place
-from .kafka_checks import require_right_to_read
 from .partitions import check_partitions
 from .progress import StreamProgress
 from .redis_client import REDIS_FAULTS

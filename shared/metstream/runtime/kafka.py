@@ -13,11 +13,11 @@ from aiokafka.errors import KafkaError
 from metstream.errors import MetstreamError, UnreachableError
 from metstream.messages.topics import INPUT_TOPICS, PACK_TOPICS, TOPICS, input_of, mapped_name
 
-from .arrival import arrival_ms_of
-from .kafka_admin import MESSAGE_BYTES, Admin, Described, new_topic
-from .kafka_clients import new_consumer, new_producer, servers, started_admin
-from .kafka_reading import Reader
-from .kafka_sending import Instead, Sender
+from ._arrival import arrival_ms_of
+from ._kafka.admin import MESSAGE_BYTES, Admin, Described, new_topic
+from ._kafka.clients import new_consumer, new_producer, servers, started_admin
+from ._kafka.reading import Reader
+from ._kafka.sending import Instead, Sender
 from .records import MAX_RECORD_BYTES as MAX_RECORD_BYTES
 from .records import Incoming, Outgoing
 from .settings import Settings

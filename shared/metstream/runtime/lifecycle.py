@@ -13,14 +13,14 @@ from redis import Redis
 
 from metstream.errors import MetstreamError, UnreachableError
 
-from .aiokafka_patches import forbid_automatic_topics
-from .findings import log_findings
+from ._findings import log_findings
+from ._kafka.patches import forbid_automatic_topics
+from ._outages import in_words, is_outage
 from .health import Health, serving_health
+from .heartbeats import announced
 from .kafka import Kafka, connect_kafka
 from .logs import configure_logs
-from .outages import in_words, is_outage
 from .partitions import check_partitions
-from .presence import announced
 from .progress import StreamProgress
 from .redis_client import connect_redis
 from .settings import Settings

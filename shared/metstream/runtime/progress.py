@@ -11,14 +11,14 @@ from redis import Redis
 from metstream.messages.products import DeadLetter
 from metstream.messages.topics import PACK_TOPICS, SERVICE_INPUTS, stage_name
 
-from .findings import Finding
-from .gone import intake_offsets, reported_gone, unreported_gone
+from ._findings import Finding
+from ._gone import intake_offsets, reported_gone, unreported_gone
+from ._kafka.checks import kafka_findings
+from ._kafka.rights import replay_prefix
+from ._redis.checks import redis_findings
+from ._stale import stale_report
+from .heartbeats import Worker, live_workers, report_of
 from .kafka import Kafka, Offsets
-from .kafka_checks import kafka_findings
-from .kafka_rights import replay_prefix
-from .presence import Worker, live_workers, report_of
-from .redis_checks import redis_findings
-from .stale import stale_report
 from .store import PartitionStore, connect_redis, public_url
 
 INTAKE = "intake"

@@ -7,8 +7,8 @@ from metstream.messages.packs import Pack
 from metstream.messages.promotion import PromotionRow
 
 from .records import Emission
+from .stage import Outcome
 from .state import State
-from .step import Outcome
 
 
 def promote(state: State, pack: Pack, keep: Sequence[str]) -> Outcome:

@@ -13,7 +13,7 @@ from redis.retry import Retry
 
 from metstream.errors import InputError, UnreachableError
 
-from .redis_errors import (
+from ._redis.errors import (
     NOT_PRIMARY,
     REDIS_FAULTS,
     WRITES_STOPPED,
@@ -22,8 +22,8 @@ from .redis_errors import (
     is_refused_login,
     redis_failure,
 )
-from .redis_sentinel import SENTINEL_SCHEMES, SentinelLoginError, sentinel_client
-from .redis_settings import RedisSettings
+from ._redis.sentinel import SENTINEL_SCHEMES, SentinelLoginError, sentinel_client
+from ._redis.settings import RedisSettings
 
 __all__ = ["REDIS_FAULTS", "connect_redis", "is_redis_outage", "public_url", "redis_failure"]
 

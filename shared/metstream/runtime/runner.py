@@ -11,18 +11,18 @@ from redis import Redis
 
 from metstream.errors import MetstreamError, UnreachableError
 
+from ._latest import keep_latest
+from ._outages import is_outage
+from ._oversize import deliver
 from .batch import run_batch
+from .isolation import tried_first
 from .kafka import Kafka
-from .latest import keep_latest
 from .metrics import observe_batch
-from .outages import is_outage
-from .oversize import deliver
 from .partitions import changed_partitions
 from .records import Incoming, Outgoing, pack_records, product_record
 from .redis_client import REDIS_FAULTS
-from .step import Service
+from .stage import Stage
 from .store import PartitionStore, Progress
-from .trial import tried_first
 
 log = logging.getLogger(__name__)
 
@@ -39,7 +39,7 @@ class _Committed(NamedTuple):
 class PartitionRunner:
     """Moves one partition forward. The offset in Redis is the truth, not Kafka's position."""
 
-    def __init__(self, service: Service, partition: int, kafka: Kafka, redis: Redis) -> None:
+    def __init__(self, service: Stage, partition: int, kafka: Kafka, redis: Redis) -> None:
         self._service = service
         self._place = (service.topic, partition)
         self._kafka, self._redis = kafka, redis

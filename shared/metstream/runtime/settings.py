@@ -23,12 +23,12 @@ from metstream.messages.topics import TOPICS
 from metstream.science.days import DayBoundary
 from metstream.science.provinces import province_name
 
+from ._kafka.settings import KafkaSettings
+from ._redis.settings import RedisSettings
+from ._registry_settings import RegistrySettings
+from ._setting_types import Folder as Folder
 from .alert_settings import AlertSettings
 from .gateway_settings import GatewaySettings
-from .kafka_settings import KafkaSettings
-from .redis_settings import RedisSettings
-from .registry_settings import RegistrySettings
-from .setting_types import Folder as Folder
 
 SETTINGS_FILE = "metstream.toml"
 _QUOTED_SECRET = r"((?:password|token|secret|redis|store)\w*: [^;]*?) \(got .*"

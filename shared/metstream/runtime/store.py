@@ -12,12 +12,12 @@ from redis.exceptions import NoPermissionError
 
 from metstream.errors import UnreachableError
 
-from . import store_scripts
+from ._redis import scripts
+from ._redis.sentinel import Address, current_primary, known_primary
 from .batch import COUNTS_FIELD, decode_counts
 from .outbox import decode_outbox, encode_outbox
 from .records import Outgoing
 from .redis_client import REDIS_FAULTS, connect_redis, is_redis_outage, public_url, redis_failure
-from .redis_sentinel import Address, current_primary, known_primary
 from .settings import Settings
 from .state import Changes, State, refuse_newer
 
@@ -65,7 +65,7 @@ class PartitionStore:
         """At offset 0 if some of its keys are lost. The next commit then removes the others."""
         primary = known_primary(self._redis)
         try:
-            flat, damaged = self._script(store_scripts.PROGRESS)(self._keys)
+            flat, damaged = self._script(scripts.PROGRESS)(self._keys)
             stored = dict(zip(flat[::2], flat[1::2], strict=True))
         except NoPermissionError:  # a login that may only read
             stored, damaged = self._redis.hgetall(self._meta), None
@@ -114,7 +114,7 @@ class PartitionStore:
         ]  # fmt: skip
         for field, value in (*state.staged.items(), *own.items()):
             arguments += [field, value or b""]
-        damaged = self._run(store_scripts.COMMIT, _in_pieces(arguments))
+        damaged = self._run(scripts.COMMIT, _in_pieces(arguments))
         if damaged is None:
             return False
         if damaged:
@@ -132,7 +132,7 @@ class PartitionStore:
 
     def waiting_batches(self) -> Iterator[list[Outgoing]]:
         """The records still to send: all packs, and each product as its last batch left it."""
-        count = self._read(store_scripts.WAITING)[0]
+        count = self._read(scripts.WAITING)[0]
         self._confirm_primary()
         last_batch: dict[object, int] = {
             (record.topic, record.key): index
@@ -150,7 +150,7 @@ class PartitionStore:
         # The hash of newest indices, written with them, may not have reached a new primary.
         if known_primary(self._redis) != self._version.primary:
             return False
-        return bool(self._run(store_scripts.CLEAR, _fence(expected_offset, expected_revision)))
+        return bool(self._run(scripts.CLEAR, _fence(expected_offset, expected_revision)))
 
     def _confirm_primary(self) -> None:
         """Called before records are sent, as a former primary fences nobody.
@@ -163,14 +163,14 @@ class PartitionStore:
             raise UnreachableError("Redis has failed over")
 
     def _batch(self, index: int) -> list[Outgoing]:
-        stored = self._read(store_scripts.WAITING, index)[1]
+        stored = self._read(scripts.WAITING, index)[1]
         if stored is None:  # what follows must not overtake it
             raise UnreachableError("the waiting records are gone from Redis")
         return decode_outbox(stored)
 
     def _load(self, hash_name: str, names: Sequence[str]) -> list[bytes | None]:
         try:
-            return self._read(store_scripts.LOAD, hash_name, *names)
+            return self._read(scripts.LOAD, hash_name, *names)
         except REDIS_FAULTS as error:  # within a step, where any other error blames the data
             raise redis_failure(error) from None
 

@@ -7,9 +7,9 @@ from contextlib import suppress
 from datetime import UTC, datetime
 from functools import partial
 
-from ..cells import parse_id, parse_number
-from ..grid import split_table
 from ..reading import Reading, Refused
+from ..table.cells import parse_id, parse_number
+from ..table.grid import split_table
 from .ascent import Values, add_ascent, marked
 
 Row = Mapping[str, str]

@@ -8,9 +8,9 @@ from itertools import pairwise
 from metstream.errors import InputError
 from metstream.science.soundings.tables import STANDARD_LAYERS_HPA
 
-from ..cells import parse_number
 from ..reading import Reading
-from ..units import KNOT_MS
+from ..table.cells import parse_number
+from ..table.units import KNOT_MS
 from .ascent import Values, add_ascent
 
 _TITLE = re.compile(

@@ -4,8 +4,8 @@ import re
 from datetime import UTC, datetime, timedelta
 from functools import partial
 
-from ..cells import parse_number
 from ..reading import Reading
+from ..table.cells import parse_number
 from .fixes import Values, add_fix, degrees, from_knots
 
 _START = re.compile(r"^[A-Z]{2}, *\d+, *\d{10},", re.MULTILINE)

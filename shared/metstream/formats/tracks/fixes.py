@@ -9,7 +9,7 @@ from metstream.messages.fields import describe
 from metstream.messages.observations import Fix
 
 from ..reading import Entry, Reading, Refused
-from ..units import KNOT_MS
+from ..table.units import KNOT_MS
 
 Values = dict[str, Any]
 

@@ -7,9 +7,9 @@ from functools import partial
 
 from metstream.messages.observations import CMA_AVERAGING_MIN, IBTRACS
 
-from ..cells import parse_number, parse_time
-from ..grid import split_table
 from ..reading import Reading
+from ..table.cells import parse_number, parse_time
+from ..table.grid import split_table
 from .fixes import Values, add_fix, from_knots
 
 Row = dict[str, str]

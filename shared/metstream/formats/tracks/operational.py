@@ -9,8 +9,8 @@ from typing import Any
 from metstream.errors import InputError
 from metstream.messages.observations import CMA_AVERAGING_MIN
 
-from ..cells import BEIJING_TIME, parse_time
 from ..reading import Reading
+from ..table.cells import BEIJING_TIME, parse_time
 from .fixes import Values, add_fix, numbered_storm
 
 _CALLBACK = re.compile(r"\s*[\w.$]+\s*\(+(.*?)\)+\s*;?\s*", re.DOTALL)

@@ -14,10 +14,10 @@ from metstream.errors import MetstreamError, UnreachableError
 
 from ..kafka import connect_kafka
 from ..settings import Settings
+from ._ports import keep_port, last_port, port_for_kafka
 from .broker import USUAL_PORT, start_broker
 from .children import LOOPBACK, Child, stop_together
 from .home import advertise, claimed
-from .ports import keep_port, last_port, port_for_kafka
 from .valkey import answers, start_valkey
 
 

@@ -14,8 +14,8 @@ from numpy.typing import ArrayLike
 
 from ..arrays import Bools, Floats, Ints, measurements
 from ..days import calendar_day, day_date, day_number
+from ._gaps import filled_total, median_rain_mm
 from .climate import fit_climate, mean_over_years, reference_span
-from .gaps import filled_total, median_rain_mm
 from .indices import CLIP, Years, checked_years
 from .mci import GapRule, Options, composite_index, mci_parts, mci_totals
 from .quantiles import standardise_years

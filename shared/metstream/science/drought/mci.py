@@ -8,10 +8,10 @@ from typing import Literal
 import numpy as np
 
 from ..arrays import Bools, Floats, Ints, Numbers
+from ._gaps import FilledTotal, filled_total, measured_windows, median_rain_mm
+from ._pet_window import PetMethod as PetMethod
+from ._pet_window import PetWindow, pet_window
 from .climate import Climates, FittedTotal
-from .gaps import FilledTotal, filled_total, measured_windows, median_rain_mm
-from .pet_window import PetMethod as PetMethod
-from .pet_window import PetWindow, pet_window
 from .spi import Gamma, standardise
 from .weather import Weather
 from .windows import (

@@ -7,8 +7,8 @@ import numpy as np
 
 from ..arrays import Floats, Ints, Numbers, runs
 from ..days import calendar_day, day_of_year
+from ._gaps import MOST_MISSING_WEIGHT, gaps_in
 from .climate import mean_over_years
-from .gaps import MOST_MISSING_WEIGHT, gaps_in
 from .pet import daylight_h, heat_index, thornthwaite_mm
 from .weather import Weather
 from .windows import MAX_MISSING_SHARE

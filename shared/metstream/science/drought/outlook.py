@@ -8,8 +8,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..arrays import Floats, Ints
+from ._gaps import measured_windows
 from .climate import Climates
-from .gaps import measured_windows
 from .grades import NO_DROUGHT, grade_limits
 from .mci import (
     RAIN_WINDOWS,

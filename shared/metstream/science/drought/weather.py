@@ -7,8 +7,8 @@ import numpy as np
 
 from ..arrays import Floats, Ints, Numbers
 from ..days import calendar_day, day_of_year
+from ._pet_inputs import Tuning, estimate_inputs, month_of_year
 from .pet import Angstrom, penman_monteith_mm
-from .pet_inputs import Tuning, estimate_inputs, month_of_year
 
 WEATHER_FIELDS = (
     "lat", "rain_mm", "tmean_c", "tmax_c", "tmin_c", "humidity_pct", "wind_mean_ms", "sunshine_h",

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Sequence
 
-from ...units import KNOT_MS
+from ...table.units import KNOT_MS
 from ..ascent import Values
 
 _GROUP = re.compile(r"[0-9/]{5}")

@@ -1,0 +1,1 @@
+"""Pictures of the products, drawn with Matplotlib."""

@@ -1,0 +1,1 @@
+"""Computes products again from the input topics, and can promote them to live."""

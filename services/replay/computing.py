@@ -1,0 +1,110 @@
+"""The second pass: slices of the sorted input, through each stage in turn."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Sequence
+
+import numpy as np
+from rich.progress import Progress
+
+from metstream.messages.packs import FOR_EVERY_PARTITION, Pack
+from metstream.messages.products import DeadLetter
+from metstream.runtime.batch import run_packs
+from metstream.runtime.records import Incoming, PartitionCounts
+from metstream.runtime.settings import Settings
+
+from ..registry import stage, stage_name
+from .plan import Plan
+from .sorting import REFERENCE_DAY
+from .store import Spooled, Workbook
+
+# A slice's size, in hours. Other rows weigh by the memory that they and their products take.
+_SLICE_WEIGHT = 500_000
+_WEIGHTS = {"hours": 1, "days": 24, "fixes": 24, "stations": 24, "rain": 100, "parts": 500}
+_OTHER_WEIGHT = 2000
+_SLICE_PACKS = 20_000
+# Each pair meets in one stage, where the first would leave the second beyond the horizon.
+_MUST_KEEP_PACE = ({"hours", "days"}, {"volumes", "parts"})
+
+
+def compute(
+    book: Workbook, plan: Plan, settings: Settings, partitions: PartitionCounts, bars: Progress
+) -> None:
+    done = book.note("rows_done", 0)
+    bar = bars.add_task("computing (rows)", total=done + book.spooled_rows(), completed=done)
+    while members := _next_slice(book.spooled(_SLICE_PACKS), settings):
+        groups: dict[tuple[str, str], list[Pack]] = defaultdict(list)
+        for each in members:
+            groups[each.topic, each.kind].append(book.take(each.number))
+        waiting: dict[str, list[Pack]] = defaultdict(list)
+        for topic, kind in list(groups):
+            waiting[stage_name(topic)].append(Pack.joined(groups.pop((topic, kind))))
+        done += sum(each.rows for each in members)
+        for name in plan.stages:
+            for topic, pack in _run_stage(
+                book, plan, name, waiting.pop(name, []), done, settings, partitions
+            ):
+                waiting[stage_name(topic)].append(pack)
+        book.commit(rows_done=done)
+        bars.update(bar, completed=done)
+
+
+def _next_slice(spooled: Sequence[Spooled], settings: Settings) -> list[Spooled]:
+    members: list[Spooled] = []
+    weight, kinds = 0, set()
+    for each in spooled:
+        weight += each.rows * _WEIGHTS.get(each.kind, _OTHER_WEIGHT)
+        kinds.add(each.kind)
+        if members:
+            is_paced = any(pair <= kinds for pair in _MUST_KEEP_PACE)
+            is_long = each.day - members[0].day > settings.horizon_days // 2
+            leaves_reference = members[-1].day <= REFERENCE_DAY + 1 < each.day
+            if weight > _SLICE_WEIGHT or (is_paced and is_long) or leaves_reference:
+                break
+        members.append(each)
+    return members
+
+
+def _run_stage(
+    book: Workbook,
+    plan: Plan,
+    name: str,
+    packs: Sequence[Pack],
+    number: int,
+    settings: Settings,
+    partitions: PartitionCounts,
+) -> Iterator[tuple[str, Pack]]:
+    """Yields what it forwards. The state is cut as the live one is, so that it can be promoted."""
+    if not packs:
+        return
+    service, onward = stage(name), {f"packs.{each}" for each in plan.stages}
+    for partition, own in _by_partition(packs, partitions[service.topic]).items():
+        state, place = (
+            book.state(name, partition),
+            Incoming(f"replay.{name}", partition, number, 0, None),
+        )
+        result = run_packs(service, state, own, place, settings, onward)
+        book.save(name, partition, state.changes)
+        book.keep(
+            each
+            for each in result.emissions
+            if each.topic == DeadLetter.topic
+            or (each.topic in plan.products and plan.covers(each.topic, each.key, each.time_s))
+        )
+        yield from result.forwards
+
+
+def _by_partition(packs: Iterable[Pack], count: int) -> dict[int, list[Pack]]:
+    found: dict[int, list[Pack]] = defaultdict(list)
+    for pack in packs:
+        if isinstance(pack.rows[0], FOR_EVERY_PARTITION) or count == 1:
+            parts = dict.fromkeys(range(count), pack)
+        else:
+            parts = {at: part for (_, at), part in pack.grouped(np.zeros_like, count).items()}
+        for partition, part in parts.items():
+            own = found[partition]
+            # Rows of one kind from several partitions take one step, as each has a fixed cost.
+            if own and own[-1].kind == part.kind:
+                own[-1] = Pack.joined([own[-1], part])
+            else:
+                own.append(part)
+    return found

@@ -1,0 +1,1 @@
+"""The parts of `runtime.kafka`: clients, administration, sending, reading and checks."""
