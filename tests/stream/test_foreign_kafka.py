@@ -4,6 +4,7 @@ import asyncio
 import json
 import time
 from datetime import UTC, datetime, timedelta
+from pathlib import Path
 from random import Random
 
 import pytest
@@ -13,6 +14,7 @@ from aiokafka.record.default_records import _DefaultRecordBatchBuilderPy
 from metstream.client import subscribe
 from metstream.errors import TooLargeError
 from metstream.runtime.records import Emission, Outgoing, product_record
+from support import mishaps
 from support.administrator import Administrator
 from support.ascents import ascent, fine_ascent
 from support.gateway import alert
@@ -345,3 +347,14 @@ def test_a_promotion_carries_state_that_is_larger_than_a_record(stream, admin):
     stream.catch_up("intake", "surface", "drought")
     assert stream.replayed_alike("--services", "surface,drought")["drought.daily"] == 400
     assert stream.latest("dead-letters") == []
+
+
+def test_a_stage_that_joined_while_the_broker_listed_no_partitions_soon_gets_them(stream):
+    Path("hide").touch()
+    stream.serve("intake")
+    stream.serve("surface", prepare=mishaps.know_no_partitions_while_told)
+    eventually(lambda: "No partition metadata" in stream.log("surface"))
+    Path("hide").unlink()
+    stream.send("obs.daily", {"station": "A", "date": "2021-07-20", "rain_mm": 4.5})
+    (day,) = eventually(lambda: stream.latest("station.days"), 30, 0.5)
+    assert day["rain_mm"] == 4.5

@@ -3,8 +3,11 @@
 import asyncio
 import os
 import signal
+import threading
 from dataclasses import replace
 from pathlib import Path
+
+from aiokafka.cluster import ClusterMetadata
 
 from metstream.runtime.kafka import Kafka
 from metstream_services.cli.replay import computing
@@ -31,6 +34,17 @@ def crash_on_poison():
         return step.step(state, pack, settings)
 
     step.STAGES = (replace(step.STAGES[0], step=poisoned),)
+
+
+def know_no_partitions_while_told():
+    """As a broker answers for a moment after it starts. Faust's consumer has its own thread."""
+    partitions_for_topic = ClusterMetadata.partitions_for_topic
+
+    def hiding(cluster, topic):
+        is_fausts = threading.current_thread() is not threading.main_thread()
+        return None if is_fausts and Path("hide").exists() else partitions_for_topic(cluster, topic)
+
+    ClusterMetadata.partitions_for_topic = hiding
 
 
 def hang_while_told():

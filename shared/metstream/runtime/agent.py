@@ -15,6 +15,7 @@ from redis import Redis
 from metstream.errors import UnreachableError
 
 from .kafka import Kafka, Offsets, Place, broker_urls
+from .kafka_clients import METADATA_AGE_MS
 from .kafka_errors import refusal_of
 from .lifecycle import SHUTDOWN_TIMEOUT_S, until_stopped
 from .records import Incoming
@@ -151,6 +152,8 @@ class Agent:
             topic_disable_leader=True,
             table_standby_replicas=0,
             consumer_auto_offset_reset="earliest",
+            # A broker that has just started may list no partitions, and then none is assigned.
+            consumer_metadata_max_age_ms=METADATA_AGE_MS,
             consumer_group_instance_id=settings.worker_id,
             broker_max_poll_records=_TAKE_PACKS,
             broker_credentials=_credentials(kafka_security(settings)),
