@@ -14,6 +14,7 @@ from redis import Redis
 
 from metstream.errors import UnreachableError
 
+from ._kafka.clients import METADATA_AGE_MS
 from ._kafka.errors import refusal_of
 from .kafka import Kafka, Offsets, Place, broker_urls
 from .lifecycle import SHUTDOWN_TIMEOUT_S, until_stopped
@@ -151,6 +152,8 @@ class Agent:
             topic_disable_leader=True,
             table_standby_replicas=0,
             consumer_auto_offset_reset="earliest",
+            # A broker that has just started may list no partitions, and then none is assigned.
+            consumer_metadata_max_age_ms=METADATA_AGE_MS,
             consumer_group_instance_id=settings.worker_id,
             broker_max_poll_records=_TAKE_PACKS,
             broker_credentials=_credentials(kafka_security(settings)),
