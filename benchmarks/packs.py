@@ -11,9 +11,9 @@ from metstream.runtime.settings import Settings
 from metstream.runtime.state import State
 from metstream.science.days import HOUR_S, utc_time
 from metstream_services.pipeline import rows_of
-from metstream_services.surface.step import STAGES
+from metstream_services.registry import stage
 
-(SERVICE,) = STAGES
+SERVICE = stage("surface")
 STATIONS, HOURS, RUNS = 100, 48, 5
 ROWS = rows_of(
     HourlyObservation(station=f"SIM-{n}", time=utc_time(hour * HOUR_S), rain_mm=hour % 7 / 10)

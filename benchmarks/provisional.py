@@ -11,7 +11,9 @@ from pathlib import Path
 from statistics import median
 
 from metstream.formats.files import read_file
-from metstream.messages.packs import FixRow, GaugeRow, HourRow, Pack, Row
+from metstream.messages.hours import HourRow
+from metstream.messages.packs import Pack
+from metstream.messages.rows import FixRow, GaugeRow, Row
 from metstream.runtime.settings import Settings
 from metstream.runtime.state import State
 from metstream.science.days import HOUR_S, day_date

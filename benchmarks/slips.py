@@ -14,8 +14,8 @@ from typing import NamedTuple
 from metstream.formats.files import read_file
 from metstream.formats.reading import ReadOptions
 from metstream.messages.observations import ReportedLevel, SoundingObservation
-from metstream.messages.packs import PartRow
 from metstream.messages.reference import Station
+from metstream.messages.rows import PartRow
 from metstream_services.soundings.products import checked_sounding
 
 SEED = 123

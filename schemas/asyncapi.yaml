@@ -86,7 +86,7 @@ channels:
         $ref: '#/components/messages/obs.radar.bulletin'
   packs.surface:
     address: metstream.packs.surface
-    summary: Input of surface
+    summary: Input of the stage surface
     messages:
       pack.hours:
         $ref: '#/components/messages/pack.hours'
@@ -94,25 +94,27 @@ channels:
         $ref: '#/components/messages/pack.days'
       pack.promotions:
         $ref: '#/components/messages/pack.promotions'
+      pack.hour-table:
+        $ref: '#/components/messages/pack.hour-table'
       pack.coded-hours:
         $ref: '#/components/messages/pack.coded-hours'
   packs.drought:
     address: metstream.packs.drought
-    summary: Input of drought
+    summary: Input of the stage drought
     messages:
-      pack.days:
-        $ref: '#/components/messages/pack.days'
-      pack.part-days:
-        $ref: '#/components/messages/pack.part-days'
       pack.stations:
         $ref: '#/components/messages/pack.stations'
       pack.calibrations:
         $ref: '#/components/messages/pack.calibrations'
+      pack.part-days:
+        $ref: '#/components/messages/pack.part-days'
+      pack.days:
+        $ref: '#/components/messages/pack.days'
       pack.promotions:
         $ref: '#/components/messages/pack.promotions'
   packs.provinces:
     address: metstream.packs.provinces
-    summary: Input of the second stage of drought
+    summary: Input of the stage provinces
     messages:
       pack.grades:
         $ref: '#/components/messages/pack.grades'
@@ -120,70 +122,70 @@ channels:
         $ref: '#/components/messages/pack.promotions'
   packs.soundings:
     address: metstream.packs.soundings
-    summary: Input of soundings
+    summary: Input of the stage soundings
     messages:
-      pack.parts:
-        $ref: '#/components/messages/pack.parts'
       pack.stations:
         $ref: '#/components/messages/pack.stations'
       pack.ranges:
         $ref: '#/components/messages/pack.ranges'
+      pack.parts:
+        $ref: '#/components/messages/pack.parts'
       pack.promotions:
         $ref: '#/components/messages/pack.promotions'
   packs.typhoon:
     address: metstream.packs.typhoon
-    summary: Input of typhoon
+    summary: Input of the stage typhoon
     messages:
-      pack.gauges:
-        $ref: '#/components/messages/pack.gauges'
-      pack.fixes:
-        $ref: '#/components/messages/pack.fixes'
       pack.stations:
         $ref: '#/components/messages/pack.stations'
+      pack.fixes:
+        $ref: '#/components/messages/pack.fixes'
+      pack.gauges:
+        $ref: '#/components/messages/pack.gauges'
       pack.promotions:
         $ref: '#/components/messages/pack.promotions'
   packs.rainrate:
     address: metstream.packs.rainrate
-    summary: Input of rainrate
+    summary: Input of the stage rainrate
     messages:
-      pack.rain:
-        $ref: '#/components/messages/pack.rain'
       pack.stations:
         $ref: '#/components/messages/pack.stations'
+      pack.rain:
+        $ref: '#/components/messages/pack.rain'
       pack.promotions:
         $ref: '#/components/messages/pack.promotions'
   packs.humidity:
     address: metstream.packs.humidity
-    summary: Input of humidity
+    summary: Input of the stage humidity
     messages:
-      pack.wet:
-        $ref: '#/components/messages/pack.wet'
       pack.lines:
         $ref: '#/components/messages/pack.lines'
+      pack.wet:
+        $ref: '#/components/messages/pack.wet'
       pack.promotions:
         $ref: '#/components/messages/pack.promotions'
   packs.volumes:
     address: metstream.packs.volumes
-    summary: Input of the second stage of humidity
+    summary: Input of the stage volumes
     messages:
+      pack.stations:
+        $ref: '#/components/messages/pack.stations'
       pack.volumes:
         $ref: '#/components/messages/pack.volumes'
       pack.profiles:
         $ref: '#/components/messages/pack.profiles'
-      pack.stations:
-        $ref: '#/components/messages/pack.stations'
       pack.promotions:
         $ref: '#/components/messages/pack.promotions'
   packs.alerts:
     address: metstream.packs.alerts
-    summary: Input of alerts
+    summary: Input of the stage alerts
     messages:
-      pack.signals:
-        $ref: '#/components/messages/pack.signals'
-      pack.coverage:
-        $ref: '#/components/messages/pack.coverage'
       pack.stations:
         $ref: '#/components/messages/pack.stations'
+      pack.coverage:
+        $ref: '#/components/messages/pack.coverage'
+      pack.signals:
+        $ref: '#/components/messages/pack.signals'
       pack.ticks:
         $ref: '#/components/messages/pack.ticks'
       pack.trials:
@@ -192,12 +194,12 @@ channels:
         $ref: '#/components/messages/pack.promotions'
   packs.silence:
     address: metstream.packs.silence
-    summary: Input of the second stage of alerts
+    summary: Input of the stage silence
     messages:
-      pack.seen:
-        $ref: '#/components/messages/pack.seen'
       pack.stations:
         $ref: '#/components/messages/pack.stations'
+      pack.seen:
+        $ref: '#/components/messages/pack.seen'
       pack.ticks:
         $ref: '#/components/messages/pack.ticks'
       pack.promotions:
@@ -534,54 +536,57 @@ components:
     pack.promotions:
       payload:
         $ref: '#/components/schemas/PromotionsPack'
+    pack.hour-table:
+      payload:
+        $ref: '#/components/schemas/HourTablePack'
     pack.coded-hours:
       payload:
         $ref: '#/components/schemas/CodedHoursPack'
-    pack.part-days:
-      payload:
-        $ref: '#/components/schemas/PartDaysPack'
     pack.stations:
       payload:
         $ref: '#/components/schemas/StationsPack'
     pack.calibrations:
       payload:
         $ref: '#/components/schemas/CalibrationsPack'
+    pack.part-days:
+      payload:
+        $ref: '#/components/schemas/PartDaysPack'
     pack.grades:
       payload:
         $ref: '#/components/schemas/GradesPack'
-    pack.parts:
-      payload:
-        $ref: '#/components/schemas/PartsPack'
     pack.ranges:
       payload:
         $ref: '#/components/schemas/RangesPack'
-    pack.gauges:
+    pack.parts:
       payload:
-        $ref: '#/components/schemas/GaugesPack'
+        $ref: '#/components/schemas/PartsPack'
     pack.fixes:
       payload:
         $ref: '#/components/schemas/FixesPack'
+    pack.gauges:
+      payload:
+        $ref: '#/components/schemas/GaugesPack'
     pack.rain:
       payload:
         $ref: '#/components/schemas/RainPack'
-    pack.wet:
-      payload:
-        $ref: '#/components/schemas/WetPack'
     pack.lines:
       payload:
         $ref: '#/components/schemas/LinesPack'
+    pack.wet:
+      payload:
+        $ref: '#/components/schemas/WetPack'
     pack.volumes:
       payload:
         $ref: '#/components/schemas/VolumesPack'
     pack.profiles:
       payload:
         $ref: '#/components/schemas/ProfilesPack'
-    pack.signals:
-      payload:
-        $ref: '#/components/schemas/SignalsPack'
     pack.coverage:
       payload:
         $ref: '#/components/schemas/CoveragePack'
+    pack.signals:
+      payload:
+        $ref: '#/components/schemas/SignalsPack'
     pack.ticks:
       payload:
         $ref: '#/components/schemas/TicksPack'
@@ -1575,7 +1580,8 @@ components:
       title: CheckedSounding
       type: object
     CodedHoursPack:
-      description: 'Internal: many hours for one partition, as the series of `messages/series.py`.'
+      description: 'Internal: many hours for one partition, as earlier releases packed
+        them.'
       properties:
         format:
           const: 2
@@ -3501,6 +3507,40 @@ components:
       - interval_s
       title: Heartbeat
       type: object
+    HourTablePack:
+      description: 'Internal: many hours for one partition. The column `station` indexes
+        `stations`.'
+      properties:
+        format:
+          const: 3
+          title: Format
+          type: integer
+        kind:
+          const: hours
+          title: Kind
+          type: string
+        origin:
+          title: Origin
+          type: string
+        read_ms:
+          default: 0
+          title: Read Ms
+          type: integer
+        stations:
+          items:
+            type: string
+          title: Stations
+          type: array
+        table:
+          $ref: '#/components/schemas/PackedTable'
+      required:
+      - format
+      - kind
+      - origin
+      - stations
+      - table
+      title: HourTablePack
+      type: object
     HourlyObservation:
       additionalProperties: false
       description: One hour at one station. A new version replaces the whole of the
@@ -4061,6 +4101,31 @@ components:
       - station
       - distance_km
       title: Loan
+      type: object
+    PackedTable:
+      description: A table of `messages/bitpack.py`, with its bytes in base64.
+      properties:
+        names:
+          items:
+            type: string
+          title: Names
+          type: array
+        layout:
+          title: Layout
+          type: string
+        row_bytes:
+          minimum: 1
+          title: Row Bytes
+          type: integer
+        rows:
+          title: Rows
+          type: string
+      required:
+      - names
+      - layout
+      - row_bytes
+      - rows
+      title: PackedTable
       type: object
     PartDaysPack:
       description: 'Internal: part-days for one partition, in columns of equal length.'

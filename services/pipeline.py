@@ -5,18 +5,18 @@ from collections.abc import Iterable, Sequence
 from pathlib import Path
 
 from metstream.errors import InputError
-from metstream.messages.packs import (
+from metstream.messages.packs import Pack
+from metstream.messages.products import StationDay
+from metstream.messages.rows import (
     CalibrationRow,
     DayRow,
     FixRow,
     LinesRow,
-    Pack,
     PartDayRow,
     RangesRow,
     Row,
     StationRow,
 )
-from metstream.messages.products import StationDay
 from metstream.runtime.settings import Settings
 from metstream.runtime.stage import Outcome
 from metstream.runtime.state import State

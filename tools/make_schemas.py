@@ -20,10 +20,12 @@ from metstream.messages import topics
 from metstream.messages.contracts import asyncapi, json_schemas
 from metstream.messages.deliveries import DELIVERIES, DeliveryEntry
 from metstream.messages.drought import DroughtEvent
+from metstream.messages.hours import HourColumns
 from metstream.messages.observations import RainIntervals
-from metstream.messages.packs import DayRow, GaugeRow, Pack, PartDayRow, Row, WetRow
+from metstream.messages.packs import Pack
 from metstream.messages.promotion import PromotionRow
 from metstream.messages.reference import HumidityCalibration
+from metstream.messages.rows import DayRow, GaugeRow, PartDayRow, Row, WetRow
 from metstream.messages.signals import CoverageRow, SeenRow, TickRow, TrialRow, signal_of
 from metstream.runtime.file_store import FileStore
 from metstream.runtime.records import Emission, Incoming, product_record
@@ -96,7 +98,10 @@ def examples() -> dict[str, bytes]:
     forwards = run_steps("surface", rows_of(hours), settings).forwards
     coastal = [row for row in forwards if isinstance(row, GaugeRow)]
     found["pack.gauges"] = Pack(f"{topics.PACKS_SURFACE}/0", coastal[-1:]).encode()
-    found["pack.coded-hours"] = Pack(f"{topics.OBS_HOURLY}/0", rows_of(hours[:32])).encode()
+    many = Pack(f"{topics.OBS_HOURLY}/0", HourColumns.of(rows_of(hours[:32])))
+    found["pack.hour-table"] = many.encode()
+    older = {"format": 2, "kind": "hours", "origin": many.origin, **many.rows.to_wire()}
+    found["pack.coded-hours"] = json.dumps(older).encode()
     wet = [row for row in forwards if isinstance(row, WetRow)][-5:]
     found["pack.wet"] = Pack(f"{topics.PACKS_SURFACE}/0", wet[-1:]).encode()
     sound = [entry.message for entry in reports if entry.message.station == radar.SONDE.station]

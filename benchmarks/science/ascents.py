@@ -11,7 +11,7 @@ import numpy as np
 from measure import HERE, REAL_DATA, check, in_turns, ratio
 
 from metstream.formats.soundings.bufr import read_bufr
-from metstream.messages.packs import PartRow
+from metstream.messages.rows import PartRow
 from metstream.runtime.records import Emission
 from metstream_services.soundings.products import checked_sounding
 

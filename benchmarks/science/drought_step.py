@@ -11,14 +11,15 @@ from functools import partial
 import numpy as np
 from measure import check, in_turns, ratio
 
-from metstream.messages.packs import CalibrationRow, DayRow, Pack, StationRow
+from metstream.messages.packs import Pack
+from metstream.messages.rows import CalibrationRow, DayRow, StationRow
 from metstream.runtime.settings import Settings
 from metstream.runtime.stage import Outcome
 from metstream.runtime.state import Changes, State
 from metstream.science.days import day_of_year
 from metstream_services.demo.dry_inland import STATIONS
-from metstream_services.drought import provinces
 from metstream_services.drought.calibration import calibrate
+from metstream_services.drought.provinces import step as provinces
 from metstream_services.drought.step import step
 
 SETTINGS = Settings()

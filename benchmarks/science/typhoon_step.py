@@ -11,8 +11,9 @@ import numpy as np
 from measure import apart, check, cpu_s, in_turns, peak_mb, ratio
 from separation import DAY, TRACK, simulated_day
 
-from metstream.messages.packs import FixRow, GaugeRow, Pack, Row, StationRow
+from metstream.messages.packs import Pack
 from metstream.messages.reference import Station
+from metstream.messages.rows import FixRow, GaugeRow, Row, StationRow
 from metstream.runtime.settings import Settings
 from metstream.runtime.state import Changes, State
 from metstream.science.arrays import optional

@@ -10,7 +10,8 @@ from floor import floor_s
 from rig import Rig, fresh_rig, listed, ratios, spread
 
 from metstream.messages import topics
-from metstream.messages.packs import DayRow, Pack
+from metstream.messages.packs import Pack
+from metstream.messages.rows import DayRow
 from metstream.runtime.records import Incoming, Outgoing, partition_of
 from metstream.runtime.settings import Settings
 from metstream.runtime.state import Changes, State
@@ -19,7 +20,7 @@ from metstream_services.drought.calibration import calibrate
 from metstream_services.intake.packing import pack_input
 from metstream_services.pipeline import rows_of, run_steps
 from metstream_services.registry import NAMES, stage
-from metstream_services.surface.stored_day import block_key
+from metstream_services.surface.state import block_key
 
 _PRODUCTS = (
     "station.days",

@@ -7,9 +7,9 @@ from contextlib import suppress
 
 from redis import Redis
 
-from metstream.messages.alert_topics import PACKS_ALERTS, PACKS_SILENCE
 from metstream.messages.packs import Pack
 from metstream.messages.signals import TickRow
+from metstream.messages.topics import PACKS_ALERTS, PACKS_SILENCE
 from metstream.runtime.kafka import Kafka
 from metstream.runtime.progress import StreamProgress
 from metstream.runtime.records import Outgoing

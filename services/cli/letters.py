@@ -11,8 +11,9 @@ from pydantic_core import from_json
 
 from metstream.errors import InputError, MetstreamError, UnreachableError
 from metstream.messages import topics
-from metstream.messages.packs import Pack, Row, decode_pack
+from metstream.messages.packs import Pack, decode_pack
 from metstream.messages.products import DeadLetter
+from metstream.messages.rows import Row
 from metstream.runtime._arrival import with_arrival
 from metstream.runtime._oversize import deliver
 from metstream.runtime.kafka import Kafka

@@ -13,8 +13,8 @@ from pydantic_core import from_json
 from metstream.formats.reading import Entry
 from metstream.messages import topics
 from metstream.messages.observations import DailyObservation, Observation
-from metstream.messages.packs import DayRow
 from metstream.messages.reference import DroughtCalibration
+from metstream.messages.rows import DayRow
 from metstream.runtime.records import Outgoing
 from metstream.runtime.settings import Settings, load_settings
 

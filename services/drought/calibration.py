@@ -6,7 +6,6 @@ from collections.abc import Collection, Mapping, Sequence
 import numpy as np
 
 from metstream.errors import InputError
-from metstream.messages.packs import DayRow
 from metstream.messages.reference import (
     DroughtCalibration,
     GammaFits,
@@ -15,6 +14,7 @@ from metstream.messages.reference import (
     ReferenceMonths,
     Station,
 )
+from metstream.messages.rows import DayRow
 from metstream.runtime._drought_window import Listing
 from metstream.runtime.settings import Settings
 from metstream.science.arrays import Floats, optional

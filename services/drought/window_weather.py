@@ -4,9 +4,8 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from metstream.messages.packs import DayRow
-from metstream.runtime._drought_window import COLUMN, Listing, Window, newest_versions
-from metstream.runtime.bitpack import Reader
+from metstream.messages.rows import DayRow
+from metstream.runtime._drought_window import WINDOW_SCHEMA, Listing, Window, newest_days
 from metstream.runtime.settings import Settings
 from metstream.science.arrays import Bools, Floats, Ints, runs
 from metstream.science.drought._pet_inputs import Tuning, fit_tuning
@@ -21,18 +20,17 @@ from metstream.science.drought.weather import (
 )
 
 from .options import site_of
-from .stored_fit import StoredClimates
+from .state import StoredClimates
 
 _PET_FIELDS = [name for name in WEATHER_FIELDS if name != "rain_mm"]
 
 
 class DayRecord:
-    """One station's days, however many."""
+    """One station's whole record of days, as a calibration reads it."""
 
     def __init__(self, rows: Sequence[DayRow], listing: Listing, settings: Settings) -> None:
-        _, columns = newest_versions([rows])
-        self.days: Ints = columns[0].astype(np.int64)
-        self._columns = {name: columns[at] for name, at in COLUMN.items()}
+        _, self.days, columns = newest_days([rows])
+        self._columns = {name: columns[WINDOW_SCHEMA.index[name]] for name in WEATHER_FIELDS}
         self._listing, self._settings = listing, settings
 
     def weather(self, span: range, tuning: Tuning | None) -> Weather:
@@ -48,7 +46,7 @@ class DayRecord:
 
 
 class WindowWeather:
-    """Reads runs of days from many windows."""
+    """Reads runs of days from many stations' windows, and works out their PET."""
 
     def __init__(
         self,
@@ -57,7 +55,7 @@ class WindowWeather:
         climates: StoredClimates,
         settings: Settings,
     ) -> None:
-        self._reader = Reader([window.table for window in windows])
+        self._reader = WINDOW_SCHEMA.reader([window.table for window in windows])
         self._first_days = np.array([window.first_day for window in windows])
         self._listings = [window.listing or Listing() for window in windows]
         first_stays = (listing.stays[0] for listing in self._listings)
@@ -69,17 +67,17 @@ class WindowWeather:
     def read(
         self, stations: Ints, firsts: Ints, lengths: Ints, rain_only_days: int = 0
     ) -> tuple[Weather, Bools]:
-        """The runs end to end, and which days have come. Each starts with days of rain alone.
+        """The weather of runs of days, laid end to end, and which of those days have come.
 
-        The stations must ascend.
+        Of each run's first `rain_only_days`, only the rain is read. The stations must ascend.
         """
         run, days = runs(firsts, lengths)
         owners = stations[run]
         rows = days - self._first_days[owners]
-        (rain_mm,) = self._reader.read(owners, rows, [COLUMN["rain_mm"]])
+        (rain_mm,) = self._reader.read(owners, rows, ["rain_mm"])
         _, at = runs(lengths.cumsum() - lengths + rain_only_days, lengths - rain_only_days)
-        own, columns = owners[at], [0, *(COLUMN[name] for name in _PET_FIELDS)]
-        has_come, *values = self._reader.read(own, rows[at], columns)
+        own = owners[at]
+        has_come, *values = self._reader.read(own, rows[at], ["has_come", *_PET_FIELDS])
         series = dict(zip(_PET_FIELDS, values, strict=True))
         listed_lat, elevation_m = self._sites(own, days[at])
         series["lat"] = np.where(np.isnan(listed_lat), series["lat"], listed_lat)

@@ -8,7 +8,7 @@ from typing import Any
 from metstream.errors import InputError
 from metstream.formats.limits import MAX_CODE_BYTES
 from metstream.formats.text import unpack
-from metstream.messages.hours import rows_from
+from metstream.messages.columns import rows_from
 from metstream.messages.topics import OBS_HOURLY, input_of
 from metstream.runtime._arrival import arrival_ms_of
 from metstream.runtime.kafka import Kafka

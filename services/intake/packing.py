@@ -15,21 +15,13 @@ from metstream.formats._framed.registry import SetupError
 from metstream.formats.records import rejection
 from metstream.formats.stations.hourly_json import read_hours
 from metstream.messages import topics
-from metstream.messages.hours import HourColumns, columns_of
+from metstream.messages._topology import INTAKE, routes_from
+from metstream.messages.columns import columns_of
+from metstream.messages.hours import HourColumns, HourRow
 from metstream.messages.observations import RadarVolume
-from metstream.messages.packs import (
-    CalibrationRow,
-    DayRow,
-    FixRow,
-    HourRow,
-    LinesRow,
-    Pack,
-    PartRow,
-    RainRow,
-    RangesRow,
+from metstream.messages.packs import Pack
+from metstream.messages.rows import (
     Row,
-    StationRow,
-    VolumeRow,
     sequence_number,
 )
 from metstream.runtime.dead_letters import refuse_record
@@ -40,27 +32,9 @@ from metstream.runtime.settings import Settings
 from .decoding import Decoded, Rejected, decode, unframed
 from .rows import future_cause, to_row, year_cause
 
-NAME = "intake"
+NAME = INTAKE
 
-_ROUTES: dict[type[Row], tuple[str, ...]] = {
-    StationRow: (
-        topics.PACKS_DROUGHT,
-        topics.PACKS_SOUNDINGS,
-        topics.PACKS_TYPHOON,
-        topics.PACKS_RAINRATE,
-        topics.PACKS_VOLUMES,
-        *topics.SERVICE_INPUTS["alerts"],
-    ),
-    CalibrationRow: (topics.PACKS_DROUGHT,),
-    RangesRow: (topics.PACKS_SOUNDINGS,),
-    LinesRow: (topics.PACKS_HUMIDITY,),
-    HourRow: (topics.PACKS_SURFACE,),
-    DayRow: (topics.PACKS_SURFACE,),
-    PartRow: (topics.PACKS_SOUNDINGS,),
-    FixRow: (topics.PACKS_TYPHOON,),
-    RainRow: (topics.PACKS_RAINRATE,),
-    VolumeRow: (topics.PACKS_VOLUMES,),
-}
+_ROUTES = routes_from(INTAKE)
 _UNFRAMED_BYTES = 16 * 2**20  # held at once: Avro is far denser than its JSON
 # A letter is far larger than a row of junk, so a record earns only so many.
 _FREE_LETTERS = 10

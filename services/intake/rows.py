@@ -7,6 +7,7 @@ from metstream.formats.records import Message as Message
 from metstream.formats.records import future_cause as future_cause
 from metstream.formats.records import observed_s as observed_s
 from metstream.messages.fields import FIRST_YEAR, LAST_YEAR
+from metstream.messages.hours import HourRow
 from metstream.messages.observations import (
     DailyObservation,
     HourlyObservation,
@@ -14,11 +15,16 @@ from metstream.messages.observations import (
     RainIntervals,
     SoundingObservation,
 )
-from metstream.messages.packs import (
+from metstream.messages.reference import (
+    DroughtCalibration,
+    HumidityCalibration,
+    SoundingCalibration,
+    Station,
+)
+from metstream.messages.rows import (
     CalibrationRow,
     DayRow,
     FixRow,
-    HourRow,
     LinesRow,
     PartRow,
     RainRow,
@@ -26,12 +32,6 @@ from metstream.messages.packs import (
     Row,
     StationRow,
     VolumeRow,
-)
-from metstream.messages.reference import (
-    DroughtCalibration,
-    HumidityCalibration,
-    SoundingCalibration,
-    Station,
 )
 from metstream.science.days import day_number
 

@@ -13,7 +13,7 @@ from metstream.science.arrays import floats
 from metstream.science.humidity.beams import grid_positions
 from metstream.science.humidity.lines import humidity_pct
 
-from ..humidity.field import Field
+from ..humidity.volumes.field import Field
 from .figures import new_figure, save
 
 # For each row: its name, colours and range.

@@ -1,28 +1,33 @@
 """What rainrate keeps of a gauge: its recent intervals, and histograms of all closed months."""
 
-from collections import Counter
+from collections import Counter, defaultdict
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 
-import cramjam
 import numpy as np
 
-from metstream.messages.packs import NEVER_ISSUED, RainRow
-from metstream.runtime.ledger import Ledger
-from metstream.runtime.state import Table
-from metstream.runtime.struct_table import StructTable
-from metstream.science.arrays import Ints
+from metstream._legacy import rainrate as legacy
+from metstream.messages.bitpack import Packed
+from metstream.messages.columns import Schema
+from metstream.messages.rows import RainRow
+from metstream.messages.versions import Versions
+from metstream.runtime.state import State, Table
+from metstream.runtime.state.retention import DayLedger
+from metstream.science.arrays import Floats, Ints
 from metstream.science.days import DAY_S
 from metstream.science.rainrate.exceedance import MISSING, histogram, steps_of
 
 HOURLY_MIN = 60
 _MONTHS_KEPT = 24
+_INTERVALS = Schema("depth_um", "issued_ms", "arrival_ms")
+_HOURS = Schema("depth_um")  # surface has ranked their versions
 
 
 @dataclass
 class Gauge:
     """The part that every interval touches."""
 
-    ledgers: dict[int, Ledger] = field(default_factory=dict)  # by minutes
+    ledgers: dict[int, DayLedger] = field(default_factory=dict)  # by minutes
     closed_day: int | None = None  # the last of the last closed month
     place: tuple[int, float, float] | None = None  # the newest time with a position, and that
 
@@ -54,40 +59,78 @@ class Distribution:
     sent: dict[str, str] = field(default_factory=dict)  # by 'SOURCE/PERCENT'
 
 
-def empty_day(minutes: int) -> Ints:
-    """Rows of depth, issue and arrival. Hours need no version, since surface has ranked them."""
-    rows = [MISSING] if minutes == HOURLY_MIN else [MISSING, NEVER_ISSUED, -1]
-    return np.repeat(np.array(rows)[:, None], DAY_S // 60 // minutes, axis=1)
+GAUGES = Table("gauge", Gauge, is_busy=True)
+DISTRIBUTIONS = Table("distribution", Distribution)
+DAYS = Table("day", Packed, legacy=legacy.day)  # by station, minutes and day
+
+DayKey = tuple[str, int, int]  # the station, the minutes of its intervals, and the day
 
 
-def upsert(day: Ints, first_slot: int, depths: Ints, row: RainRow) -> int:
-    """Gives how many of the intervals are outranked."""
+class DayStore:
+    """Days of intervals as arrays of columns by intervals, unpacked and packed many at a time."""
+
+    def __init__(self, state: State) -> None:
+        self._state = state
+        self._days: dict[DayKey, Floats | None] = {}
+        self._changed: dict[int, dict[DayKey, Floats]] = defaultdict(dict)  # by minutes
+
+    def fetch(self, keys: Iterable[DayKey]) -> None:
+        fields = {key: _field(key) for key in keys if key not in self._days}
+        self._state.prefetch(DAYS, fields.values())
+        found: dict[int, dict[DayKey, Packed]] = defaultdict(dict)
+        for key, name in fields.items():
+            self._days[key] = None
+            if table := self._state.get(DAYS, name):
+                found[key[1]][key] = table
+        for minutes, tables in found.items():
+            arrays = _schema(minutes).unpack(list(tables.values())).swapaxes(0, 1)
+            self._days.update(zip(tables, arrays, strict=True))
+
+    def get(self, key: DayKey) -> Floats | None:
+        """A day that has been fetched, or None if none is stored."""
+        return self._days[key]
+
+    def put(self, key: DayKey, day: Floats) -> None:
+        self._changed[key[1]][key] = day
+
+    def delete(self, key: DayKey) -> None:
+        self._state.delete(DAYS, _field(key))
+
+    def save(self) -> None:
+        for minutes, days in self._changed.items():
+            tables = _schema(minutes).pack(np.stack(list(days.values()), axis=1))
+            for key, table in zip(days, tables, strict=True):
+                self._state.put(DAYS, _field(key), table)
+
+
+def _field(key: DayKey) -> str:
+    return f"{key[0]}/{key[1]}/{key[2]}"
+
+
+def _schema(minutes: int) -> Schema:
+    return _HOURS if minutes == HOURLY_MIN else _INTERVALS
+
+
+def empty_day(minutes: int) -> Floats:
+    day = np.full((len(_schema(minutes).names), DAY_S // 60 // minutes), np.nan)
+    day[0] = MISSING
+    return day
+
+
+def depths_of(day: Floats) -> Ints:
+    depths_um: Ints = day[0].astype(np.int64)
+    return depths_um
+
+
+def upsert(day: Floats, first_slot: int, depths: Ints, row: RainRow) -> int:
+    """Write the intervals that replace the stored ones. Gives how many are outranked."""
     slots = day[:, first_slot : first_slot + len(depths)]
     if row.minutes == HOURLY_MIN:
         slots[0] = depths
         return 0
-    issued_ms = NEVER_ISSUED if row.issued_ms is None else row.issued_ms
-    wins = (issued_ms > slots[1]) | ((issued_ms == slots[1]) & (row.arrival_ms >= slots[2]))
-    slots[0, wins], slots[1, wins], slots[2, wins] = depths[wins], issued_ms, row.arrival_ms
-    return int(np.sum((slots[0] != depths) & (row.arrival_ms >= slots[2])))
-
-
-class _DayTable(Table[Ints]):
-    def __init__(self, name: str) -> None:
-        self.name = name
-
-    def _dump(self, value: Ints) -> bytes:
-        steps = value.astype("<i8")
-        steps[1:, 1:] -= value[1:, :-1]  # times lie close together
-        return bytes([len(value)]) + bytes(cramjam.lz4.compress_block(steps.tobytes()))
-
-    def _load(self, stored: bytes) -> Ints:
-        steps = np.frombuffer(bytes(cramjam.lz4.decompress_block(stored[1:])), "<i8")
-        day = steps.reshape(stored[0], -1).copy()
-        day[1:] = day[1:].cumsum(axis=1)
-        return day
-
-
-GAUGES = StructTable("gauge", Gauge)
-DISTRIBUTIONS = StructTable("distribution", Distribution, tight=True)
-DAYS = _DayTable("day")  # by station, minutes and day
+    # A stored interval's `seq` could only lose to that of a new row, so none is kept.
+    given = np.array([[row.issued_ms], [row.arrival_ms], [0]], np.float64)
+    new, old = Versions(*given), Versions(slots[1], slots[2], given[2])
+    wins = new.replace(old)
+    slots[0, wins], slots[1:, wins] = depths[wins], given[:2]
+    return int(np.sum((slots[0] != depths) & new.arrived_since(old)))

@@ -7,19 +7,29 @@ from typing import NamedTuple
 
 import numpy as np
 
-from metstream.messages import topics
-from metstream.messages.packs import Pack, RainRow
+from metstream.messages.packs import Pack
+from metstream.messages.rows import RainRow
 from metstream.runtime._stations import STATIONS, store_entries
-from metstream.runtime.ledger import Ledger
 from metstream.runtime.settings import Settings
-from metstream.runtime.stage import Outcome, Stage, rows_by_key
+from metstream.runtime.stage import Outcome, rows_by_key
 from metstream.runtime.state import State
-from metstream.science.arrays import Ints, floats
+from metstream.runtime.state.retention import DayLedger
+from metstream.science.arrays import Floats, Ints, floats
 from metstream.science.days import DAY_S, DayBoundary, day_date, month_of, utc_time
 from metstream.science.rainrate.exceedance import MISSING, depths_um, most_rain_mm
 
 from .products import statistics, withdrawal
-from .state import DAYS, DISTRIBUTIONS, GAUGES, Distribution, Gauge, Series, empty_day, upsert
+from .state import (
+    DISTRIBUTIONS,
+    GAUGES,
+    DayStore,
+    Distribution,
+    Gauge,
+    Series,
+    depths_of,
+    empty_day,
+    upsert,
+)
 
 _LONGEST_MONTH_DAYS = 31
 
@@ -55,23 +65,21 @@ def step(state: State, pack: Pack, settings: Settings) -> Outcome:
     pieces = _pieces(
         [row for rows in measured.values() for row in rows], settings.day_boundary, outcome
     )
-    state.prefetch(DAYS, (_key(s, *each) for s, own in pieces.items() for each in own))
+    store = DayStore(state)
+    store.fetch((station, *each) for station, own in pieces.items() for each in own)
     for station, rows in measured.items():
         gauge, arrival_ms = state.get(GAUGES, station) or Gauge(), max(r.arrival_ms for r in rows)
         place_before = gauge.place and gauge.place[1:]
         places = [(r.time_s, r.lat, r.lon) for r in rows if r.lat is not None and r.lon is not None]
         gauge.place = max(filter(None, [gauge.place, *places]), default=None)
         now_s = max(arrival_ms // 1000, *(row.time_s for row in rows))
-        changes = list(_close_months(state, station, gauge, now_s, settings.day_boundary))
-        changes += _store(state, station, gauge, pieces[station], settings, outcome)
+        changes = list(_close_months(store, station, gauge, now_s, settings.day_boundary))
+        changes += _store(store, station, gauge, pieces[station], settings, outcome)
         state.put(GAUGES, station, gauge)
         if changes or (gauge.place and gauge.place[1:]) != place_before:
             _revise(state, station, gauge, changes, arrival_ms, settings, outcome)
+    store.save()
     return outcome
-
-
-def _key(station: str, minutes: int, day: int) -> str:
-    return f"{station}/{minutes}/{day}"
 
 
 def _pieces(rows: Sequence[RainRow], boundary: DayBoundary, outcome: Outcome) -> dict[str, Pieces]:
@@ -98,7 +106,7 @@ def _pieces(rows: Sequence[RainRow], boundary: DayBoundary, outcome: Outcome) ->
 
 
 def _close_months(
-    state: State, station: str, gauge: Gauge, now_s: int, boundary: DayBoundary
+    store: DayStore, station: str, gauge: Gauge, now_s: int, boundary: DayBoundary
 ) -> Iterator[Change]:
     """A month closes with its last interval, or with anything that arrives after it."""
     today = boundary.day_of(now_s + 1)
@@ -109,40 +117,45 @@ def _close_months(
     closing = [
         (minutes, day)
         for minutes, ledger in gauge.ledgers.items()
-        for day in ledger.shelf.times
+        for day in ledger.window.times
         if before is not None and before < day <= closed_day
     ]
-    state.prefetch(DAYS, (_key(station, *each) for each in closing))
+    store.fetch((station, *each) for each in closing)
     for minutes, day in closing:
-        if (stored := state.get(DAYS, _key(station, minutes, day))) is not None:
-            yield Change(minutes, day, stored[0], 1)
+        if (stored := store.get((station, minutes, day))) is not None:
+            yield Change(minutes, day, depths_of(stored), 1)
 
 
 def _store(
-    state: State, station: str, gauge: Gauge, pieces: Pieces, settings: Settings, outcome: Outcome
+    store: DayStore,
+    station: str,
+    gauge: Gauge,
+    pieces: Pieces,
+    settings: Settings,
+    outcome: Outcome,
 ) -> Iterator[Change]:
     assert gauge.closed_day is not None
-    touched: dict[int, dict[int, Ints]] = defaultdict(dict)
+    touched: dict[int, dict[int, Floats]] = defaultdict(dict)
     for (minutes, day), own in pieces.items():
-        if gauge.ledgers.setdefault(minutes, Ledger()).is_settled(day):
+        if gauge.ledgers.setdefault(minutes, DayLedger()).is_settled(day):
             outcome.counts["late_intervals"] += sum(len(piece.depths) for piece in own)
             continue
-        before = state.get(DAYS, _key(station, minutes, day))
+        before = store.get((station, minutes, day))
         touched[minutes][day] = stored = empty_day(minutes) if before is None else before.copy()
         for piece in own:
             outcome.counts["outranked_intervals"] += upsert(stored, *piece)
         if day <= gauge.closed_day and (before is None or (before[0] != stored[0]).any()):
-            yield from [] if before is None else [Change(minutes, day, before[0], -1)]
-            yield Change(minutes, day, stored[0], 1)
+            yield from [] if before is None else [Change(minutes, day, depths_of(before), -1)]
+            yield Change(minutes, day, depths_of(stored), 1)
     # The days of an open month must stay, as they are not yet in the histograms.
     horizon_days = max(settings.horizon_days, _LONGEST_MONTH_DAYS)
     for minutes, days in touched.items():
-        kept_before = gauge.ledgers[minutes].shelf.times
-        leaving = gauge.ledgers[minutes].roll(days, horizon_days)
+        kept_before = gauge.ledgers[minutes].window.times
+        leaving = gauge.ledgers[minutes].admit(days, horizon_days)
         for day in leaving & kept_before:
-            state.delete(DAYS, _key(station, minutes, day))
+            store.delete((station, minutes, day))
         for day in days.keys() - leaving:
-            state.put(DAYS, _key(station, minutes, day), days[day])
+            store.put((station, minutes, day), days[day])
 
 
 def _revise(
@@ -163,7 +176,7 @@ def _revise(
         place = (entry.lat, entry.lon)
     version = entry.version if entry else None
     products = statistics(station, place, distribution.series, settings, version)
-    newest_day = max(ledger.shelf.recent[-1] for ledger in gauge.ledgers.values())
+    newest_day = max(ledger.window.recent[-1] for ledger in gauge.ledgers.values())
     time_s, before = settings.day_boundary.end_s(newest_day), distribution.sent
     distribution.sent = {}
     for product in products:
@@ -172,6 +185,3 @@ def _revise(
     for name in before:
         outcome.emit(withdrawal(station, name), time_s, arrival_ms, None)
     state.put(DISTRIBUTIONS, station, distribution)
-
-
-STAGES = (Stage("rainrate", topics.PACKS_RAINRATE, step),)

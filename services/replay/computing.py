@@ -6,8 +6,9 @@ from collections.abc import Iterable, Iterator, Sequence
 import numpy as np
 from rich.progress import Progress
 
-from metstream.messages.packs import FOR_EVERY_PARTITION, Pack
+from metstream.messages.packs import Pack
 from metstream.messages.products import DeadLetter
+from metstream.messages.rows import FOR_EVERY_PARTITION
 from metstream.runtime.batch import run_packs
 from metstream.runtime.records import Incoming, PartitionCounts
 from metstream.runtime.settings import Settings

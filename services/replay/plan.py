@@ -7,37 +7,22 @@ from typing import Any
 
 from pydantic import BaseModel
 
-from metstream.messages import topics
+from metstream.messages._topology import PIPELINE, feeders_of, stages_of
 from metstream.runtime.settings import Settings
 from metstream.science.days import DAY_S, day_number
 
-# Each stage's products. Silence is left out, as it is of the clock and not of history.
-PRODUCTS: dict[str, tuple[str, ...]] = {
-    "surface": ("station.days",),
-    "drought": ("drought.daily", "drought.monthly", "drought.events"),
-    "provinces": ("drought.provinces",),
-    "soundings": ("soundings.qc", "soundings.monthly"),
-    "typhoon": ("typhoon.days", "typhoon.indices", "typhoon.storms"),
-    "rainrate": ("rain.statistics",),
-    "humidity": ("humidity.stations", "humidity.errors"),
-    "volumes": ("humidity.volumes",),
-    "alerts": ("alerts",),
+# The products of each stage that is replayed.
+PRODUCTS = {
+    stage.name: tuple(product.topic for product in stage.emits)
+    for stage in PIPELINE
+    if stage.replayed
 }
-_FEEDERS: dict[str, tuple[str, ...]] = {
-    "surface": (),
-    "drought": ("surface",),
-    "soundings": (),
-    "typhoon": ("surface",),
-    "rainrate": ("surface",),
-    "humidity": ("surface", "soundings"),
-    "alerts": ("surface", "drought", "soundings", "typhoon", "humidity"),
-}
-SERVICES = tuple(_FEEDERS)
+SERVICES = tuple(dict.fromkeys(stage.service for stage in PIPELINE))
+# A service's settings start with its name. Of those of alerts, only the rules bear on results.
 _COMPUTING = re.compile(
-    r"horizon_days|alerts_rules|(day|drought|soundings|typhoon|rainrate|humidity)_.*"
+    rf"horizon_days|alerts_rules|(day|{'|'.join(name for name in SERVICES if name != 'alerts')})_.*"
 )
-# These need no more than the months about the range. The others sum up the whole record.
-_SHORT_MEMORY = {"surface", "soundings"}
+_SHORT_MEMORY = {name for name in SERVICES if all(stage.short_memory for stage in stages_of(name))}
 _MARGIN_DAYS = 34
 _PERIOD = re.compile(r"(\d{4})(-\d\d)?(-\d\d)?")
 _PERIOD_PART = {"typhoon.storms": 0, "rain.statistics": None, "humidity.errors": None}
@@ -55,7 +40,7 @@ class Plan(BaseModel):
     @cached_property
     def stages(self) -> list[str]:
         """Those that run, each after its feeders."""
-        needed = {name for own in self.services for name in (own, *_FEEDERS[own])}
+        needed = {name for own in self.services for name in (own, *feeders_of(own))}
         return _stages_of([name for name in SERVICES if name in needed])
 
     @cached_property
@@ -87,8 +72,7 @@ class Plan(BaseModel):
 
 
 def _stages_of(services: list[str]) -> list[str]:
-    names = (topics.stage_name(topic) for own in services for topic in topics.SERVICE_INPUTS[own])
-    return [name for name in names if name in PRODUCTS]
+    return [stage.name for own in services for stage in stages_of(own) if stage.replayed]
 
 
 def changed_settings(settings: Settings) -> dict[str, Any]:

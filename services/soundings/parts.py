@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from typing import get_args
 
 from metstream.messages.observations import Part, ReportedLevel, SoundingObservation
-from metstream.messages.packs import PartRow
+from metstream.messages.rows import PartRow
 from metstream.science.soundings.profile import EXTRA_FIELDS, FIELDS, Level
 
 Reports = list[SoundingObservation]

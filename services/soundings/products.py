@@ -8,8 +8,8 @@ from typing import Any, get_args
 from pydantic import TypeAdapter
 
 from metstream.messages.observations import LevelKind, SoundingObservation
-from metstream.messages.packs import PartRow
 from metstream.messages.reference import Station
+from metstream.messages.rows import PartRow
 from metstream.messages.soundings import (
     CheckedLevel,
     CheckedSounding,

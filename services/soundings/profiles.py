@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from metstream.messages.packs import ProfileRow
+from metstream.messages.rows import ProfileRow
 from metstream.messages.soundings import CheckedSounding
 from metstream.science.arrays import Floats, floats, optional
 from metstream.science.soundings.physics import GPM_PER_K, ZERO_C_K

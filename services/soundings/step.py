@@ -5,14 +5,15 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from operator import attrgetter
 
-from metstream.messages import topics
-from metstream.messages.packs import Pack, PartRow, ProfileRow, RangesRow, count_outranked, version
+from metstream.messages.packs import Pack
+from metstream.messages.rows import PartRow, RangesRow
+from metstream.messages.versions import count_outranked, version
 from metstream.runtime._stale import NEW_CALIBRATIONS
 from metstream.runtime._stations import STATIONS, store_entries
 from metstream.runtime.settings import Settings
-from metstream.runtime.shelf import Shelf
-from metstream.runtime.stage import Outcome, Stage, rows_by_key
+from metstream.runtime.stage import Outcome, rows_by_key
 from metstream.runtime.state import State, Table
+from metstream.runtime.state.retention import RetentionWindow
 from metstream.science.days import DAY_S, month_of, utc_time
 
 from .calibration import Elements, Ranges, sound_elements
@@ -43,7 +44,7 @@ class StoredAscent:
 _levels_of = attrgetter("report.levels")
 
 
-SHELVES = Table("shelf", Shelf)
+RETENTION = Table("shelf", RetentionWindow)
 ASCENTS = Table("ascent", StoredAscent)
 RANGES = Table("ranges", Ranges)
 MONTHS = Table("month", StoredMonth)
@@ -62,7 +63,7 @@ def step(state: State, pack: Pack, settings: Settings) -> Outcome:
             if state.has(SETTLED, row.station) and (not before or before.version != ranges.version):
                 outcome.counts[NEW_CALIBRATIONS] += 1
             state.put(RANGES, row.station, ranges)
-    for table in (SHELVES, STATIONS, RANGES):
+    for table in (RETENTION, STATIONS, RANGES):
         state.prefetch(table, arrivals)
     parts = rows_by_key(pack, PartRow)
     keep_s = settings.soundings_keep_days * DAY_S
@@ -80,14 +81,14 @@ def _step_station(
     outcome: Outcome,
 ) -> None:
     """With no rows the reference data have changed, and every open ascent is checked again."""
-    shelf = state.get(SHELVES, station) or Shelf()
-    kept_before = shelf.times
+    window = state.get(RETENTION, station) or RetentionWindow()
+    kept_before = window.times
     by_time: dict[int, list[PartRow]] = defaultdict(list)
     for row in rows:
         by_time[int(row.report.time.timestamp())].append(row)
     # An ascent is yesterday's to the one a day later.
-    stale = {time_s + DAY_S for time_s in by_time} if rows else set(shelf.recent)
-    due = set(by_time) | {t for t in stale & kept_before if not shelf.is_late(t, keep_s)}
+    stale = {time_s + DAY_S for time_s in by_time} if rows else set(window.recent)
+    due = set(by_time) | {t for t in stale & kept_before if not window.is_late(t, keep_s)}
     if not due:
         return
     known = (due | {time_s - DAY_S for time_s in due}) & kept_before
@@ -98,7 +99,7 @@ def _step_station(
     for time_s in sorted(due):
         ascent = ascents.setdefault(time_s, StoredAscent())
         outcome.counts["outranked_reports"] += ascent.upsert(by_time.get(time_s, ()))
-        before = None if shelf.is_late(time_s, keep_s) else ascents.get(time_s - DAY_S)
+        before = None if window.is_late(time_s, keep_s) else ascents.get(time_s - DAY_S)
         yesterday = before.elements if before else None
         site = entry and entry.on(utc_time(time_s).date())
         product = checked_sounding(ascent.parts, site, ranges, yesterday)
@@ -108,15 +109,15 @@ def _step_station(
         ascent.elements, tallies[time_s] = sound_elements(product), tally(product)
     _revise_months(state, station, tallies, arrival_ms, outcome)
 
-    late = [time_s for time_s in sorted(by_time) if shelf.is_late(time_s, keep_s)]
+    late = [time_s for time_s in sorted(by_time) if window.is_late(time_s, keep_s)]
     outcome.counts["late_ascents"] += len(set(late) - kept_before)
-    shelf.restock(due, late, keep_s + DAY_S)  # the oldest open ascent needs its yesterday
-    state.put(SHELVES, station, shelf)
-    if any(shelf.is_late(time_s, keep_s) for time_s in kept_before | due):
+    window.advance(due, late, keep_s + DAY_S)  # the oldest open ascent needs its yesterday
+    state.put(RETENTION, station, window)
+    if any(window.is_late(time_s, keep_s) for time_s in kept_before | due):
         state.put(SETTLED, station, True)
-    for time_s in kept_before - shelf.times:
+    for time_s in kept_before - window.times:
         state.delete(ASCENTS, f"{station}/{time_s}")
-    for time_s in shelf.times & due:
+    for time_s in window.times & due:
         state.put(ASCENTS, f"{station}/{time_s}", ascents[time_s])
 
 
@@ -132,6 +133,3 @@ def _revise_months(
         product = summary(station, month, stored.tallies.values())
         stored.sent = outcome.emit(product, max(new), arrival_ms, stored.sent)
         state.put(MONTHS, f"{station}/{month}", stored)
-
-
-STAGES = (Stage("soundings", topics.PACKS_SOUNDINGS, step, {ProfileRow: topics.PACKS_VOLUMES}),)

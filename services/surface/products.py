@@ -1,57 +1,182 @@
-"""A station day from what is known of it."""
+"""Builds station days from their hours and reports: the product `station.days`.
+
+Each value comes from the day's report where that has a sound one, and else from the hours.
+"""
 
 from collections.abc import Sequence
+from functools import cache, cached_property, lru_cache
+from itertools import repeat
+from operator import attrgetter
+from typing import Any
 
-from metstream.messages.packs import DayRow, HourRow, Version
+import msgspec
+import numpy as np
+
+from metstream.messages.columns import or_none, rows_from
+from metstream.messages.hours import AT, VALUES
 from metstream.messages.products import Rejection, StationDay
-from metstream.science.days import day_date, day_number, utc_time
-from metstream.science.surface.checks import DAILY_LIMITS, HOURLY_LIMITS, screen
-from metstream.science.surface.daily import day_from_hours
+from metstream.messages.rows import DayRow
+from metstream.messages.versions import Version, version
+from metstream.runtime.records import Emission
+from metstream.runtime.settings import Settings
+from metstream.science.arrays import Bools, Floats, Ints
+from metstream.science.days import DAY_S, day_date, day_number, utc_time
+from metstream.science.surface.checks import (
+    DAILY_LIMITS,
+    HOURLY_LIMITS,
+    Fault,
+    Screened,
+    sound_values,
+)
+from metstream.science.surface.daily import FROM_HOURS, days_from_hours
+
+from .arrivals import DayKeys, hour_ends_s
+
+_FIELDS = tuple(DAILY_LIMITS)
+_REPORTED = ("lat", "lon", "rain_trace", *_FIELDS)
+_reported_values = attrgetter(*_REPORTED)
+# Writes the same JSON as the model, several times as fast.
+_Body = msgspec.defstruct("_Body", list(StationDay.model_fields), gc=False)
+_to_json = msgspec.json.Encoder().encode
 
 
-def station_day(
-    station: str, day: int, hours: Sequence[HourRow], report: DayRow | None, min_hours: int
-) -> StationDay:
-    """Each value comes from the report where that has a sound one, else from the hours."""
-    reported, faults = screen(report._asdict() if report else {}, DAILY_LIMITS)
-    rejected, sound_hours = [], []
-    for hour in hours:
-        sound, hour_faults = screen(hour._asdict(), HOURLY_LIMITS)
-        sound_hours.append(sound)
-        rejected += [Rejection(**f._asdict(), time=utc_time(hour.time_s)) for f in hour_faults]
-    totals, counts = day_from_hours(sound_hours, min_hours) if hours else ({}, {})
-    built, built_faults = screen(totals, DAILY_LIMITS)
-    rejected += [Rejection(**fault._asdict(), time=None) for fault in faults + built_faults]
+class DayHours:
+    """The hours of many station days, and the daily values that they give, worked out on demand."""
 
-    values = built | reported
-    reasons = {
-        field: too_few_hours(count, min_hours)
-        for field, count in counts.items()
-        if count or field == "rain_mm"
-    } | {fault.field: f"rejected: {fault.cause}" for fault in faults + built_faults}
-    rain_rows: Sequence[HourRow | DayRow] = [report] if report and "rain_mm" in reported else hours
-    rows: list[HourRow | DayRow | None] = [report, *reversed(hours)]
-    placed = next((row for row in rows if row and row.lat is not None), None)
-    return StationDay(
-        station=station,
-        date=day_date(day),
-        lat=placed.lat if placed else None,
-        lon=placed.lon if placed else None,
-        **{field: values.get(field) for field in DAILY_LIMITS},
-        rain_trace=values.get("rain_mm") == 0 and any(row.rain_trace for row in rain_rows),
-        hours=counts.get("rain_mm", 0),
-        reported=list(reported),
-        rejected=rejected,
-        reasons={field: reason for field, reason in reasons.items() if field not in values},
-    )
+    def __init__(self, values: Floats) -> None:
+        self.values = values  # VALUES by days by hours
+        self.sound = Screened(dict(zip(VALUES, values, strict=True)), HOURLY_LIMITS)
+        self._daily: dict[str, tuple[Floats, Ints]] = {}
+
+    def take(self, days: Ints) -> "DayHours":
+        return self if len(days) == self.values.shape[1] else DayHours(self.values[:, days])
+
+    def daily(self, field: str) -> tuple[Floats, Ints]:
+        """A daily value from however many hours there are, and their number."""
+        if field not in self._daily:
+            self._daily[field] = days_from_hours(field, self.sound)
+        return self._daily[field]
+
+    def so_far(self, field: str) -> Floats:
+        """A lower bound of the day's rain or largest wind: that of the hours that have come."""
+        return sound_values(self.daily(field)[0], DAILY_LIMITS[field])
+
+    @cached_property
+    def counts(self) -> Ints:
+        """How many hours of each day have come."""
+        counts: Ints = np.count_nonzero(~np.isnan(self.values[AT["arrival_ms"]]), axis=1)
+        return counts
+
+    @cached_property
+    def position(self) -> Floats:
+        """The latitudes and longitudes of the last hours that have one."""
+        backwards = self.values[AT["lat"] : AT["lon"] + 1, :, ::-1]
+        last = np.argmin(np.isnan(backwards[0]), axis=1)
+        return backwards[:, np.arange(len(last)), last]
 
 
-def too_few_hours(count: int, min_hours: int) -> str:
-    return f"{count} valid hours of the {min_hours} needed"
+def build_days(
+    keys: DayKeys, hours: DayHours, reports: Sequence[DayRow | None], settings: Settings
+) -> tuple[list[Emission], list[DayRow]]:
+    """Each day as a product, and as the row that drought takes."""
+    if not reports:
+        return [], []
+    numbers, arrivals_ms = keys.days.tolist(), keys.arrivals_ms.tolist()
+    dates = list(map(_date_text, numbers))
+    columns = _columns(keys.days, hours, reports, settings) | {
+        "station": keys.stations,
+        "date": dates,
+        "seq": repeat(0),
+        "arrival_ms": arrivals_ms,
+        "issued_ms": repeat(None),
+        "day": numbers,
+        "report_version": [report and version(report) for report in reports],
+    }
+    bodies = map(_to_json, map(_Body, *(columns[name] for name in StationDay.model_fields)))
+    names = map("/".join, zip(keys.stations, dates, strict=True))
+    ends_s = (settings.day_boundary.end_s(0) + keys.days * DAY_S).tolist()
+    parts = (repeat(StationDay.topic), names, keys.stations, ends_s, arrivals_ms, bodies)
+    rows = rows_from(DayRow, *(columns[name] for name in DayRow._fields))
+    return rows_from(Emission, *parts, repeat(None)), rows
 
 
 def day_row(day: StationDay, arrival_ms: int = 0, report_version: Version | None = None) -> DayRow:
-    """A checked day as the next services take it. The runtime gives it its `seq`."""
-    values = {name: getattr(day, name) for name in ("lat", "lon", "rain_trace", *DAILY_LIMITS)}
+    """A published station day as the row that drought takes."""
+    values = dict(zip(_REPORTED, _reported_values(day), strict=True))
     number = day_number(day.date)
     return DayRow(day.station, 0, arrival_ms, None, number, **values, report_version=report_version)
+
+
+def _columns(
+    days: Ints, hours: DayHours, reports: Sequence[DayRow | None], settings: Settings
+) -> dict[str, Any]:
+    """The fields of the products, as a list for each."""
+    min_hours, missing = settings.day_min_hours, np.full(len(reports), np.nan)
+    daily = {field: hours.daily(field) for field in FROM_HOURS}
+    totals = {f: np.where(count >= min_hours, value, np.nan) for f, (value, count) in daily.items()}
+    given = _report_arrays(reports)
+    built, reported = Screened(totals, DAILY_LIMITS), Screened(given, DAILY_LIMITS)
+
+    is_reported = {field: ~np.isnan(reported[field]) for field in _FIELDS}
+    values = {f: np.where(is_reported[f], reported[f], built.get(f, missing)) for f in _FIELDS}
+    lat, lon = np.where(np.isnan(given["lat"]), hours.position, [given["lat"], given["lon"]])
+    has_trace = (hours.values[AT["rain_trace"]] == 1).any(axis=1)
+    has_trace = np.where(is_reported["rain_mm"], given["rain_trace"] == 1, has_trace)
+
+    reasons: list[dict[str, str]] = [{} for _ in reports]
+    for field, (_, count) in daily.items():
+        is_expected = (hours.counts if field == "rain_mm" else count) > 0
+        for at in np.flatnonzero(np.isnan(values[field]) & is_expected).tolist():
+            reasons[at][field] = f"{count[at]} valid hours of the {min_hours} needed"
+    rejected = _rejected_hours(days, hours, settings)
+    for at in np.flatnonzero(reported.has_fault() | built.has_fault()).tolist():
+        for fault in reported.faults(at) + built.faults(at):
+            rejected[at] += (_rejection(fault, None),)
+            if np.isnan(values[fault.field][at]):
+                reasons[at][fault.field] = f"rejected: {fault.cause}"
+    numbers = or_none(np.array([lat, lon, *values.values()]))
+    return dict(zip(("lat", "lon", *values), numbers, strict=True)) | {
+        "rain_trace": ((values["rain_mm"] == 0) & has_trace).tolist(),
+        "hours": daily["rain_mm"][1].tolist(),
+        "reported": _field_names(np.array(list(is_reported.values()))),
+        "rejected": rejected,
+        "reasons": reasons,
+    }
+
+
+def _report_arrays(reports: Sequence[DayRow | None]) -> dict[str, Floats]:
+    arrays = np.full((len(_REPORTED), len(reports)), np.nan)
+    if listed := [_reported_values(report) for report in reports if report]:
+        arrays[:, [report is not None for report in reports]] = np.array(listed, np.float64).T
+    return dict(zip(_REPORTED, arrays, strict=True))
+
+
+def _rejected_hours(
+    days: Ints, hours: DayHours, settings: Settings
+) -> list[tuple[msgspec.Raw, ...]]:
+    rejected: list[tuple[msgspec.Raw, ...]] = [()] * len(days)
+    places, slots = np.nonzero(hours.sound.has_fault())
+    ends_s = hour_ends_s(days[places], slots, settings.day_boundary)
+    for at, slot, end_s in zip(places.tolist(), slots.tolist(), ends_s.tolist(), strict=True):
+        rejected[at] += tuple(_rejection(fault, end_s) for fault in hours.sound.faults((at, slot)))
+    return rejected
+
+
+def _rejection(fault: Fault, time_s: int | None) -> msgspec.Raw:
+    time = None if time_s is None else utc_time(time_s)
+    return msgspec.Raw(Rejection(**fault._asdict(), time=time).model_dump_json())
+
+
+def _field_names(is_set: Bools) -> list[tuple[str, ...]]:
+    """For an array of fields by days: each day's fields that are set."""
+    return list(map(_named, ((1 << np.arange(len(_FIELDS))) @ is_set).tolist()))
+
+
+@cache
+def _named(bits: int) -> tuple[str, ...]:
+    return tuple(field for place, field in enumerate(_FIELDS) if bits >> place & 1)
+
+
+@lru_cache(maxsize=2**15)
+def _date_text(day: int) -> str:
+    return day_date(day).isoformat()

@@ -1,124 +1,134 @@
-"""The surface step: keep each station's recent hours and reports, and emit its days."""
+"""The stage `surface`: upserts hours and reported days, and emits checked station days.
 
+An hour's way: `arrivals` finds its day, `state` fetches that day's hours, the hour is upserted
+here, `products` builds the day, and `forwards` makes the rows for the later stages.
+"""
+
+from collections import Counter
 from collections.abc import Sequence
 
 import numpy as np
 
-from metstream.messages import topics
-from metstream.messages.alert_topics import PACKS_ALERTS, PACKS_SILENCE
-from metstream.messages.hours import HourColumns
-from metstream.messages.packs import (
-    DayRow,
-    GaugeRow,
-    Pack,
-    PartDayRow,
-    RainRow,
-    Row,
-    WetRow,
-    count_outranked,
-    version,
-)
-from metstream.messages.signals import CoverageRow, SeenRow
+from metstream.messages.hours import AT, HourColumns
+from metstream.messages.packs import Pack
+from metstream.messages.rows import DayRow
+from metstream.messages.versions import Versions, count_outranked, version
 from metstream.runtime.settings import Settings
-from metstream.runtime.stage import Outcome, Stage
+from metstream.runtime.stage import Outcome
 from metstream.runtime.state import State
-from metstream.science.arrays import Ints
+from metstream.science.arrays import Bools, Floats
 
-from .arrivals import NewHours, report_values, sort_hours, sort_reports
-from .built_days import build_days
-from .gauges import coverage_rows, gauge_rows, measured_so_far, part_day_rows
-from .hours import upsert_hours
-from .keeping import Keeper
-from .stored_day import HOURS_A_DAY, StoredDay, coded_hours, coded_report, load_hours, load_report
-from .summary import Summary, hour_counts
-from .touched import Touched
+from . import forwards
+from .arrivals import NewHours, NewReports, group_hours, group_reports, report_values, same_values
+from .products import DayHours, build_days
+from .state import DayStore, StoredDay, load_hours, store_hours
 
 _DAYS_AT_ONCE = 512  # their arrays stay in the processor's cache
 
 
 def step(state: State, pack: Pack, settings: Settings) -> Outcome:
-    outcome = Outcome()
-    if not pack.rows or pack.kind not in ("hours", "days"):
-        return outcome
-    new: NewHours | list[DayRow]
-    if pack.kind == "hours":
-        touched, new, seen = sort_hours(
-            HourColumns.of(pack.rows), settings.day_boundary, outcome.counts
-        )
+    outcome, boundary = Outcome(), settings.day_boundary
+    new: NewHours | NewReports
+    if pack.rows and pack.kind == "hours":
+        new = group_hours(HourColumns.of(pack.rows), boundary, outcome.counts)
+    elif reports := [row for row in pack.rows if isinstance(row, DayRow)]:
+        new = group_reports(reports, outcome.counts)
     else:
-        reports = [row for row in pack.rows if isinstance(row, DayRow)]
-        touched, new, seen = sort_reports(reports, settings.day_boundary, outcome.counts)
-    outcome.forwards += seen
-    keeper = Keeper(state, touched, isinstance(new, NewHours), settings)
-    for start in range(0, len(keeper.days), _DAYS_AT_ONCE):
-        cells = slice(start, start + _DAYS_AT_ONCE)
-        own = new.of_cells(cells) if isinstance(new, NewHours) else new[cells]
-        _update_days(touched[cells], keeper, cells, own, settings, outcome)
-    keeper.save()
+        return outcome
+    outcome.forwards += forwards.seen_rows(new, boundary)
+    store = DayStore(state, new.keys, isinstance(new, NewHours), settings)
+    for start in range(0, len(store.days), _DAYS_AT_ONCE):
+        part = slice(start, start + _DAYS_AT_ONCE)
+        stored, is_late, is_kept = store.days[part], store.is_late[part], store.is_kept[part]
+        _update_days(new.of_days(part), stored, is_late, is_kept, settings, outcome)
+    store.save()
     return outcome
 
 
 def _update_days(
-    days: Touched,
-    keeper: Keeper,
-    cells: slice,
-    new: NewHours | list[DayRow],
+    new: NewHours | NewReports,
+    stored: Sequence[StoredDay],
+    is_late: Sequence[bool],
+    is_kept: Sequence[bool],
     settings: Settings,
     outcome: Outcome,
 ) -> None:
-    stored, late = keeper.days[cells], np.flatnonzero(keeper.is_late[cells])
-    has_hours = isinstance(new, NewHours) or any(day.hours for day in stored)
-    hours = load_hours(stored, HOURS_A_DAY if has_hours else 1)
-    unused_before = _unused_hours(stored, late, hour_counts(hours[late]))
-    reports = [load_report(day) if day.report else None for day in stored]
-    renewed, revised, rain_before_mm = set(), set(), measured_so_far(Summary(hours), "rain_mm")
+    """For some station days. Every array and list here has one place for each of them."""
+    keys, values = new.keys, load_hours(stored, gains_hours=isinstance(new, NewHours))
+    reports = [day.load_report() for day in stored]
+    before = DayHours(values)
+    rain_before_mm, unused_before = before.so_far("rain_mm"), _unused(before, stored, is_late)
+
+    # 1. Upsert what has come.
+    renewed: set[int] = set()
     if isinstance(new, NewHours):
-        outcome.forwards += upsert_hours(hours, new, days, settings.day_boundary, outcome.counts)
-        if len(kept := np.flatnonzero(keeper.is_kept[cells])):
-            coded = coded_hours(hours if len(kept) == len(hours) else hours[kept])
-            for cell, each in zip(kept.tolist(), coded, strict=True):
-                stored[cell].hours = each
+        changed, was_wet = _upsert_hours(values, new, outcome.counts)
+        store_hours(stored, values, is_kept)
+        outcome.forwards += forwards.hour_rows(changed, was_wet, settings.day_boundary)
     else:
-        for cell, (old, report) in enumerate(zip(reports, new, strict=True)):
-            if old is None or version(report) > version(old):
-                reports[cell], stored[cell].report = report, coded_report(report)
-                renewed.add(cell)
-            else:
-                outcome.counts["outranked_days"] += count_outranked([report], old, report_values)
+        renewed = _upsert_reports(stored, reports, new, outcome.counts)
 
-    summary, built = Summary(hours), {}
+    # 2. Build the days that have a report or enough hours, and emit those that have changed.
+    hours, built, revised = DayHours(values), {}, set()
     has_report = np.array([report is not None for report in reports])
-    if len(due := np.flatnonzero(has_report | (summary.counts >= settings.day_min_hours))):
-        own = summary if len(due) == len(hours) else Summary(hours[due])
-        products = build_days(days[due], own, [reports[cell] for cell in due.tolist()], settings)
-        for cell, emission, checked in zip(due.tolist(), *products, strict=True):
-            day, built[cell] = stored[cell], checked
-            sent_before, day.sent = day.sent, outcome.emit_encoded(emission, day.sent)
-            # A new version of an unchanged report goes on too: the next services outlast this
-            # state, and need the version to rank reports that come after the horizon.
-            if day.sent != sent_before or cell in renewed:
-                outcome.forwards.append(checked)
-                revised.add(cell)
-    rain_mm = measured_so_far(summary, "rain_mm")
-    outcome.forwards += part_day_rows(days, rain_before_mm, rain_mm, built, revised)
-    outcome.forwards += gauge_rows(days, summary, built)
-    outcome.forwards += coverage_rows(days, summary, built, reports)
-    if len(late):
-        unused = _unused_hours(stored, late, summary.counts[late])
-        outcome.counts["late_hours"] += unused - unused_before
+    due = np.flatnonzero(has_report | (hours.counts >= settings.day_min_hours))
+    products = build_days(keys[due], hours.take(due), [reports[at] for at in due], settings)
+    for at, emission, row in zip(due.tolist(), *products, strict=True):
+        day, built[at] = stored[at], row
+        sent_before, day.sent = day.sent, outcome.emit_encoded(emission, day.sent)
+        # A new version of an unchanged report goes on too: the next stages outlast this state,
+        # and need the version to rank reports that come after the horizon.
+        if day.sent != sent_before or at in renewed:
+            outcome.forwards.append(row)
+            revised.add(at)
+
+    # 3. Tell the later stages what is known of every day, whole or not.
+    rain_mm = hours.so_far("rain_mm")
+    outcome.forwards += forwards.part_day_rows(keys, rain_before_mm, rain_mm, built, revised)
+    outcome.forwards += forwards.gauge_rows(keys, hours, built)
+    outcome.forwards += forwards.coverage_rows(keys, hours, built, reports)
+    if any(is_late):
+        outcome.counts["late_hours"] += _unused(hours, stored, is_late) - unused_before
 
 
-def _unused_hours(stored: Sequence[StoredDay], cells: Ints, counts: Ints) -> int:
-    return sum(n for cell, n in zip(cells, counts.tolist(), strict=True) if not stored[cell].sent)
+def _upsert_hours(values: Floats, new: NewHours, counts: Counter[str]) -> tuple[NewHours, Bools]:
+    """Write each hour that replaces the stored one. Gives those that differ, and which were wet."""
+    is_changed, was_wet = np.ones(len(new.day), bool), np.zeros(len(new.day), bool)
+    holds = is_changed.copy()
+    known = np.flatnonzero(~np.isnan(values[AT["arrival_ms"], new.day, new.slot]))
+    if len(known):
+        old, rival = values[:, new.day[known], new.slot[known]], new.values[:, known]
+        holds[known] = wins = _versions(rival).replace(_versions(old))
+        differs = ~same_values(old, rival)
+        is_changed[known], was_wet[known] = wins & differs, abs(old[AT["rain_mm"]]) > 0
+        is_later = _versions(rival).arrived_since(_versions(old))
+        counts["outranked_hours"] += int(np.sum(~wins & differs & is_later))
+    written = new.where(holds)
+    values[:, written.day, written.slot] = written.values
+    return new.where(is_changed), was_wet[is_changed]
 
 
-_FORWARD_TO: dict[type[Row], str] = {
-    PartDayRow: topics.PACKS_DROUGHT,  # first, or the next day would go out without them
-    DayRow: topics.PACKS_DROUGHT,
-    GaugeRow: topics.PACKS_TYPHOON,
-    RainRow: topics.PACKS_RAINRATE,
-    WetRow: topics.PACKS_HUMIDITY,
-    SeenRow: PACKS_SILENCE,
-    CoverageRow: PACKS_ALERTS,
-}
-STAGES = (Stage("surface", topics.PACKS_SURFACE, step, _FORWARD_TO),)
+def _versions(hours: Floats) -> Versions:
+    """A stored hour's `seq` could only lose to that of a new row, so none is kept."""
+    return Versions(hours[AT["issued_ms"]], hours[AT["arrival_ms"]], np.zeros(hours.shape[1]))
+
+
+def _upsert_reports(
+    stored: Sequence[StoredDay], reports: list[DayRow | None], new: NewReports, counts: Counter[str]
+) -> set[int]:
+    """Store each report that outranks the stored one. Gives their places."""
+    renewed = set()
+    for at, (old, report) in enumerate(zip(reports, new.reports, strict=True)):
+        if old is None or version(report) > version(old):
+            reports[at] = report
+            stored[at].store_report(report)
+            renewed.add(at)
+        else:
+            counts["outranked_days"] += count_outranked([report], old, report_values)
+    return renewed
+
+
+def _unused(hours: DayHours, stored: Sequence[StoredDay], is_late: Sequence[bool]) -> int:
+    """The hours of late days that no product has used."""
+    late = np.flatnonzero(is_late).tolist()
+    return int(hours.counts[[at for at in late if not stored[at].sent]].sum()) if late else 0

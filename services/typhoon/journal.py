@@ -4,7 +4,6 @@ from collections.abc import Callable, Sequence
 from typing import Any, Generic, NamedTuple, TypeVar
 
 from metstream.runtime.state import State, Table
-from metstream.runtime.struct_table import StructTable
 
 T = TypeVar("T")
 
@@ -26,11 +25,11 @@ class Journal(Generic[T]):
         name: str,
         value_type: Any,
         displaces: Callable[[T, T], bool],
-        first_layout: Callable[[bytes], dict[str, T]],
+        legacy: Callable[[bytes], dict[str, T]] | None = None,
     ) -> None:
         merged, page = dict[str, value_type], list[tuple[str, value_type]]
-        self._merged: Table[dict[str, T]] = StructTable(name, merged, first_layout, tight=True)
-        self._pages: Table[Sequence[tuple[str, T]]] = StructTable(f"{name}-page", page)
+        self._merged: Table[dict[str, T]] = Table(name, merged, legacy=legacy)
+        self._pages: Table[Sequence[tuple[str, T]]] = Table(f"{name}-page", page, is_busy=True)
         self._extents = Table(f"{name}-extent", _Extent)
         self._displaces = displaces
 

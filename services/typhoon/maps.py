@@ -4,7 +4,8 @@ from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from operator import attrgetter
 
-from metstream.messages.packs import GaugeRow, Pack, StationRow
+from metstream.messages.packs import Pack
+from metstream.messages.rows import GaugeRow, StationRow
 from metstream.runtime._stations import STATIONS, store_entries
 from metstream.runtime.state import State
 from metstream.science.days import month_days

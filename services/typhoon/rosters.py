@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Sequence
 
-from metstream.messages.packs import GaugeRow
+from metstream.messages.rows import GaugeRow
 from metstream.runtime.state import State
 from metstream.science.days import month_days, month_of
 

@@ -5,12 +5,13 @@ from datetime import date, timedelta
 from functools import lru_cache
 from typing import Any, NamedTuple, cast
 
-from msgspec import Struct, convert
+from msgspec import Struct
 
-from metstream.messages.packs import FixRow, Version
+from metstream._legacy import typhoon as legacy
 from metstream.messages.reference import Station, is_open_on
+from metstream.messages.rows import FixRow
+from metstream.messages.versions import Version, replaces
 from metstream.runtime.state import Table
-from metstream.runtime.struct_table import StructTable
 from metstream.science.typhoon.tracks import StormDay
 
 from .journal import Journal
@@ -186,39 +187,33 @@ class RegionSums(NamedTuple):
     outage_days: int = 0
 
 
-class _RosterTable(StructTable[frozenset[str]]):
+class _RosterTable(Table[frozenset[str]]):
     """Every pack asks for its month's roster, which seldom changes. So the last stay decoded."""
 
     def __init__(self) -> None:
-        super().__init__("roster", frozenset[str], tight=True)
-        self._decoded = lru_cache(maxsize=2)(super()._load)
+        super().__init__("roster", frozenset[str])
+        self._decoded = lru_cache(maxsize=2)(super().decode)
 
-    def _dump(self, value: frozenset[str]) -> bytes:
-        return super()._dump(cast(Any, sorted(value)))  # so that equal rosters are stored alike
+    def encode(self, value: frozenset[str]) -> bytes:
+        return super().encode(cast(Any, sorted(value)))  # so that equal rosters are stored alike
 
-    def _load(self, stored: bytes) -> frozenset[str]:
+    def decode(self, stored: bytes) -> frozenset[str]:
         return self._decoded(stored)
 
 
 def _displaces(new: Cell, old: Cell) -> bool:
     """Beyond surface's horizon, hours must not displace a report, nor lone hours a built day."""
-    return (new.report_version or (), new.is_built) >= (old.report_version or (), old.is_built)
+    if new.report_version == old.report_version:
+        return new.is_built >= old.is_built
+    return replaces(new.report_version, old.report_version)
 
 
-def _first_network(stored: bytes) -> dict[str, Listed]:
-    entries = _FIRST_LAYOUT._load(stored).items()
-    return {name: Listed.of(Station.model_validate(entry)) for name, entry in entries}
-
-
-def _first_map(stored: bytes) -> dict[str, Cell]:
-    return convert(_FIRST_LAYOUT._load(stored), dict[str, Cell])
-
-
-_FIRST_LAYOUT = Table("", dict[str, Any])
-NETWORK = Journal("network", Listed, lambda new, old: True, _first_network)
+NETWORK = Journal(
+    "network", Listed, lambda new, old: True, lambda stored: legacy.network(stored, Listed)
+)
 TRACKS = Table("track", list[FixRow])  # by storm
 TRACK_LIST = Table("tracks", dict[str, TrackEntry])
-MAPS = Journal("map", Cell, _displaces, _first_map)  # by day
+MAPS = Journal("map", Cell, _displaces)  # by day
 ROSTERS = _RosterTable()  # by month: the stations that reported
 FRONT = Table("front", Front)
 PASSAGES = Table("passages", dict[str, Passage])  # by day

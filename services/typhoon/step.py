@@ -2,10 +2,10 @@
 
 from functools import cache, partial
 
-from metstream.messages import topics
-from metstream.messages.packs import FixRow, GaugeRow, Pack, StationRow
+from metstream.messages.packs import Pack
+from metstream.messages.rows import FixRow, GaugeRow, StationRow
 from metstream.runtime.settings import Settings
-from metstream.runtime.stage import Outcome, Stage, rows_by_key
+from metstream.runtime.stage import Outcome, rows_by_key
 from metstream.runtime.state import State
 from metstream.science.days import month_days, month_of
 
@@ -71,6 +71,3 @@ def _store(
     return changed, {
         m for m in months if m in summed or (m[:4] in years and month_roster(state, m))
     }
-
-
-STAGES = (Stage("typhoon", topics.PACKS_TYPHOON, step),)

@@ -6,7 +6,8 @@ from functools import cache
 from typing import TypeVar
 
 from metstream.messages.observations import BEST_TRACK, CMA_AVERAGING_MIN, IBTRACS, Fix
-from metstream.messages.packs import FixRow, count_outranked, version
+from metstream.messages.rows import FixRow
+from metstream.messages.versions import count_outranked, version
 from metstream.runtime.settings import Settings
 from metstream.runtime.state import State
 from metstream.science.days import month_of

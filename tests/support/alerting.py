@@ -9,9 +9,9 @@ from functools import cache
 from lxml import etree
 
 from metstream.formats.cap import cap_xml
-from metstream.messages.alert_topics import PACKS_ALERTS, PACKS_SILENCE
 from metstream.messages.packs import Pack
 from metstream.messages.signals import TickRow
+from metstream.messages.topics import PACKS_ALERTS, PACKS_SILENCE
 from metstream.runtime.batch import run_batch
 from metstream.runtime.records import Incoming, product_record
 from metstream.runtime.settings import Settings

@@ -4,7 +4,6 @@ import asyncio
 import os
 import signal
 import threading
-from dataclasses import replace
 from pathlib import Path
 
 from aiokafka.cluster import ClusterMetadata
@@ -28,12 +27,14 @@ def die_after_two_slices():
 def crash_on_poison():
     """As a fault in a library would, it takes the whole interpreter down."""
 
+    sound_step = step.step
+
     def poisoned(state, pack, settings):
         if any(row.station == "poison" for row in pack.rows):
             os.kill(os.getpid(), signal.SIGKILL)
-        return step.step(state, pack, settings)
+        return sound_step(state, pack, settings)
 
-    step.STAGES = (replace(step.STAGES[0], step=poisoned),)
+    step.step = poisoned
 
 
 def know_no_partitions_while_told():

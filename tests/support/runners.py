@@ -9,7 +9,7 @@ from metstream.runtime.records import Incoming, Outgoing
 from metstream.runtime.runner import PartitionRunner
 from metstream_services.cli.tail import whole_topic
 from metstream_services.intake.packing import pack_input
-from metstream_services.surface.step import STAGES
+from metstream_services.registry import stage
 
 
 async def send_packs(kafka, partition, topic, *messages):
@@ -23,11 +23,13 @@ async def send_packs(kafka, partition, topic, *messages):
 
 
 def surface_runner(kafka, redis, partition, before_step=lambda: None):
+    surface = stage("surface")
+
     def step(*arguments):
         before_step()
-        return STAGES[0].step(*arguments)
+        return surface.step(*arguments)
 
-    return PartitionRunner(replace(STAGES[0], step=step), partition, kafka, redis)
+    return PartitionRunner(replace(surface, step=step), partition, kafka, redis)
 
 
 async def rain_by_revision(kafka, station):

@@ -6,7 +6,7 @@ from functools import cache
 
 import numpy as np
 
-from metstream.messages.packs import DayRow
+from metstream.messages.rows import DayRow
 from metstream.runtime.settings import Settings
 from metstream_services.demo import ascents, dry_inland, landfall
 from metstream_services.drought.calibration import calibrate

@@ -9,11 +9,11 @@ from lxml import etree
 
 from metstream.errors import InputError
 from metstream.formats.cap import atom_feed, cap_xml
-from metstream.messages.alert_topics import PACKS_ALERTS
 from metstream.messages.alerts import is_open
 from metstream.messages.drought import DroughtEvent
 from metstream.messages.packs import Pack
 from metstream.messages.signals import TrialRow, signal_of
+from metstream.messages.topics import PACKS_ALERTS
 from metstream.runtime.records import Emission
 from metstream_services.alerts.rules import default_rules_text, load_rules
 from support import landfall

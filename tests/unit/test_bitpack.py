@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from metstream.runtime.bitpack import Packed, Reader, pack, write
+from metstream.messages.bitpack import Packed, Reader, pack, write
 
 ODD = [np.nan, 0.0, -0.1, 1 / 3, 1e-9, 2.0**51 - 1, -(2.0**51) + 1, 2.0**60, 1e308, -np.inf]
 

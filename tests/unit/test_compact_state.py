@@ -3,7 +3,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from hypothesis.extra.numpy import arrays
 
-from metstream.runtime.compact import CompactTable
+from metstream._released.tables import CompactTable
 
 TABLE = CompactTable("test", lambda value: value, lambda extra, tables: (extra, tables))
 VALUES = st.one_of(

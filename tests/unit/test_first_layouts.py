@@ -14,7 +14,6 @@ from metstream.messages.packs import decode_pack
 from metstream.runtime._drought_window import WINDOWS, Window
 from metstream.runtime.settings import Settings
 from metstream.runtime.state import State
-from metstream_services.drought import provinces
 from metstream_services.registry import stage
 from support import former
 
@@ -28,7 +27,7 @@ def digest_as_released(body):
 @pytest.mark.parametrize("name", ["drought", "provinces", "typhoon"])
 def test_released_state_goes_on_to_the_very_products_of_the_release(name):
     recorded = json.loads(lzma.decompress(RECORDED.read_bytes()))[name]
-    step, state = provinces.step if name == "provinces" else stage(name).step, State()
+    step, state = stage(name).step, State()
     state.changes = {field: base64.b64decode(value) for field, value in recorded["state"].items()}
     assert any(each["products"] for each in recorded["steps"])
     newest = {}
@@ -46,6 +45,9 @@ def test_released_state_goes_on_to_the_very_products_of_the_release(name):
 
 def test_a_newer_layout_is_refused():
     stored = bytearray(WINDOWS.encode(Window(0)))
-    stored[2] = 9
-    with pytest.raises(MetstreamError, match=r"'window' in Redis has layout 9.*upgrade metstream"):
-        WINDOWS.decode(bytes(stored))
+    with pytest.raises(MetstreamError, match=r"'window'.*compression 9.*upgrade metstream"):
+        WINDOWS.decode(bytes([stored[0], 9, *stored[2:]]))
+    with pytest.raises(MetstreamError, match=r"has format 3.*upgrade metstream"):
+        WINDOWS.decode(bytes([3, *stored[1:]]))
+    with pytest.raises(MetstreamError, match=r"layout 9.*upgrade metstream"):
+        WINDOWS.decode(bytes([1, 7, 9, *stored[2:]]))

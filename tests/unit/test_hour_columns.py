@@ -9,18 +9,20 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from hypothesis.extra.numpy import arrays
 
+from metstream._legacy.series import decode_series, encode_series
 from metstream.errors import InputError
 from metstream.formats.records import Decoded, decode, future_cause
 from metstream.formats.stations.hourly_json import read_hours
 from metstream.messages.hours import HourColumns
-from metstream.messages.packs import Pack, decode_pack, sequence_number
-from metstream.messages.series import decode_series, encode_series
+from metstream.messages.packs import Pack, decode_pack
+from metstream.messages.rows import sequence_number
 from metstream.runtime.records import Incoming, pack_records, partition_of
 from metstream.runtime.settings import Settings
 from metstream.science.days import DayBoundary
-from metstream.science.surface.daily import FROM_HOURS, day_from_hours, days_from_hours
+from metstream.science.surface.daily import FROM_HOURS, days_from_hours
 from metstream_services.intake.packing import pack_input
 from metstream_services.intake.rows import to_row
+from support import plain_day
 from support.memory import NOW_MS
 
 VALUES = st.one_of(
@@ -91,13 +93,18 @@ def test_hours_cross_the_wire_unchanged_each_on_its_partition(pack):
     }
     assert found == {p: [r for r in pack.rows if partition_of(r.station, 3) == p] for p in found}
     assert sum(map(len, found.values())) == len(pack.rows)
-    assert [json.loads(Pack("", pack.rows[:n]).encode())["format"] for n in (1, 99)] == [1, 2]
+    assert [json.loads(Pack("", pack.rows[:n]).encode())["format"] for n in (1, 99)] == [1, 3]
 
 
-@pytest.mark.parametrize("damage", [{"count": 7}, {"stations": []}, {"series": ["", "", ""]}])
+@pytest.mark.parametrize(
+    "damage",
+    [{"stations": []}, {"row_bytes": 7}, {"names": ["a"]}, {"layout": "AA=="}, {"rows": ""}],
+)
 def test_a_damaged_pack_of_hours_is_refused(pack, damage):
+    whole = json.loads(pack.encode())
+    damage = damage if "stations" in damage else {"table": whole["table"] | damage}
     with pytest.raises(InputError, match="not a pack"):
-        decode_pack(json.dumps(json.loads(pack.encode()) | damage).encode())
+        decode_pack(json.dumps(whole | damage).encode())
 
 
 def test_columns_are_cut_and_joined_as_rows_are(pack):
@@ -125,7 +132,9 @@ def test_many_days_round_as_one_does_at_ties_too(field):
     arrays_by_name = dict.fromkeys(names, hours) | {"wind_max_ms": hours * np.nan}
     values, _ = days_from_hours(field, arrays_by_name)
     expected = [
-        day_from_hours([dict.fromkeys(names, v) for v in day[~np.isnan(day)].tolist()], 1)[0][field]
+        plain_day.from_hours([dict.fromkeys(names, v) for v in day[~np.isnan(day)].tolist()], 1)[0][
+            field
+        ]
         for day in hours
     ]
     assert list(map(repr, values.tolist())) == list(map(repr, expected))

@@ -5,8 +5,9 @@ import pytest
 from scipy import stats
 
 from metstream.messages.drought import DroughtDay, ProvinceDay
-from metstream.messages.packs import CalibrationRow, FixRow, GaugeRow, Pack, StationRow
+from metstream.messages.packs import Pack
 from metstream.messages.reference import DroughtCalibration, Station
+from metstream.messages.rows import CalibrationRow, FixRow, GaugeRow, StationRow
 from metstream.runtime.settings import Settings
 from metstream.runtime.state import State
 from metstream.science.drought.palmer import Soil, water_balance
@@ -15,8 +16,8 @@ from metstream.science.drought.spi import Gamma
 from metstream.science.drought.windows import every_total, window_total
 from metstream.science.geo import neighbours_within, unit_vectors
 from metstream_services.demo import dry_inland
-from metstream_services.drought import provinces
 from metstream_services.drought import step as drought
+from metstream_services.drought.provinces import step as provinces
 from metstream_services.pipeline import rows_of
 from metstream_services.typhoon import step as typhoon
 from support.simulated import HUBEI, hubei_reference

@@ -5,8 +5,9 @@ import pytest
 from redis.exceptions import ConnectionError as RedisConnectionError
 
 from metstream.errors import InputError, MetstreamError
-from metstream.messages.packs import Pack, StationRow, decode_pack
+from metstream.messages.packs import Pack, decode_pack
 from metstream.messages.reference import Station
+from metstream.messages.rows import StationRow
 from metstream.runtime.batch import run_batch
 from metstream.runtime.local.home import claimed
 from metstream.runtime.records import Emission, Incoming, pack_records, partition_of, product_record
@@ -69,7 +70,7 @@ def test_an_outage_is_never_a_dead_letter():
 def test_newer_formats_are_refused(tmp_path):
     (tmp_path / "format").write_text("2\n")
     for open_newer in (
-        lambda: SEEN.decode(b"\x02"),
+        lambda: SEEN.decode(b"\x03"),
         lambda: decode_pack(b'{"format": 2}'),
         claimed(tmp_path).__enter__,
     ):

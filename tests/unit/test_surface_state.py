@@ -3,13 +3,17 @@
 import base64
 import random
 
-from metstream.messages.packs import DayRow, HourRow, Pack, version
+from metstream.messages.hours import HourRow
+from metstream.messages.packs import Pack
+from metstream.messages.rows import DayRow
+from metstream.messages.versions import version
 from metstream.runtime.records import Emission
 from metstream.runtime.settings import Settings
 from metstream.runtime.state import State
-from metstream_services.surface.products import day_row, station_day
+from metstream_services.surface.products import day_row
 from metstream_services.surface.step import step
 from support.memory import Pipeline
+from support.plain_day import plain_day
 from support.simulated import day_of_hours
 
 WHOLE_DAY = day_of_hours(
@@ -93,7 +97,7 @@ def test_the_last_of_each_day_equals_that_day_built_by_itself():
     for place, rows in best.items():
         report = rows.pop(None, None)
         if report or len(rows) >= 22:
-            expected[place] = station_day(*place, [rows[t] for t in sorted(rows)], report, 22)
+            expected[place] = plain_day(*place, [rows[t] for t in sorted(rows)], report, 22)
     assert 5 < sum(bool(day.rejected) for day in expected.values()) < len(expected) - 5
     assert bodies == {day.key: Emission.of(day, 0, 0).body for day in expected.values()}
     assert forwarded == {place: day_row(day)[4:-1] for place, day in expected.items()}

@@ -9,10 +9,10 @@ from datetime import UTC, datetime
 
 from metstream.errors import InputError, MetstreamError
 from metstream.formats.cap import cap_xml
-from metstream.messages.alert_topics import PACKS_ALERTS
 from metstream.messages.alerts import SEVERITIES, Alert, is_open
 from metstream.messages.packs import Pack
 from metstream.messages.signals import TrialRow
+from metstream.messages.topics import PACKS_ALERTS
 from metstream.runtime.local.home import locate
 from metstream.runtime.records import pack_records
 from metstream.runtime.settings import load_settings

@@ -5,9 +5,9 @@ from pathlib import Path
 
 from metstream.formats.calibrations import write_calibrations
 from metstream.formats.reading import ReadOptions
-from metstream.messages.packs import DayRow
 from metstream.messages.products import StationDay
 from metstream.messages.reference import station_list
+from metstream.messages.rows import DayRow
 from metstream.runtime.local.home import locate
 from metstream.runtime.settings import load_settings
 from metstream.science.drought.months import MOST_LEAD_YEARS

@@ -15,7 +15,7 @@ from metstream.runtime._drought_window import Listing
 from metstream.runtime.settings import Settings
 
 from ...drought.fit import NO_FIT, Fit, tuning_of
-from ...drought.monthly import drought_months
+from ...drought.monthly_products import drought_months
 from ...drought.monthly_weather import fit_table, from_table, month_index
 from ...pipeline import final_products, rows_of, run_steps, station_days
 from ..console import say, warn_of_many, warn_of_stations

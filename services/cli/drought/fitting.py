@@ -9,8 +9,8 @@ from pathlib import Path
 from metstream.errors import InputError
 from metstream.formats.calibrations import read_calibrations
 from metstream.messages.fields import station_id
-from metstream.messages.packs import DayRow
 from metstream.messages.reference import DroughtCalibration, Station
+from metstream.messages.rows import DayRow
 from metstream.runtime.settings import Settings
 from metstream.science.drought.climate import ADVISED_YEARS, MIN_YEARS
 

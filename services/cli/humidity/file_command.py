@@ -11,13 +11,13 @@ from metstream.formats.reading import ReadOptions
 from metstream.formats.text import write_bytes
 from metstream.messages.humidity import HumidityError, HumidityVolume, WetHour
 from metstream.messages.observations import HourlyObservation, RadarVolume, SoundingObservation
-from metstream.messages.packs import ProfileRow, WetRow
 from metstream.messages.reference import HumidityCalibration, Station
+from metstream.messages.rows import ProfileRow, WetRow
 from metstream.runtime.settings import Settings, load_settings
 from metstream.runtime.stage import Outcome
 
-from ...humidity.field import Field, Pair
-from ...humidity.pairing import Launch, objections, ranked, site_of
+from ...humidity.volumes.field import Field, Pair
+from ...humidity.volumes.pairing import Launch, objections, ranked, site_of
 from ...pipeline import final_products, rows_of, run_steps, surface_rows
 from ..console import say
 from ..flags import Format

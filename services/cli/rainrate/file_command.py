@@ -8,8 +8,8 @@ from metstream.errors import InputError
 from metstream.formats.rain_maps import NO_MAPS, find_maps, load_maps
 from metstream.formats.reading import ReadOptions
 from metstream.messages.observations import HourlyObservation, RainIntervals
-from metstream.messages.packs import RainRow
 from metstream.messages.rainrate import RainStatistic
+from metstream.messages.rows import RainRow
 from metstream.runtime.settings import Settings
 from metstream.runtime.state import State
 from metstream.science.days import DAY_S

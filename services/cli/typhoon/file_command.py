@@ -9,8 +9,8 @@ from pydantic_core import from_json
 from metstream.errors import InputError
 from metstream.formats.reading import ReadOptions
 from metstream.messages.observations import Fix
-from metstream.messages.packs import GaugeRow
 from metstream.messages.reference import Station
+from metstream.messages.rows import GaugeRow
 from metstream.messages.typhoon import TyphoonDay, TyphoonStorm
 from metstream.runtime.settings import load_settings
 from metstream.runtime.stage import Outcome

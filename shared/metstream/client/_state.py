@@ -12,9 +12,8 @@ from metstream.messages.drought import DroughtDay
 from metstream.messages.fields import station_id
 from metstream.messages.partitions import partition_of
 from metstream.messages.topics import PACKS_DROUGHT, stage_name
-from metstream.runtime._drought_window import COLUMN, PART_DAYS, WAS_SENT, WINDOWS, Window
+from metstream.runtime._drought_window import PART_DAYS, WAS_SENT, WINDOW_SCHEMA, WINDOWS, Window
 from metstream.runtime._latest import latest_key
-from metstream.runtime.bitpack import Reader
 from metstream.runtime.local.home import locate
 from metstream.runtime.partitions import partition_count
 from metstream.runtime.redis_client import REDIS_FAULTS, connect_redis, redis_failure
@@ -23,9 +22,10 @@ from metstream.runtime.store import PartitionStore
 from metstream.science.arrays import optional
 from metstream.science.days import day_date
 from metstream.science.drought.grades import GRADE_NAMES
+from metstream.science.drought.weather import WEATHER_FIELDS
 from metstream.science.drought.windows import LONGEST_WINDOW_DAYS
 
-_WEATHER = [name for name in COLUMN if name != "lat"]
+_WEATHER = [name for name in WEATHER_FIELDS if name != "lat"]
 
 
 class StateDay(BaseModel):
@@ -92,8 +92,8 @@ def _read(redis: Redis, settings: Settings, station: str) -> DroughtState | None
 
 def _days(window: Window, part_days: dict[int, float]) -> list[StateDay]:
     days = window.newest_day - np.arange(LONGEST_WINDOW_DAYS)[::-1]
-    columns = [COLUMN[name] for name in _WEATHER]
-    values = Reader([window.table]).read(np.zeros_like(days), days - window.first_day, columns)
+    reader = WINDOW_SCHEMA.reader([window.table])
+    values = reader.read(np.zeros_like(days), days - window.first_day, _WEATHER)
     graded = {
         day: (mci, grade)
         for day, (marks, _, mci, grade) in window.sent_between(days[0], days[-1] + 1)

@@ -5,9 +5,12 @@ from typing import Any
 from pydantic import BaseModel
 from pydantic.json_schema import JsonSchemaMode, models_json_schema
 
+from metstream._legacy.packs import CodedHoursPack
+
 from . import topics
-from .packs import ROW_TYPES, CodedHoursPack, pack_model
+from .packs import HourTablePack, pack_model
 from .reference import DroughtCalibration, HumidityCalibration, SoundingCalibration, Station
+from .rows import ROW_TYPES
 from .topics import Topic
 
 Document = dict[str, Any]
@@ -18,6 +21,7 @@ _SHARED_TOPIC_NAMES: dict[type[BaseModel], str] = {
     DroughtCalibration: "reference.drought-calibration",
     SoundingCalibration: "reference.sounding-calibration",
     HumidityCalibration: "reference.humidity-calibration",
+    HourTablePack: "pack.hour-table",
     CodedHoursPack: "pack.coded-hours",
     **{pack_model(kind): f"pack.{kind}" for kind in ROW_TYPES},
 }

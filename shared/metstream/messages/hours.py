@@ -1,25 +1,25 @@
-"""Hours, the one kind of row that comes in millions: singly, and as arrays."""
+"""Hourly observations as they travel to surface: one as a `HourRow`, many as `HourColumns`."""
 
-import base64
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from itertools import repeat
-from operator import itemgetter
-from typing import Any, NamedTuple, TypeVar, overload
+from typing import Any, NamedTuple, overload
 
 import numpy as np
 
+from metstream._legacy import packs as legacy
 from metstream.science.arrays import Floats, Ints
 
+from .bitpack import Packed
+from .columns import Schema, coded_names, columns_of, or_none, rows_from
 from .partitions import key_hash
-from .series import Coded, decode_series, encode_series
+from .versions import Versions
 
-RowT = TypeVar("RowT", bound=tuple[Any, ...])
-
-ROW_BITS = 20
+ROW_BITS = 20  # of `seq`, for a row's place in its record; the rest is the record's offset
 
 
 class HourRow(NamedTuple):
+    """One station's hour. From `lat` on, these are the fields of `HourlyObservation`."""
+
     station: str
     seq: int
     arrival_ms: int
@@ -41,29 +41,19 @@ class HourRow(NamedTuple):
 MEASURED = HourRow._fields[HourRow._fields.index("lat") :]
 # The rows of `HourColumns.values`. Times in milliseconds are exact as floats.
 VALUES = ("arrival_ms", "issued_ms", *MEASURED)
-AT = {name: index for index, name in enumerate(VALUES)}
-
-
-def rows_from(row_type: type[RowT], *columns: Iterable[Any]) -> list[RowT]:
-    """Named tuples from one column for each field, in half the time of their constructor."""
-    return list(map(tuple.__new__, repeat(row_type), zip(*columns, strict=False)))
-
-
-def columns_of(rows: Sequence[tuple[Any, ...]]) -> list[list[Any]]:
-    """As `zip(*rows)`, whose iterator for each row would keep the cycle collector busy."""
-    return [list(map(itemgetter(field), rows)) for field in range(len(rows[0]))]
-
-
-def or_none(values: Floats) -> list[Any]:
-    """As a list, with None for NaN."""
-    gaps = np.isnan(values)
-    listed: list[Any] = (np.where(gaps, np.array(None), values) if gaps.any() else values).tolist()
-    return listed
+HOUR_SCHEMA = Schema(*VALUES)
+AT = HOUR_SCHEMA.index
+# In a pack, `seq` is cut in two, as each half then takes few bits.
+_PLACES = ("station", "offset", "row", "time_s")
+_PACK_SCHEMA = Schema(*_PLACES, *VALUES)
 
 
 @dataclass(frozen=True, eq=False)
 class HourColumns(Sequence[HourRow]):
-    """A row's station is `stations[code]`. A missing value is NaN."""
+    """Many hours as arrays, since they come in millions. It reads as a sequence of `HourRow`.
+
+    A row's station is `stations[code]`. `values` has a row for each of VALUES, with NaN for None.
+    """
 
     stations: Sequence[str]
     codes: Ints
@@ -96,6 +86,10 @@ class HourColumns(Sequence[HourRow]):
     def arrival_ms(self) -> Ints:
         return np.array(self.values[AT["arrival_ms"]], np.int64)
 
+    @property
+    def versions(self) -> Versions:
+        return Versions(self.values[AT["issued_ms"]], self.values[AT["arrival_ms"]], self.seq)
+
     def partitions(self, count: int) -> Ints:
         hashes = np.fromiter(map(key_hash, self.stations), np.int64, len(self.stations))
         places: Ints = (hashes % count)[self.codes]
@@ -111,22 +105,36 @@ class HourColumns(Sequence[HourRow]):
         values = self.values.take(rows, axis=1)
         return HourColumns(stations, codes, self.seq[rows], self.time_s[rows], values)
 
+    def packed(self) -> Packed:
+        """All but the list of stations, as one table."""
+        return _PACK_SCHEMA.pack(self._table()[:, None])[0]
+
+    @classmethod
+    def from_packed(cls, stations: list[str], table: Packed) -> "HourColumns":
+        return cls._from_table(stations, _PACK_SCHEMA.unpack([table])[:, 0])
+
     def to_wire(self) -> dict[str, Any]:
-        places = [self.codes, self.seq >> ROW_BITS, self.seq % 2**ROW_BITS, self.time_s]
-        series = np.vstack([*places, self.values])
-        (coded,) = encode_series(series, len(series))
-        parts = [base64.b64encode(part).decode() for part in coded]
-        return {"count": len(self), "stations": self.stations, "series": parts}
+        """The members of a pack of format 2. Kept for programs; metstream no longer writes it."""
+        series = legacy.encode_hours(dict(zip(_PACK_SCHEMA.names, self._table(), strict=True)))
+        return {"count": len(self), "stations": self.stations, "series": series}
 
     @classmethod
     def from_wire(cls, count: int, stations: list[str], parts: Sequence[str]) -> "HourColumns":
-        series = decode_series([Coded(*map(base64.b64decode, parts))], count)
-        if len(series) != 4 + len(VALUES) or not np.isfinite(series[:5]).all():
+        """From the members of a pack of format 2."""
+        return cls._from_table(stations, legacy.decode_hours(parts, count, _PACK_SCHEMA.names))
+
+    def _table(self) -> Floats:
+        return np.vstack([self.codes, *np.divmod(self.seq, 2**ROW_BITS), self.time_s, self.values])
+
+    @classmethod
+    def _from_table(cls, stations: list[str], table: Floats) -> "HourColumns":
+        places, values = table[: len(_PLACES)], table[len(_PLACES) :]
+        if not (np.isfinite(places).all() and np.isfinite(values[AT["arrival_ms"]]).all()):
             raise ValueError("columns are missing")
-        codes, offsets, rows, time_s = series[:4].astype(np.int64)
+        codes, offsets, rows, time_s = places.astype(np.int64)
         if codes.min() < 0 or codes.max() >= len(stations) or len(set(stations)) < len(stations):
             raise ValueError("its rows and its list of stations do not match")
-        return cls(stations, codes, (offsets << ROW_BITS) + rows, time_s, series[4:])
+        return cls(stations, codes, (offsets << ROW_BITS) + rows, time_s, values)
 
     def __len__(self) -> int:
         return len(self.seq)
@@ -150,9 +158,3 @@ class HourColumns(Sequence[HourRow]):
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Sequence) and list(self) == list(other)
-
-
-def coded_names(names: Sequence[Any]) -> tuple[list[Any], Ints]:
-    """The distinct names in order of first appearance, and the place of each name among them."""
-    places = {name: place for place, name in enumerate(dict.fromkeys(names))}
-    return list(places), np.fromiter(map(places.__getitem__, names), np.int64, len(names))

@@ -1,10 +1,11 @@
-"""The topic table. Names here lack the namespace prefix."""
+"""The topic table, from the inputs and the pipeline. Names here lack the namespace."""
 
 from dataclasses import replace
 
-from .alert_topics import ALERT_INTERNAL_TOPICS, ALERT_PACK_TOPICS, ALERT_PRODUCT_TOPICS
-from .drought import DroughtDay, DroughtEvent, DroughtMonth, ProvinceDay
-from .humidity import HumidityError, HumidityVolume, WetHour
+from metstream._legacy.packs import CodedHoursPack
+
+from ._topology import GATEWAY, INTAKE, PIPELINE, STAGES, StageSpec, stages_of
+from .deliveries import DELIVERIES, DeliveryEntry
 from .observations import (
     DailyObservation,
     Fix,
@@ -13,17 +14,11 @@ from .observations import (
     RainIntervals,
     SoundingObservation,
 )
-from .packs import CodedHoursPack
-from .products import (
-    DeadLetter,
-    StationDay,
-)
-from .rainrate import RainStatistic
+from .packs import KINDS, HourTablePack
+from .products import DeadLetter
 from .reference import DroughtCalibration, HumidityCalibration, SoundingCalibration, Station
-from .soundings import CheckedSounding, SoundingMonth
 from .topic import Topic as Topic
 from .topic import pack_topic, product_topic
-from .typhoon import TyphoonDay, TyphoonIndex, TyphoonStorm
 
 OBS_HOURLY = "obs.hourly"
 OBS_DAILY = "obs.daily"
@@ -32,18 +27,28 @@ OBS_TRACKS = "obs.tracks"
 OBS_MINUTES = "obs.minutes"
 OBS_RADAR = "obs.radar"
 REFERENCE = "reference"
-PACKS_SURFACE = "packs.surface"
-PACKS_DROUGHT = "packs.drought"
-PACKS_PROVINCES = "packs.provinces"
-PACKS_SOUNDINGS = "packs.soundings"
-PACKS_TYPHOON = "packs.typhoon"
-PACKS_RAINRATE = "packs.rainrate"
-PACKS_HUMIDITY = "packs.humidity"
-PACKS_VOLUMES = "packs.volumes"
+PACKS_SURFACE = STAGES["surface"].topic
+PACKS_DROUGHT = STAGES["drought"].topic
+PACKS_PROVINCES = STAGES["provinces"].topic
+PACKS_SOUNDINGS = STAGES["soundings"].topic
+PACKS_TYPHOON = STAGES["typhoon"].topic
+PACKS_RAINRATE = STAGES["rainrate"].topic
+PACKS_HUMIDITY = STAGES["humidity"].topic
+PACKS_VOLUMES = STAGES["volumes"].topic
+PACKS_ALERTS = STAGES["alerts"].topic
+PACKS_SILENCE = STAGES["silence"].topic
 
 JSON_TYPE = "application/json"
 TEMP_TYPE = "text/plain"
 BUFR_TYPE = "application/bufr"
+
+
+def _pack_topic(stage: StageSpec) -> Topic:
+    kinds = dict.fromkeys(KINDS[row] for rows in stage.takes.values() for row in rows)
+    summary = f"Input of the stage {stage.name}"
+    topic = pack_topic(stage.topic, summary, *kinds, single_partition=stage.single_partition)
+    tables = (HourTablePack, CodedHoursPack) if "hours" in kinds else ()
+    return replace(topic, models=(*topic.models, *tables))
 
 
 INPUT_TOPICS = (
@@ -60,57 +65,22 @@ INPUT_TOPICS = (
     Topic(OBS_MINUTES, "Rain over 1 to 30 minutes", (RainIntervals,)),
     Topic(OBS_RADAR, "References to radar volumes in the store", (RadarVolume,)),
 )
-_SURFACE = pack_topic(PACKS_SURFACE, "Input of surface", "hours", "days")
-PACK_TOPICS = (
-    replace(_SURFACE, models=(*_SURFACE.models, CodedHoursPack)),
-    pack_topic(PACKS_DROUGHT, "Input of drought", "days", "part-days", "stations", "calibrations"),
-    pack_topic(PACKS_PROVINCES, "Input of the second stage of drought", "grades"),
-    pack_topic(PACKS_SOUNDINGS, "Input of soundings", "parts", "stations", "ranges"),
-    # A day's map spans the network, so one shard holds it.
-    pack_topic(
-        PACKS_TYPHOON, "Input of typhoon", "gauges", "fixes", "stations", single_partition=True
-    ),
-    pack_topic(PACKS_RAINRATE, "Input of rainrate", "rain", "stations"),
-    pack_topic(PACKS_HUMIDITY, "Input of humidity", "wet", "lines"),
-    pack_topic(
-        PACKS_VOLUMES, "Input of the second stage of humidity", "volumes", "profiles", "stations"
-    ),
-    *ALERT_PACK_TOPICS,
-)
+PACK_TOPICS = tuple(map(_pack_topic, PIPELINE))
+_PRODUCTS = {product: summary for stage in PIPELINE for product, summary in stage.emits.items()}
 PRODUCT_TOPICS = (
-    product_topic(StationDay, "Checked station days"),
-    product_topic(DroughtDay, "The daily drought index"),
-    product_topic(DroughtMonth, "The monthly drought indices"),
-    product_topic(DroughtEvent, "Drought events at stations"),
-    product_topic(ProvinceDay, "The share of a province's stations in each drought grade"),
-    product_topic(CheckedSounding, "Checked ascents"),
-    product_topic(SoundingMonth, "Each station's ascents and flag rates, by month"),
-    product_topic(TyphoonDay, "Station days with typhoon rain or wind"),
-    product_topic(TyphoonIndex, "Typhoon indices by month and year"),
-    product_topic(TyphoonStorm, "Each storm's stations, peaks and share of the index"),
-    product_topic(RainStatistic, "Rain rates by percentage of time, from gauges and the ITU maps"),
-    product_topic(WetHour, "Reflectivity and humidity of wet station hours"),
-    product_topic(HumidityError, "Each station's running bias and RMSE of that humidity"),
-    product_topic(HumidityVolume, "References to grids of humidity from radar volumes"),
-    *ALERT_PRODUCT_TOPICS,
+    *(product_topic(product, summary) for product, summary in _PRODUCTS.items()),
     product_topic(DeadLetter, "Refused input"),
 )
+_DELIVERIES = Topic(DELIVERIES, "Internal: what each webhook has been sent", (DeliveryEntry,), True)
 TOPICS = {
-    topic.name: topic
-    for topic in (*INPUT_TOPICS, *PACK_TOPICS, *PRODUCT_TOPICS, *ALERT_INTERNAL_TOPICS)
+    topic.name: topic for topic in (*INPUT_TOPICS, *PACK_TOPICS, *PRODUCT_TOPICS, _DELIVERIES)
 }
 
 # What each service reads. Each comes after those that feed it.
 SERVICE_INPUTS: dict[str, tuple[str, ...]] = {
-    "intake": tuple(topic.name for topic in INPUT_TOPICS),
-    "surface": (PACKS_SURFACE,),
-    "drought": (PACKS_DROUGHT, PACKS_PROVINCES),
-    "soundings": (PACKS_SOUNDINGS,),
-    "typhoon": (PACKS_TYPHOON,),
-    "rainrate": (PACKS_RAINRATE,),
-    "humidity": (PACKS_HUMIDITY, PACKS_VOLUMES),
-    "alerts": tuple(topic.name for topic in ALERT_PACK_TOPICS),
-    "gateway": (REFERENCE, OBS_TRACKS, *(topic.name for topic in PRODUCT_TOPICS)),
+    INTAKE: tuple(topic.name for topic in INPUT_TOPICS),
+    **{each.service: tuple(own.topic for own in stages_of(each.service)) for each in PIPELINE},
+    GATEWAY: (REFERENCE, OBS_TRACKS, *(topic.name for topic in PRODUCT_TOPICS)),
 }
 
 

@@ -13,21 +13,22 @@ from typing import Any, NamedTuple
 import numpy as np
 from msgspec import Struct, field
 
-from metstream.messages.packs import NEVER_ISSUED, DayRow
+from metstream._legacy import drought as legacy
+from metstream.messages.bitpack import Packed
+from metstream.messages.columns import Schema
 from metstream.messages.reference import Station, is_open_on
+from metstream.messages.rows import DayRow
+from metstream.messages.versions import NEVER_ISSUED, Versions
 from metstream.science.arrays import Floats, Ints
 from metstream.science.days import day_date, day_number
 from metstream.science.drought.events import Course, DayGrade, Episode, EventRule
 from metstream.science.drought.weather import WEATHER_FIELDS
 
-from .bitpack import Packed, Reader, write
-from .compact import CompactTable
-from .struct_table import StructTable
+from .state import Table
 
-_NO_REPORT = (NEVER_ISSUED - 1, 0, 0)  # below every report's version
-# A row's columns: 1 for a day that has come, its report's version, and its weather.
-COLUMN = {name: 4 + n for n, name in enumerate(WEATHER_FIELDS)}
-_COLUMNS = 4 + len(WEATHER_FIELDS)
+# A row for every day: 1 if the day has come, the version of its report if any, and its weather.
+WINDOW_SCHEMA = Schema("has_come", *Versions._fields, *WEATHER_FIELDS)
+_NO_REPORT = (None, None, None)
 _WEATHER_OF = attrgetter(*WEATHER_FIELDS)
 
 # For each day: the marks below, its product's digest, its MCI (NaN where it has no grade), and its
@@ -38,7 +39,7 @@ NOT_COUNTED = 7  # in place of a grade, on a day on which the station is not ope
 
 
 class Stay(NamedTuple):
-    """A station at one site."""
+    """The time that a station spent at one site."""
 
     first_day: int | None
     version: str | None
@@ -46,7 +47,7 @@ class Stay(NamedTuple):
     elevation_m: float | None
 
 
-class Life(NamedTuple):
+class StationHistory(NamedTuple):
     """When a station was open, and where it stood."""
 
     opened: date | None = None
@@ -62,12 +63,12 @@ class Listing(NamedTuple):
     province: str | None = None
     lat: float | None = None
     elevation_m: float | None = None
-    life: Life | None = None  # None in state of format 2
+    life: StationHistory | None = None  # None in state of format 2
 
     @classmethod
     def of(cls, entry: Station | None) -> "Listing":
         if entry is None:
-            return cls(life=Life())
+            return cls(life=StationHistory())
         stays = tuple(
             Stay(
                 day_number(s.moved) if s.moved else None,
@@ -77,7 +78,7 @@ class Listing(NamedTuple):
             )
             for s in (entry.sites if entry.former_sites else ())
         )
-        life = Life(entry.opened, entry.closed, tuple(entry.breaks), stays)
+        life = StationHistory(entry.opened, entry.closed, tuple(entry.breaks), stays)
         return cls(entry.version, entry.province, entry.lat, entry.elevation_m, life)
 
     @property
@@ -101,8 +102,8 @@ class Listing(NamedTuple):
         return life is None or is_open_on(day_date(day), life.opened, life.closed, life.breaks)
 
 
-class Checkpoint(NamedTuple):
-    """The course of events before a day, which spares following it through the whole horizon."""
+class EventCheckpoint(NamedTuple):
+    """How drought events stood before a day, so that a step need not follow the whole horizon."""
 
     day: int
     spell: Episode | None
@@ -112,15 +113,17 @@ class Checkpoint(NamedTuple):
 
 
 class Window(Struct, array_like=True, gc=False):
+    """One station's rolling state: 150 days and the horizon, and what was sent for them."""
+
     first_day: int
-    table: Packed = field(default_factory=lambda: Packed.empty(_COLUMNS))  # a row for every day
+    table: Packed = field(default_factory=WINDOW_SCHEMA.empty)
     first_sent: int = 0
     sent_days: bytes = b""  # a SENT_DAY for every day from `first_sent`
     sent_months: dict[int, str] = {}
     sent_events: dict[int, tuple[str, Episode]] = {}
     spell: Episode | None = None  # `course.spell`, in state of format 2
     province: str | None = None  # where the grades of `sent_days` are counted
-    checkpoint: Checkpoint | None = None
+    checkpoint: EventCheckpoint | None = None
     listing: Listing | None = None  # a copy, to spare reading the entry
     course: Course | None = None  # as it stood before the first of `sent_days`
 
@@ -135,6 +138,7 @@ class Window(Struct, array_like=True, gc=False):
         return enumerate(SENT_DAY.iter_unpack(self.sent_days[start:end]), first)
 
     def grades_between(self, first: int, stop: int) -> list[DayGrade]:
+        """The sent days from `first` up to `stop`, as the event rule takes them."""
         return [
             DayGrade(
                 day,
@@ -154,6 +158,7 @@ class Window(Struct, array_like=True, gc=False):
             self.sent_days = self.sent_days[:kept].ljust(kept, b"\0") + records
 
     def keep_from(self, first_day: int, first_sent: int) -> None:
+        """Evict the days before `first_day`, and the SENT_DAYs before `first_sent`."""
         if first_day > self.first_day:
             self.table.rows = self.table.rows[(first_day - self.first_day) * self.table.row_bytes :]
             self.first_day = first_day
@@ -162,67 +167,44 @@ class Window(Struct, array_like=True, gc=False):
             self.first_sent = first_sent
 
 
-def newest_versions(rows_by_owner: Sequence[Sequence[DayRow]]) -> tuple[Ints, Floats]:
-    """Each row's owner, and columns of day, version and weather, in order of owner and day.
+def newest_days(rows_by_owner: Sequence[Sequence[DayRow]]) -> tuple[Ints, Ints, Floats]:
+    """The version that holds of each day: its owner, its day and its WINDOW_SCHEMA's columns.
 
-    For each day the greater version holds, and of equals the newer.
+    They come in order of owner and day.
     """
     owners = np.repeat(np.arange(len(rows_by_owner)), [len(rows) for rows in rows_by_owner])
     listed = [
         (row.day, *(row.report_version or _NO_REPORT), *_WEATHER_OF(row))
         for row in chain.from_iterable(rows_by_owner)
     ]
-    columns = np.array(listed, dtype=np.float64).reshape(-1, _COLUMNS).T
-    order = np.lexsort([*columns[3::-1], owners])
-    days = columns[0, order]
-    order = order[(np.diff(days, append=np.inf) != 0) | (np.diff(owners, append=-1) != 0)]
-    return owners[order], columns.take(order, axis=1)
+    columns = np.array(listed, dtype=np.float64).reshape(-1, len(WINDOW_SCHEMA.names)).T
+    days, versions = columns[0].astype(np.int64), Versions(*columns[1:4])
+    columns[0] = 1
+    versions.issued_ms[versions.issued_ms == NEVER_ISSUED] = np.nan  # which widens no column
+    keys = (owners << 32) + days
+    order = versions.order_within(keys)
+    held = order[np.diff(keys[order], prepend=-(2**62)) != 0]
+    return owners[held], days[held], columns.take(held, axis=1)
 
 
 def upsert(windows: Sequence[Window], rows_by_window: Sequence[Sequence[DayRow]]) -> None:
-    _store(windows, *newest_versions(rows_by_window))
-
-
-def _store(windows: Sequence[Window], owners: Ints, columns: Floats) -> None:
-    rows = columns[0].astype(np.int64) - np.array([w.first_day for w in windows])[owners]
+    """Put each day into its station's window, unless that holds a version which outranks it."""
+    owners, days, columns = newest_days(rows_by_window)
+    rows = days - np.array([window.first_day for window in windows])[owners]
     if np.any(rows < 0):
         lacking = np.zeros(len(windows), np.int64)
         np.maximum.at(lacking, owners, -rows)
         rows += lacking[owners]
-        for window, days in zip(windows, lacking.tolist(), strict=True):
-            window.table.rows = bytes(days * window.table.row_bytes) + window.table.rows
-            window.first_day -= days
-    tables, new = [window.table for window in windows], columns[1:4]
-    holds = np.ones(len(rows), np.bool_)
+        for window, count in zip(windows, lacking.tolist(), strict=True):
+            window.table.rows = bytes(count * window.table.row_bytes) + window.table.rows
+            window.first_day -= count
+    tables, holds = [window.table for window in windows], np.ones(len(rows), np.bool_)
     if np.any(rows < np.array([table.count for table in tables])[owners]):
-        issued, arrival, seq = Reader(tables).read(owners, rows, range(1, 4))
-        issued = np.where(np.isnan(issued), NEVER_ISSUED, issued)
-        later = (new[1] > arrival) | ((new[1] == arrival) & (new[2] >= seq))
-        holds = np.isnan(arrival) | (new[0] > issued) | ((new[0] == issued) & later)
-    # As NaN, a time that never was does not widen its column.
-    new[:, new[0] < NEVER_ISSUED] = np.nan
-    new[0, new[0] == NEVER_ISSUED] = np.nan
-    columns[0] = 1
-    write(tables, owners[holds], rows[holds], columns.compress(holds, axis=1))
+        stored = WINDOW_SCHEMA.reader(tables).read(owners, rows, Versions._fields)
+        holds = Versions(*columns[1:4]).replace(Versions(*stored))
+    WINDOW_SCHEMA.write(tables, owners[holds], rows[holds], columns.compress(holds, axis=1))
 
 
-def _from_first_layout(extra: Any, tables: list[Floats]) -> Window:
-    rows, grades = tables
-    window = Window(
-        int(rows[0, 0]),
-        sent_months=dict(extra["months"]),
-        sent_events={event[0]: (digest, Episode(*event)) for digest, event in extra["events"]},
-        spell=extra["spell"] and Episode(*extra["spell"]),
-        province=extra["province"],
-    )
-    _store([window], np.zeros(len(rows), np.int64), np.ascontiguousarray(rows.T))
-    for digest, (day, mci, grade) in zip(extra["digests"], grades.tolist(), strict=True):
-        window.send_from(int(day), SENT_DAY.pack(WAS_SENT, bytes.fromhex(digest), mci, int(grade)))
-    return window
-
-
-WINDOWS = StructTable(
-    "window", Window, CompactTable("", lambda _: (None, []), _from_first_layout)._load
-)
+WINDOWS = Table("window", Window, is_busy=True, legacy=lambda stored: legacy.window(stored, Window))
 # By station and day: the rain that was measured on days with too few hours.
-PART_DAYS = StructTable("part-days", dict[int, float])
+PART_DAYS = Table("part-days", dict[int, float], is_busy=True)

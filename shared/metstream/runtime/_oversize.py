@@ -8,8 +8,9 @@ from functools import partial
 from pydantic_core import from_json, to_json
 
 from metstream.errors import TooLargeError
-from metstream.messages.packs import decode_pack, place_of_row
+from metstream.messages.packs import decode_pack
 from metstream.messages.products import DeadLetter
+from metstream.messages.rows import place_of_row
 from metstream.messages.topics import INPUT_TOPICS, PACK_TOPICS, TOPICS, input_of
 
 from .dead_letters import dead_letter, refuse_record

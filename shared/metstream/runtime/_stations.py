@@ -1,7 +1,8 @@
 """The station list, as every stage that needs it keeps it."""
 
-from metstream.messages.packs import Pack, StationRow
+from metstream.messages.packs import Pack
 from metstream.messages.reference import Station
+from metstream.messages.rows import StationRow
 
 from .stage import rows_by_key
 from .state import State, Table

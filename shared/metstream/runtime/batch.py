@@ -12,9 +12,10 @@ from redis.exceptions import RedisError
 
 from metstream.collector import collector_paused
 from metstream.errors import InputError, MetstreamError
-from metstream.messages.alert_topics import PACKS_ALERTS
-from metstream.messages.hours import HourColumns, columns_of, rows_from
-from metstream.messages.packs import Pack, Row, decode_pack, sequence_number
+from metstream.messages.columns import columns_of, rows_from
+from metstream.messages.hours import HourColumns
+from metstream.messages.packs import Pack, decode_pack
+from metstream.messages.rows import Row, sequence_number
 from metstream.messages.signals import SIGNALLING_TOPICS, CoverageRow, SeenRow, SignalRow, signal_of
 
 from .dead_letters import refuse_record
@@ -75,18 +76,20 @@ def _collect(
     onward: Container[str] | None = None,
 ) -> BatchResult:
     result, counts = BatchResult(), Counter[str]()
-    routes = {**service.forward_to, SignalRow: PACKS_ALERTS}
-    routes = {kind: topic for kind, topic in routes.items() if onward is None or topic in onward}
+    routes = [
+        (kind, topic) for kind, topic in service.routes() if onward is None or topic in onward
+    ]
+    sends_signals = SignalRow in dict(routes)
     for record, outcome in steps:
         result.emissions += outcome.emissions
         counts.update(outcome.counts)
         for warning in outcome.warnings:
             log.warning(warning)
         by_type: dict[type[Row], list[Row]] = defaultdict(list)
-        signals = _signals(outcome.emissions) if SignalRow in routes else ()
+        signals = _signals(outcome.emissions) if sends_signals else ()
         for row_type, run in groupby(chain(outcome.forwards, signals), type):
             by_type[row_type] += run
-        for row_type, topic in routes.items():
+        for row_type, topic in routes:
             if row_type in by_type:
                 rows = _numbered(by_type[row_type], sequence_number(record.offset, 0))
                 origin = f"{record.topic}/{record.partition}"

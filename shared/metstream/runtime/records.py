@@ -10,10 +10,11 @@ from typing import NamedTuple
 import numpy as np
 
 from metstream.messages.hours import HourColumns
-from metstream.messages.packs import FOR_EVERY_PARTITION, Pack, Row
+from metstream.messages.packs import Pack
 from metstream.messages.partitions import key_hash
 from metstream.messages.partitions import partition_of as partition_of
 from metstream.messages.products import Mode, Product
+from metstream.messages.rows import FOR_EVERY_PARTITION, Row
 from metstream.messages.topic import MAX_RECORD_BYTES as MAX_RECORD_BYTES
 from metstream.messages.topics import JSON_TYPE
 from metstream.science.days import DAY_S, utc_time

@@ -1,4 +1,4 @@
-"""What a stateful service is: one step from state and a pack to new state and products."""
+"""What a stage is: one step from state and a pack to new state and products."""
 
 import hashlib
 from collections import Counter, defaultdict
@@ -6,8 +6,9 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import TypeVar
 
-from metstream.messages.packs import Pack, Row
+from metstream.messages.packs import Pack
 from metstream.messages.products import Product
+from metstream.messages.rows import Row
 
 from .records import Emission
 from .settings import Settings
@@ -18,7 +19,7 @@ RowT = TypeVar("RowT", bound=Row)
 
 @dataclass
 class Outcome:
-    """What a step leaves besides its state."""
+    """What a step gives besides its state: products, rows for later stages, counts and warnings."""
 
     emissions: list[Emission] = field(default_factory=list)
     forwards: list[Row] = field(default_factory=list)
@@ -49,17 +50,24 @@ class Outcome:
 
 @dataclass(frozen=True)
 class Stage:
-    """A step, the topic of packs that feeds it, and the topic for each type of row it forwards.
+    """A stage as the runtime runs it: a step, the topic that feeds it, and where its rows go.
 
-    A process runs several in turn where a later stage needs another key.
     A step must depend on its arguments alone: it has no clock, and may run twice on a pack.
     """
 
     name: str
     topic: str
     step: Callable[[State, Pack, Settings], Outcome]
-    forward_to: Mapping[type[Row], str] = field(default_factory=dict)
+    forward_to: Mapping[type[Row], str | Sequence[str]] = field(default_factory=dict)
     latest_of: str | None = None  # a topic of days, whose newest is also kept where all can read it
+
+    def routes(self) -> list[tuple[type[Row], str]]:
+        """Each type of row with each topic that takes it, in the order of sending."""
+        return [
+            (row_type, topic)
+            for row_type, own in self.forward_to.items()
+            for topic in ([own] if isinstance(own, str) else own)
+        ]
 
 
 def rows_by_key(pack: Pack, row_type: type[RowT]) -> dict[str, Sequence[RowT]]:

@@ -19,13 +19,14 @@ from .outbox import decode_outbox, encode_outbox
 from .records import Outgoing
 from .redis_client import REDIS_FAULTS, connect_redis, is_redis_outage, public_url, redis_failure
 from .settings import Settings
-from .state import Changes, State, refuse_newer
+from .state import Changes, State
+from .state.table import refuse_newer
 
 __all__ = ["PartitionStore", "Progress", "connect_redis", "public_url"]
 
 log = logging.getLogger(__name__)
 
-STORE_FORMAT = 3
+STORE_FORMAT = 4
 # A Redis may be set to take no argument over 1 MB. It then hangs up, as if in an outage.
 _PIECE_BYTES = 2**19
 

@@ -1,4 +1,4 @@
-"""Hourly JSON straight into arrays, for records in which all is plainly well.
+"""Parses the JSON records of `obs.hourly` straight into arrays, where all in them is plainly well.
 
 Whatever is in doubt is left to the models, which alone refuse and say why. They also judge each
 distinct station and time here, so that both ways accept the same.
@@ -9,15 +9,18 @@ from collections.abc import Sequence
 from datetime import datetime
 from functools import lru_cache
 from itertools import starmap
+from typing import Any
 
 import msgspec
 import numpy as np
+from msgspec.structs import astuple
 from pydantic import TypeAdapter, ValidationError
 from pydantic_core import to_json
 
 from metstream.errors import TooLargeError
+from metstream.messages.columns import coded_names
 from metstream.messages.fields import StationId, Time
-from metstream.messages.hours import AT, MEASURED, ROW_BITS, VALUES, HourColumns, coded_names
+from metstream.messages.hours import AT, MEASURED, ROW_BITS, VALUES, HourColumns
 from metstream.science.arrays import Floats, Ints
 from metstream.science.days import DAY_S, HOUR_S
 
@@ -32,21 +35,17 @@ _TIME = TypeAdapter[datetime](Time)
 _Number = float | None
 
 
-class _Hour(msgspec.Struct, forbid_unknown_fields=True, gc=False):
-    station: str | int
-    time: str
-    issued: str | None = None
-    lat: _Number = np.nan
-    lon: _Number = np.nan
-    rain_mm: _Number = np.nan
-    rain_trace: bool = False
-    temperature_c: _Number = np.nan
-    dewpoint_c: _Number = np.nan
-    humidity_pct: _Number = np.nan
-    wind_ms: _Number = np.nan
-    wind_max_ms: _Number = np.nan
-    pressure_hpa: _Number = np.nan
-    rain_duration_h: _Number = np.nan
+_Hour: Any = msgspec.defstruct(
+    "_Hour",
+    [
+        ("station", str | int),
+        ("time", str),
+        ("issued", str | None, None),
+        *((n, bool, False) if n == "rain_trace" else (n, _Number, np.nan) for n in MEASURED),
+    ],
+    forbid_unknown_fields=True,
+    gc=False,
+)
 
 
 class _Stations(dict[str | int, int]):
@@ -100,7 +99,7 @@ def read_hours(
 def _parse(values: Sequence[bytes | None]) -> tuple[Floats, Ints, list[str | int]]:
     """The numbers in columns, each record's count of rows, and the stations as written."""
     stations, times_s = _Stations(), _Times({None: np.nan})
-    hours: list[_Hour] = []
+    hours: list[Any] = []
     counts, pieces = [0] * len(values), []
     for index, value in enumerate(values):
         try:
@@ -124,20 +123,15 @@ def _parse(values: Sequence[bytes | None]) -> tuple[Floats, Ints, list[str | int
     return numbers, np.array(counts, np.int64), list(stations)
 
 
-def _as_bytes(hours: list[_Hour], stations: _Stations, times_s: _Times) -> bytes:
-    # Spelt out, in the order of MEASURED: any loop over the fields takes several times as long.
-    rows = [
-        (
-            stations[h.station], times_s[h.time], times_s[h.issued], h.lat, h.lon, h.rain_mm,
-            h.rain_trace, h.temperature_c, h.dewpoint_c, h.humidity_pct, h.wind_ms, h.wind_max_ms,
-            h.pressure_hpa, h.rain_duration_h,
-        )
-        for h in hours
-    ]  # fmt: skip
+def _as_bytes(hours: list[Any], stations: _Stations, times_s: _Times) -> bytes:
+    """The hours as rows of floats. Their texts are replaced by numbers, in place."""
+    for hour in hours:
+        hour.station = stations[hour.station]
+        hour.time, hour.issued = times_s[hour.time], times_s[hour.issued]
     try:
-        return b"".join(starmap(_pack, rows))
+        return b"".join(starmap(_pack, map(astuple, hours)))
     except struct.error:  # a null
-        return np.array(rows, np.float64).tobytes()
+        return np.array(list(map(astuple, hours)), np.float64).tobytes()
 
 
 def _is_short(written: str | int) -> bool:

@@ -1,50 +1,13 @@
 """A partition's state as a step sees it: typed values by key, with changes held back."""
 
-import zlib
 from collections.abc import Callable, Iterable, Sequence
-from typing import Any, Generic, TypeVar
+from typing import Any, TypeVar
 
-from pydantic import TypeAdapter
-
-from metstream.errors import MetstreamError
-
-STATE_FORMAT = 1
+from .table import Table as Table
 
 T = TypeVar("T")
 Loader = Callable[[Sequence[str]], Sequence[bytes | None]]
 Changes = dict[str, bytes | None]
-
-
-class Table(Generic[T]):
-    """A family of keys that hold one type. Stored as a format byte, then deflated JSON."""
-
-    def __init__(self, name: str, value_type: type[T]) -> None:
-        self.name = name
-        self._adapter = TypeAdapter(value_type)
-
-    def field(self, key: object) -> str:
-        return f"{self.name}:{key}"
-
-    def encode(self, value: T) -> bytes:
-        return bytes([STATE_FORMAT]) + self._dump(value)
-
-    def decode(self, stored: bytes) -> T:
-        refuse_newer(stored[0])
-        return self._load(stored[1:])
-
-    def _dump(self, value: T) -> bytes:
-        return zlib.compress(self._adapter.dump_json(value), 1)
-
-    def _load(self, stored: bytes) -> T:
-        return self._adapter.validate_json(zlib.decompress(stored))
-
-
-def refuse_newer(state_format: int, newest: int = STATE_FORMAT) -> None:
-    if state_format > newest:
-        raise MetstreamError(
-            f"the state in Redis has format {state_format}, but this release reads up to "
-            f"{newest}: upgrade metstream"
-        )
 
 
 def _nothing(fields: Sequence[str]) -> list[None]:
@@ -52,9 +15,10 @@ def _nothing(fields: Sequence[str]) -> list[None]:
 
 
 class State:
-    """Reads through to the store and collects writes. With no store, it lives in memory.
+    """A partition's state store for one batch. The runner commits its changes with the checkpoint.
 
-    Every `get` decodes anew, so changing a value changes nothing until it is `put`.
+    It reads through to Redis, or with no loader lives in memory. Every `get` decodes anew, so
+    changing a value changes nothing until it is `put`.
     """
 
     def __init__(self, load: Loader = _nothing, load_staged: Loader = _nothing) -> None:

@@ -1,11 +1,11 @@
-"""Gauge checks: a value outside these limits is wrong and is used nowhere."""
+"""Range checks of surface observations: a value outside these limits is used nowhere."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Floats
+from ..arrays import Bools, Floats
 
 Limits = Mapping[str, tuple[float, float]]
 
@@ -13,6 +13,7 @@ _TEMPERATURE_C = (-90, 60)
 _WIND_MS = (0, 120)
 _HUMIDITY_PCT = (0, 100)
 _PRESSURE_HPA = (300, 1100)
+_EXTREMES = ("tmax_c", "tmin_c")
 
 HOURLY_LIMITS: Limits = {
     "rain_mm": (0, 400),
@@ -39,28 +40,67 @@ DAILY_LIMITS: Limits = {
 
 
 class Fault(NamedTuple):
+    """A value that a check has rejected, and why."""
+
     field: str
     value: float
     cause: str
 
 
+class Screened(Mapping[str, Floats]):
+    """Arrays of observations by field, with NaN in place of each value that fails a check.
+
+    A field is checked when it is first asked for.
+    """
+
+    def __init__(self, values: Mapping[str, Floats], limits: Limits) -> None:
+        self._values = values
+        self._limits = {field: own for field, own in limits.items() if field in values}
+        self._sound: dict[str, Floats] = {}
+
+    def __getitem__(self, field: str) -> Floats:
+        if field not in self._sound:
+            sound = self._within_limits(field)
+            if field in _EXTREMES and self._limits.keys() >= set(_EXTREMES):
+                tmax_c, tmin_c = map(self._within_limits, _EXTREMES)
+                sound[tmin_c > tmax_c] = np.nan
+            self._sound[field] = sound
+        return self._sound[field]
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._limits)
+
+    def __len__(self) -> int:
+        return len(self._limits)
+
+    def has_fault(self) -> Bools:
+        """For each observation, whether any of its values is rejected."""
+        is_rejected = [np.isnan(self[field]) != np.isnan(self._values[field]) for field in self]
+        return np.asarray(np.any(is_rejected, axis=0))
+
+    def faults(self, at: int | tuple[int, ...]) -> list[Fault]:
+        """What is rejected of one observation."""
+        outside, crossed = [], []
+        for field, (lowest, highest) in self._limits.items():
+            value = float(self._values[field][at])
+            if value < lowest or value > highest:
+                outside.append(Fault(field, value, f"outside {lowest} to {highest}"))
+            elif not np.isnan(value) and np.isnan(self[field][at]):
+                crossed.append(Fault(field, value, "the minimum is above the maximum"))
+        return outside + crossed
+
+    def _within_limits(self, field: str) -> Floats:
+        return sound_values(self._values[field], self._limits[field])
+
+
 def screen(
     values: Mapping[str, float | None], limits: Limits
 ) -> tuple[dict[str, float], list[Fault]]:
-    """The values that are present and sound, and a fault for each that is wrong."""
-    sound, faults = {}, []
-    for field, (lowest, highest) in limits.items():
-        value = values.get(field)
-        if value is None:
-            continue
-        if lowest <= value <= highest:
-            sound[field] = value
-        else:
-            faults.append(Fault(field, value, f"outside {lowest} to {highest}"))
-    if "tmin_c" in sound and "tmax_c" in sound and sound["tmin_c"] > sound["tmax_c"]:
-        for field in ("tmax_c", "tmin_c"):
-            faults.append(Fault(field, sound.pop(field), "the minimum is above the maximum"))
-    return sound, faults
+    """Check one observation. Gives its sound values, and a fault for each that is wrong."""
+    given = {field: value for field in limits if (value := values.get(field)) is not None}
+    screened = Screened({field: np.array([value], float) for field, value in given.items()}, limits)
+    sound = {field: value for field, value in given.items() if not np.isnan(screened[field][0])}
+    return sound, screened.faults(0)
 
 
 def sound_values(values: Floats, limits: tuple[float, float]) -> Floats:

@@ -1,5 +1,6 @@
-"""A day's values from its hours."""
+"""Daily values from hourly ones: totals, means and extremes."""
 
+import functools
 from collections.abc import Callable, Mapping, Sequence
 from math import fsum
 from statistics import fmean
@@ -10,7 +11,8 @@ from ..arrays import Floats, Ints
 
 _DECIMALS = 4
 
-# Each daily value: the hourly fields that feed it, and how they are reduced.
+# Each daily value: the hourly fields that feed it, and how they are reduced. An hour that
+# has several of them gives its greatest, or for a minimum its least.
 _RECIPES: dict[str, tuple[tuple[str, ...], Callable[[list[float]], float]]] = {
     "rain_mm": (("rain_mm",), fsum),
     "wind_max_ms": (("wind_max_ms", "wind_ms"), max),
@@ -28,28 +30,27 @@ FROM_HOURS = tuple(_RECIPES)
 def day_from_hours(
     hours: Sequence[Mapping[str, float]], min_hours: int
 ) -> tuple[dict[str, float], dict[str, int]]:
-    """The values that have enough valid hours, and every value's count of them."""
-    values, counts = {}, {}
-    for field, (sources, reduce) in _RECIPES.items():
-        by_hour = ([hour[source] for source in sources if source in hour] for hour in hours)
-        valid = [max(found) for found in by_hour if found]
-        counts[field] = len(valid)
-        if len(valid) >= min_hours:
-            values[field] = round(reduce(valid), _DECIMALS)
-    return values, counts
+    """One day: the values that have enough valid hours, and every value's count of them."""
+    sources = {source for own, _ in _RECIPES.values() for source in own}
+    arrays = {name: np.array([[hour.get(name, np.nan) for hour in hours]]) for name in sources}
+    found = {field: days_from_hours(field, arrays) for field in FROM_HOURS}
+    counts = {field: int(count[0]) for field, (_, count) in found.items()}
+    return {f: float(found[f][0][0]) for f, count in counts.items() if count >= min_hours}, counts
 
 
 def days_from_hours(field: str, hours: Mapping[str, Floats]) -> tuple[Floats, Ints]:
-    """One value of many days, just as `day_from_hours` gives it, and its count of valid hours.
+    """One daily value for many days, and its count of valid hours.
 
     Each array has a row of sound hours for each day. A day with none gives NaN.
     """
     sources, reduce = _RECIPES[field]
-    by_hour = np.fmax(*(hours[s] for s in sources)) if len(sources) > 1 else hours[sources[0]]
+    extreme = np.fmin if reduce is min else np.fmax
+    given = [hours[source] for source in sources if source in hours]
+    by_hour = functools.reduce(extreme, given or [np.nan * next(iter(hours.values()))])
     is_valid = ~np.isnan(by_hour)
     counts = np.count_nonzero(is_valid, axis=1)
     if reduce in (max, min):
-        values = (np.fmax if reduce is max else np.fmin).reduce(by_hour, axis=1)
+        values = extreme.reduce(by_hour, axis=1, initial=np.nan)
     else:
         values = np.where(is_valid, by_hour, 0) @ np.ones(by_hour.shape[1])
         values = values / np.maximum(counts, 1) if reduce is fmean else values

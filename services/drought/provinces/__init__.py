@@ -1,0 +1,1 @@
+"""The second stage of drought, which is keyed by province."""

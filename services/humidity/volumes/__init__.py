@@ -1,0 +1,1 @@
+"""The stage `volumes`: grids of humidity from radar volumes and the nearest ascent."""

@@ -1,0 +1,169 @@
+"""All that surface stores: each station's recent days, with their hours and their report."""
+
+from collections.abc import Sequence
+from functools import cache, partial
+from itertools import groupby
+from typing import Any
+
+import msgspec
+import numpy as np
+
+from metstream._legacy import surface as legacy
+from metstream.messages.bitpack import Packed
+from metstream.messages.hours import HOUR_SCHEMA, VALUES
+from metstream.messages.rows import DayRow
+from metstream.runtime.settings import Settings
+from metstream.runtime.state import State, Table
+from metstream.runtime.state.retention import RetentionWindow
+from metstream.science.arrays import Floats
+from metstream.science.days import DayBoundary
+
+from .arrivals import HOURS_A_DAY, DayKeys
+
+# Stored a few days together: single days waste space on keys, and more make each hour slow.
+BLOCK_DAYS = 4
+
+# A DayRow by the names of the values that it has. Its station is in the key.
+_Report: Any = msgspec.defstruct(
+    "_Report", [(name, Any, None) for name in DayRow._fields[1:]], omit_defaults=True, gc=False
+)
+_encode_report = msgspec.msgpack.Encoder().encode
+_decode_report = msgspec.msgpack.Decoder(_Report).decode
+
+
+class StoredDay(msgspec.Struct, array_like=True, gc=False):
+    """One station day. Its parts stay packed until a row for that very day comes."""
+
+    hours: Packed | None = None  # a row for each of its 24 hours
+    report: bytes | None = None
+    sent: str | None = None  # the digest of its last product
+
+    def load_report(self) -> DayRow | None:
+        if self.report is None:
+            return None
+        return DayRow("", *msgspec.structs.astuple(_decode_report(self.report)))
+
+    def store_report(self, report: DayRow) -> None:
+        self.report = _encode_report(_Report(*report[1:]))
+
+
+Block = dict[int, StoredDay]  # by day
+
+RETENTION = Table(
+    "shelf",
+    RetentionWindow,
+    is_busy=True,
+    legacy=lambda stored: RetentionWindow(*legacy.retention(stored)),
+)
+
+
+@cache
+def blocks_table(boundary: DayBoundary) -> Table[Block]:
+    """By `block_key`. The boundary is needed only to read format 1."""
+    return Table("days", Block, is_busy=_is_filling, legacy=partial(_older_block, boundary))
+
+
+def block_key(station: str, day: int) -> str:
+    return f"{station}/{day // BLOCK_DAYS}"
+
+
+def _is_filling(block: Block) -> bool:
+    """Until its last day is built, a block is written again every hour."""
+    return not any(each.sent and day % BLOCK_DAYS == BLOCK_DAYS - 1 for day, each in block.items())
+
+
+def _older_block(boundary: DayBoundary, stored: bytes) -> Block:
+    block = {}
+    for day, hours, report, sent in legacy.days(stored, boundary):
+        block[day] = StoredDay(hours, None, sent)
+        if report:
+            block[day].store_report(report)
+    return block
+
+
+def load_hours(days: Sequence[StoredDay], gains_hours: bool) -> Floats:
+    """An array of VALUES by days by hours, with NaN for all that has not come."""
+    tables = [day.hours for day in days if day.hours]
+    if len(tables) == len(days):
+        return HOUR_SCHEMA.unpack(tables, HOURS_A_DAY)
+    # Where only reports come, one empty hour serves as well as 24.
+    slots = HOURS_A_DAY if gains_hours or tables else 1
+    values = np.full((len(VALUES), len(days), slots), np.nan)
+    values[:, [day.hours is not None for day in days]] = HOUR_SCHEMA.unpack(tables, slots)
+    return values
+
+
+def store_hours(days: Sequence[StoredDay], values: Floats, is_kept: Sequence[bool]) -> None:
+    kept = np.flatnonzero(is_kept)
+    tables = HOUR_SCHEMA.pack(values if len(kept) == len(days) else values[:, kept])
+    for at, table in zip(kept.tolist(), tables, strict=True):
+        days[at].hours = table
+
+
+class DayStore:
+    """Fetches the days that a pack touches, and saves those that retention keeps.
+
+    `days`, `is_late` and `is_kept` follow the order of the keys.
+    """
+
+    def __init__(self, state: State, keys: DayKeys, gain_hours: bool, settings: Settings) -> None:
+        self.days: list[StoredDay] = []
+        self.is_late: list[bool] = []
+        self.is_kept: list[bool] = []
+        self._state, self._table = state, blocks_table(settings.day_boundary)
+        self._horizon, self._gain_hours = settings.horizon_days, gain_hours
+        self._changed: dict[str, Block] = {}
+
+        numbers, start, stations = keys.days.tolist(), 0, []
+        state.prefetch(RETENTION, dict.fromkeys(keys.stations))
+        for station, run in groupby(keys.stations):
+            days = numbers[start : (start := start + len(list(run)))]
+            window = state.get(RETENTION, station) or RetentionWindow()
+            stations.append((station, window, days, [block_key(station, day) for day in days]))
+        may_exist = dict.fromkeys(
+            key
+            for _, window, days, block_keys in stations
+            for day, key in zip(days, block_keys, strict=True)
+            if window.recent and day // BLOCK_DAYS <= window.recent[-1] // BLOCK_DAYS
+        )
+        state.prefetch(self._table, may_exist)
+        self._fetched = {key: state.get(self._table, key) or {} for key in may_exist}
+        for each in stations:
+            self._admit(*each)
+
+    def save(self) -> None:
+        for key, block in self._changed.items():
+            self._state.put(self._table, key, block)
+
+    def _admit(
+        self, station: str, window: RetentionWindow, days: list[int], keys: list[str]
+    ) -> None:
+        """Find one station's days, advance its retention window, and evict what has left it."""
+        if days == window.recent[-1:] and not window.is_late(window.recent[0], self._horizon):
+            # The usual case: more of the newest day, which leaves the window as it is.
+            block = self._changed[keys[0]] = self._fetched[keys[0]]
+            self.days.append(block.setdefault(days[0], StoredDay()))
+            self.is_late.append(False)
+            self.is_kept.append(True)
+            return
+        before, late_with_hours = window.times, []
+        for day, key in zip(days, keys, strict=True):
+            stored = (self._fetched[key].get(day) if day in before else None) or StoredDay()
+            self.days.append(stored)
+            self.is_late.append(window.is_late(day, self._horizon))
+            if self.is_late[-1] and (self._gain_hours or stored.hours):
+                late_with_hours.append(day)
+        window.advance(days, late_with_hours, self._horizon)
+        self._state.put(RETENTION, station, window)
+
+        kept = window.times
+        self.is_kept += [day in kept for day in days]
+        for day, key, stored in zip(days, keys, self.days[-len(days) :], strict=True):
+            if day in kept:
+                if key not in self._changed:
+                    block = self._fetched.get(key, {})
+                    self._changed[key] = {d: block[d] for d in block if d in kept}
+                self._changed[key][day] = stored
+        for first in {day - day % BLOCK_DAYS for day in before - kept}:
+            if kept.isdisjoint(range(first, first + BLOCK_DAYS)):
+                self._state.delete(self._table, block_key(station, first))

@@ -1,0 +1,1 @@
+"""Released classes and constants that metstream no longer uses, kept for users' programs."""

@@ -1,0 +1,258 @@
+"""The rows that travel in packs, from intake to the stages and between stages.
+
+Every row starts with the key that chooses its partition, its place `seq` among the rows of its
+sender's partition, and the time at which its observation arrived.
+"""
+
+from typing import NamedTuple
+
+from .hours import ROW_BITS, HourRow
+from .observations import RadarVolume, SoundingObservation
+from .promotion import PromotionRow
+from .reference import DroughtCalibration, HumidityCalibration, SoundingCalibration, Station
+from .signals import ALERT_ROW_TYPES, AlertRow
+from .versions import Version
+
+
+def sequence_number(offset: int, row: int) -> int:
+    """The place of a record's row among all the rows of its partition."""
+    return (offset << ROW_BITS) + row
+
+
+def place_of_row(seq: int) -> tuple[int, int]:
+    """The offset and row that give this sequence number."""
+    return divmod(seq, 1 << ROW_BITS)
+
+
+class DayRow(NamedTuple):
+    """A reported day on its way to surface, or a checked day on its way from it."""
+
+    station: str
+    seq: int
+    arrival_ms: int
+    issued_ms: int | None
+    day: int
+    lat: float | None
+    lon: float | None
+    rain_mm: float | None
+    rain_trace: bool
+    wind_max_ms: float | None
+    wind_mean_ms: float | None
+    tmean_c: float | None
+    tmax_c: float | None
+    tmin_c: float | None
+    humidity_pct: float | None
+    sunshine_h: float | None
+    dewpoint_c: float | None
+    pressure_hpa: float | None
+    radiation_mj: float | None
+    report_version: Version | None = None
+
+
+class GaugeRow(NamedTuple):
+    """A station's day for typhoon, from its first hour on.
+
+    `so_far` is the rain and wind of the hours at hand, and None once the day is whole. The day is
+    built once it has a report or enough hours; until then `rain_mm` and `wind_ms` are None.
+    `at_least` is as `so_far`, for a whole day that lacks one of its values.
+    """
+
+    station: str
+    seq: int
+    arrival_ms: int
+    day: int
+    lat: float | None
+    lon: float | None
+    rain_mm: float | None
+    wind_ms: float | None
+    so_far: tuple[float | None, float | None] | None
+    is_built: bool
+    report_version: Version | None
+    at_least: tuple[float | None, float | None] | None = None
+
+
+class PartDayRow(NamedTuple):
+    """The rain that was measured on a day with too few hours. No estimate may be less."""
+
+    station: str
+    seq: int
+    arrival_ms: int
+    day: int
+    rain_mm: float
+
+
+class FixRow(NamedTuple):
+    """One position of a storm's track."""
+
+    storm: str
+    seq: int
+    arrival_ms: int
+    issued_ms: int | None
+    time_s: int
+    lat: float
+    lon: float
+    wind_ms: float | None
+    pressure_hpa: float | None
+    name: str | None
+    number: str | None
+    source: str | None
+    extratropical: bool
+    sub_centre: bool
+    wind_averaging_min: int | None
+
+
+class PartRow(NamedTuple):
+    """One part of an ascent, such as TTAA, or a whole one."""
+
+    station: str
+    seq: int
+    arrival_ms: int
+    issued_ms: int | None
+    report: SoundingObservation
+
+
+class StationRow(NamedTuple):
+    """An entry of the station list."""
+
+    station: str
+    seq: int
+    arrival_ms: int
+    entry: Station
+
+
+class CalibrationRow(NamedTuple):
+    """A station's fitted climatology for the drought indices."""
+
+    station: str
+    seq: int
+    arrival_ms: int
+    entry: DroughtCalibration
+
+
+class RangesRow(NamedTuple):
+    """A station's climatic ranges for the sounding checks."""
+
+    station: str
+    seq: int
+    arrival_ms: int
+    entry: SoundingCalibration
+
+
+class LinesRow(NamedTuple):
+    """A station's fitted lines from reflectivity to humidity."""
+
+    station: str
+    seq: int
+    arrival_ms: int
+    entry: HumidityCalibration
+
+
+class RainRow(NamedTuple):
+    """Intervals in a row, up to `time_s`: short ones as reported, or hours that surface checked."""
+
+    station: str
+    seq: int
+    arrival_ms: int
+    issued_ms: int | None
+    time_s: int
+    minutes: int
+    lat: float | None
+    lon: float | None
+    rain_mm: list[float | None]
+
+
+class WetRow(NamedTuple):
+    """A checked hour that has rain, or had it before a correction."""
+
+    station: str
+    seq: int
+    arrival_ms: int
+    time_s: int
+    rain_mm: float | None
+    rain_duration_h: float | None
+    temperature_c: float | None
+    dewpoint_c: float | None
+    humidity_pct: float | None
+
+
+class VolumeRow(NamedTuple):
+    """A reference to a radar volume in the file store."""
+
+    station: str
+    seq: int
+    arrival_ms: int
+    issued_ms: int | None
+    time_s: int
+    message: RadarVolume
+
+
+class ProfileRow(NamedTuple):
+    """The usable levels of a checked ascent. It goes to every partition, for any radar."""
+
+    station: str
+    seq: int
+    arrival_ms: int
+    time_s: int
+    lat: float | None
+    lon: float | None
+    height_m: list[float]
+    temperature_c: list[float]
+    dewpoint_c: list[float | None]
+
+
+class GradeRow(NamedTuple):
+    """A station's drought on a day: grade 1 to 5, a code below, or None once it has left."""
+
+    province: str
+    seq: int
+    arrival_ms: int
+    station: str
+    day: int
+    grade: int | None
+
+
+GRADE_UNKNOWN = 0
+GRADE_NOT_ASSESSED = 6
+
+Row = (
+    HourRow
+    | DayRow
+    | PartDayRow
+    | GaugeRow
+    | FixRow
+    | PartRow
+    | StationRow
+    | CalibrationRow
+    | RangesRow
+    | LinesRow
+    | RainRow
+    | WetRow
+    | VolumeRow
+    | ProfileRow
+    | GradeRow
+    | PromotionRow
+    | AlertRow
+)
+
+# Each type of row under the name that its packs carry as `kind`.
+ROW_TYPES: dict[str, type[Row]] = {
+    "hours": HourRow,
+    "days": DayRow,
+    "part-days": PartDayRow,
+    "gauges": GaugeRow,
+    "fixes": FixRow,
+    "parts": PartRow,
+    "stations": StationRow,
+    "calibrations": CalibrationRow,
+    "ranges": RangesRow,
+    "lines": LinesRow,
+    "rain": RainRow,
+    "wet": WetRow,
+    "volumes": VolumeRow,
+    "profiles": ProfileRow,
+    "grades": GradeRow,
+    "promotions": PromotionRow,
+    **ALERT_ROW_TYPES,
+}
+REFERENCE_ROWS = (StationRow, CalibrationRow, RangesRow, LinesRow)
+FOR_EVERY_PARTITION = (ProfileRow,)
