@@ -71,7 +71,7 @@ def test_newer_formats_are_refused(tmp_path):
     (tmp_path / "format").write_text("2\n")
     for open_newer in (
         lambda: SEEN.decode(b"\x03"),
-        lambda: decode_pack(b'{"format": 2}'),
+        lambda: decode_pack(b'{"format": 4}'),
         claimed(tmp_path).__enter__,
     ):
         with pytest.raises(MetstreamError, match="upgrade metstream"):
