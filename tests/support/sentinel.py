@@ -146,7 +146,8 @@ class UnderSentinel:
         def have_switched():
             named = (s.client.sentinel_master(NAME)["port"] for s in self.sentinels)
             switched = [port == self.replica.port for port in named]
-            if self.replica.client.info("replication")["role"] != "master":
+            # A promotion closes the replica's connections, and then there is no answer.
+            if (self.replica.ask("INFO", "replication") or {}).get("role") == "slave":
                 urge()
             return all(switched)
 
