@@ -9,7 +9,7 @@ import pytest
 from metstream.errors import UnreachableError
 from metstream.formats import files, records
 from metstream.formats.reading import ReadOptions
-from metstream.formats.soundings import bufr_process
+from metstream.formats.soundings import bufr, bufr_process
 from metstream.runtime.records import Incoming
 from metstream.runtime.settings import Settings
 from metstream_services.intake import packing
@@ -98,7 +98,7 @@ def test_lack_of_memory_is_an_outage(monkeypatch, module, name):
 
 
 def test_lack_of_memory_in_reading_a_file_is_one_clear_error(monkeypatch):
-    monkeypatch.setattr(files, "read_soundings", raising(MemoryError()))
+    monkeypatch.setattr(bufr, "read_bufr", raising(MemoryError()))
     with pytest.raises(UnreachableError, match=r"out of memory while reading a\.bufr"):
         files.read_data(MESSAGE, ReadOptions(), "a.bufr")
 

@@ -6,10 +6,10 @@ from datetime import date, timedelta
 import pytest
 
 from metstream.errors import InputError
-from metstream.formats import large, table
+from metstream.formats import large
 from metstream.formats.files import read_file
 from metstream.formats.reading import ReadOptions, joined
-from metstream.formats.table import grid
+from metstream.formats.table import _reader, grid
 from metstream.runtime.settings import Settings
 from metstream_services.cli import spool
 from metstream_services.cli.loading import load
@@ -31,7 +31,7 @@ def small_limits(monkeypatch):
     monkeypatch.setattr(large, "LARGE_BYTES", 0)
     monkeypatch.setattr(large, "_BLOCK_BYTES", 50)
     monkeypatch.setattr(grid, "_BLOCK_LINES", 5)
-    monkeypatch.setattr(table, "_PART_ROWS", 7)
+    monkeypatch.setattr(_reader, "_PART_ROWS", 7)
     monkeypatch.setattr(spool, "ENTRIES_IN_MEMORY", 10)
 
 

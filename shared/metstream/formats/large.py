@@ -10,18 +10,17 @@ from typing import Any
 
 from metstream.errors import InputError
 
+from ._input_file import InputFile
+from ._registry import GRID_TABLE, PARQUET, TEXT_TABLE, recognise
 from .encodings import SAMPLE_BYTES, foreign_lines, guess_encoding
-from .files import left_out, read_code, read_each
+from .files import left_out, read_each
 from .folders import files_in, is_document
-from .radar.recognise import is_radar
 from .reading import Reading, ReadOptions, naming
-from .soundings.recognise import holds_soundings
-from .stations.moenv import is_moenv_grid
-from .table import read_parts
+from .table._reader import read_parts
 from .table.grid import Grid, split_lines
 from .table.headers import known_counter
-from .table.intervals import as_intervals, tip_log
-from .table.parquet import is_parquet, parquet_grid
+from .table.intervals import as_intervals
+from .table.parquet import parquet_grid
 from .text import (
     DAMAGE,
     HEAD_BYTES,
@@ -78,14 +77,17 @@ def _large_table(path: Path, options: ReadOptions) -> tuple[Grid, str, str | Non
     try:
         with _opened(path) as file:
             head, is_packed = file.read(HEAD_BYTES), not isinstance(file, io.BufferedReader)
-        if is_parquet(head):
-            grid = None if is_packed else parquet_grid(path, sys.maxsize)
-            return (grid, "Parquet", None) if grid and not is_moenv_grid(grid) else None
-        if is_zip(head) or is_radar(head) or holds_soundings(head):
+        if is_zip(head):
             return None
+        start = InputFile(options, path.name, head)
+        if found := recognise(start, "bytes"):
+            if found is not PARQUET or is_packed:
+                return None
+            start.grid = parquet_grid(path, sys.maxsize)
+            return (start.grid, "Parquet", None) if recognise(start, "grid") is GRID_TABLE else None
         encoding, note = _encoding(path, head, options)
-        start = plain_lines(head.decode(encoding, "replace"))
-        if read_code(start, options, path.name) or tip_log(start, known_counter(options)):
+        start.text = plain_lines(head.decode(encoding, "replace"))
+        if recognise(start, "text") is not TEXT_TABLE:
             return None
         grid = split_lines(lambda: _lines(path, encoding), known_counter(options))
     except (InputError, LookupError):

@@ -15,12 +15,13 @@ from metstream.errors import InputError
 from metstream.messages.fields import station_id
 from metstream.messages.reference import Station
 
+from ._input_file import InputFile
+from ._registry import recognise
 from .files import read_file
 from .reading import ReadOptions
 from .table.cells import parse_id, tidy
-from .table.parquet import is_parquet
 from .table.vocabulary import meaning_of
-from .text import decode_text, is_workbook, unpack
+from .text import decode_text, unpack
 
 
 @dataclass(frozen=True)
@@ -42,7 +43,8 @@ def region_of(source: frozenset[str] | Path) -> Region:
         return Region(source)
     try:
         data = unpack(source.read_bytes())
-        text = "" if is_workbook(data) or is_parquet(data) else decode_text(data)[0]
+        is_container = recognise(InputFile(data=data), "bytes", "container")
+        text = "" if is_container else decode_text(data)[0]
         if text.lstrip().startswith("{"):
             return Region(area=_area(json.loads(text)))
         lines = [tidy(line) for line in text.split("\n") if tidy(line) and line[0] != "#"]

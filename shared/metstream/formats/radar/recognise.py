@@ -1,33 +1,22 @@
-"""Tells the radar formats apart by their content."""
+"""Reads a radar volume in any of the registry's radar formats."""
 
-import hashlib
-import re
 from pathlib import Path
-from urllib.parse import quote
-
-from pydantic import ValidationError
 
 from metstream.errors import CutShortError, InputError
-from metstream.messages.fields import describe
-from metstream.messages.observations import RadarVolume
 
-from ..reading import Entry, Reading, ReadOptions
+from .._input_file import InputFile
+from .._registry import recognise
+from ..reading import Reading, ReadOptions
 from ..text import read_bytes, unpack
-from .cinrad_sa import is_cinrad_sa, read_cinrad_sa
-from .cinrad_standard import is_cinrad_standard, read_cinrad_standard
-from .open_formats import is_open_format, read_open_format
+from ._announcing import announce
+from ._announcing import store_name as store_name
 from .volume import Volume
 
 MAX_VOLUME_BYTES = 400 * 2**20
-_READERS = (
-    (is_cinrad_standard, read_cinrad_standard),
-    (is_open_format, read_open_format),
-    (is_cinrad_sa, read_cinrad_sa),
-)
 
 
 def is_radar(content: bytes) -> bool:
-    return any(recognises(content) for recognises, _ in _READERS)
+    return recognise(InputFile(data=content), "bytes", "radar") is not None
 
 
 def read_volume(data: bytes) -> Volume:
@@ -49,37 +38,12 @@ def open_volume(path: Path | str) -> Volume:
 
 
 def _read_content(content: bytes) -> Volume:
-    for recognises, read in _READERS:
-        if recognises(content):
-            return read(content)
+    found = recognise(InputFile(data=content), "bytes", "radar")
+    if found and found.read_volume:
+        return found.read_volume(content)
     raise InputError("not a radar volume in CINRAD SA/SB, RSTM, ODIM or CfRadial")
 
 
 def read_radar(data: bytes, content: bytes, options: ReadOptions, file_name: str) -> Reading:
     """The message that announces a volume, with the file as it is to lie in the store."""
-    volume = _read_content(content)
-    named = re.search(r"(?<![A-Za-z0-9])Z[A-Z0-9]\d{3}(?![A-Za-z0-9])", file_name)
-    station = options.station or volume.station or (named and named[0])
-    if not station:
-        raise InputError("neither the volume nor its file's name gives the radar: add --station ID")
-    checksum = hashlib.sha256(data).hexdigest()
-    try:
-        message = RadarVolume(
-            station=station,
-            time=volume.time,
-            reference=f"radar/{store_name(station)}/{volume.time:%Y%m%dT%H%M%SZ}-{checksum[:12]}",
-            sha256=checksum,
-            lat=volume.lat if options.lat is None else options.lat,
-            lon=volume.lon if options.lon is None else options.lon,
-            elevation_m=volume.elevation_m if options.elevation_m is None else options.elevation_m,
-        )
-    except ValidationError as error:
-        raise InputError(describe(error)) from None
-    notes = [f"warning: {warning}" for warning in volume.warnings]
-    layout = f"{volume.layout} with {len(volume.sweeps)} sweeps"
-    return Reading(layout, "volume", [Entry(1, message, data)], notes=notes)
-
-
-def store_name(station: str) -> str:
-    """A station's id as one harmless part of a path."""
-    return quote(station, safe="").replace(".", "%2E").replace("%", "~")[:120]
+    return announce(_read_content(content), data, options, file_name)

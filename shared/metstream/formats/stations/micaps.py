@@ -9,7 +9,7 @@ from itertools import islice
 from metstream.errors import InputError
 
 from ..reading import Reading, ReadOptions
-from ..table import read_grid
+from ..table._reader import read_grid
 from ..table.cells import BEIJING_TIME, parse_date, tidy, time_on
 from ..table.grid import Grid, Row
 from ..table.layouts import Layout

@@ -23,12 +23,28 @@ _MOST_YEARS = 100
 Listed = list[tuple[int, RainIntervals]]  # each with its line
 
 
+def is_tip_log(text: str, known_count: KnownCount) -> bool:
+    return _first_tip(text, known_count) is not None
+
+
 def tip_log(text: str, known_count: KnownCount) -> Grid | None:
-    """A logger's rows of date, time and depth, which may have a title but have no header."""
-    for index, line in enumerate(text[:HEAD_BYTES].split("\n")[:HEADER_WITHIN_LINES]):
+    """A tipping bucket's log as a grid of date, time and depth. None if the text is no such log.
+
+    A log may have a title, but has no header.
+    """
+    if (first := _first_tip(text, known_count)) is None:
+        return None
+    index, delimiter = first
+    rows = rows_after(index, text.split("\n"), delimiter, TIP_LOG_HEADERS)
+    return Grid(0, TIP_LOG_HEADERS, list(rows), delimiter)
+
+
+def _first_tip(text: str, known_count: KnownCount) -> tuple[int, str] | None:
+    """The index of a log's first row and its delimiter, unless a header comes before it."""
+    early = text[:HEAD_BYTES].split("\n", HEADER_WITHIN_LINES)[:HEADER_WITHIN_LINES]
+    for index, line in enumerate(early):
         if tip := _TIP.fullmatch(tidy(line).replace('"', "")):
-            rows = rows_after(index, text.split("\n"), tip[1], TIP_LOG_HEADERS)
-            return Grid(0, TIP_LOG_HEADERS, list(rows), tip[1])
+            return index, tip[1]
         if known_count([header_key(cell.strip('"# ')) for cell in re.split("[,;\t]", line)]) > 1:
             break
     return None
