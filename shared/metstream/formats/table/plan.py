@@ -11,8 +11,9 @@ from metstream.messages.reference import Station
 
 from ..reading import ReadOptions, Source
 from . import cells
+from ._hourly import ALSO_OF_DAYS, holds_days
 from .columns import NOT_MEASURED, Model, model_of
-from .grid import Grid
+from .grid import Grid, header_key
 from .headers import Matched, match_headers
 from .layouts import CLOCK_COLUMNS, FIVE_CITIES, Layout
 from .positions import PACKED_IF_LARGE, infer_form
@@ -71,6 +72,8 @@ def plan_table(grid: Grid, layout: Layout, options: ReadOptions, file_name: str)
         plan.given["station"] = _default_station(plan, options, file_name)
     if layout.timezone and not options.timezone and plan.moment == "time":
         plan.notes.append(f"times are taken as {zone} (--timezone)")
+    if model is HourlyObservation:
+        _drop_days_values(plan, matched, seen, grid.headers, options)
     _drop_unitless(plan, matched, grid.headers)
     used = plan.places | clock
     dates = {text for name in used for text in seen.unordered_dates[name]}
@@ -153,6 +156,25 @@ def _default_station(plan: Plan, options: ReadOptions, file_name: str) -> str:
         plan.notes.append(f"the station is {city[1]}, by the file's name (--station)")
         return city[1]
     raise InputError("no column names the station: add --station ID or --column station=THEIRS")
+
+
+def _drop_days_values(
+    plan: Plan, matched: Matched, seen: Survey, headers: list[str], options: ReadOptions
+) -> None:
+    """Leave out of an hourly table the columns that may be a day's, unless the user chose them."""
+    for name in sorted(ALSO_OF_DAYS & plan.places.keys()):
+        header, unit = headers[plan.places[name]], plan.units.get(name)
+        is_chosen = header == header_key(options.columns.get(name, ""))
+        if name in matched.unitless and unit is None:
+            cause = f"the unit of {header!r} is not clear: add --unit {name}={own_unit(name)}"
+        elif not is_chosen and holds_days(name, header, unit, seen.samples[name]):
+            cause = f"{header!r} seems to be the day's: add --column {name}={header}"
+        else:
+            continue
+        del plan.places[name]
+        if plan.places.keys() <= NOT_MEASURED:
+            raise InputError(f"{cause} if it is the hour's")
+        plan.notes.append(f"warning: {cause} if it is the hour's, or it is left out")
 
 
 def _drop_unitless(plan: Plan, matched: Matched, headers: list[str]) -> None:

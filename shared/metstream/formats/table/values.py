@@ -7,8 +7,10 @@ from functools import lru_cache
 from typing import Any
 
 from metstream.errors import InputError
+from metstream.messages.observations import HourlyObservation
 
 from . import cells
+from ._hourly import hourly_conversion
 from .layouts import (
     MISSING_NUMBERS,
     MISSING_SIGNS,
@@ -117,7 +119,8 @@ def _parser(name: str, plan: Plan) -> Callable[[str], Any] | None:
 
 def _number_parser(name: str, plan: Plan) -> Callable[[str], Any]:
     unit = plan.units.get(name)
-    factor, shift = conversion(name, unit)
+    convert = hourly_conversion if plan.model is HourlyObservation else conversion
+    factor, shift = convert(name, unit)
     # No day has 3,000 mm, so in tenths 3xxxx is CMA's code in any layout. A month may have.
     coded = plan.layout.cma_codes or (
         known_unit(name, unit or "") == "0.1mm" and plan.moment != "month"
