@@ -1,6 +1,7 @@
+"""Each radar format, on SIMULATED volumes."""
+
 import bz2
 import random
-import struct
 import sys
 
 import numpy as np
@@ -10,34 +11,7 @@ from metstream.errors import InputError
 from metstream.formats.radar.recognise import read_volume
 from metstream.science.humidity.beams import Grid, gridded_dbz
 from metstream_services.demo import radar
-
-RECORD = 2432
-
-
-def sa_ray(azimuth_deg, status=1):
-    """By the format's table of offsets, apart from the reader's."""
-    record = bytearray(RECORD)
-    struct.pack_into("<H", record, 14, 1)
-    struct.pack_into("<IH", record, 28, 3_600_000, 2)
-    struct.pack_into(
-        "<HxxHHHhxxhxxH", record, 36, int(azimuth_deg * 32768 / 180), status, 91, 1, 0, 1000, 4
-    )
-    struct.pack_into("<H", record, 64, 100)
-    record[128:132] = [0, 1, 2, 166]
-    return bytes(record)
-
-
-def rstm():
-    head = bytearray(416 + 256)
-    struct.pack_into("<4s4xi", head, 0, b"RSTM", 1)
-    struct.pack_into("<8s32xffi", head, 32, b"Z9999", 23.5, 113.25, 80)
-    struct.pack_into("<ii", head, 332, 90_000, 1)
-    struct.pack_into("<f16xi", head, 416 + 24, 1.5, 250)
-    moment = struct.pack("<iiih2xi12x", 2, 2, 66, 1, 4) + bytes([0, 4, 5, 166])
-    rays = (
-        struct.pack("<i12xif16xi20x", 4 if a == 180 else 1, 1, a, 1) + moment for a in (0, 90, 180)
-    )
-    return bytes(head) + b"".join(rays)
+from support.format_samples import RECORD, cfradial1, rstm, sa_ray
 
 
 def test_sa_codes_become_dbz():
@@ -91,33 +65,6 @@ def test_seeded_damage_gives_a_usable_volume_or_a_clear_refusal(layout):
             outcomes["read"] += 1
             assert gridded_dbz(volume.sweeps, 0, grid).shape == (2, 3, 3)
     assert min(outcomes.values()) > 20
-
-
-def cfradial1(path):
-    import xarray
-
-    rays, clock = np.arange(8), np.datetime64("2020-01-02T03:04:05") + np.arange(8)
-    by_sweep = {
-        "sweep_number": [0, 1],
-        "fixed_angle": [0.5, 1.5],
-        "sweep_start_ray_index": [0, 4],
-        "sweep_end_ray_index": [3, 7],
-        "sweep_mode": [b"azimuth_surveillance"] * 2,
-    }
-    xarray.Dataset(
-        {
-            "reflectivity": (("time", "range"), rays[:, None] * 5.0 + np.arange(3)),
-            "azimuth": ("time", rays % 4 * 90.0),
-            "elevation": ("time", rays // 4 + 0.5),
-            **{name: ("sweep", values) for name, values in by_sweep.items()},
-            "latitude": 25.0,
-            "longitude": 121.0,
-            "altitude": 30.0,
-        },
-        {"time": clock, "range": [500.0, 1500, 2500]},
-        {"Conventions": "CF/Radial", "instrument_name": "SIM", "history": "simulated"},
-    ).to_netcdf(path)
-    return path
 
 
 def test_cfradial_1_and_2_come_through_xradar(tmp_path):

@@ -6,13 +6,10 @@ from hypothesis import strategies as st
 
 from metstream.formats.soundings.temp.bulletin import read_temp
 from metstream.science.soundings.profile import FIELDS
+from support.format_samples import PART_A
 from support.memory import Pipeline
 
 NOW = datetime(2021, 3, 1, 6, tzinfo=UTC)
-PART_A = (
-    "TTAA 07001 54511 99008 22458 27521 00540 ///// ///// 85499 07531 00000 70895 11577 36008 "
-    "25993 61750 27605 10566 631// 24032 88239 63550 24045 77247 23547 40304 31313 42408 82244="
-)
 
 
 def read(text, month=date(2020, 11, 1)):

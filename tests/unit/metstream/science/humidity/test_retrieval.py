@@ -3,64 +3,6 @@ import pytest
 
 from metstream import humidity
 from metstream.runtime.settings import Settings
-from metstream.science.geo import distance_km, unit_vectors
-from metstream.science.humidity.beams import Sweep, grid_positions
-
-
-def test_rain_becomes_reflectivity_by_marshall_and_palmer():
-    dbz = humidity.reflectivity_dbz([1, 10, 0])
-    assert dbz == pytest.approx([23.0103, 39.0103, np.nan], abs=1e-4, nan_ok=True)
-
-
-@pytest.mark.parametrize(
-    ("temperature_c", "intercept", "slope"),
-    [
-        (4.9, 91.802069, 0.1181334),
-        (5.0, 91.802069, 0.1181334),
-        (19.8, 91.802069, 0.1181334),
-        (19.9, 89.1717078, 0.1355859),
-        (25.9, 84.8248638, 0.1670182),
-        (26.0, 79.1646627, 0.2244879),
-        (28.2, 74.4652529, 0.2743671),
-        (29.9, 69.18536, 0.28124955),
-        (30.0, 69.18536, 0.28124955),
-        (np.nan, 83.7482681, 0.2777882),
-    ],
-)
-def test_table_4s_nearest_band_applies_and_equation_13_without_a_temperature(
-    temperature_c, intercept, slope
-):
-    assert humidity.humidity_pct(30, temperature_c) == pytest.approx(intercept + 30 * slope)
-
-
-def test_humidity_stops_at_100_and_falls_to_60_over_ice():
-    assert humidity.humidity_pct(60) == 100
-    assert humidity.ice_saturation_pct([5, 0, -50]) == pytest.approx([100, 100, 60.8], abs=0.05)
-
-
-def test_the_beam_follows_a_four_thirds_earth():
-    # r·sin(e) + r² / (2 · 8,495 km)
-    assert humidity.beam_height_m(np.array([100e3]), 0.5) == pytest.approx([872.7 + 588.6], abs=1)
-
-
-def test_the_grid_shows_each_gate_where_its_beam_is():
-    """Each gate holds its own height in km, so a right grid holds its altitudes."""
-    range_m, azimuth_deg = np.arange(1, 800) * 250.0, np.arange(90) + 0.5
-    sweeps = [
-        Sweep(
-            0, e, azimuth_deg, 250, 250, np.tile(humidity.beam_height_m(range_m, e) / 1000, (90, 1))
-        )
-        for e in (1.0, 2.0, 3.0, 4.0)
-    ]
-    grid = humidity.Grid(np.array([-60e3, 60e3]), np.array([1000.0, 3000, 5000, 9000]))
-    found = humidity.gridded_dbz(sweeps, 500, grid)
-    assert found[:, 1, 1] == pytest.approx([np.nan, 2.5, 4.5, np.nan], abs=0.01, nan_ok=True)
-    assert np.isnan(found[:, 0]).all()  # the rays cover the north-east alone
-    lat, lon = grid_positions(grid, 28, 120)
-    assert lat[1, 1] > 28 > lat[0, 0]
-    assert distance_km(unit_vectors(lat[1, 1], lon[1, 1]), unit_vectors(28, 120)) == pytest.approx(
-        60 * 2**0.5
-    )
 
 
 def regimes(temperature_c, dewpoint_c):

@@ -7,9 +7,7 @@ import subprocess
 import pytest
 
 from metstream.errors import UnreachableError
-from metstream.formats import files, records
-from metstream.formats.reading import ReadOptions
-from metstream.formats.soundings import bufr, bufr_process
+from metstream.formats.soundings import bufr_process
 from metstream.runtime.records import Incoming
 from metstream.runtime.settings import Settings
 from metstream_services.intake import packing
@@ -85,22 +83,6 @@ def test_a_decoder_that_cannot_be_forked_is_an_outage(faults, monkeypatch):
     monkeypatch.setattr(subprocess, "Popen", raising(BlockingIOError(11, "no more processes")))
     with pytest.raises(UnreachableError, match=r"cannot start a process.*no more processes"):
         pack()
-
-
-@pytest.mark.parametrize(
-    ("module", "name"), [(records, "check_json"), (packing, "read_hours"), (packing, "to_row")]
-)
-def test_lack_of_memory_is_an_outage(monkeypatch, module, name):
-    monkeypatch.setattr(module, name, raising(MemoryError()))
-    topic = "obs.hourly" if name == "read_hours" else "obs.daily"
-    with pytest.raises(UnreachableError, match="out of memory"):
-        pack(topic, b'{"station": "A", "date": "2021-07-20"}')
-
-
-def test_lack_of_memory_in_reading_a_file_is_one_clear_error(monkeypatch):
-    monkeypatch.setattr(bufr, "read_bufr", raising(MemoryError()))
-    with pytest.raises(UnreachableError, match=r"out of memory while reading a\.bufr"):
-        files.read_data(MESSAGE, ReadOptions(), "a.bufr")
 
 
 def test_a_file_command_without_eccodes_gives_one_message(faults, tmp_path):

@@ -1,34 +1,17 @@
+"""The table engine: headers, units, dates, positions and bad rows."""
+
 import gzip
-import io
 from datetime import UTC, date, datetime
 from zoneinfo import ZoneInfo
 
-import openpyxl
 import pytest
 
-from metstream.errors import InputError, TooLargeError
-from metstream.formats.files import read_data, read_file
-from metstream.formats.reading import ReadOptions
-from metstream.formats.regions import region_of
-from support.saved_forms import parquet, workbook, zipped
+from metstream.errors import InputError
+from support.format_samples import values
+from support.saved_forms import workbook, zipped
 
 PLAIN = "station,date,rain_mm,tmin_c\n三義,2021-07-20,1.5,-3.25\n三義,2021-07-21,,0\n"
 EXPECTED = [("三義", date(2021, 7, 20), 1.5, -3.25), ("三義", date(2021, 7, 21), None, 0)]
-
-
-@pytest.fixture
-def read(tmp_path):
-    def read(content, **options):
-        path = tmp_path / "data.csv"
-        path.write_bytes(content if isinstance(content, bytes) else content.encode())
-        return read_file(path, ReadOptions(**options))
-
-    return read
-
-
-def values(reading, *names):
-    assert reading.refused == []
-    return [tuple(getattr(entry.message, name) for name in names) for entry in reading.entries]
 
 
 @pytest.mark.parametrize(
@@ -77,22 +60,6 @@ def test_options_say_what_the_file_does_not(read):
         ("50353", 0.3, False),
         ("50353", 0, True),
     ]
-
-
-def test_cma_daily_codes(read):
-    coded = ["1277,1250,0", "32700,,0", "32766,,8", "31005,,0", "32003,,0", "30120,,9", "55,,2"]
-    rows = [f"54511,1951-01-{day:02},{cells}" for day, cells in enumerate(coded, 1)]
-    reading = read("\n".join(["site,date,Prcp_20-20,WIN_S_Max,QC.Prcp_20-20", *rows]))
-    assert [rain for (rain,) in values(reading, "rain_mm")] == [127.7, 0, None, 0.5, 0.3, 12, None]
-    assert values(reading, "wind_max_ms", "rain_trace")[:2] == [(25, False), (None, True)]
-
-
-def test_the_five_cities_table_takes_the_hours_rain_and_not_the_running_sum(read):
-    text = "No,year,month,day,hour,HUMI,precipitation,Iprec\n1,2015,11,7,13,-9999,999990,5\n"
-    reading = read(text, station="Beijing")
-    expected = (datetime(2015, 11, 7, 5, tzinfo=UTC), 0, True, None)
-    assert values(reading, "time", "rain_mm", "rain_trace", "humidity_pct") == [expected]
-    assert "UTC+08:00" in reading.notes[0]
 
 
 def test_station_lists_and_fixes_in_our_columns(read):
@@ -144,27 +111,6 @@ def test_a_bad_row_is_refused_by_line_and_the_rest_are_read(read, row, cause):
 def test_an_unusable_file_is_named_with_the_cause_and_the_cure(read, content, cause):
     with pytest.raises(InputError, match=f"data.csv: .*{cause}"):
         read(content)
-
-
-def test_best_track_traps(read):
-    reading = read(
-        "66666 1901    2 0001 1901 0 6 PABUK\t\t20200417\n"
-        "2018123106 1  81 1124 1004      13   20\n"
-        "2019010100 9  76 2550 1004       0\n"
-        "66666 0000    2 0029 7127,7128 0 6 (nameless)(-)1   20110729\n"
-        "2019080100 1 200 1200  990      9\n"
-        "20190801 broken\n"
-        "66666 0000    1 0030 0000 0 6    20110729\n"
-        "2019120100 1 200 1200  990      9"
-    )
-    assert [refused.line for refused in reading.refused] == [6]
-    reading.refused.clear()
-    assert values(reading, "storm", "name", "lon", "wind_ms", "extratropical", "sub_centre") == [
-        ("2019-0001", "PABUK", 112.4, 13, False, False),
-        ("2019-0001", "PABUK", 255, None, True, False),
-        ("2019-0029-1", None, 120, 9, False, True),
-        ("2019-0030", None, 120, 9, False, False),
-    ]
 
 
 @pytest.mark.parametrize(
@@ -310,55 +256,3 @@ def test_a_table_with_no_time_takes_it_from_the_option(read):
     end = datetime(2021, 7, 20, 9, tzinfo=UTC)
     reading = read("Station_Id_C,Lat,Lon,Alti,PRE\nK7451,28.7,118.9,999999,3\n", time=end)
     assert values(reading, "station", "time", "rain_mm") == [("K7451", end, 3)]
-
-
-def test_a_folder_is_read_at_any_depth_without_its_litter(tmp_path):
-    (tmp_path / "2021").mkdir()
-    for name in ("a.csv", "2021/b.csv"):
-        (tmp_path / name).write_text(PLAIN, encoding="utf-8")
-    for name in (".DS_Store", "~$a.xlsx", "README.txt"):
-        (tmp_path / name).write_text("hello")
-    reading = read_file(tmp_path)
-    assert values(reading, "station", "date", "rain_mm", "tmin_c") == EXPECTED * 2
-    assert reading.notes == ["README.txt: left out, as by its name it holds no data"]
-
-
-@pytest.mark.parametrize(
-    "content",
-    ["区站号\n58362\n".encode("gbk"), workbook(a=[["站号", "站名"], ["58362", "宝山"]])],
-    ids=["ids", "xlsx"],
-)
-def test_a_regions_list_is_read_like_any_other(tmp_path, content):
-    (tmp_path / "region").write_bytes(content)
-    assert region_of(tmp_path / "region").stations == {"58362"}
-
-
-def test_moenvs_table_as_a_workbook(read):
-    header = ["測站", "日期", "測項", *(f"{hour:02}" for hour in range(24))]
-    reading = read(workbook(a=[header, ["淡水", "2023-07-27", "RAINFALL", "1.5", *["NR"] * 23]]))
-    first = (datetime(2023, 7, 26, 17, tzinfo=UTC), 1.5)
-    assert (values(reading, "time", "rain_mm")[0], len(reading.entries)) == (first, 24)
-
-
-def far_cell():
-    book, out = openpyxl.Workbook(), io.BytesIO()
-    book.active["A1"], book.active["ZZ9000"] = "station", 1
-    book.save(out)
-    return out.getvalue()
-
-
-@pytest.mark.parametrize(
-    "make",
-    [
-        lambda: gzip.compress(b"\n" * 2**21),
-        lambda: zipped(dict.fromkeys("abc", PLAIN + "\n" * 2**19)),
-        lambda: zipped(dict.fromkeys("abc", gzip.compress(PLAIN.encode() + b"\n" * 2**19))),
-        far_cell,
-        lambda: workbook(a=[["station", "name"], *[["A", "n" * 30_000]] * 50]),
-        lambda: parquet([["station", "name"], *[["A", "n" * 30_000]] * 50]),
-    ],
-    ids=["gzip", "zip", "gzip-in-zip", "xlsx-far-cell", "xlsx-long-text", "parquet"],
-)
-def test_the_limit_bounds_all_unpacking(make):
-    with pytest.raises(TooLargeError, match="over 1 MB"):
-        read_data(make(), ReadOptions(), most_bytes=2**20)

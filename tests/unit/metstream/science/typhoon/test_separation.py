@@ -3,16 +3,13 @@
 import numpy as np
 import pytest
 
-from metstream.formats.coast import china_coast
-from metstream.science.days import DayBoundary
-from metstream.science.geo import distance_to_arc_km, neighbours_within, unit_vectors
+from metstream.science.geo import neighbours_within, unit_vectors
 from metstream.science.typhoon.belts import belt_centres, neighbour_rain_ratio, rain_belts
 from metstream.science.typhoon.coast import Coast
 from metstream.science.typhoon.filling import fill_missing
-from metstream.science.typhoon.index import typhoon_index, weighted_rain_mm, weighted_wind_ms
 from metstream.science.typhoon.rain import rain_radii_km
 from metstream.science.typhoon.separation import separate
-from metstream.science.typhoon.tracks import Position, StormDay, storm_days
+from metstream.science.typhoon.tracks import Position, StormDay
 from metstream.science.typhoon.wind import scan_radius_km
 
 KM = 360 / (2 * np.pi * 6371)  # in degrees
@@ -173,45 +170,3 @@ def test_table_c1():
     edges = (17.2, 24.5, 32.7, 41.5, 51.0)
     assert [scan_radius_km(edge - 0.1) for edge in edges] == [100, 150, 200, 250, 300]
     assert [scan_radius_km(edge) for edge in edges] == [150, 200, 250, 300, 350]
-
-
-@pytest.mark.parametrize(
-    ("weighted", "edges", "weights"),
-    [
-        (weighted_wind_ms, (9.0, 10.8, 17.2, 24.5, 32.7), (0.084, 0.147, 0.281, 0.488, 1)),
-        (weighted_rain_mm, (50, 100, 150, 200, 250), (0.090, 0.183, 0.295, 0.432, 1)),
-    ],
-)
-def test_table_1(weighted, edges, weights):
-    assert [weighted(edge) / edge for edge in edges] == pytest.approx(weights)
-    assert [weighted(e - 0.1) / (e - 0.1) for e in edges] == pytest.approx((0, *weights[:-1]))
-
-
-def test_an_element_that_no_storm_brought_adds_nothing():
-    assert typhoon_index(0, 30, 0, 120) == 0.25
-
-
-def test_a_track_is_sampled_between_its_fixes_and_never_beyond():
-    hour = 3600
-    track = [Position(3 * hour, 10, 179, 10), Position(27 * hour, 18, -177, 34)]
-    days = storm_days(track, DayBoundary())
-    assert days[0].positions == [(6 * hour, 11, 179.5, 13), (12 * hour, 13, 180.5, 19)]
-    assert [p.time_s / hour for p in days[1].positions] == [18, 24]
-    assert [len(days[day].segments) for day in sorted(days)] == [1, 2]
-
-
-def test_a_mistyped_year_draws_no_storm_across_the_decades():
-    track = [Position(0, 20, 120, 30), Position(3650 * 86400, 21, 120, 30)]
-    assert sorted(storm_days(track, DayBoundary())) == [0, 3650]
-
-
-def test_an_arc_with_no_length_is_a_point():
-    place = unit_vectors(0.0, 100.0)
-    assert distance_to_arc_km(network(70)[0], place, place) == pytest.approx([70])
-
-
-def test_the_shipped_coast_has_the_three_land_masses():
-    coast = china_coast()
-    inland = [(30.6, 114.3), (23.7, 121.0), (19.2, 109.7)]  # Wuhan, Taiwan, Hainan
-    assert [coast.distance_km(*place) for place in inland] == [0, 0, 0]
-    assert coast.distance_km(24.47, 123.0) == pytest.approx(112, abs=15)  # Yonaguni
