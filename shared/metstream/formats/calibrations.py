@@ -1,4 +1,4 @@
-"""Exported calibrations: JSON Lines, each line a message of the reference topic."""
+"""Reads and writes files of calibrations: JSON Lines of the reference topic's messages."""
 
 from collections.abc import Iterable
 from pathlib import Path
@@ -21,7 +21,7 @@ Kind = TypeVar("Kind", DroughtCalibration, SoundingCalibration, HumidityCalibrat
 
 
 def read_calibrations(path: Path, kind: type[Kind]) -> list[Kind]:
-    """All of them, or an error: half a set of fits would be worse than none."""
+    """Read a file of calibrations. Any bad line is an error: half a set is worse than none."""
     try:
         text, _ = decode_text(unpack(read_bytes(path)))
     except InputError as error:

@@ -32,7 +32,7 @@ _NOT_LIVE = {
 
 
 def cap_xml(record: Record) -> bytes:
-    """One message, with an `info` in English and one in Chinese."""
+    """An alert as a CAP message, with an `info` in English and one in Chinese."""
     alert = Element("alert", xmlns=_CAP)
     _add(
         alert,
@@ -61,7 +61,10 @@ def cap_status(record: Record) -> str:
 
 
 def cap_identifier(record: Record, revision: int) -> str:
-    """Of any message of this hazard. A hazard keeps its mode from its Alert to its Cancel."""
+    """The CAP identifier of one revision of an alert.
+
+    It includes the mode, which a hazard keeps from its Alert to its Cancel.
+    """
     name = hashlib.sha256(record["incident"].encode()).hexdigest()[:20]
     return f"{record['mode']}-{name}-{revision}"
 
@@ -69,7 +72,7 @@ def cap_identifier(record: Record, revision: int) -> str:
 def atom_feed(
     records: Sequence[Record], base_url: str, filters: Query = (), access: Query = ()
 ) -> bytes:
-    """Newest first. Each entry links to its CAP message.
+    """Alerts as an Atom feed, newest first. Each entry links to its CAP message.
 
     `filters` chose the records, and are part of the feed's id. `access` is added to every link.
     """
@@ -163,7 +166,7 @@ def _sent(revision: int) -> str:
 
 
 def _cap_time(text: str) -> str:
-    """CAP writes UTC as -00:00, and has whole seconds only."""
+    """A time as CAP writes it: in whole seconds, with UTC as -00:00."""
     return f"{datetime.fromisoformat(text).astimezone(UTC):%Y-%m-%dT%H:%M:%S}-00:00"
 
 

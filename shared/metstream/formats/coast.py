@@ -24,12 +24,13 @@ def shores() -> list[Floats]:
 
 
 def world_shores() -> list[Floats]:
-    """Likewise the whole world's, but coarser. Longitudes may run a little past 180."""
+    """The world's coasts, as `shores` but coarser. Longitudes may run a little past 180."""
     return [np.array(line, dtype=np.float64) for line in _part("world")]
 
 
 @cache
 def china_coast() -> Coast:
+    """The outlines of the mainland, Taiwan and Hainan, for a typhoon's distance to land."""
     outlines = _part("outlines")
     return Coast([np.array(ring, dtype=np.float64) for ring in outlines.values()])
 
@@ -41,5 +42,5 @@ def _interiors() -> shapely.MultiPolygon:
 
 
 def is_far_inland(lat: float, lon: float) -> bool:
-    """Over a degree from any sea, on a coarse map of the world."""
+    """Whether a position is over a degree from any sea, on a coarse map of the world."""
     return bool(shapely.contains_xy(_interiors(), (lon + 180) % 360 - 180, lat))

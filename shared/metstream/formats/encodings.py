@@ -1,4 +1,4 @@
-"""Tells GBK, Big5 and Windows-1252 apart. Most bytes are valid in all, so the words decide."""
+"""Guesses whether text is GBK, Big5 or Windows-1252, by which gives likelier words."""
 
 import re
 from contextlib import suppress
@@ -25,14 +25,17 @@ class Guess(NamedTuple):
 
 
 def foreign_lines(data: bytes) -> bytes:
-    """Some of the lines that are not ASCII, each once."""
+    """A sample for `guess_encoding`: some of the lines that are not ASCII, each once."""
     lines = dict.fromkeys(line for line in data.splitlines() if not line.isascii())
     sample = b"\n".join(lines)
     return sample[: sample.find(b"\n", SAMPLE_BYTES)] if b"\n" in sample[SAMPLE_BYTES:] else sample
 
 
 def guess_encoding(sample: bytes) -> Guess | None:
-    """For lines that are not UTF-8. None if they are damaged UTF-8, or no likely text."""
+    """Guess the encoding of lines that are not UTF-8, with a note for the user.
+
+    None if they are damaged UTF-8, or no likely text.
+    """
     texts = {}
     for encoding in NAMES:
         with suppress(UnicodeDecodeError):

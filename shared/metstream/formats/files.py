@@ -1,4 +1,4 @@
-"""Recognises a file by its content and reads it."""
+"""Reads files, folders and archives, in any format of the registry."""
 
 from collections.abc import Iterator
 from pathlib import Path, PurePath
@@ -18,19 +18,22 @@ __all__ = ["STANDARD_INPUT", "read_data", "read_each", "read_file"]
 
 
 def read_file(path: Path, options: ReadOptions | None = None) -> Reading:
-    """Read what can be read. Raises InputError, naming the file, if it cannot be used at all."""
+    """Read a file, folder or archive into one reading. Bad rows are among its refusals.
+
+    Raises InputError, naming the file, if it cannot be used at all.
+    """
     return as_one((each.name, reading) for each, reading in read_each(path, options))
 
 
 def read_data(
     data: bytes, options: ReadOptions, name: str = "", most_bytes: int = MAX_UNPACKED_BYTES
 ) -> Reading:
-    """As `read_file`, on a file's bytes. Raises TooLargeError if they unpack beyond the limit."""
+    """Read a file's bytes as `read_file` does. Raises TooLargeError beyond `most_bytes`."""
     return as_one(_read_members(data, options, name, most_bytes))
 
 
 def read_each(path: Path, options: ReadOptions | None = None) -> Iterator[tuple[Path, Reading]]:
-    """The file itself, or each file of a folder or zip archive."""
+    """Read a file, or each file of a folder or zip archive, into a reading of its own."""
     options = options or ReadOptions()
     if path != STANDARD_INPUT and path.is_dir():
         if not (found := files_in(path)):
@@ -44,13 +47,14 @@ def read_each(path: Path, options: ReadOptions | None = None) -> Iterator[tuple[
 
 
 def left_out() -> Reading:
+    """The empty reading of a README, picture or the like that lies among data."""
     return Reading(LEFT_OUT, notes=["left out, as by its name it holds no data"])
 
 
 def _read_members(
     data: bytes, options: ReadOptions, name: str, most_bytes: int = MAX_UNPACKED_BYTES
 ) -> Iterator[tuple[str, Reading]]:
-    """The name is empty unless there are several."""
+    """Read each member of an archive, with its name. A lone file has the empty name."""
     try:
         yield from _read_each_member(data, options, name, most_bytes)
     except MemoryError:

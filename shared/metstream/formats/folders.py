@@ -1,4 +1,4 @@
-"""The files of a folder or of a zip archive."""
+"""Lists the files of a folder or a zip archive."""
 
 import re
 from collections.abc import Iterator
@@ -15,7 +15,7 @@ _MOST_MEMBERS = 20_000
 
 
 def is_document(name: str) -> bool:
-    """Whether a file that lies among data is by its name something else."""
+    """Whether a file's name shows it to be a README, licence, document or picture."""
     return _DOCUMENT.fullmatch(PurePath(name).name) is not None
 
 
@@ -24,7 +24,7 @@ def _is_litter(path: PurePath) -> bool:
 
 
 def files_in(folder: Path) -> list[Path]:
-    """At any depth, by name, without hidden ones."""
+    """The files of a folder at any depth, sorted by name, without hidden ones."""
     found = (path for path in folder.rglob("*") if not _is_litter(path.relative_to(folder)))
     return sorted(path for path in found if not path.is_dir())
 
@@ -34,7 +34,7 @@ def is_archive(data: bytes) -> bool:
 
 
 def members(data: bytes, most_bytes: int) -> Iterator[tuple[str, bytes]]:
-    """Names and contents, by name. The limit is on all of them together."""
+    """The names and contents of a zip archive's files, by name. The limit is on their sum."""
     archive, spent_bytes = open_zip(data), 0
     names = sorted({name for name in member_names(archive) if not _is_litter(PurePath(name))})
     if "[Content_Types].xml" in names or "mimetype" in names:

@@ -38,7 +38,7 @@ _BLOCK_BYTES = 2**20
 
 
 def read_in_parts(path: Path, options: ReadOptions) -> Iterator[tuple[Path, Reading]]:
-    """As `read_each`, but a large table gives several readings in a row under its path."""
+    """Read as `files.read_each` does, but give a large table as several readings in a row."""
     if path != STANDARD_INPUT and path.is_dir() and (found := files_in(path)):
         for each in found:
             is_data = not is_document(each.name)
@@ -73,7 +73,10 @@ def _opened(path: Path) -> Iterator[Any]:
 
 
 def _large_table(path: Path, options: ReadOptions) -> tuple[Grid, str, str | None] | None:
-    """None for any other file, and for a faulty one, of which a whole read says more."""
+    """Open a plain table for reading in parts: its grid, its encoding and a note on that.
+
+    None for any other file, and for a faulty one, of which a whole read says more.
+    """
     try:
         with _opened(path) as file:
             head, is_packed = file.read(HEAD_BYTES), not isinstance(file, io.BufferedReader)

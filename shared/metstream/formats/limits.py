@@ -1,4 +1,4 @@
-"""How much one record may hold. Each limit lies well above what real networks send."""
+"""Limits on the size of one record. Each lies well above what real networks send."""
 
 from collections.abc import Iterator
 

@@ -1,11 +1,11 @@
-"""Dates for the codes that give only a day and an hour."""
+"""Finds the month for codes, such as TEMP, that give only a day and an hour."""
 
 from contextlib import suppress
 from datetime import UTC, date, datetime, timedelta
 
 
 def nominal_time(day: int, hour: int, month: date | None, now: datetime) -> datetime:
-    """Unless told the month, take the latest such time up to a day from now."""
+    """The time of a day and hour: in `month`, else the latest up to a day from now."""
     latest = now + timedelta(days=1)
     this_month = 12 * latest.year + latest.month - 1
     months = [12 * month.year + month.month - 1] if month else range(this_month, this_month - 3, -1)

@@ -15,6 +15,8 @@ _PACKED_FILL = np.int16(-32768)
 
 
 class Variable(NamedTuple):
+    """One variable of a NetCDF file."""
+
     dimensions: tuple[str, ...]
     values: NDArray[Any]
     attributes: Mapping[str, Any]
@@ -22,6 +24,7 @@ class Variable(NamedTuple):
 
 
 def netcdf_bytes(variables: Mapping[str, Variable], attributes: Mapping[str, Any]) -> bytes:
+    """A NetCDF file with these variables and global attributes."""
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "numpy.* size changed")  # harmless, as NumPy says
         import netCDF4

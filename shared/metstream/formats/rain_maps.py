@@ -1,4 +1,4 @@
-"""The three maps of ITU-R P.837-5. They may not be passed on, so the user supplies them."""
+"""Reads the three rain maps of ITU-R P.837-5. They may not be passed on, so users supply them."""
 
 import importlib.util
 from functools import cache
@@ -21,7 +21,7 @@ _GREATEST = {"pr6": 100, "mt": 20_000, "beta": 1.001}
 
 
 def load_maps(folder: Path | str | None = None) -> RainMaps:
-    """From the user's ITU files in this folder, or else from an installed itur."""
+    """Load the maps from the user's ITU files in this folder, or else from an installed itur."""
     maps = find_maps(Path(folder) if folder else None)
     if maps is None:
         raise InputError(NO_MAPS)
@@ -30,6 +30,7 @@ def load_maps(folder: Path | str | None = None) -> RainMaps:
 
 @cache
 def find_maps(folder: Path | None) -> RainMaps | None:
+    """Load the maps as `load_maps` does, but return None if there are none to be found."""
     if folder is not None:
         return RainMaps(MapValues(*(_read_text(folder, name) for name in _GREATEST)))
     # Only its data: importing itur takes over a second, and it refuses this edition.

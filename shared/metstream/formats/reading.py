@@ -1,4 +1,4 @@
-"""What the readers are told, and what they return."""
+"""The options that every reader takes, and the `Reading` that it returns."""
 
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping
@@ -14,7 +14,7 @@ from metstream.messages.reference import Station
 
 @dataclass(frozen=True)
 class ReadOptions:
-    """What a file does not say itself."""
+    """The user's flags, which supply what a file does not say itself."""
 
     station: str | None = None
     timezone: tzinfo | None = None
@@ -41,13 +41,15 @@ class Entry(NamedTuple):
 
 
 class Refused(NamedTuple):
+    """A row or report that could not be read: its line, the cause and its text."""
+
     line: int
     cause: str
     text: str
 
 
 class Source(NamedTuple):
-    """The column of a file that gives one of ours."""
+    """Which column of a file gave one of our columns, and in what unit."""
 
     theirs: str
     ours: str
@@ -56,6 +58,8 @@ class Source(NamedTuple):
 
 @dataclass
 class Reading:
+    """The result of reading a file: its messages, its refused rows, and what was assumed."""
+
     layout: str
     unit: str = "line"  # what the places of entries and refusals count
     entries: list[Entry] = field(default_factory=list)
@@ -70,7 +74,7 @@ class Reading:
     sources: list[Source] = field(default_factory=list)
 
     def add(self, other: "Reading") -> None:
-        """Take in the next part of the same file."""
+        """Append the reading of the next part of the same file."""
         self.entries += other.entries
         self.months += other.months
         self.refused += other.refused
@@ -80,18 +84,20 @@ class Reading:
         self.missing += other.missing
 
     def count_missing(self, names: Iterable[str]) -> None:
+        """Add to `missing` the entries that lack each of these fields."""
         for name in names:
             self.missing += Counter(
                 name for e in self.entries if getattr(e.message, name, 0) is None
             )
 
     def name_part(self, name: str) -> None:
-        """Say which file or sheet it is, before it joins others."""
+        """Put a file's or sheet's name in the notes and refusals, before it joins others."""
         self.notes = [f"{name}: {note}" for note in self.notes]
         self.refused = [each._replace(cause=f"{each.cause} (in {name})") for each in self.refused]
 
 
 def joined(parts: Iterable[Reading]) -> Reading:
+    """Append all readings to the first, and return that."""
     whole, *others = parts
     for part in others:
         whole.add(part)
@@ -101,7 +107,7 @@ def joined(parts: Iterable[Reading]) -> Reading:
 
 @contextmanager
 def naming(place: object) -> Iterator[None]:
-    """Put the place before the message of an InputError."""
+    """Put a place, such as a file or line, before the message of any InputError within."""
     try:
         yield
     except InputError as error:

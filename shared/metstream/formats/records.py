@@ -1,4 +1,4 @@
-"""The messages in one record: a JSON object, a JSON array of them, or reports in their own code."""
+"""Decodes a Kafka record of an input topic: JSON, or reports in a code such as TEMP."""
 
 import codecs
 import logging
@@ -40,11 +40,15 @@ _BULLETINS: dict[str, TypeAdapter[list[Message]]] = {
 
 
 class Decoded(NamedTuple):
+    """A message of a record, with its row."""
+
     row: int | None  # None when the record holds just this
     message: Message
 
 
 class Rejected(NamedTuple):
+    """A row of a record that is refused, or the whole record: a dead letter to be."""
+
     row: int | None
     reason: Refusal
     cause: str
@@ -54,7 +58,7 @@ class Rejected(NamedTuple):
 def decode(
     topic: str, value: bytes | None, headers: Headers, arrival_ms: int
 ) -> list[Decoded | Rejected]:
-    """Every row of a record on an input topic, in order, each either decoded or rejected.
+    """Decode a record of an input topic into its rows, in order, each decoded or rejected.
 
     Raises UnreachableError for a fault that is not the record's, and nothing else.
     """
@@ -65,7 +69,7 @@ def decode(
 
 
 def rejection(error: Exception) -> Rejected:
-    """The refusal of a record whose reading raised this. An outage is raised instead."""
+    """Turn the error from reading a record into its refusal. An outage is raised instead."""
     if isinstance(error, UnreachableError):
         raise error
     if isinstance(error, MemoryError):  # the limits keep a record from causing it
@@ -87,14 +91,17 @@ def holds_code(topic: str, value: bytes | None, headers: Headers, arrival_ms: in
 
 
 def observed_s(observation: Observation, boundary: DayBoundary) -> int:
-    """When the observation ended."""
+    """The event time of an observation: for a day, its end."""
     if isinstance(observation, DailyObservation):
         return boundary.end_s(day_number(observation.date))
     return int(observation.time.timestamp())
 
 
 def future_cause(message: Message, arrival_ms: int, boundary: DayBoundary) -> str | None:
-    """Why a time cannot be right. One mistyped year must not roll a station's window away."""
+    """The reason to refuse a message dated over a day after its arrival, or None.
+
+    One mistyped year must not move a station's retention window past all its data.
+    """
     if isinstance(message, Station | Calibration):
         return None
     latest_s = arrival_ms / 1000 + DAY_S
@@ -130,7 +137,7 @@ def _is_json(value: bytes, headers: Headers) -> bool:
 
 
 def _header(headers: Headers, wanted: str) -> str | None:
-    """The last of that name, in any letter case."""
+    """The value of the last header of this name, in any letter case."""
     found = [value or b"" for name, value in headers if name.lower() == wanted]
     return found[-1].decode(errors="replace") if found else None
 

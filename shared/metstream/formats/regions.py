@@ -1,4 +1,4 @@
-"""A user's own region: a list of stations, or polygons in GeoJSON."""
+"""Reads a user's own region: a list of stations, or polygons in GeoJSON."""
 
 import json
 from collections.abc import Iterator
@@ -26,11 +26,13 @@ from .text import decode_text, unpack
 
 @dataclass(frozen=True)
 class Region:
+    """A set of stations, given by their ids or by an area."""
+
     stations: frozenset[str] = frozenset()
     area: shapely.Geometry | None = None
 
     def holds(self, station: str, lat: float | None, lon: float | None) -> bool:
-        """A station on the outline is inside."""
+        """Whether a station is in the region. One on the outline is inside."""
         if self.area is None or lat is None or lon is None:
             return station in self.stations
         return any(shapely.intersects_xy(self.area, lon + turn, lat) for turn in (0, -360, 360))
@@ -38,7 +40,7 @@ class Region:
 
 @cache
 def region_of(source: frozenset[str] | Path) -> Region:
-    """Raises InputError, naming the file, if it gives no region."""
+    """The region of these station ids, or of a file. Raises InputError, naming the file."""
     if not isinstance(source, Path):
         return Region(source)
     try:

@@ -1,4 +1,4 @@
-"""Values as cells of a CSV file that a spreadsheet may open."""
+"""Escapes values for CSV output, so that a spreadsheet does not run them as formulas."""
 
 from typing import Any
 

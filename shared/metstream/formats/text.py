@@ -1,4 +1,4 @@
-"""A file's bytes as text: unpacked, decoded, and with plain line ends."""
+"""Reads a file's bytes, decompresses them and decodes them as text."""
 
 import bz2
 import codecs
@@ -55,6 +55,7 @@ def unpack(data: bytes, most_bytes: int = MAX_UNPACKED_BYTES) -> bytes:
 
 
 def decompressor(start: bytes) -> Callable[[Any], Any] | None:
+    """The function that opens data with this start, if they are gzip or bzip2."""
     if start.startswith(b"\x1f\x8b"):
         return gzip.open
     return bz2.open if start.startswith(b"BZh") and start[4:10] == b"1AY&SY" else None
@@ -76,6 +77,7 @@ def open_zip(data: bytes) -> zipfile.ZipFile:
 
 
 def damaged(error: Exception) -> str:
+    """The message for an archive that raised this error."""
     return f"the archive is damaged or cut short: {error}"
 
 
@@ -85,6 +87,7 @@ def check_size(size_bytes: int, most_bytes: int) -> None:
 
 
 def inflate(open_stream: Callable[[], Any], most_bytes: int, spent_bytes: int = 0) -> bytes:
+    """Read a decompressing stream to its end, within what is left of a limit."""
     content = io.BytesIO()
     try:
         stream = open_stream()
@@ -122,12 +125,15 @@ def declared_encoding(data: bytes) -> str:
 
 
 class Decoded(NamedTuple):
+    """A file's text, and the encoding in which it was read."""
+
     text: str
     encoding: str
     note: str | None  # if the encoding had to be assumed
 
 
 def decode(data: bytes, encoding: str | None = None) -> Decoded:
+    """Decode text in the given encoding, else a declared or guessed one, with plain line ends."""
     chosen, note = encoding or declared_encoding(data), None
     try:
         try:
@@ -152,13 +158,13 @@ def encoding_name(encoding: str) -> str:
 
 
 def decode_text(data: bytes, encoding: str | None = None) -> tuple[str, str | None]:
-    """The text, and a note if its encoding had to be assumed."""
+    """Decode as `decode` does. Returns the text, and a note if the encoding was guessed."""
     text, _, note = decode(data, encoding)
     return text, note
 
 
 def decode_code(data: bytes) -> str:
-    """Text in a code that is ASCII, whatever its headings are written in."""
+    """Decode a code such as TEMP, which is ASCII whatever its headings are written in."""
     return plain_lines(data.decode(declared_encoding(data), errors="replace"))
 
 

@@ -1,4 +1,7 @@
-"""The station day. Days are numbered from 1970-01-01, and times are Unix seconds."""
+"""Days, months and the boundary of the station day.
+
+Days are numbered from 1970-01-01, and times are Unix seconds.
+"""
 
 from calendar import monthrange
 from collections.abc import Callable
@@ -28,17 +31,18 @@ def utc_time(time_s: int) -> datetime:
 
 
 def month_of(day: int) -> str:
-    """Such as 2021-09."""
+    """The month of a day, as text such as 2021-09."""
     return day_date(day).isoformat()[:7]
 
 
 def month_days(month: str) -> range:
+    """The numbers of the days of a month such as 2021-09."""
     first = date.fromisoformat(f"{month}-01")
     return range(day_number(first), day_number(first) + monthrange(first.year, first.month)[1])
 
 
 def _once_for_each_day(function: Callable[[Ints], Ints]) -> Callable[[Ints], Ints]:
-    """NumPy's calendar is slow, and a network's stations share their days."""
+    """Compute each day once: NumPy's calendar is slow, and stations share their days."""
 
     @wraps(function)
     def looked_up(days: Ints) -> Ints:
@@ -51,14 +55,14 @@ def _once_for_each_day(function: Callable[[Ints], Ints]) -> Callable[[Ints], Int
 
 @_once_for_each_day
 def day_of_year(days: Ints) -> Ints:
-    """1 on 1 January, up to 365 or 366."""
+    """The day of the year: 1 on 1 January, up to 365 or 366."""
     new_year = days.astype("datetime64[D]").astype("datetime64[Y]").astype("datetime64[D]")
     return days - new_year.astype(np.int64) + 1
 
 
 @_once_for_each_day
 def calendar_day(days: Ints) -> Ints:
-    """0 on 1 January, up to 364. 29 February shares the number of 28 February."""
+    """The index of a day in a climate of 365 days, from 0. 29 February shares the 28th's."""
     year = days.astype("datetime64[D]").astype("datetime64[Y]").astype(np.int64) + 1970
     leap = (year % 4 == 0) & ((year % 100 != 0) | (year % 400 == 0))
     ordinal = day_of_year(days)
@@ -68,7 +72,7 @@ def calendar_day(days: Ints) -> Ints:
 
 @dataclass(frozen=True)
 class DayBoundary:
-    """Where day D ends. The default is 20:00 Beijing time."""
+    """The hour at which a station day ends. The default is 20:00 Beijing time."""
 
     end_hour: int = 20
     utc_offset_hours: int = 8
@@ -77,5 +81,5 @@ class DayBoundary:
         return day * DAY_S + (self.end_hour - self.utc_offset_hours) * HOUR_S
 
     def day_of(self, time_s: int) -> int:
-        """The day that holds this instant. Its own end belongs to a day."""
+        """The station day that holds this instant. A day includes its end, not its start."""
         return -((self.end_s(0) - time_s) // DAY_S)

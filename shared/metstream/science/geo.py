@@ -1,4 +1,4 @@
-"""Great-circle geometry on a sphere of radius 6,371 km. Places are unit vectors."""
+"""Great-circle distances on a sphere of radius 6,371 km. Positions are unit vectors."""
 
 import numpy as np
 
@@ -9,12 +9,13 @@ EARTH_RADIUS_KM = 6371.0
 
 
 def unit_vectors(lat: Numbers, lon: Numbers) -> Floats:
-    """Degrees to vectors, along a new last axis."""
+    """Latitudes and longitudes in degrees as unit vectors, along a new last axis."""
     phi, lam = np.radians(lat), np.radians(lon)
     return np.stack([np.cos(phi) * np.cos(lam), np.cos(phi) * np.sin(lam), np.sin(phi)], axis=-1)
 
 
 def distance_km(a: Floats, b: Floats) -> Floats:
+    """The great-circle distance between unit vectors. Arguments broadcast."""
     x, y, z = (a[..., axis] - b[..., axis] for axis in range(3))
     chord = np.sqrt(x * x + y * y + z * z)
     distance: Floats = 2 * EARTH_RADIUS_KM * np.arcsin(np.minimum(chord / 2, 1))
@@ -22,7 +23,7 @@ def distance_km(a: Floats, b: Floats) -> Floats:
 
 
 def distance_to_arc_km(points: Floats, start: Floats, end: Floats) -> Floats:
-    """To the nearest point of the short arc from `start` to `end`. Arguments broadcast."""
+    """The distance from points to the short arc from `start` to `end`. Arguments broadcast."""
     normal = np.cross(start, end)
     length = np.linalg.norm(normal, axis=-1, keepdims=True)
     normal = normal / np.maximum(length, 1e-12)
@@ -37,5 +38,5 @@ def distance_to_arc_km(points: Floats, start: Floats, end: Floats) -> Floats:
 
 
 def neighbours_within(points: Floats, radius_km: float) -> Neighbours:
-    """The pairs of places that are closer than the radius."""
+    """Index the pairs of points that are closer than the radius."""
     return Neighbours(points, float(np.nextafter(2 * np.sin(radius_km / EARTH_RADIUS_KM / 2), 0)))

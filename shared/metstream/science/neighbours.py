@@ -1,4 +1,7 @@
-"""Which places are near which, at a bit a pair: 70,000 stations have over 100 million pairs."""
+"""An index of which stations are near each other.
+
+It takes one bit for a pair, as 70,000 stations have over 100 million pairs.
+"""
 
 from collections.abc import Iterator
 from typing import NamedTuple
@@ -13,7 +16,7 @@ _ROUNDING = 1e-14  # more than that of a product of unit vectors
 
 
 class _Block(NamedTuple):
-    """Places that lie together, all that may be near one of them, and a bit for each pair."""
+    """Points that lie together, all that may be near one of them, and a bit for each pair."""
 
     rows: Ints
     columns: Ints  # ascending
@@ -25,7 +28,7 @@ class _Block(NamedTuple):
 
 
 class Neighbours:
-    """The pairs of unit vectors that are at most a chord apart. None is its own neighbour."""
+    """Finds and counts the neighbours of points: the others that are at most a chord away."""
 
     def __init__(self, points: Floats, chord: float) -> None:
         axes = np.ascontiguousarray(points.T)
@@ -35,14 +38,14 @@ class Neighbours:
             self._block_of[block.rows], self._row_of[block.rows] = number, range(len(block.rows))
 
     def count(self, among: Bools) -> Ints:
-        """For each place, its neighbours among these."""
+        """For each point, the number of its neighbours that are in the mask `among`."""
         counts = np.empty(len(among), np.int64)
         for block in self._blocks:
             counts[block.rows] = block.tally(among[block.columns], slice(None))
         return counts
 
     def reached_from(self, places: Ints) -> Ints:
-        """The neighbours of any of these, in ascending order."""
+        """The indices of the neighbours of any of these points, in ascending order."""
         reached = np.zeros(len(self._block_of), np.bool_)
         numbers = self._block_of[places]
         for number in set(numbers.tolist()):
@@ -52,9 +55,10 @@ class Neighbours:
         return np.flatnonzero(reached)
 
     def commonest(self, labels: Ints, places: Bools) -> Ints:
-        """For these places, the label from 0 up that most neighbours have, else -1.
+        """For each point in the mask `places`, the commonest label among its neighbours.
 
-        A tie goes to the lower label.
+        Labels count from 0, and the result is -1 where no neighbour has one. A tie goes to the
+        lower label.
         """
         best, most = np.full(len(labels), -1), np.zeros(len(labels), np.int64)
         for block in self._blocks:
@@ -67,7 +71,10 @@ class Neighbours:
         return best[places]
 
     def pairs(self, places: Bools, among: Bools) -> Iterator[tuple[Ints, Ints, Ints]]:
-        """Some of these places at a time; and each pair's index in them, and its neighbour."""
+        """The pairs of a point in `places` and a neighbour in `among`, a block at a time.
+
+        Each block gives its points, each pair's index in those, and each pair's neighbour.
+        """
         for rows, columns, bits in self._blocks:
             if (wanted := places[rows]).any():
                 near = np.unpackbits(bits[wanted] & np.packbits(among[columns]), axis=1)

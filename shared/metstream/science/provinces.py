@@ -1,4 +1,4 @@
-"""China's provinces, so that a Chinese and an English name mean the same region."""
+"""The names of China's provinces, in Chinese and English."""
 
 CHINESE_NAMES = {
     "Anhui": "安徽", "Beijing": "北京", "Chongqing": "重庆", "Fujian": "福建", "Gansu": "甘肃",

@@ -1,1 +1,1 @@
-"""Values framed by a Schema Registry: the frame, the registry's client, and Avro."""
+"""Decodes values in the Schema Registry's wire format: the frame, a client, and Avro."""

@@ -1,4 +1,4 @@
-"""An Avro value as the JSON that a network would have sent, within the limits on a record.
+"""Converts an Avro value to the JSON that a network would have sent, within a record's limits.
 
 fastavro parses the schema and reads values of a fixed size. Lengths and the walk over a value are
 ours, as its reader believes every count and follows any recursion: ten bytes could claim a billion
@@ -36,7 +36,7 @@ _LONG_BITS = 64
 
 
 class _Payload:
-    """The bytes of one value, and how much they have unfolded into so far."""
+    """A cursor over the bytes of one value, which counts what it yields against the limits."""
 
     def __init__(self, data: bytes, make_decoder: Callable[[BytesIO], Any]) -> None:
         self._stream, self._size_bytes = BytesIO(data), len(data)
@@ -53,7 +53,7 @@ class _Payload:
         return self._stream.read(size_bytes)
 
     def long(self) -> int:
-        """fastavro's own would follow a run of continuation bits to any length."""
+        """Read a zigzag varint. fastavro would follow continuation bits to any length."""
         coded = shift = 0
         while shift < _LONG_BITS:
             if not (byte := self._stream.read(1)):
@@ -68,13 +68,13 @@ class _Payload:
         return self.take(self.long())
 
     def choose(self, options: Sequence[T]) -> T:
-        """A union's branch, or an enum's symbol."""
+        """Read an index, and return that branch of a union or symbol of an enum."""
         if not 0 <= (index := self.long()) < len(options):
             raise ValueError(f"a union or enum has no choice {index}")
         return options[index]
 
     def items(self) -> Iterator[int]:
-        """One turn for each item of an array or a map."""
+        """Read the blocks of an array or a map, and yield once for each item."""
         while count := self.long():
             if count < 0:
                 count = -count
@@ -100,9 +100,10 @@ _Read = Callable[[_Payload], Any]
 
 
 class AvroSchema:
-    """A writer's schema. `references` are the schemas that it names, each after those it needs.
+    """A writer's schema, which decodes the values written with it.
 
-    Raises InputError if it is no Avro schema, and MissingExtraError without fastavro.
+    `references` are the schemas that it names, each after those it needs. Raises InputError if it
+    is no Avro schema, and MissingExtraError without fastavro.
     """
 
     def __init__(self, text: str, references: Sequence[str] = ()) -> None:
@@ -121,7 +122,7 @@ class AvroSchema:
         self._is_raw = schema in ("bytes", {"type": "bytes"})
 
     def as_plain(self, data: bytes) -> bytes:
-        """The value as JSON, or its own content if it is only a string or bytes."""
+        """Decode a value to JSON, or to its own content if it is only a string or bytes."""
         if self._is_raw:  # serializers write these with no length before them
             return data
         payload = _Payload(data, self._make_decoder)
@@ -218,7 +219,7 @@ _PRIMITIVES: dict[str, _Read] = {
 
 
 def _logical_reader(schema: dict[str, Any]) -> _Read | None:
-    """None for a logical type that no message has, which is then read as the type beneath."""
+    """The reader for a date, timestamp or decimal. None for any other logical type."""
     match schema["type"], *str(schema.get("logicalType")).split("-"):
         case "int", "date":
             return lambda payload: _date(payload.long())

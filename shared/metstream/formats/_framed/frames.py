@@ -29,7 +29,7 @@ class _Frame(NamedTuple):
 
 
 def may_be_framed(value: bytes | None, headers: Sequence[tuple[str, object]]) -> bool:
-    """A quick test that most plain records fail."""
+    """Whether a record could be framed: a quick test that most plain records fail."""
     if not value:
         return False
     return value[0] == 0 or (bool(headers) and SCHEMA_HEADER in dict(headers))
@@ -61,7 +61,7 @@ def unframe(
 def decode_framed(
     topic: str, value: bytes | None, headers: Headers, arrival_ms: int, access: RegistryAccess
 ) -> list[Decoded | Rejected]:
-    """As `records.decode`, for a value that may be framed."""
+    """Decode a record as `records.decode` does, after taking off any frame."""
     try:
         plain = unframe(topic, value, headers, arrival_ms, access)
     except Exception as error:
@@ -80,14 +80,14 @@ def _frame_of(value: bytes, headers: Headers) -> _Frame | None:
 
 
 def _id_in(data: bytes) -> int | None:
-    """Registries count from 1, in a signed integer."""
+    """The schema id after byte 0, if there is one. Ids count from 1, in a signed integer."""
     if len(data) < _ID_BYTES or data[0] != 0:
         return None
     return max(int.from_bytes(data[1:_ID_BYTES], signed=True), 0) or None
 
 
 def _is_json(payload: bytes) -> bool:
-    """By the whole of it, as Avro too can start and end with a bracket."""
+    """Whether all of a payload is JSON, as Avro too can start and end with a bracket."""
     text = payload.removeprefix(codecs.BOM_UTF8).strip()
     if text[:1] + text[-1:] not in (b"{}", b"[]"):
         return False

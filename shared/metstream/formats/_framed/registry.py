@@ -71,7 +71,10 @@ class _Listed(msgspec.Struct):
 
 
 class Registry:
-    """Raises RegistryAwayError where a retry may help, and InputError where it cannot."""
+    """Fetches schemas from a Schema Registry, and caches them and its refusals.
+
+    Raises RegistryAwayError where a retry may help, and InputError where it cannot.
+    """
 
     def __init__(self, url: str, login: tuple[str, SecretStr] | None, ca_file: Path | None) -> None:
         self._url, self._login, self._ca_file = url.rstrip("/"), login, ca_file
@@ -86,7 +89,7 @@ class Registry:
         self._away_cause = ""
 
     def schema(self, schema_id: SchemaId) -> AvroSchema | None:
-        """None for a JSON Schema: our own models judge the values."""
+        """The Avro schema of this id. None for a JSON Schema: our models judge those values."""
         with self._lock:
             if schema_id not in self._schemas:
                 _remember(self._schemas, schema_id, self._look_up(schema_id))
@@ -116,7 +119,7 @@ class Registry:
         return self._spare_misses >= 1
 
     def _listing(self) -> set[SchemaId | None]:
-        """All its ids, which tell the real ones in a flood. Not every registry lists them."""
+        """All ids that the registry lists, if it does, to tell the real ones in a flood."""
         if time.monotonic() >= self._listed_until:
             self._listed = set()
             with suppress(InputError):

@@ -1,4 +1,4 @@
-"""CINRAD SA and SB base data: a record of 2,432 bytes for each ray, with no header and no site."""
+"""Reads CINRAD SA and SB base data: 2,432 bytes for each ray, with no header and no site."""
 
 from typing import Any
 
@@ -47,7 +47,7 @@ Rays = NDArray[Any]
 
 
 def is_cinrad_sa(data: bytes) -> bool:
-    """Most of its first records are sound rays. Other record lengths fail this."""
+    """Whether most of the first records are valid rays. Other record lengths fail this."""
     start = np.frombuffer(data, RAY, min(len(data) // RECORD_BYTES, 20))
     return bool(len(start) >= _FEWEST_RAYS and _is_sound(start).mean() > 0.6)
 

@@ -1,4 +1,4 @@
-"""CMA's standard format for base data, which begins with RSTM and names its own site."""
+"""Reads CMA's standard format for radar base data, which begins with RSTM and names its site."""
 
 import struct
 from collections import defaultdict
@@ -64,7 +64,7 @@ def _site(data: bytes) -> tuple[str | None, float, float, float]:
 
 
 def _read_rays(data: bytes, cut_count: int) -> tuple[dict[int, list[_Ray]], list[str]]:
-    """Rays have no mark to find them by, so reading ends at the first that is damaged."""
+    """Read the rays by cut, with any warning. They have no marker, so damage ends the read."""
     by_cut: dict[int, list[_Ray]] = defaultdict(list)
     at, count, gates, last_cut = _CUTS_FROM + cut_count * _CUT_BYTES, 0, 0, 1
     with suppress(struct.error, ValueError):
@@ -87,7 +87,7 @@ def _read_rays(data: bytes, cut_count: int) -> tuple[dict[int, list[_Ray]], list
 
 
 def _read_moment(data: bytes, at: int) -> tuple[int, Singles | None]:
-    """Where the next starts, and this one's values if they are reflectivity."""
+    """Read one moment of a ray: where the next starts, and its values if it is reflectivity."""
     kind, scale, offset, width, size = _MOMENT.unpack_from(data, at)
     at += _MOMENT.size
     if size < 0 or (kind == _REFLECTIVITY and (width not in (1, 2) or not scale or size < width)):

@@ -1,4 +1,4 @@
-"""ODIM HDF5 and CfRadial, through xradar."""
+"""Reads radar volumes in ODIM HDF5 and CfRadial, through xradar."""
 
 import re
 import tempfile

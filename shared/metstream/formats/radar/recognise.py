@@ -20,7 +20,10 @@ def is_radar(content: bytes) -> bool:
 
 
 def read_volume(data: bytes) -> Volume:
-    """From a file's bytes, compressed or not. A file that is cut short gives what it holds."""
+    """Read a volume from a file's bytes, compressed or not.
+
+    A file that is cut short gives what it holds.
+    """
     try:
         content = unpack(data, MAX_VOLUME_BYTES)
     except CutShortError as error:
@@ -31,6 +34,7 @@ def read_volume(data: bytes) -> Volume:
 
 
 def open_volume(path: Path | str) -> Volume:
+    """Read a volume from a file. Raises InputError, naming the file."""
     try:
         return read_volume(read_bytes(Path(path)))
     except InputError as error:
@@ -45,5 +49,5 @@ def _read_content(content: bytes) -> Volume:
 
 
 def read_radar(data: bytes, content: bytes, options: ReadOptions, file_name: str) -> Reading:
-    """The message that announces a volume, with the file as it is to lie in the store."""
+    """The message that announces a volume. `data` is its file, and `content` that unpacked."""
     return announce(_read_content(content), data, options, file_name)

@@ -1,1 +1,1 @@
-"""The formats in which ascents come."""
+"""Readers of radiosonde ascents, one for each format."""

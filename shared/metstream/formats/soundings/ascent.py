@@ -1,4 +1,4 @@
-"""What the readers of whole ascents share."""
+"""Helpers for the sounding readers: kinds of level, nominal times, and adding an ascent."""
 
 from collections.abc import Callable, Iterable
 from datetime import datetime, timedelta
@@ -26,14 +26,14 @@ _SYNOPTIC_STEP_H = 6
 
 
 def marked(significance: int, bits: dict[str, int] = SIGNIFICANCE_BITS) -> Values:
-    """The kinds of a level, and whether a gap ends at it."""
+    """A level's kinds, and whether a gap ends at it, from its BUFR significance flags."""
     kinds = [kind for kind, mask in bits.items() if significance & mask]
     after_gap = bits is SIGNIFICANCE_BITS and bool(significance & _GAP_ENDS_BITS)
     return {"kinds": kinds, "after_gap": after_gap}
 
 
 def tidy_level(level: Values) -> Values:
-    """Without missing values, and with north as 360 so that 0 means calm."""
+    """A level without its missing values, and with north as 360 so that 0 means calm."""
     level = {name: value for name, value in level.items() if value is not None}
     if level.get("wind_direction_deg") == 0 and level.get("wind_speed_ms"):
         level["wind_direction_deg"] = 360
@@ -56,7 +56,7 @@ def nominal_hour(launch: datetime) -> datetime:
 def add_ascent(
     reading: Reading, line: int, text: str, read: Callable[[], Values], coded: bytes | None = None
 ) -> None:
-    """Add what `read` gives, or its refusal, which sinks no other ascent."""
+    """Add the ascent that `read` gives to a reading, or its refusal if it is faulty."""
     try:
         fields = read()
         levels: Iterable[Values] = fields["levels"]

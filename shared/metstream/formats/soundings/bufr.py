@@ -1,4 +1,4 @@
-"""Finds the BUFR messages in a file or record. bufr_decoder decodes them."""
+"""Reads the BUFR messages in a file or record. `bufr_decoder` decodes each."""
 
 from collections.abc import Iterator
 from functools import partial
@@ -18,7 +18,7 @@ def is_bufr(data: bytes) -> bool:
 
 
 def read_bufr(data: bytes) -> Reading:
-    """Messages are counted in place of lines."""
+    """Read every BUFR message in the data. Their numbers stand in place of lines."""
     reading = Reading("BUFR", unit="message")
     for number, (before, message) in enumerate(_messages(data), 1):
         heading, rank = last_heading(before[-_HEADING_BYTES:].decode("ascii", errors="replace"))
@@ -44,7 +44,7 @@ def _ranked(ascent: Values, heading_rank: int) -> Values:
 
 
 def _messages(data: bytes) -> Iterator[tuple[bytes, bytes]]:
-    """Each message, after the text before it."""
+    """Split data into BUFR messages, each with the text before it."""
     position = 0
     while (start := data.find(_START, position)) >= 0:
         length = int.from_bytes(data[start + 4 : start + 7])

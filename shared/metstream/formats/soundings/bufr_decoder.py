@@ -54,6 +54,7 @@ _PROBE = bytes.fromhex(
 
 
 def decode(message: bytes) -> list[Values]:
+    """The fields of each ascent in one BUFR message."""
     handle = eccodes.codes_new_from_message(message)
     try:
         descriptors = eccodes.codes_get_array(handle, "unexpandedDescriptors").tolist()
@@ -123,7 +124,7 @@ def _sub_category(handle: Any) -> int | None:
 
 
 def _times(handle: Any) -> Values:
-    """The data give the launch. Where that is half a day off the header, the header is believed."""
+    """The nominal and launch time. If the launch is half a day off the header, that holds."""
     launch = typical = None
     year, month, day, hour = (_first(handle, key) for key in ("year", "month", "day", "hour"))
     with suppress(TypeError, ValueError):
@@ -167,7 +168,7 @@ def _levels(handle: Any, is_old: bool) -> list[Values]:
 
 
 def _check_tables() -> None:
-    """ecCodes loads without its tables, and would then call every message damaged."""
+    """Fail if ecCodes lacks its tables, as it would then call every message damaged."""
     handle = eccodes.codes_new_from_message(_PROBE)
     eccodes.codes_set(handle, "unpack", 1)
     eccodes.codes_get(handle, "blockNumber")

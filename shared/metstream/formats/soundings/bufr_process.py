@@ -48,7 +48,11 @@ class _Decoder:
         return self._process.poll() is None
 
     def decode(self, message: bytes) -> bytes:
-        """Its answer. Raises ValueError if the message ended it, else UnreachableError."""
+        """The process's answer to a message.
+
+        Raises ValueError if the message ended the process, and UnreachableError if anything else
+        did.
+        """
         if answer := self._answer(len(message).to_bytes(4) + message):
             return answer
         with suppress(subprocess.TimeoutExpired):
@@ -71,7 +75,7 @@ class _Decoder:
                 pipe.close()
 
     def _answer(self, request: bytes) -> bytes:
-        """One line, or nothing. Meanwhile it notes the time and memory that the request takes."""
+        """Send a request and await one line, or nothing. Notes the time and memory it takes."""
         process, deadline = self._process, time.monotonic() + _TIMEOUT_S
         self._busy_s, self._growth_bytes = 0.0, 0
         with suppress(BrokenPipeError):
@@ -103,7 +107,7 @@ _decoder: _Decoder | None = None
 
 
 def decode_apart(message: bytes) -> list[dict[str, Any]]:
-    """The ascents in one message.
+    """Decode the ascents of one BUFR message in the ecCodes process.
 
     Raises ValueError with the cause if it has none, and UnreachableError if ecCodes cannot run.
     """

@@ -1,4 +1,4 @@
-"""CMA's upper-air exports: a level to a row, under a header or as the attributes of <R/>."""
+"""Reads CMA's upper-air exports: a level to a row, under a header or as attributes of <R/>."""
 
 import re
 from collections import defaultdict

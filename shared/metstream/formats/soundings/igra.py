@@ -1,4 +1,4 @@
-"""NOAA's Integrated Global Radiosonde Archive, version 2: its data and its station list."""
+"""Reads NOAA's Integrated Global Radiosonde Archive (IGRA2): its data and its station list."""
 
 import re
 from datetime import UTC, datetime, timedelta
@@ -75,7 +75,7 @@ def _ascent(lines: list[str]) -> Values:
 
 
 def _level(row: str) -> Values:
-    """The archive does not say which levels were significant, so the others have no kind."""
+    """Read one level. The archive does not mark significant levels, so they have no kind."""
     if len(row) < _LINE_LENGTH:
         raise ValueError(f"the level {row!r} is cut short")
 

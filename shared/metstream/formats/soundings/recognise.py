@@ -21,7 +21,10 @@ def read_soundings(data: bytes, options: ReadOptions) -> Reading | None:
 
 
 def account_for(reading: Reading) -> dict[str, int]:
-    """What became of each report. Of those for one part, the highest and then the last holds."""
+    """Count a reading's reports as decoded, NIL, repeated, replaced or refused.
+
+    Of the reports for one part, the highest correction and then the last holds.
+    """
     copies: dict[object, list[SoundingObservation]] = defaultdict(list)
     for _, report, _ in reading.entries:
         if isinstance(report, SoundingObservation):

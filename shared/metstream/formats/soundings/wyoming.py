@@ -1,4 +1,4 @@
-"""The University of Wyoming's text listings, in their older and newer form."""
+"""Reads the University of Wyoming's sounding listings, in their older and newer form."""
 
 import re
 from datetime import UTC, datetime

@@ -1,4 +1,4 @@
-"""CMA's A-file, a station's month (QX/T 119), and the same month as a workbook's report."""
+"""Reads CMA's A-file, a station's month (QX/T 119), and its report as an xlsx workbook."""
 
 import re
 from calendar import monthrange
@@ -29,7 +29,10 @@ _HOURS = 24
 
 
 class _Part(NamedTuple):
-    """What one segment of an element gives, by the number of groups that a day has in it."""
+    """Which of our fields one segment of an element gives.
+
+    `daily` has their positions, by the number of groups that a day has in the segment.
+    """
 
     element: str
     segment: int
@@ -141,7 +144,7 @@ def read_a_file(text: str) -> Reading:
 
 
 def _elements(text: str) -> dict[str, list[Groups]]:
-    """Each element's segments, and under Q and its letter those of its quality flags."""
+    """Split the file into each element's segments. Quality flags are under Q and its letter."""
     elements: dict[str, list[Groups]] = {}
     segments: list[Groups] = [[]]
     for number, line in enumerate(map(str.strip, text.split("\n")), 1):
@@ -216,7 +219,7 @@ def is_a_report(sheets: Mapping[str, list[Row]]) -> bool:
 
 
 def read_a_report(sheets: Mapping[str, list[Row]]) -> Reading:
-    """Its hours, and each day's rain. It does not tell a trace from none."""
+    """Read the hours and each day's rain of a report. It does not tell a trace from none."""
     cover = " ".join(tidy(cell) for _, row in sheets[_COVER] for cell in row if cell)
     station, when = re.search(r"区站号 (\w+)", cover), re.search(r"时间 (\d{4}年\d\d?月)", cover)
     if station is None or when is None:

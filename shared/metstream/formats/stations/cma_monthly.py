@@ -1,4 +1,4 @@
-"""CMA's daily values V3.0 in their native form: a file for each element and month."""
+"""Reads CMA's daily values V3.0 in their native form: a file for each element and month."""
 
 import re
 from collections.abc import Iterable
@@ -32,7 +32,7 @@ _ELEMENTS: dict[str, tuple[str | None, ...]] = {
 
 
 def is_cma_monthly(text: str) -> bool:
-    """The files have no header, so the first line is a row."""
+    """Whether the first line is a row of this format, which has no header."""
     return _ROW.match(text.lstrip()[:500].replace("\t", " ")) is not None
 
 
@@ -50,7 +50,7 @@ def read_cma_monthly(text: str, file_name: str) -> Reading:
 
 
 def _element(file_name: str, width: int) -> str:
-    """Rain, temperature and pressure look alike, so only the name tells them apart."""
+    """Which element a file holds. Only its name tells rain, temperature and pressure apart."""
     if named := re.search(rf"(?<![A-Z])({'|'.join(_ELEMENTS)})(?![A-Z])", file_name.upper()):
         return named[1]
     if width == _PLACE_FIELDS + 2 * len(_ELEMENTS["WIN"]):
@@ -80,7 +80,10 @@ def _day(cells: list[str], names: tuple[str | None, ...]) -> DailyObservation:
 
 
 def join_elements(readings: Iterable[Reading]) -> list[Entry]:
-    """One report for each station and day, since a report replaces the whole of an earlier one."""
+    """Merge the files of several elements into one report for each station and day.
+
+    Sent apart, each report would replace the whole of the one before.
+    """
     days: dict[tuple[str, date], Entry] = {}
     for line, report, _ in (entry for reading in readings for entry in reading.entries):
         assert isinstance(report, DailyObservation)

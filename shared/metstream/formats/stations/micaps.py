@@ -1,4 +1,4 @@
-"""MICAPS diamond 3: one value at each station, at one time."""
+"""Reads MICAPS diamond 3: one value at each station, at one time."""
 
 import re
 from collections.abc import Iterator
@@ -89,7 +89,7 @@ def _heading(tokens: Iterator[tuple[int, str]], options: ReadOptions) -> tuple[d
 
 
 def _rows(tokens: list[tuple[int, str]], width: int) -> list[Row]:
-    """Line by line where lines hold stations, so that one short line spoils no other."""
+    """Group the values by station: by line where possible, so a short line spoils no other."""
     by_line: dict[int, list[str]] = {}
     for line, token in tokens:
         by_line.setdefault(line, []).append(token)
@@ -104,7 +104,7 @@ def _rows(tokens: list[tuple[int, str]], width: int) -> list[Row]:
 
 
 def _element(title: str, rows: list[Row], options: ReadOptions) -> str | None:
-    """None for a station list, whose values are all the same."""
+    """Our column for the file's values. None for a station list, whose values are all equal."""
     chosen = [ours for ours, theirs in options.columns.items() if theirs.lower() == "value"]
     named = [ours for words, ours in _ELEMENTS.items() if re.search(words, title.lower())]
     if chosen or named:

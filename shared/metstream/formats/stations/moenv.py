@@ -1,4 +1,4 @@
-"""The hourly table of Taiwan's Ministry of Environment: a row for each site, date and item."""
+"""Reads the hourly table of Taiwan's Ministry of Environment: a row per site, date and item."""
 
 from collections import defaultdict
 from datetime import datetime, time, timedelta
@@ -64,7 +64,7 @@ def read_moenv_grid(grid: Grid) -> Reading:
 
 
 def _value(text: str) -> float | None:
-    """A mark after a figure, or in its place, says that it is invalid. NR is no rain."""
+    """A cell's value. NR is no rain, and a mark after a figure or in its place makes it None."""
     if text == "NR":
         return 0.0
     return None if not text or text.endswith(("#", "*", "x", "A")) else parse_number(text)

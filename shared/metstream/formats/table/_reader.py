@@ -1,4 +1,4 @@
-"""Reads a table of stations, hours, minutes, days, months or fixes."""
+"""Reads a table: makes its plan, and turns each row into a message or a refusal."""
 
 import re
 from collections import Counter
@@ -33,6 +33,7 @@ _REMARK = re.compile(r"\w ?: |[^\0-\x7f]:|^\(|(\S+ ){3}")
 
 
 def read_table(text: str, options: ReadOptions, file_name: str = "") -> Reading:
+    """Read a table, or a tipping bucket's log, from its text."""
     known_count = known_counter(options)
     grid = tip_log(text, known_count) or split_table(text, known_count)
     if not grid.header_line and "rain_mm" not in options.units:
@@ -46,6 +47,7 @@ def read_table(text: str, options: ReadOptions, file_name: str = "") -> Reading:
 def read_grid(
     grid: Grid, options: ReadOptions, file_name: str = "", layout: Layout | None = None
 ) -> Reading:
+    """Read a table that is split into cells. Without a `layout`, its headers tell it."""
     reading = joined(read_parts(grid, options, file_name, layout))
     if layout is None and not layout_of(grid.headers).timezone:
         as_intervals(reading, options)
@@ -55,7 +57,7 @@ def read_grid(
 def read_parts(
     grid: Grid, options: ReadOptions, file_name: str = "", layout: Layout | None = None
 ) -> Iterator[Reading]:
-    """Some rows at a time, and at least one part."""
+    """Read a table some thousands of rows at a time. There is at least one part."""
     with naming(f"line {grid.header_line or 1}"):
         plan = plan_table(grid, layout or layout_of(grid.headers), options, file_name)
         reader = _RowReader(grid, plan)
@@ -69,7 +71,7 @@ def read_parts(
 
 
 class _RowReader:
-    """It works a column at a time, which is several times quicker than a cell at a time."""
+    """Turns batches of rows into messages, by column: several times quicker than by cell."""
 
     def __init__(self, grid: Grid, plan: Plan) -> None:
         self._grid, self._plan = grid, plan
@@ -160,7 +162,7 @@ class _RowReader:
             reading.refused.append(Refused(line, cause, self._grid.delimiter.join(row)))
 
     def _skips(self, line: int, row: list[str], reading: Reading) -> bool:
-        """Whether it is a row of totals, or a remark on a line of its own."""
+        """Whether a row holds totals or a remark, which is then noted and left out."""
         first, *others = [text for text in map(tidy, row) if text] or [""]
         if not _SUMMARY.fullmatch(first) and (others or not _REMARK.search(first)):
             return False

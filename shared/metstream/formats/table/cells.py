@@ -1,4 +1,4 @@
-"""Numbers, dates and times as tables spell them. Each parser raises ValueError with the cause."""
+"""Parsers of the numbers, dates and times in cells. Each raises ValueError with the cause."""
 
 import re
 import unicodedata
@@ -33,7 +33,7 @@ _NAMED_MONTH_FORMS = ("%d %b %Y", "%d %B %Y", "%d-%b-%Y", "%b %d, %Y", "%B %d, %
 
 
 def tidy(cell: str) -> str:
-    """Without padding, full-width forms or a typographic minus."""
+    """A cell's text without padding, full-width forms or a typographic minus."""
     if not cell.isascii():
         cell = unicodedata.normalize("NFKC", cell).replace("−", "-").replace("\u200b", "")
     return cell.strip()
@@ -44,7 +44,7 @@ def shows_decimal_comma(cells: Iterable[str]) -> bool:
 
 
 def parse_number(text: str, decimal_comma: bool = False) -> float:
-    """A comma is a decimal mark only in a file that shows it to be one."""
+    """Parse a number. A comma is a decimal mark only with `decimal_comma`."""
     plain = text
     if grouped := _GROUPED.fullmatch(text):
         mark = grouped[2]
@@ -60,20 +60,23 @@ def parse_number(text: str, decimal_comma: bool = False) -> float:
 
 
 def parse_id(text: str) -> str:
-    """An id that a spreadsheet may have taken for a number."""
+    """Parse a station's or storm's id, which a spreadsheet may have taken for a number."""
     if re.fullmatch(r"[1-9]\d{0,2}([,. ']\d{3})+|\d\.\d+[eE]\+\d+", text):
         raise ValueError(f"{text!r} has been formatted as a number; save the column as text")
     return text.removesuffix(".0") if re.fullmatch(r"\d+\.0", text) else text
 
 
 def unordered_dates(cells: Iterable[str]) -> set[str]:
-    """The dates among these whose figures could come in another order."""
+    """The dates among these cells, such as 01/02/21, whose order of figures is not plain."""
     others = (cell for cell in cells if not (cell[:4].isdigit() and cell.isascii()))
     return {found[0] for cell in others if (found := _YEAR_LAST.match(tidy(cell)))}
 
 
 def infer_date_order(cells: Iterable[str]) -> str | None:
-    """The one order that all such dates can be in. Raises where there are more, or none."""
+    """The order of figures, 'dmy', 'mdy' or 'ymd', that fits all the unordered dates.
+
+    None if there are no such dates. Raises InputError if several orders fit, or none.
+    """
     fitting = {
         text: orders
         for text in sorted(unordered_dates(cells))
@@ -93,18 +96,19 @@ def infer_date_order(cells: Iterable[str]) -> str | None:
 
 
 def _fits(text: str, order: str) -> bool:
-    """Loosely, so that one impossible day does not decide the order of a whole file."""
+    """Whether a date could be in this order; loosely, so one bad day does not decide a file."""
     parts = dict(zip(order, re.split(r"[-/.]", text), strict=True))
     return 1 <= int(parts["m"]) <= 12 and 1 <= int(parts["d"]) <= 31
 
 
 def without_midnight(text: str) -> str:
-    """Spreadsheets add midnight to a date."""
+    """A date without the midnight that spreadsheets add to it."""
     return _MIDNIGHT.sub("", text) if ":" in text else text
 
 
 @lru_cache(maxsize=4096)
 def parse_date(text: str, order: str | None = None) -> date:
+    """Parse a date. One that does not start with a four-figure year may need its `order`."""
     text = without_midnight(text)
     try:
         if found := _YEAR_FIRST.fullmatch(text):
@@ -128,13 +132,13 @@ def _refuse_day_number(text: str) -> None:
 
 
 def _full_year(figures: str) -> int:
-    """Two figures are the latest such year that has begun."""
+    """The year of two or four figures. Two are the latest such year that has begun."""
     this_year = datetime.now(UTC).year
     return int(figures) if len(figures) == 4 else this_year - (this_year - int(figures)) % 100
 
 
 def parse_month(text: str, order: str | None = None) -> date:
-    """A month's first day. Spreadsheets write that in place of the month."""
+    """Parse a month, or the first day that spreadsheets write for it, as that day."""
     found = _MONTH.fullmatch(text)
     if found and 1 <= int(found[2]) <= 12:
         return date(int(found[1]), int(found[2]), 1)
@@ -161,7 +165,7 @@ def time_of_day(text: str) -> str | None:
 
 
 def parse_time(text: str, zone: tzinfo | None, order: str | None = None) -> datetime:
-    """A date with a time of day, in its own offset or else in `zone`. Hour 24 ends the day."""
+    """Parse a date and time of day, in its own offset or else `zone`. Hour 24 ends the day."""
     if _ISO_TIME.fullmatch(text):
         try:
             plain = datetime.fromisoformat(text)
@@ -177,7 +181,7 @@ def parse_time(text: str, zone: tzinfo | None, order: str | None = None) -> date
 
 
 def time_on(day: date, clock: str, zone: tzinfo | None, text: str) -> datetime:
-    """The time of day `clock`, such as 8, 0800 or 08:00Z. Errors quote `text`."""
+    """Combine a day with a time of day, such as 8, 0800 or 08:00Z. Errors quote `text`."""
     parsed = _parse_clock(clock)
     if parsed is None:
         raise ValueError(f"there is no time {text!r}")
@@ -210,7 +214,7 @@ def _in_zone(plain: datetime, zone: tzinfo | None, text: str) -> datetime:
 
 
 def parse_timezone(text: str) -> tzinfo:
-    """A zone's name, or an offset such as +08:00 or UTC+8."""
+    """Parse a zone's name, or an offset such as +08:00 or UTC+8."""
     if text.upper() in ("Z", "UTC", "GMT"):
         return UTC
     if (found := _OFFSET.fullmatch(text)) and int(found[2]) <= 14:

@@ -1,4 +1,4 @@
-"""Which message a table holds, and which of its columns gives each field."""
+"""Maps a table's headers to our column names, and tells from those which message it holds."""
 
 from collections.abc import Mapping
 
@@ -33,7 +33,7 @@ NOT_MEASURED = {
 
 
 def map_columns(headers: list[str], layout: Layout, chosen: Mapping[str, str]) -> dict[str, int]:
-    """Our names with their places. A column that the user chose holds over the layout's."""
+    """The index of each of our columns among the headers. The user's choice beats the layout."""
     places = {
         ours: headers.index(h) for ours, t in chosen.items() if (h := header_key(t)) in headers
     }
@@ -52,6 +52,7 @@ def map_columns(headers: list[str], layout: Layout, chosen: Mapping[str, str]) -
 
 
 def check_column_names(names: Mapping[str, str], option: str) -> None:
+    """Refuse a flag such as --column if it names a column that is not one of ours."""
     for ours in set(names) - OUR_COLUMNS:
         raise InputError(f"{option}: {ours!r} is not one of our columns; see docs/inputs.md")
 

@@ -24,6 +24,8 @@ KnownCount = Callable[[list[str]], int]
 
 @dataclass(frozen=True)
 class Grid:
+    """A table split into cells: its headers, as `header_key` gives them, and its rows of data."""
+
     header_line: int
     headers: list[str]
     rows: Iterable[Row]  # which can be gone through again
@@ -45,17 +47,22 @@ class NoHeaderError(InputError):
 
 
 def header_key(header: str) -> str:
+    """A header in the form in which it is compared: lower case, with _ for blanks."""
     return re.sub(r"\s+", "_", tidy(header).lower())
 
 
 def split_table(text: str, known_count: KnownCount) -> Grid:
+    """Split a table's whole text into a grid."""
     lines = text.split("\n")
     grid = split_lines(lambda: iter(lines), known_count)
     return Grid(grid.header_line, grid.headers, list(grid.rows), grid.delimiter)
 
 
 def split_lines(lines: Callable[[], Iterator[str]], known_count: KnownCount) -> Grid:
-    """The header is the early line, and its split, that has the most known names."""
+    """Split lines into a grid whose rows are read as they are needed.
+
+    The header and delimiter are those of the early line that gives the most known names.
+    """
     early = list(islice(lines(), HEADER_WITHIN_LINES))
     splits = [
         (number, _headers(line, delimiter), delimiter)
@@ -72,6 +79,7 @@ def split_lines(lines: Callable[[], Iterator[str]], known_count: KnownCount) -> 
 def rows_after(
     line: int, lines: Iterable[str], delimiter: str, headers: list[str]
 ) -> Iterator[Row]:
+    """Split the lines after this line number into rows of data."""
     rest, first_line, width = islice(lines, line, None), line + 1, len(headers)
     while block := _block(rest):
         rows = _of_data(_rows(block, first_line, delimiter), headers)
@@ -82,7 +90,7 @@ def rows_after(
 
 
 def grid_of_cells(rows: list[Row], known_count: KnownCount) -> Grid:
-    """Likewise for a sheet, whose cells are apart already."""
+    """Find the header among a sheet's rows, and make a grid of those after it."""
     early = rows[:HEADER_WITHIN_LINES]
     splits = [(number, [header_key(c.lstrip("#")) for c in cells], ",") for number, cells in early]
     number, headers, _ = _header_among(splits, known_count, [",".join(c) for _, c in early])
@@ -110,7 +118,7 @@ def _header_among(
 
 
 def _block(lines: Iterator[str]) -> list[str]:
-    """Some lines that do not end inside a quoted cell."""
+    """Take the next block of lines, so that it does not end inside a quoted cell."""
     block = list(islice(lines, _BLOCK_LINES))
     if "".join(block).count('"') % 2:
         for line in islice(lines, _LINES_IN_A_CELL):
@@ -121,7 +129,7 @@ def _block(lines: Iterator[str]) -> list[str]:
 
 
 def _of_data(rows: list[Row], headers: list[str]) -> list[Row]:
-    """Without empty rows, ruled lines, comments and repeats of the header."""
+    """The rows that are not empty, ruled lines, comments or repeats of the header."""
     firsts = {cells[0] for _, cells in rows if cells}
     doubtful = {
         cell
@@ -147,7 +155,7 @@ def _headers(line: str, delimiter: str) -> list[str]:
 
 
 def _rows(lines: list[str], first_line: int, delimiter: str) -> list[Row]:
-    """Quoted cells may span lines, unless a stray quote would then swallow other rows."""
+    """Split lines into cells. Quoted cells may span lines, unless that would swallow rows."""
     if not any('"' in line for line in lines):
         mark = None if delimiter == " " else delimiter
         return [(number, line.split(mark)) for number, line in enumerate(lines, first_line)]
@@ -167,7 +175,7 @@ def _rows(lines: list[str], first_line: int, delimiter: str) -> list[Row]:
 
 
 def _with_times_joined(row: list[str]) -> list[str]:
-    """Where blanks part the cells, they also part a date from its time of day."""
+    """Rejoin a date and its time of day, in a row that was split at blanks."""
     cells = row[:1]
     for cell in row[1:]:
         if _CLOCK.fullmatch(cell):

@@ -20,6 +20,8 @@ _OF_THE_CLOCK = {"time", "date", "hour"}
 
 @dataclass
 class Matched:
+    """Our columns in a table: the index of each, and what the headers say of units and zone."""
+
     places: dict[str, int]
     worded: set[str] = field(default_factory=set)  # those not under our own name
     units: dict[str, str] = field(default_factory=dict)
@@ -37,6 +39,7 @@ class Matched:
 
 
 def known_counter(options: ReadOptions) -> KnownCount:
+    """A function that counts the known names in a row, by which the header is found."""
     chosen = {header_key(theirs) for theirs in options.columns.values()}
 
     def known_count(headers: list[str]) -> int:
@@ -47,6 +50,7 @@ def known_counter(options: ReadOptions) -> KnownCount:
 
 
 def match_headers(grid: Grid, layout: Layout, options: ReadOptions) -> Matched:
+    """Find our columns by the user's choice, the layout, and the headers' words."""
     matched = Matched(map_columns(grid.headers, layout, options.columns))
     if layout is CMA_SNAPSHOT and options.stations_only:
         matched.places.pop("rain_mm", None)
@@ -77,7 +81,7 @@ def match_headers(grid: Grid, layout: Layout, options: ReadOptions) -> Matched:
 
 
 def _meaning(header: str) -> Meaning | None:
-    """An ending such as that of rain_flag or name_zh makes it another column."""
+    """What a header means, unless an ending as in rain_flag makes it another column."""
     meaning = meaning_of(header)
     if meaning and meaning.qualifier and not header.endswith((")", "]", "】")):
         is_zone = meaning.ours in _OF_THE_CLOCK and zone_named(meaning.qualifier)
@@ -109,7 +113,7 @@ def _worded(
 
 
 def _row_of_units(row: Row, places: dict[str, int]) -> dict[str, str]:
-    """What the first row states, if it holds units and no figure."""
+    """The units by column that a row states, if it holds units and no figure."""
     cells = {
         ours: text
         for ours, place in places.items()

@@ -1,4 +1,4 @@
-"""Rain over minutes: tables of intervals, and the logs of tipping buckets."""
+"""Tables of rain over minutes, and the logs of tipping buckets."""
 
 import re
 from collections import defaultdict
@@ -83,7 +83,7 @@ def _lacks_dry_intervals(listed: Listed) -> bool:
 
 
 def _whole_days(listed: Listed, options: ReadOptions) -> list[Entry]:
-    """A message for each day of the file's own clock. Tips in one interval add up."""
+    """Gather tips into a message for each whole local day. Tips in one interval add up."""
     line, first = min(listed, key=lambda pair: pair[1].time)
     local: datetime = first.time.astimezone(options.timezone or first.time.tzinfo)
     start_s = int(local.replace(hour=0, minute=0).timestamp()) + DAY_S

@@ -1,4 +1,4 @@
-"""The table layouts that are recognised by their headers, and their codes."""
+"""The known table layouts, such as CMA's and GHCN's, and codes for missing and trace values."""
 
 import math
 from collections.abc import Collection, Mapping, Sequence
@@ -50,6 +50,8 @@ _SYNONYMS = {
 
 @dataclass(frozen=True)
 class Layout:
+    """A provider's table: the headers that identify it, and its names, units and zone."""
+
     name: str
     marks: Collection[str] = ()  # headers that, all together, tell this layout
     headers: Mapping[str, str] = field(default_factory=dict)  # theirs to ours
@@ -62,6 +64,7 @@ class Layout:
     note: str | None = None
 
     def ours(self, header: str) -> str | None:
+        """Our name for the column under this header, if it is one of ours."""
         name = self.headers.get(header) or _SYNONYMS.get(header, header)
         return name if name in OUR_COLUMNS else None
 
@@ -238,6 +241,7 @@ _LAYOUTS = (
 
 
 def layout_of(headers: Collection[str]) -> Layout:
+    """The first layout whose marks are all among the headers; else OWN, which has none."""
     present = set(headers)
     return next(layout for layout in _LAYOUTS if present.issuperset(layout.marks))
 
@@ -252,7 +256,7 @@ def without_cma_code(column: str, tenths: float) -> float:
 
 
 def unpacked_degrees(packed: float) -> float:
-    """DDMM, or DDMMSS. Up to 180 they are plain degrees already."""
+    """Decimal degrees from DDMM or DDMMSS. A value up to 180 is in degrees already."""
     if abs(packed) <= 180:
         return packed
     figures = abs(packed) * (1 if abs(packed) > 18_000 else 100)

@@ -1,4 +1,4 @@
-"""Parquet files as rows of text."""
+"""Reads a Parquet file as rows of text, for the table engine."""
 
 from collections.abc import Iterator
 from pathlib import Path
@@ -18,7 +18,7 @@ def is_parquet(data: bytes) -> bool:
 
 
 def parquet_grid(source: bytes | Path, most_bytes: int) -> Grid:
-    """Its rows are numbered from 2, as those of the same table in CSV would be."""
+    """A Parquet file as a grid. Its rows are numbered from 2, as they would be in CSV."""
     import pyarrow as pa
     import pyarrow.parquet as pq
 

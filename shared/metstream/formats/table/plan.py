@@ -31,6 +31,8 @@ _STAND_INS = {
 
 @dataclass
 class Plan:
+    """How to read a table's rows: their message, and each field's column, unit and zone."""
+
     layout: Layout
     model: Model
     places: dict[str, int]
@@ -45,6 +47,7 @@ class Plan:
 
     @property
     def moment(self) -> str:
+        """The field that dates a row: 'time', 'month' or 'date'."""
         return _moment(self.model)
 
     def sources(self, headers: list[str]) -> list[Source]:
@@ -55,6 +58,7 @@ class Plan:
 
 
 def plan_table(grid: Grid, layout: Layout, options: ReadOptions, file_name: str) -> Plan:
+    """Make a table's plan from its headers, its cells and the user's options."""
     matched = match_headers(grid, layout, options)
     seen = survey(grid.rows, matched.places, matched.units_line)
     _settle_dates(matched, seen)
@@ -92,7 +96,7 @@ def _moment(model: Model) -> str:
 
 
 def _settle_dates(matched: Matched, seen: Survey) -> None:
-    """A column of dates may hold times or months, and one called 时间 may hold dates."""
+    """Rename a column of dates that holds times or months, or one of times that holds dates."""
 
     def rename(old: str, new: str) -> None:
         matched.rename(old, new)
@@ -178,7 +182,7 @@ def _drop_days_values(
 
 
 def _drop_unitless(plan: Plan, matched: Matched, headers: list[str]) -> None:
-    """A value in an unknown unit stops the read, unless others are under our own names."""
+    """Leave out the columns in an unknown unit, or stop if no value is under our own name."""
     named = plan.places.keys() - matched.worded - NOT_MEASURED
     for name in sorted(matched.unitless & plan.places.keys() - plan.units.keys()):
         cause = (
@@ -195,7 +199,7 @@ def _drop_unitless(plan: Plan, matched: Matched, headers: list[str]) -> None:
 
 
 def _settle_positions(plan: Plan, seen: Survey, options: ReadOptions, is_cmas: bool) -> None:
-    """A form that is given for one of lat and lon holds for both."""
+    """Settle the form of the positions. One given for lat or lon holds for both."""
     if plan.places.keys().isdisjoint({"lat", "lon"}):
         return
     stated = [u[name] for u in (options.units, plan.units) for name in ("lat", "lon") if name in u]

@@ -1,4 +1,4 @@
-"""Latitudes and longitudes, in decimal degrees or in degrees and minutes."""
+"""Parses latitudes and longitudes, in decimal degrees or in degrees and minutes."""
 
 import math
 import re
@@ -22,6 +22,7 @@ _ENOUGH_ENDINGS = 12
 
 
 def parse_position(name: str, text: str, form: str | None, decimal_comma: bool) -> float | None:
+    """Parse a cell of the column 'lat' or 'lon' as decimal degrees. None if it is missing."""
     positive, negative = _HEMISPHERES[name]
     bare = text.upper().strip(f"{positive}{negative} ").removesuffix("°")
     if spelt := _SPELT_OUT.fullmatch(bare):
@@ -59,7 +60,10 @@ def _in_degrees(number: float, form: str | None) -> float:
 
 
 def infer_form(cells: Collection[str], is_cmas: bool) -> str | None:
-    """Whether a table's positions are packed. CMA's lists are, so there a few values show it."""
+    """The form of a table's positions if degrees and minutes are run together, else None.
+
+    CMA's lists are so written, and there a few values are enough to show it.
+    """
     numbers = set()
     for cell in cells:
         with suppress(ValueError):

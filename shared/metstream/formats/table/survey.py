@@ -19,13 +19,15 @@ _BATCH_ROWS = 5000
 
 @dataclass
 class Survey:
+    """By column: a sample of its cells, its unordered dates, and whether it has decimal commas."""
+
     samples: dict[str, set[str]] = field(default_factory=lambda: defaultdict(set))
     unordered_dates: dict[str, set[str]] = field(default_factory=lambda: defaultdict(set))
     with_decimal_comma: set[str] = field(default_factory=set)
 
 
 def survey(rows: Iterable[Row], places: Mapping[str, int], skipped_line: int | None) -> Survey:
-    """For each column, some of its different cells, and what all of them show."""
+    """Go over all rows of these columns once, and gather what the plan needs from them."""
     found = Survey()
     for batch in batches(rows, _BATCH_ROWS):
         kept = [row for line, row in batch if line != skipped_line]

@@ -1,4 +1,4 @@
-"""The units that a column can be given in. Our own names end in their unit."""
+"""The units that a column can be given in, and their conversion to the one in its name."""
 
 import re
 from collections.abc import Mapping
@@ -64,6 +64,7 @@ def _units_of(column: str) -> dict[str, tuple[float, float]]:
 
 
 def own_unit(column: str) -> str | None:
+    """The unit of one of our columns, by the ending of its name. None if it has none."""
     return "deg" if column in ("lat", "lon") else next(iter(_units_of(column)), None)
 
 

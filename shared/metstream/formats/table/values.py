@@ -38,7 +38,10 @@ class Fault:
 
 
 class Values(dict[Any, Any]):
-    """The value of each cell: None if it is missing, else perhaps TRACE or a Fault."""
+    """Parses each different cell of a column once, and caches its value.
+
+    The value is None for a missing one, TRACE for a trace, and a Fault for a bad cell.
+    """
 
     def __init__(self, name: str, parse: Callable[[Any], Any]) -> None:
         self._name, self._parse = name, parse
@@ -55,6 +58,7 @@ class Values(dict[Any, Any]):
 
 
 def column_values(name: str, plan: Plan) -> Values:
+    """The values of the cells of one planned column."""
     parse = _parser(name, plan)
     missing = MISSING_WORDS.union(plan.layout.missing_words)
     if name not in TEXT_COLUMNS:
@@ -70,7 +74,7 @@ def column_values(name: str, plan: Plan) -> Values:
 
 
 def clock_values(plan: Plan) -> Values:
-    """For the cells of `plan.clock` together."""
+    """The dates or times that the cells of the columns in `plan.clock` give together."""
     day_count = len(plan.clock.keys() - {"time", "hour", "minute"})
     # Only a column of dates can be in another order.
     order = plan.date_order if day_count == 1 else None

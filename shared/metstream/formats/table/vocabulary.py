@@ -1,4 +1,4 @@
-"""What a header means when it is in words, English or Chinese, and perhaps with a unit."""
+"""The English and Chinese words for our columns, as headers have them, perhaps with a unit."""
 
 import re
 from contextlib import suppress
@@ -71,12 +71,15 @@ _ZONES = {
 
 
 class Meaning(NamedTuple):
+    """The column of ours that a header names. Of two for one column, the lower rank wins."""
+
     ours: str
     rank: int  # 0 for our own name, which says its unit
     qualifier: str | None  # a unit or a zone, if it is anything that we know
 
 
 def meaning_of(header: str) -> Meaning | None:
+    """Look up a header, as `header_key` gives it. None if its word is not known."""
     splits = [(found[1], found[2]) for form in _WITH_UNIT if (found := form.fullmatch(header))]
     for word, qualifier in [(header, None), *splits]:
         if known := _MEANINGS.get(_PUNCTUATION.sub("", word)):
@@ -90,6 +93,7 @@ def qualifier_of(header: str) -> str | None:
 
 
 def zone_named(text: str) -> tzinfo | None:
+    """The time zone that a header's qualifier names, such as utc+8 or 北京时."""
     if re.match(r"utc|gmt", text):
         with suppress(ValueError):
             return parse_timezone(text.replace("_", ""))

@@ -1,4 +1,4 @@
-"""Excel workbooks as rows of text."""
+"""Reads an Excel workbook as rows of text, for the table engine."""
 
 import io
 import re
@@ -16,7 +16,7 @@ _SHARED_TEXT = re.compile(rb"""\st=["']s["'][^<>]*>\s*<(?:\w+:)?v>(\d{1,9})""")
 
 
 def read_sheets(data: bytes, most_bytes: int) -> dict[str, list[Row]]:
-    """The sheets that are not empty, by name."""
+    """The rows of each sheet that is not empty, by its name."""
     from python_calamine import CalamineError, CalamineWorkbook
 
     _check_unpacked_size(data, most_bytes)
@@ -32,7 +32,10 @@ def read_sheets(data: bytes, most_bytes: int) -> dict[str, list[Row]]:
 
 
 def _check_unpacked_size(data: bytes, most_bytes: int) -> None:
-    """One far cell, or one long text used often, takes much more room than its XML."""
+    """Refuse a workbook too large in memory: one far cell can take much more than its XML.
+
+    So can one long text that is used often.
+    """
     archive, spent_bytes, cell_count = open_zip(data), 0, 0
     text_bytes: list[int] = []
     uses: list[bytes] = []

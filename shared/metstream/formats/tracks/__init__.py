@@ -1,1 +1,1 @@
-"""Readers of tropical cyclone tracks. Forecast points are never fixes."""
+"""Readers of tropical cyclone tracks, one for each format. Forecast points are never fixes."""

@@ -1,4 +1,4 @@
-"""ATCF b-decks, as JTWC writes them."""
+"""Reads ATCF b-decks, as JTWC writes them."""
 
 import re
 from datetime import UTC, datetime, timedelta

@@ -1,4 +1,4 @@
-"""Beijing's WTPQ20 bulletins. Each has one fix, at its initial time."""
+"""Reads Beijing's WTPQ20 (BABJ) bulletins. Each has one fix, at its initial time."""
 
 import re
 from datetime import timedelta

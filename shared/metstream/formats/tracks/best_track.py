@@ -83,7 +83,10 @@ def _fix_values(line: str) -> dict[str, Any]:
 
 
 def _identity(header: re.Match[str], first_time: datetime) -> dict[str, Any]:
-    """Names repeat and numbers are often 0000, so the id is the season and the serial number."""
+    """A storm's id, name and number. The id is its season and serial number.
+
+    Names repeat, and numbers are often 0000.
+    """
     serial, number = int(header[2]), header[3]
     if serial == 0 and number.isdigit():  # one edition has the two swapped
         serial, number = int(number), "0000"

@@ -1,4 +1,4 @@
-"""What the track readers share."""
+"""Helpers for the track readers: positions, winds, storm ids, and adding a fix."""
 
 import re
 from collections.abc import Callable
@@ -17,7 +17,7 @@ _DEGREES = re.compile(r"(\d+(?:\.\d+)?)([NSEW])")
 
 
 def add_fix(reading: Reading, place: int, text: str, read: Callable[[], Values]) -> None:
-    """Add what `read` gives, or its refusal, which sinks no other fix."""
+    """Add the fix that `read` gives to a reading, or its refusal if it is faulty."""
     try:
         reading.entries.append(Entry(place, Fix.model_validate(read())))
     except KeyError as error:
@@ -31,7 +31,7 @@ def from_knots(knots: float | None) -> float | None:
 
 
 def degrees(text: str, compass: str, per_degree: int = 1) -> float:
-    """Such as 11.9N. `compass` is 'NS' or 'EW'."""
+    """Parse a position such as 11.9N as signed degrees. `compass` is 'NS' or 'EW'."""
     found = _DEGREES.fullmatch(text)
     if found is None or found[2] not in compass:
         raise ValueError(f"{text[:20]!r} is not a figure followed by {' or '.join(compass)}")

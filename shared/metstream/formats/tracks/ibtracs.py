@@ -1,4 +1,4 @@
-"""IBTrACS in CSV. Each storm is read from one agency, CMA if it has the storm."""
+"""Reads IBTrACS in CSV. Each storm is read from one agency, CMA if it has the storm."""
 
 import re
 from collections import defaultdict

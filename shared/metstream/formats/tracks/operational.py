@@ -1,4 +1,4 @@
-"""CMA's operational tracks as web sites serve them: NMC's JSONP, and a list of storms in JSON."""
+"""Reads CMA's operational tracks from web sites: NMC's JSONP, and a list of storms in JSON."""
 
 import json
 import re
@@ -24,7 +24,7 @@ def is_operational(text: str) -> bool:
 
 
 def read_operational(text: str) -> Reading:
-    """Points are counted in place of lines."""
+    """Read the fixes of either form. The numbers of points stand in place of lines."""
     wrapped = _CALLBACK.fullmatch(text)
     try:
         document = json.loads(wrapped[1] if wrapped else text)

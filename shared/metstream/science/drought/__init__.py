@@ -1,1 +1,1 @@
-"""GB/T 20481, grades of meteorological drought. `metstream.drought` is its public face."""
+"""Meteorological drought indices and grades, by GB/T 20481. The API is `metstream.drought`."""

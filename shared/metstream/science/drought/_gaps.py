@@ -1,6 +1,7 @@
-"""Rain totals over windows that lack days. A gap takes the reference median for its length.
+"""Rain totals over windows with missing days.
 
-The mean would rain on every drought: it is above the truth on four days in five.
+A gap is filled with the reference median for its length. The mean would rain on every drought: it
+is above the truth on four days in five.
 """
 
 from collections.abc import Callable
@@ -20,6 +21,8 @@ GapRain = Callable[[Ints, Ints], Floats]
 
 
 class FilledTotal(NamedTuple):
+    """Rain totals over windows, with and without an estimate for their gaps."""
+
     value_mm: Floats  # NaN if too much is missing, or a gap has no estimate
     measured_mm: Floats  # with every gap dry, and so a lower bound
     missing_days: Ints
@@ -51,11 +54,11 @@ def filled_total(
     part_day_mm: Floats | None = None,
     lead_days: int = 0,
 ) -> FilledTotal:
-    """Weighted sums of the windows that end at these indices, which must leave room for them.
+    """Weighted rain totals, with gaps filled, over the windows that end at the indices `ends`.
 
-    A window sees a gap only as far as it reaches into it. What was measured on a missing day,
-    `part_day_mm`, is added. With a lead, each window ends that many days later, and the days to
-    come add nothing.
+    The indices must leave room for their windows. A window sees a gap only as far as it reaches
+    into it. What was measured on a missing day, `part_day_mm`, is added. With a lead, each window
+    ends that many days later, and the days to come add nothing.
     """
     absent, past = np.isnan(rain_mm), weights[lead_days:]
     absent_so_far = np.concatenate([[0], np.cumsum(absent)])
@@ -77,20 +80,23 @@ def filled_total(
 def measured_windows(
     rain_mm: Floats, ends: Ints, length: int, part_day_mm: Floats | None = None
 ) -> Floats:
-    """As `windows_ending`, where a missing day has what was measured on it, or no rain."""
+    """The measured rain in each window, as `windows_ending` lays it out.
+
+    A missing day has what was measured on it, or no rain.
+    """
     known_mm = np.where(np.isnan(rain_mm), 0 if part_day_mm is None else part_day_mm, rain_mm)
     return windows_ending(known_mm, ends, length)
 
 
 def gaps_in(missing: Bools) -> tuple[Ints, Ints, Ints]:
-    """Each run of missing days within a row: the row, its first column and its length."""
+    """Find the runs of missing days in each row: their rows, first columns and lengths."""
     edges = np.diff(missing.astype(np.int8), axis=1, prepend=0, append=0)
     (rows, firsts), (_, stops) = np.nonzero(edges == 1), np.nonzero(edges == -1)
     return rows, firsts, stops - firsts
 
 
 def _once_each(gap_rain: GapRain, firsts: Ints, lengths: Ints) -> Floats:
-    """Many windows share a gap."""
+    """Estimate each distinct gap once, as many windows share a gap."""
     if not len(firsts):
         return np.empty(0)
     base = lengths.max() + 1

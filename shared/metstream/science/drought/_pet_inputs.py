@@ -1,4 +1,4 @@
-"""Penman-Monteith's missing inputs, estimated as chapter 3 of FAO-56 says.
+"""Estimates of Penman-Monteith's missing inputs, by chapter 3 of FAO-56.
 
 They follow from the day's extremes of temperature, tuned month by month to the station's record.
 """
@@ -29,9 +29,9 @@ _MONTH_OF_CALENDAR_DAY = (
 
 
 class Tuning(NamedTuple):
-    """For each calendar month, or for each day. Where it is NaN, FAO-56's own figure serves.
+    """A station's own coefficients for the estimates, by calendar month or by day.
 
-    The fields are in the order of ESTIMATES.
+    Where one is NaN, FAO-56's figure serves. The fields are in the order of ESTIMATES.
     """
 
     radiation_factor: Floats  # k of equation 50: Rs = k √(Tmax − Tmin) Ra
@@ -48,14 +48,17 @@ _FAO_56 = (0.16, 0.0, 2.0, _SEA_LEVEL_HPA)
 
 
 def month_of_year(days: Ints) -> Ints:
-    """0 for January."""
+    """The month of each day, with 0 for January."""
     return _MONTH_OF_CALENDAR_DAY[calendar_day(days)]
 
 
 def fit_tuning(
     series: Mapping[str, Floats], days: Ints, wind_height_m: float, angstrom: Angstrom | None
 ) -> Tuning:
-    """From the days on which each input was measured. `series` has the WEATHER_FIELDS."""
+    """Fit a station's monthly coefficients to the days on which each input was measured.
+
+    `series` has the WEATHER_FIELDS.
+    """
     months, ordinals = month_of_year(days), day_of_year(days)
 
     def monthly_mean(values: Floats) -> Floats:
@@ -89,7 +92,10 @@ def estimate_inputs(
     wind_height_m: float,
     tuning: Tuning,
 ) -> tuple[dict[str, Floats], Ints]:
-    """The series with every input, and each day's ESTIMATES as bits. `tuning` is by day."""
+    """Fill in the missing inputs of PET. Returns the series, and each day's ESTIMATES as bits.
+
+    `tuning` is by day.
+    """
     factor, below_tmin_c, wind_2m_ms, pressure_hpa = (
         np.where(np.isnan(own), usual, own) for own, usual in zip(tuning, _FAO_56, strict=True)
     )
@@ -123,12 +129,12 @@ def estimate_names(bits: int) -> list[str]:
 
 
 def _range_radiation_mj(series: Mapping[str, Floats], ordinals: Ints) -> Floats:
-    """Equation 50, without its factor."""
+    """Solar radiation from the range of temperature: FAO-56's equation 50, without its factor."""
     range_c = np.maximum(series["tmax_c"] - series["tmin_c"], 0)
     return np.asarray(np.sqrt(range_c) * extraterrestrial_radiation_mj(series["lat"], ordinals))
 
 
 def _dewpoint_c(vapour_kpa: Floats) -> Floats:
-    """C.8, solved for the temperature."""
+    """The dew point at a vapour pressure: C.8, solved for the temperature."""
     exponent = np.log(np.where(vapour_kpa > 0, vapour_kpa, np.nan) / 0.6108)
     return np.asarray(237.3 * exponent / (17.27 - exponent))

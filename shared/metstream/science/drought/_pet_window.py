@@ -1,4 +1,7 @@
-"""PET over the 30 days of MI30, by one method that a gap in the data does not change."""
+"""Potential evapotranspiration (PET) over the 30 days of MI30, and the choice of its method.
+
+By default, a gap in the data does not change a station's method.
+"""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -25,6 +28,8 @@ _INPUT_MARGIN, _REFERENCE_MARGIN = 0.12, 0.4
 
 @dataclass(frozen=True)
 class PetWindow:
+    """The 30-day PET of some days, with how each was obtained."""
+
     total: Total
     methods: list[PetMethod | None]
     is_thornthwaite: Bools  # of observed or of reference temperatures
@@ -42,9 +47,10 @@ def pet_window(
     day_length: bool,
     keep_method: bool,
 ) -> PetWindow:
-    """With a lead, the days to come have their reference PET.
+    """PET over the 30 days that end at the indices `ends`, each window by one method.
 
-    Without `keep_method`, a window that lacks over a tenth of its days tries the next method.
+    With a lead, the days to come have their reference PET. Without `keep_method`, a window that
+    lacks over a tenth of its days tries the next method.
     """
     length = _DAYS - lead_days
     most_missing = _DAYS * (MOST_MISSING_WEIGHT if keep_method else MAX_MISSING_SHARE)

@@ -1,17 +1,20 @@
-"""Where and when the standard means an index to be used: 4.1, 5.1, 7.1 and Appendix H."""
+"""The climates and seasons for which each drought index is meant (4.1, 5.1, 7.1, Appendix H)."""
 
 from typing import NamedTuple
 
 
 class Scope(NamedTuple):
-    """The standard gives the first limit. The others are the usual meanings of its words."""
+    """The limits of temperature and yearly rain within which the indices apply.
+
+    The standard gives the first. The others are the usual meanings of its words.
+    """
 
     pa_above_c: float = 10
     growing_above_c: float = 5
     arid_below_mm: float = 100
 
     def of_land(self, yearly_rain_mm: float) -> str | None:
-        """Why land with this mean rain is not to be judged for drought, if it is not."""
+        """The reason why land with this mean rain is out of scope, or None if it is not."""
         if not yearly_rain_mm < self.arid_below_mm:
             return None
         return (
@@ -19,7 +22,7 @@ class Scope(NamedTuple):
         )
 
     def of_months(self, index: str, temperature_c: float, yearly_rain_mm: float) -> str | None:
-        """Why an index of months with this mean temperature is out of scope, if it is known."""
+        """The reason why a monthly index is out of scope, or None if it is not known to be."""
         if index in ("pa", "mi", "spei") and (why := self.of_land(yearly_rain_mm)):
             return why
         if index == "pa" and temperature_c <= self.pa_above_c:

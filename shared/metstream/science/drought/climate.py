@@ -1,4 +1,4 @@
-"""A station's climate: one fit and one mean for each calendar day of the reference years."""
+"""A station's reference climate: gamma fits and means for each calendar day."""
 
 from dataclasses import dataclass
 from datetime import date
@@ -31,7 +31,10 @@ Mean = Literal["mean_rain_mm", "mean_pet_mm", "mean_temperature_c"]
 
 
 class Climates(Protocol):
-    """The climates of one or more stations. A place is 365 × the station + the calendar day."""
+    """Looks up the reference climates of one or more stations.
+
+    An index in `places` is 365 × the station + the calendar day.
+    """
 
     def fit_at(self, total: FittedTotal, places: Ints) -> Gamma: ...
 
@@ -42,7 +45,7 @@ class Climates(Protocol):
 
 @dataclass(frozen=True)
 class Climate:
-    """Arrays of 365 calendar days. NaN where the reference years give nothing."""
+    """One station's fits and means, as arrays of 365 calendar days. NaN where there is none."""
 
     wap: Gamma
     rain90: Gamma
@@ -87,25 +90,31 @@ def _by_year(weather: Weather) -> Ints:
 
 
 def usable_years(weather: Weather) -> int:
-    """Reference years with rain on nine days in ten. `weather` covers a reference span."""
+    """Count the reference years that have a rain value on nine days in ten.
+
+    `weather` covers a reference span.
+    """
     missing_share = np.isnan(weather.rain_mm[_by_year(weather)]).mean(axis=1)
     return int(np.sum(missing_share <= MAX_MISSING_SHARE))
 
 
 def mean_over_years(by_year: Floats) -> Floats:
-    """Along the first axis. NaN where too few years have a value."""
+    """The mean along the first axis, which holds years. NaN where too few have a value."""
     count = np.isfinite(by_year).sum(axis=0)
     mean = np.nansum(by_year, axis=0) / np.maximum(count, 1)
     return np.where(count >= _MIN_YEARS_FOR_MEAN, mean, np.nan)
 
 
 def mean_rain_mm(weather: Weather) -> Floats:
-    """For each calendar day. `weather` covers a reference span."""
+    """The mean rain of each calendar day. `weather` covers a reference span."""
     return mean_over_years(weather.rain_mm[_by_year(weather)])
 
 
 def fit_windows(weather: Weather, weights: Floats) -> Gamma:
-    """Each calendar day's fit of these weighted totals. `weather` covers a reference span."""
+    """Fit a gamma distribution to each calendar day's weighted rain totals.
+
+    `weather` covers a reference span.
+    """
     years = _by_year(weather)
     stand_in = mean_rain_mm(weather)[calendar_day(weather.days)]
     totals = window_total(weather.rain_mm, stand_in, years.ravel(), weights)
@@ -113,7 +122,7 @@ def fit_windows(weather: Weather, weights: Floats) -> Gamma:
 
 
 def fit_climate(weather: Weather) -> Climate:
-    """Fit weather that covers a reference span."""
+    """Fit a station's reference climate to weather that covers a reference span."""
     years = _by_year(weather)
 
     return Climate(

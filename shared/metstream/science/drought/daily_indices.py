@@ -26,7 +26,7 @@ from .windows import LONGEST_WINDOW_DAYS, MAX_MISSING_SHARE, every_total
 
 
 class DailyMci(NamedTuple):
-    """The index and its parts, each in the shape of the rain."""
+    """The MCI and its components, each in the shape of the rain that was given."""
 
     mci: Floats
     spiw60: Floats
@@ -96,7 +96,7 @@ def _fill_with_medians(
     length: int,
     own: _Reference,
 ) -> None:
-    """Work out anew those of the totals at `ends` whose windows have a gap."""
+    """Recompute, with medians in their gaps, the totals at `ends` whose windows have one."""
     absent_so_far = np.concatenate([[0], np.cumsum(absent)])
     gappy = ends[absent_so_far[ends + 1] > absent_so_far[ends + 1 - length]]
     if not len(gappy):
@@ -137,7 +137,10 @@ def mci(
     clip: float = CLIP,
     gaps: GapRule = "median",
 ) -> DailyMci:
-    """Equation 1, from daily rain and PET. `province` is one name, or one for each station."""
+    """The meteorological drought composite index (MCI), from daily rain and PET (equation 1).
+
+    `province` is one name, or one for each station.
+    """
     rain, pet = np.broadcast_arrays(measurements(rain_mm), measurements(pet_mm))
     provinces = np.broadcast_to(np.array(province), rain.shape[1:])
     found = DailyMci(*(np.empty(rain.shape) for _ in DailyMci._fields))
@@ -159,7 +162,7 @@ def mci(
 def _checked(
     dates: ArrayLike, rain: Floats, reference: Years | None, leap_days: bool | None
 ) -> tuple[Ints, Years, bool]:
-    """The days, the reference years, and whether 29 February counts."""
+    """Check the dates. Returns the days, the reference years, and whether 29 February counts."""
     days = np.asarray(dates, dtype="datetime64[D]").astype(np.int64)
     if days.shape != rain.shape[:1] or not len(days) or np.any(np.diff(days) <= 0):
         raise ValueError("dates must ascend, with one for each row of the values")
@@ -173,7 +176,7 @@ def _checked(
 def _stations(
     dates: ArrayLike, rain: Floats, pet: Floats, reference: Years | None
 ) -> Iterator[tuple[tuple[Any, ...], Weather, Weather, Ints]]:
-    """For each station: its place, reference weather, whole weather, and its dates' places."""
+    """For each station: its index, reference weather, whole weather, and its dates' indices."""
     days, years, _ = _checked(dates, rain, reference, leap_days=True)
     spans = (reference_span(*years), range(days[0] - LONGEST_WINDOW_DAYS, days[-1] + 1))
     sample_days, all_days = (_days_of(span, leap_days=True) for span in spans)

@@ -1,4 +1,7 @@
-"""Drought events, by the rule of the standard's 2006 edition. Lack of data ends none as over."""
+"""Drought events from daily MCI, by the rule of the standard's 2006 edition.
+
+Missing data never count as the end of a drought.
+"""
 
 import math
 from collections.abc import Iterable
@@ -11,14 +14,14 @@ UNWATCHED_DAYS = 60
 
 
 class EventRule(NamedTuple):
-    """The days running in drought that open an event, and those without that close it."""
+    """How many days in a row of drought open an event, and how many without it close one."""
 
     open_days: int = 10
     close_days: int = 10
 
 
 class Event(NamedTuple):
-    """A spell from its first day of drought to its last. Days are numbered from 1970-01-01."""
+    """A drought from its first day to its last. Days are numbered from 1970-01-01."""
 
     start: int
     end: int
@@ -30,7 +33,7 @@ class Event(NamedTuple):
 
 
 class Episode(NamedTuple):
-    """An `Event`, with what it lacks in data."""
+    """An `Event`, or a run of drought too short to be one, with an account of its missing data."""
 
     start: int
     end: int
@@ -52,7 +55,7 @@ class Episode(NamedTuple):
 
 
 class DayGrade(NamedTuple):
-    """What an event takes from a day."""
+    """One day's MCI and how sure it is: the input of `follow_days`."""
 
     day: int
     mci: float  # NaN without a grade
@@ -61,7 +64,7 @@ class DayGrade(NamedTuple):
 
 
 class Course(NamedTuple):
-    """All that later days need to know of earlier ones."""
+    """The state between days: the open episode, and the last day without drought."""
 
     spell: Episode | None = None
     last_clear: int | None = None  # the last day that was surely without drought
@@ -70,7 +73,7 @@ class Course(NamedTuple):
 def follow_days(
     course: Course, days: Iterable[DayGrade], rule: EventRule, unwatched_days: int = UNWATCHED_DAYS
 ) -> tuple[list[Episode], Course]:
-    """Carry a spell through later days: the events that close, and what remains.
+    """Advance a station's drought through later days. Returns the closed events and the new state.
 
     A day that is absent or has no grade counts neither way, and `unwatched_days` of them running
     close an event as unwatched. With 0, they count as days without drought. Days without drought
@@ -98,7 +101,7 @@ def follow_days(
 
 
 def _watched(spell: Episode, grade: DayGrade, rule: EventRule, unwatched_days: int) -> Episode:
-    """The spell after a day, but for that day's own drought."""
+    """Advance an episode's counts by a day and perhaps close it. `_extended` adds a dry day."""
     day, mci, may_be_drought, _ = grade
     last_graded, clear_days = spell.last_graded, spell.clear_days
     if last_graded is None:
@@ -125,7 +128,7 @@ def _watched(spell: Episode, grade: DayGrade, rule: EventRule, unwatched_days: i
 
 
 def _counted(spell: Episode, day: int, is_dry: bool, rule: EventRule) -> Episode:
-    """As `_watched`, where every day that is not in drought counts as one without."""
+    """Close an episode if it is due, counting every day not in drought as one without."""
     needed = rule.close_days if is_event(spell, rule) else 1
     return (
         spell._replace(closed_on=spell.end + needed)
@@ -149,6 +152,7 @@ def _extended(spell: Episode, day: int, mci: float, is_filled: bool) -> Episode:
 
 
 def is_event(spell: Event | Episode, rule: EventRule) -> bool:
+    """Whether a run of drought has lasted long enough to be an event."""
     return spell.drought_days >= rule.open_days
 
 
@@ -158,7 +162,7 @@ def episodes_in(
     spell: Event | None = None,
     unwatched_days: int = UNWATCHED_DAYS,
 ) -> list[Episode]:
-    """The events in days and their MCI: the closed ones, and the open one if there is one."""
+    """Find the drought events in pairs of day and MCI: the closed ones, then any open one."""
     closed, last = _from_pairs(spell, days, rule, unwatched_days)
     return [*closed, last] if last and is_event(last, rule) else closed
 
@@ -169,7 +173,7 @@ def events_in(
     spell: Event | None = None,
     unwatched_days: int = UNWATCHED_DAYS,
 ) -> list[Event]:
-    """As `episodes_in`, without saying which of them closed for lack of grades."""
+    """Find the drought events as `episodes_in` does, without the account of missing data."""
     return [episode.event for episode in episodes_in(days, rule, spell, unwatched_days)]
 
 
@@ -179,7 +183,10 @@ def follow(
     rule: EventRule,
     unwatched_days: int = UNWATCHED_DAYS,
 ) -> tuple[list[Event], Event | None]:
-    """As `follow_days`, for days and their MCI. What remains is an event if `is_event`."""
+    """Advance a drought through pairs of day and MCI. Returns the closed events and the open run.
+
+    That run is an event if `is_event` says so.
+    """
     closed, last = _from_pairs(spell, days, rule, unwatched_days)
     return [episode.event for episode in closed], last.event if last else None
 

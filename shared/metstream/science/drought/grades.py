@@ -1,4 +1,4 @@
-"""The grade tables, 1 to 6, and the grades' names."""
+"""Drought grades: the thresholds of Tables 1 to 6, and the grades' names."""
 
 from collections.abc import Sequence
 
@@ -24,7 +24,7 @@ _PA_LIMITS = {1: (-40, -60, -80, -95), 3: (-25, -50, -70, -80), 12: (-15, -30, -
 
 
 def grade_limits(index: str, scale: int = 1) -> Sequence[float]:
-    """The limits of 'pa', 'mi', 'spi', 'spei', 'pdsi' or 'mci'.
+    """The thresholds between the grades of 'pa', 'mi', 'spi', 'spei', 'pdsi' or 'mci'.
 
     Table 1 has PA only for a month, a season and a year, so other scales have none.
     """

@@ -1,4 +1,4 @@
-"""The meteorological drought composite index, clause 9."""
+"""The meteorological drought composite index (MCI) and its four components, clause 9."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -35,6 +35,8 @@ _TOTAL_OF: dict[str, FittedTotal] = {"spiw60": "wap", "spi90": "rain90", "spi150
 
 @dataclass(frozen=True)
 class Options:
+    """The choices in computing the MCI: the method of PET, clipping and the filling of gaps."""
+
     prefer_penman_monteith: bool = True
     day_length: bool = True
     clip: float = 3.09
@@ -45,7 +47,10 @@ class Options:
 
 @dataclass(frozen=True)
 class MciParts:
-    """SPIW60, MI30, SPI90 and SPI150, and which of them were clipped. NaN where unknown."""
+    """The MCI's components SPIW60, MI30, SPI90 and SPI150, and which were clipped.
+
+    NaN where unknown.
+    """
 
     values: dict[str, Floats]
     clipped: dict[str, Bools]
@@ -66,7 +71,7 @@ class WindowTotals:
 
     @property
     def driest_mm(self) -> dict[str, Floats]:
-        """As dry as the missing data could have made them."""
+        """The totals at the driest that the missing data allow."""
         rain_mm = {name: each.measured_mm for name, each in self.rain.items()}
         return rain_mm | {"pet30": self.pet.highest_mm}
 
@@ -79,9 +84,10 @@ class WindowTotals:
 def window_totals(
     weather: Weather, ends: Ints, climate: Climates, options: Options, lead_days: int = 0
 ) -> WindowTotals:
-    """At these indices, each 149 or more into the weather.
+    """The rain and PET totals behind the MCI of the days at the indices `ends`.
 
-    With a lead, the days to come are dry and have their reference PET.
+    Each index must be 149 or more. With a lead, the days to come are dry and have their reference
+    PET.
     """
     if options.gaps == "mean":
         rain = _filled_with_means(weather, ends, climate, lead_days)
@@ -98,7 +104,7 @@ def window_totals(
 def mci_pet(
     weather: Weather, ends: Ints, climate: Climates, options: Options, lead_days: int
 ) -> PetWindow:
-    """The PET of `window_totals`."""
+    """The 30-day PET behind MI30, by the methods that the options choose."""
     return pet_window(
         weather,
         ends,
@@ -111,14 +117,14 @@ def mci_pet(
 
 
 def least_pet_mm(pet: PetWindow, options: Options) -> Floats:
-    """What MI30 divides by at least."""
+    """The floor under MI30's divisor, which applies only to Thornthwaite's PET."""
     return np.where(pet.is_thornthwaite, options.least_thornthwaite_mm, 0.0)
 
 
 def usual_rain_mm(
     weather: Weather, climate: Climates, firsts: Ints, lengths: Ints, days_later: int = 0
 ) -> Floats:
-    """The reference median over runs of days that start at these indices, or so much later."""
+    """The reference median rain over runs of days that start `days_later` after these indices."""
     return median_rain_mm(
         lengths,
         lambda runs, on: climate.mean_at(
@@ -144,7 +150,7 @@ def _filled_with_means(
 def mci_totals(
     weather: Weather, ends: Ints, climate: Climates, options: Options, lead_days: int = 0
 ) -> tuple[dict[str, Total], list[PetMethod | None]]:
-    """The values and missing days of `window_totals`, and each window's method of PET."""
+    """The totals of `window_totals` with their missing days, and each window's method of PET."""
     found = window_totals(weather, ends, climate, options, lead_days)
     totals = {name: Total(mm, found.missing_days[name]) for name, mm in found.values_mm.items()}
     return totals, found.pet.methods
@@ -153,10 +159,12 @@ def mci_totals(
 def mci_parts(
     totals_mm: Mapping[str, Floats], calendar_days: Ints, climate: Climates, clip: float
 ) -> MciParts:
+    """The MCI's components from window totals and a station's climate."""
     return standardised_parts(totals_mm, part_fits(climate, calendar_days), clip)
 
 
 def part_fits(climate: Climates, places: Ints) -> dict[str, Gamma]:
+    """The gamma fits of SPIW60, SPI90 and SPI150 at these indices of the climates."""
     return {part: climate.fit_at(total, places) for part, total in _TOTAL_OF.items()}
 
 
@@ -166,6 +174,7 @@ def standardised_parts(
     clip: float,
     least_pet_mm: Numbers = 0.0,
 ) -> MciParts:
+    """The MCI's components from window totals and their gamma fits."""
     values = {"mi30": moisture_index(totals_mm["rain30"], totals_mm["pet30"], least_pet_mm)}
     clipped = {}
     for part, total in _TOTAL_OF.items():
@@ -176,13 +185,19 @@ def standardised_parts(
 
 
 def moisture_index(rain_mm: Floats, pet_mm: Floats, least_pet_mm: Numbers = 0.0) -> Floats:
-    """B.1, dividing by at least `least_pet_mm`. NaN under 1 mm, where the ratio means nothing."""
+    """The relative moisture index, (P − PET) / PET (B.1).
+
+    The divisor is at least `least_pet_mm`. NaN under 1 mm, where the ratio means nothing.
+    """
     divisor_mm = np.maximum(pet_mm, least_pet_mm)
     return (rain_mm - pet_mm) / np.where(divisor_mm >= MIN_PET_MM, divisor_mm, np.nan)
 
 
 def composite_index(parts: MciParts, ka: Floats, weights: Sequence[float] | Floats) -> Floats:
-    """Equation 1. An MI30 that is undefined for want of evaporation adds nothing."""
+    """The MCI: Ka times the weighted sum of its components (equation 1).
+
+    An MI30 that is undefined for want of evaporation adds nothing.
+    """
     values = parts.values
     mi30 = np.where(parts.no_evaporation, 0, values["mi30"])
     a, b, c, d = weights

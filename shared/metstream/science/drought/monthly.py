@@ -1,4 +1,4 @@
-"""PA, SPI, SPEI and the PDSI of monthly series, each judged against reference months.
+"""PA, SPI, SPEI and the PDSI of monthly series, each relative to a reference period.
 
 Time runs along the first axis from a January, and any further axis holds stations.
 """
@@ -16,7 +16,10 @@ from .spi import fit_gamma, standardise
 
 
 class Reference(NamedTuple):
-    """Months from a January. The first `lead_years` only fill the windows of the rest."""
+    """The monthly values of a reference period, from a January.
+
+    The first `lead_years` only fill the windows of the rest.
+    """
 
     monthly: Floats
     lead_years: int = 0
@@ -34,12 +37,13 @@ def _calendar(monthly: Floats, at: At) -> Ints:
 
 
 def anomaly_pct(rain_mm: Floats, reference: Reference, scale: int, at: At = _ALL) -> Floats:
-    """A.1. NaN where the reference mean is 0."""
+    """The precipitation anomaly (PA) over `scale` months (A.1). NaN where the mean is 0."""
     mean_mm = mean_over_years(reference.samples(scale))[_calendar(rain_mm, at)]
     return 100 * (running_total(rain_mm, scale)[at] / np.where(mean_mm > 0, mean_mm, np.nan) - 1)
 
 
 def unclipped_spi(rain_mm: Floats, reference: Reference, scale: int, at: At = _ALL) -> Floats:
+    """The SPI over `scale` months, which may be infinite."""
     fit = fit_gamma(reference.samples(scale))
     return standardise(running_total(rain_mm, scale)[at], fit.at(_calendar(rain_mm, at)))
 
@@ -47,7 +51,7 @@ def unclipped_spi(rain_mm: Floats, reference: Reference, scale: int, at: At = _A
 def unclipped_spei(
     balance_mm: Floats, reference: Reference, scale: int, unbiased: bool, at: At = _ALL
 ) -> Floats:
-    """From rain less PET."""
+    """The SPEI over `scale` months, from rain less PET. It may be infinite."""
     fit = fit_log_logistic(reference.samples(scale), unbiased)
     totals_mm = running_total(balance_mm, scale)[at]
     return standardise_balance(totals_mm, fit.at(_calendar(balance_mm, at)))
@@ -56,14 +60,14 @@ def unclipped_spei(
 def palmer(
     rain_mm: Floats, pet_mm: Floats, reference_rain: Reference, reference_pet: Reference, soil: Soil
 ) -> tuple[Floats, Floats]:
-    """Z and the PDSI of one station, or of one axis of them."""
+    """Palmer's Z and the PDSI of one station, or of one axis of them."""
     return marked_palmer(rain_mm, pet_mm, reference_rain, reference_pet, soil)[:2]
 
 
 def marked_palmer(
     rain_mm: Floats, pet_mm: Floats, reference_rain: Reference, reference_pet: Reference, soil: Soil
 ) -> tuple[Floats, Floats, Bools]:
-    """As `palmer`, and the calendar months whose K′ is held at its floor."""
+    """Palmer's Z, the PDSI, and the calendar months whose K′ is held at its floor."""
     whole_years = (by_year(each.monthly) for each in (reference_rain, reference_pet))
     rain, pet = (values.reshape(-1, *rain_mm.shape[1:]) for values in whole_years)
     spun_up = water_balance(rain, pet, soil)

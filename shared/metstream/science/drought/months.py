@@ -1,4 +1,7 @@
-"""Monthly series. They start in January, and months are numbered from January 1970."""
+"""Monthly totals from daily weather, with gaps filled, and helpers for monthly series.
+
+A series starts in January, and months are numbered from January 1970.
+"""
 
 from collections.abc import Callable
 from typing import NamedTuple
@@ -19,7 +22,7 @@ SUM_COLUMNS = 8  # see month_sums
 
 
 class Monthly(NamedTuple):
-    """Totals or means, and for each the days that were filled."""
+    """Monthly totals or means, and for each the number of days that were filled."""
 
     value: Floats
     filled_days: Ints
@@ -42,11 +45,11 @@ def month_lengths(months: Ints) -> Ints:
 
 
 def month_sums(weather: Weather, months: Ints, starts: Ints | None = None) -> Floats:
-    """A row for each month, all of whose days the weather covers. It needs no calibration.
+    """Sum the daily weather into a row for each month, which needs no calibration.
 
-    Its columns: the month, the latitude, then for rain, PET and temperature the sum of what
-    was measured and a bit for each missing day. In the weather of many stations, `starts` gives
-    the index of each month's first day.
+    The weather must cover all days of the months. Its columns: the month, the latitude, then for
+    rain, PET and temperature the sum of what was measured and a bit for each missing day. In the
+    weather of many stations, `starts` gives the index of each month's first day.
     """
     starts = first_days(months) - weather.days[0] if starts is None else starts
     indices = starts[:, None] + np.arange(31)
@@ -63,7 +66,7 @@ def month_sums(weather: Weather, months: Ints, starts: Ints | None = None) -> Fl
 
 
 def filled_totals(sums: Floats, element: int, means: Floats, span: range) -> Monthly:
-    """One element of `month_sums` on a span, with missing days from the calendar-day means.
+    """Monthly totals of one element of `month_sums`, with a missing day at its reference mean.
 
     NaN for a month that is absent or lacks over a tenth of its days.
     """
@@ -83,7 +86,10 @@ def fill_months(
     means: Callable[[Ints, Ints], Floats],
     most_missing_share: float = MAX_MISSING_SHARE,
 ) -> Monthly:
-    """As `filled_totals`, for any months. `means` takes their indices and calendar days."""
+    """Complete monthly totals, with each missing day at its reference mean.
+
+    `means` takes the months' indices and the calendar days.
+    """
 
     def mean_totals(rows: Ints, days_before: Ints, lengths: Ints) -> Floats:
         gaps, days_on = runs(np.zeros_like(lengths), lengths)
@@ -122,7 +128,7 @@ def running_total(monthly: Floats, scale: int) -> Floats:
 
 
 def by_year(monthly: Floats) -> Floats:
-    """Years along the first axis and months along the second. A last part-year is padded."""
+    """Reshape a monthly series to years by months. A last part-year is padded with NaN."""
     padding = np.full((-len(monthly) % 12, *monthly.shape[1:]), np.nan)
     return np.concatenate([monthly, padding]).reshape(-1, 12, *monthly.shape[1:])
 
@@ -130,7 +136,7 @@ def by_year(monthly: Floats) -> Floats:
 def monthly_thornthwaite_mm(
     temperature_c: Floats, first_year: int, reference_c: Floats, lat: Numbers | None
 ) -> Floats:
-    """C.1 for each month, with a heat index from the reference months' means.
+    """Thornthwaite's PET for each month (C.1), with the heat index of the reference months.
 
     With a latitude it takes the usual factors for day and month length; with None, neither.
     """

@@ -1,4 +1,4 @@
-"""What would change a day's drought: the rain that lifts it or closes its event, and dry days.
+"""The drought outlook: the rain needed to ease or end a drought, and the MCI after dry days.
 
 These are the MCI's own answers to 'what if', not forecasts. Days to come have their reference PET.
 """
@@ -37,7 +37,10 @@ _MCI_LIMITS = np.array(grade_limits("mci"))
 
 @dataclass(frozen=True)
 class Outlook:
-    """NaN where that day is not assessed or has no MCI, or no day's rain would do."""
+    """The rain tomorrow that lifts a drought by a grade or ends it, and the MCI after dry days.
+
+    NaN where that day is not assessed or has no MCI, or no day's rain would do.
+    """
 
     rain_to_lift_mm: Floats
     rain_to_end_mm: Floats
@@ -46,7 +49,7 @@ class Outlook:
 
 @dataclass(frozen=True)
 class _DaysAhead:
-    """Days to come, each with all that its MCI follows from but tomorrow's rain."""
+    """Days to come, each with every input of its MCI except tomorrow's rain."""
 
     totals_mm: dict[str, Floats]
     least_pet_mm: Floats
@@ -87,7 +90,7 @@ def _days_ahead(
     clip: float,
     totals_by_lead: dict[int, _Totals],
 ) -> _DaysAhead:
-    """All the ends at the first lead, then all at the next."""
+    """Lay out the days to come: all the ends at the first lead, then all at the next."""
     totals_mm, least_mm = zip(*totals_by_lead.values(), strict=True)
     lead_days = np.repeat(list(totals_by_lead), len(ends))
     own = np.tile(np.arange(len(ends)), len(totals_by_lead))
@@ -107,7 +110,10 @@ def _days_ahead(
 def outlook(
     weather: Weather, ends: Ints, today: Ints, climate: Climates, region: Region, options: Options
 ) -> Outlook:
-    """For the days at these indices, whose grades are `today`. No later weather is read."""
+    """The outlook from the days at the indices `ends`, whose grades are `today`.
+
+    No later weather is read.
+    """
 
     def if_dry(lead_days: int) -> _Totals:
         totals = window_totals(weather, ends, climate, options, lead_days)
@@ -127,7 +133,7 @@ def outlook(
 def rain_to_close_mm(
     weather: Weather, ends: Ints, climate: Climates, region: Region, options: Options, days: int
 ) -> Floats:
-    """The least rain tomorrow after which, in usual weather, so many days are without drought.
+    """The least rain tomorrow that, with usual weather after it, gives `days` without drought.
 
     The days after tomorrow have their median rain, and the past's gaps are as dry as an event takes
     them. NaN if one of the days is not assessed, or if they outlast MI30's window.

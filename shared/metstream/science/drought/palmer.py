@@ -18,14 +18,14 @@ LEAST_FIRST_GUESS = 0.05  # K′. F.17 falls below 0 in a very wet and changeabl
 
 
 class Soil(NamedTuple):
-    """The water that the whole soil, and its top layer, can hold."""
+    """The water capacity of the whole soil, and of its top layer."""
 
     capacity_mm: float = 100
     top_mm: float = 25.4
 
 
 class WaterBalance(NamedTuple):
-    """Each month's terms, actual and potential. NaN for a month that lacks rain or PET."""
+    """The monthly terms of Palmer's water balance. NaN for a month that lacks rain or PET."""
 
     rain_mm: Floats
     actual_mm: Floats  # evapotranspiration, recharge, runoff and loss, along the last axis
@@ -33,14 +33,20 @@ class WaterBalance(NamedTuple):
 
 
 class PalmerFit(NamedTuple):
-    """By calendar month: α, β, γ and δ along the last axis, and K. NaN where there is no fit."""
+    """Palmer's climatic coefficients and weight K, by calendar month. NaN without a fit.
+
+    `coefficients` has α, β, γ and δ along its last axis.
+    """
 
     coefficients: Floats
     weight: Floats
 
 
 def water_balance(rain_mm: Floats, pet_mm: Floats, soil: Soil) -> WaterBalance:
-    """F.6 to F.10, from a full soil. A missing month leaves the soil as it was."""
+    """The monthly water balance of a two-layer soil that starts full (F.6 to F.10).
+
+    A missing month leaves the soil as it was.
+    """
     if rain_mm.ndim == 1:
         table = _station_terms(rain_mm, pet_mm, soil)
     elif rain_mm.shape[1] < _STATIONS_WORTH_ARRAYS:
@@ -76,7 +82,7 @@ def _station_terms(rain_mm: Floats, pet_mm: Floats, soil: Soil) -> Floats:
 
 
 def _network_terms(rain_mm: Floats, pet_mm: Floats, soil: Soil) -> Floats:
-    """The same arithmetic, a month of every station at a time."""
+    """The terms of `_station_terms` for many stations, a month of all of them at a time."""
     capacity, top_capacity = soil
     tops, lowers = np.empty((2, len(rain_mm) + 1, rain_mm.shape[1]))
     tops[0], lowers[0] = top_capacity, capacity - top_capacity
@@ -111,12 +117,15 @@ def _network_terms(rain_mm: Floats, pet_mm: Floats, soil: Soil) -> Floats:
 
 
 def fit_palmer(reference: WaterBalance) -> PalmerFit:
-    """F.11 to F.14, F.17 and F.18, from whole years that start in January."""
+    """Fit Palmer's coefficients and weight K (F.11 to F.14, F.17 and F.18).
+
+    The reference is of whole years that start in January.
+    """
     return fit_and_floor(reference)[0]
 
 
 def fit_and_floor(reference: WaterBalance) -> tuple[PalmerFit, Bools]:
-    """As `fit_palmer`, and the calendar months whose K′ is held at its floor."""
+    """The fit of `fit_palmer`, and the calendar months whose K′ is held at its floor."""
     rain, actual, potential = (mean_over_years(v.reshape(-1, 12, *v.shape[1:])) for v in reference)
     # With no potential there is no ratio. As in Palmer's work the first three are then 1.
     no_potential = np.array([1.0, 1.0, 1.0, 0.0]) + 0 * potential
@@ -153,7 +162,7 @@ def palmer_indices(balance: WaterBalance, fit: PalmerFit) -> tuple[Floats, Float
 
 
 def _departure_in(balance: WaterBalance, coefficients: Floats) -> Floats:
-    """F.1 to F.5 and F.15."""
+    """The rain's departure from what the climate calls for, in inches (F.1 to F.5, F.15)."""
     expected = balance.potential_mm * coefficients[np.arange(len(balance.rain_mm)) % 12]
     evaporated, recharge, runoff, loss = np.moveaxis(expected, -1, 0)
     return np.asarray((balance.rain_mm - (evaporated + recharge + runoff - loss)) / _INCH_MM)

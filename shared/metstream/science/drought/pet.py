@@ -1,4 +1,7 @@
-"""Potential evapotranspiration, Appendix C. A missing input (NaN) gives NaN."""
+"""Potential evapotranspiration (PET) by Penman-Monteith and Thornthwaite, Appendix C.
+
+A missing input (NaN) gives NaN.
+"""
 
 import numpy as np
 
@@ -13,53 +16,56 @@ USUAL_ANGSTROM = (0.25, 0.5)
 
 
 def saturation_pressure_kpa(temperature_c: Numbers) -> Floats:
-    """C.8."""
+    """The saturation vapour pressure at a temperature (C.8)."""
     return np.asarray(0.6108 * np.exp(17.27 * temperature_c / (temperature_c + 237.3)))
 
 
 def mean_saturation_pressure_kpa(tmax_c: Numbers, tmin_c: Numbers) -> Floats:
-    """C.9."""
+    """A day's mean saturation vapour pressure, from its extremes of temperature (C.9)."""
     return (saturation_pressure_kpa(tmax_c) + saturation_pressure_kpa(tmin_c)) / 2
 
 
 def saturation_slope_kpa(temperature_c: Numbers) -> Floats:
-    """C.11, for one degree."""
+    """The slope of the saturation vapour pressure curve, in kPa/°C (C.11)."""
     return 4098 * saturation_pressure_kpa(temperature_c) / (temperature_c + 237.3) ** 2
 
 
 def psychrometric_constant_kpa(pressure_kpa: Floats) -> Floats:
-    """C.15, for one degree."""
+    """The psychrometric constant, in kPa/°C (C.15)."""
     return 0.665e-3 * pressure_kpa
 
 
 def air_pressure_kpa(elevation_m: Numbers) -> Floats:
-    """C.16."""
+    """The usual air pressure at an elevation (C.16)."""
     return np.asarray(101.3 * ((293 - 0.0065 * elevation_m) / 293) ** 5.26)
 
 
 def wind_at_2m_ms(wind_ms: Floats, height_m: float) -> Floats:
-    """C.7."""
+    """The wind speed at 2 m, from that at another height (C.7)."""
     return wind_ms if height_m == 2 else wind_ms * 4.87 / float(np.log(67.8 * height_m - 5.42))
 
 
 def declination_and_sunset_rad(lat: Numbers, day_of_year: Ints) -> tuple[Floats, Floats]:
-    """C.20 and C.21, held to the range of the polar day and night."""
+    """The sun's declination and the sunset hour angle (C.20 and C.21).
+
+    The angle is π in the polar day, and 0 in the polar night.
+    """
     declination = 0.409 * np.sin(2 * np.pi * day_of_year / 365 - 1.39)
     return declination, np.arccos(np.clip(-np.tan(np.radians(lat)) * np.tan(declination), -1, 1))
 
 
 def sun_nearness(day_of_year: Ints) -> Floats:
-    """C.19."""
+    """The inverse relative distance from the earth to the sun (C.19)."""
     return np.asarray(1 + 0.033 * np.cos(2 * np.pi * day_of_year / 365))
 
 
 def daylight_h(lat: Numbers, day_of_year: Ints) -> Floats:
-    """C.24."""
+    """The hours from sunrise to sunset (C.24)."""
     return 24 / np.pi * declination_and_sunset_rad(lat, day_of_year)[1]
 
 
 def extraterrestrial_radiation_mj(lat: Numbers, day_of_year: Ints) -> Floats:
-    """C.18, for a square metre and a day."""
+    """Solar radiation at the top of the atmosphere, in MJ/m² a day (C.18)."""
     declination, sunset = declination_and_sunset_rad(lat, day_of_year)
     phi = np.radians(lat)
     exposure = sunset * np.sin(phi) * np.sin(declination) + (
@@ -71,7 +77,7 @@ def extraterrestrial_radiation_mj(lat: Numbers, day_of_year: Ints) -> Floats:
 def solar_radiation_mj(
     sunshine_h: Floats, lat: Numbers, day_of_year: Ints, angstrom: Angstrom = USUAL_ANGSTROM
 ) -> Floats:
-    """C.25."""
+    """Solar radiation at the ground from hours of sunshine, by Ångström's formula (C.25)."""
     sunny_share = np.minimum(sunshine_h / np.maximum(daylight_h(lat, day_of_year), 1e-9), 1)
     transmitted = angstrom[0] + angstrom[1] * sunny_share
     return transmitted * extraterrestrial_radiation_mj(lat, day_of_year)
@@ -80,7 +86,7 @@ def solar_radiation_mj(
 def clear_sky_radiation_mj(
     lat: Numbers, day_of_year: Ints, elevation_m: Numbers, angstrom: Angstrom | None = None
 ) -> Floats:
-    """C.27 with a station's own coefficients, else C.28."""
+    """Solar radiation under a clear sky: C.27 with a station's own coefficients, else C.28."""
     transmitted = sum(angstrom) if angstrom else 0.75 + 2e-5 * elevation_m
     return transmitted * extraterrestrial_radiation_mj(lat, day_of_year)
 
@@ -88,7 +94,10 @@ def clear_sky_radiation_mj(
 def net_radiation_mj(
     solar_mj: Floats, clear_sky_mj: Floats, tmax_c: Floats, tmin_c: Floats, vapour_kpa: Floats
 ) -> Floats:
-    """C.17, C.26 and C.29. Clearness is held at 0.3 or more, under which C.29 changes sign."""
+    """Net radiation: short-wave absorbed less long-wave lost (C.17, C.26 and C.29).
+
+    Clearness is held at 0.3 or more, under which C.29 changes sign.
+    """
     clearness = np.clip(solar_mj / np.maximum(clear_sky_mj, 1e-9), 0.3, 1)
     emitted = _STEFAN_BOLTZMANN_MJ * ((tmax_c + 273.16) ** 4 + (tmin_c + 273.16) ** 4) / 2
     long_wave = emitted * (0.34 - 0.14 * np.sqrt(vapour_kpa)) * (1.35 * clearness - 0.35)
@@ -96,7 +105,10 @@ def net_radiation_mj(
 
 
 def monthly_soil_heat_mj(tmean_c: Floats) -> Floats:
-    """C.14 along the first axis, for a square metre and a day. 0 after a missing month."""
+    """The soil heat flux in MJ/m² a day, from monthly temperatures on the first axis (C.14).
+
+    It is 0 after a missing month.
+    """
     return np.asarray(np.nan_to_num(0.14 * np.diff(tmean_c, axis=0, prepend=np.nan)))
 
 
@@ -117,7 +129,7 @@ def penman_monteith_mm(
     wind_height_m: float = 10,
     angstrom: Angstrom | None = None,
 ) -> Floats:
-    """A day's PET by C.5, never below 0. Arguments broadcast.
+    """A day's PET by FAO Penman-Monteith (C.5), never below 0. Arguments broadcast.
 
     It needs one of each pair, and takes the first where that is not NaN: dew point or mean
     humidity, solar radiation or sunshine, and station pressure or elevation.
@@ -146,12 +158,12 @@ def _either(first: Numbers, second: Numbers) -> Floats:
 
 
 def heat_index(monthly_temperature_c: Floats) -> Floats:
-    """C.3, from twelve monthly means along the first axis."""
+    """Thornthwaite's heat index, from twelve monthly means along the first axis (C.3)."""
     return np.asarray(np.sum((np.maximum(monthly_temperature_c, 0) / 5) ** 1.514, axis=0))
 
 
 def thornthwaite_mm(temperature_c: Floats, heat: Floats, mean_daylight_h: Floats | None) -> Floats:
-    """PET over 30 days by C.1, from their mean temperature.
+    """Thornthwaite's PET over 30 days, from their mean temperature (C.1).
 
     With the day length it takes its usual form; with None, the form as printed.
     """

@@ -1,4 +1,4 @@
-"""`standardise` for many years of totals at once, several times as fast and within 1e-8 of it.
+"""A fast SPI for many years of totals at once, within 1e-8 of `spi.standardise`.
 
 The cube root of a gamma variable is nearly normal (Wilson and Hilferty, 1931). What is left is
 smooth in that root and in the shape, so one polynomial holds it. It is fitted to `standardise`
@@ -19,7 +19,7 @@ _ROOT_DEGREE, _SHAPE_DEGREE = 18, 16
 
 
 def standardise_years(totals_mm: Floats, fit: Gamma) -> Floats:
-    """For years by calendar days, with a fit for each calendar day."""
+    """The SPI of totals laid out as years by calendar days, with a fit for each calendar day."""
     suits = (fit.shape >= _LEAST_SHAPE) & (fit.dry_share == 0)
     shape = np.where(suits, fit.shape, np.nan)
     slope, shift = _line(shape)
@@ -46,7 +46,7 @@ def _shape_axis(shape: Floats) -> Floats:
 
 @cache
 def _coefficients() -> Floats:
-    """Powers of the root by Chebyshev terms of the shape."""
+    """The polynomial's coefficients: powers of the root by Chebyshev terms of the shape."""
     roots, axis = chebyshev.chebpts1(_ROOT_DEGREE + 1), chebyshev.chebpts1(_SHAPE_DEGREE + 1)
     shape = _LEAST_SHAPE / ((axis + 1) / 2) ** 2
     slope, shift = _line(shape)

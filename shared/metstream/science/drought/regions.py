@@ -1,4 +1,4 @@
-"""What the index takes from a province: the weights of clause 9.3 and Ka of Table H.1."""
+"""The MCI's constants by province: the weights of clause 9.3, and Ka of Table H.1."""
 
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -43,9 +43,10 @@ MONTHLY_KA: dict[str, Sequence[float]] = {name: ka for _, ka, names in _ZONES fo
 
 
 def daily_ka(monthly_ka: Sequence[float] | Floats, days: Ints) -> Floats:
-    """Appendix H: each month's value holds on its 15th, and runs linearly to the next.
+    """The seasonal factor Ka on each day (Appendix H).
 
-    `monthly_ka` has twelve values, or twelve rows with a value for each day.
+    Each month's value holds on its 15th, and runs linearly to the next. `monthly_ka` has twelve
+    values, or twelve rows with a value for each day.
     """
     month = (days - 14).astype("datetime64[D]").astype("datetime64[M]")
     start, end = ((month + step).astype("datetime64[D]").astype(np.int64) + 14 for step in (0, 1))
@@ -56,7 +57,10 @@ def daily_ka(monthly_ka: Sequence[float] | Floats, days: Ints) -> Floats:
 
 
 class Region(NamedTuple):
-    """NaN where a province has no row. For the days of many stations, each value is an array."""
+    """A province's monthly Ka and the weights of the MCI's components.
+
+    NaN where it has no row. For the days of many stations, each value is an array.
+    """
 
     monthly_ka: Sequence[float] | Floats
     weights: Sequence[float] | Floats

@@ -1,4 +1,4 @@
-"""The standardised precipitation evapotranspiration index, Appendix E."""
+"""The standardised precipitation evapotranspiration index (SPEI), Appendix E."""
 
 from typing import NamedTuple
 
@@ -10,8 +10,11 @@ MIN_SAMPLES = 10
 
 
 class LogLogistic(NamedTuple):
-    """E.2 as a generalised logistic, with skew 1/β. That form also holds for a sample that is
-    symmetric or leans left. NaN where there is no fit."""
+    """Log-logistic distributions of rain less PET (E.2). NaN where there is no fit.
+
+    They are kept as a generalised logistic with skew 1/β, a form that also holds for a sample that
+    is symmetric or leans left.
+    """
 
     median_mm: Floats
     scale_mm: Floats
@@ -22,7 +25,10 @@ class LogLogistic(NamedTuple):
 
 
 def fit_log_logistic(samples_mm: Floats, unbiased: bool = False) -> LogLogistic:
-    """E.3 to E.7 along the first axis, or with unbiased moments. NaN samples are left out."""
+    """Fit log-logistic distributions along the first axis, by weighted moments (E.3 to E.7).
+
+    `unbiased` takes unbiased moments in place of the printed ones. NaN samples are left out.
+    """
     ordered = np.sort(samples_mm, axis=0)
     count = np.isfinite(ordered).sum(axis=0)
     rank = np.arange(1, len(ordered) + 1).reshape(-1, *[1] * (ordered.ndim - 1))
@@ -45,7 +51,10 @@ def fit_log_logistic(samples_mm: Floats, unbiased: bool = False) -> LogLogistic:
 
 
 def standardise_balance(balance_mm: Floats, fit: LogLogistic) -> Floats:
-    """The normal quantile of E.2. Infinite beyond the fitted bound, so clip it."""
+    """The SPEI of rain less PET: the normal quantile of its probability by E.2.
+
+    It is infinite beyond the fitted bound, so clip it.
+    """
     from scipy.special import expit, ndtri  # slow to load
 
     distance = (balance_mm - fit.median_mm) / fit.scale_mm

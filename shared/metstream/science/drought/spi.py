@@ -1,4 +1,4 @@
-"""The standardised precipitation index, Appendix D."""
+"""The standardised precipitation index (SPI), Appendix D."""
 
 from typing import NamedTuple
 
@@ -21,7 +21,10 @@ class Gamma(NamedTuple):
 
 
 def fit_gamma(samples_mm: Floats) -> Gamma:
-    """D.2 to D.4 and D.6 along the first axis. NaN samples are left out."""
+    """Fit gamma distributions to rain totals along the first axis (D.2 to D.4, and D.6).
+
+    NaN samples are left out.
+    """
     wet = samples_mm > 0
     wet_count = wet.sum(axis=0)
     with np.errstate(divide="ignore", invalid="ignore"):
@@ -34,7 +37,10 @@ def fit_gamma(samples_mm: Floats) -> Gamma:
 
 
 def standardise(total_mm: Floats, fit: Gamma) -> Floats:
-    """The normal quantile of F = q + (1 − q)·G. Infinite where F is 0 or 1, so clip it."""
+    """The SPI of rain totals: the normal quantile of F = q + (1 − q)·G.
+
+    It is infinite where F is 0 or 1, so clip it.
+    """
     from scipy.special import gammainc, ndtri  # slow to load
 
     wet_probability = gammainc(fit.shape, total_mm / fit.scale_mm)

@@ -1,4 +1,4 @@
-"""A station's daily weather as unbroken series."""
+"""A station's daily weather as series without breaks, with its daily PET."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -18,9 +18,10 @@ WEATHER_FIELDS = (
 
 @dataclass(frozen=True)
 class Site:
-    """What is known of a station. Its latitude, where known, holds over that of its rows.
+    """What PET needs to know of a station: position, anemometer height, Ångström coefficients.
 
-    A station that has moved has an array, with a value for each day.
+    Its latitude, where known, holds over that of its rows. A station that has moved has an array,
+    with a value for each day.
     """
 
     lat: Numbers | None = None
@@ -31,7 +32,7 @@ class Site:
 
 @dataclass(frozen=True)
 class Weather:
-    """One value for each of a run of days; NaN where it is missing.
+    """Daily rain, temperature and PET over consecutive days; NaN where missing.
 
     The runs of many stations may lie end to end, and `stations` then says whose each day is.
     """
@@ -46,13 +47,13 @@ class Weather:
     pet_estimates: Ints | None = None  # the inputs of `pet_mm` that were estimated, as bits
 
     def places(self, indices: Ints, days_on: Ints | int = 0) -> Ints:
-        """Where `Climates` keep the day so long after each of these."""
+        """The indices in `Climates` of the days that lie `days_on` after these."""
         calendar = calendar_day(self.days[indices] + days_on)
         return calendar if self.stations is None else calendar + 365 * self.stations[indices]
 
 
 def spread(span: range, at: Ints, columns: Mapping[str, Floats], site: Site) -> dict[str, Floats]:
-    """Lay observed rows on every day, or every month, of a span."""
+    """Lay observed rows out over every day, or every month, of a span, with NaN between."""
     inside = (at >= span.start) & (at < span.stop)
     series = {field: np.full(len(span), np.nan) for field in columns}
     for field, values in series.items():
@@ -63,6 +64,7 @@ def spread(span: range, at: Ints, columns: Mapping[str, Floats], site: Site) -> 
 
 
 def mean_temperature_c(series: Mapping[str, Floats]) -> Floats:
+    """The daily mean temperature as reported, else the midpoint of the extremes."""
     midrange_c = (series["tmax_c"] + series["tmin_c"]) / 2
     return np.where(np.isnan(series["tmean_c"]), midrange_c, series["tmean_c"])
 
@@ -70,7 +72,7 @@ def mean_temperature_c(series: Mapping[str, Floats]) -> Floats:
 def daily_pet_mm(
     series: Mapping[str, Floats], days: Ints, site: Site, soil_heat_mj: Floats | float = 0.0
 ) -> Floats:
-    """Penman-Monteith from whichever of the WEATHER_FIELDS are there."""
+    """Daily PET by Penman-Monteith, from whichever of the WEATHER_FIELDS are there."""
     optional = ("humidity_pct", "sunshine_h", "dewpoint_c", "radiation_mj", "pressure_hpa")
     return penman_monteith_mm(
         tmax_c=series["tmax_c"],
@@ -93,9 +95,9 @@ def estimated_pet_mm(
     tuning: Tuning | None,
     soil_heat_mj: Floats | float = 0.0,
 ) -> tuple[Floats, Ints]:
-    """As `daily_pet_mm`, wherever there are extremes of temperature; and the bits of ESTIMATES.
+    """Daily PET with missing inputs estimated, and which those were, as bits of ESTIMATES.
 
-    `tuning` is by day. With None nothing is estimated.
+    It needs the extremes of temperature. `tuning` is by day. With None nothing is estimated.
     """
     estimated = np.zeros(len(days), np.int64)
     if tuning is not None:

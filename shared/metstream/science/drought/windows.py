@@ -1,4 +1,4 @@
-"""Totals over the days that end on a given day, as fits take them: a gap has its mean."""
+"""Weighted totals over moving windows of days, with a missing day at its reference mean."""
 
 from typing import NamedTuple, TypeVar
 
@@ -20,6 +20,8 @@ _Array = TypeVar("_Array", Floats, Ints, Bools)
 
 
 class Total(NamedTuple):
+    """Totals over windows, and the number of days that each window lacks."""
+
     value: Floats
     missing_days: Ints
 
@@ -42,18 +44,21 @@ def window_total(
 
 
 def weighted_sums(windows: Floats, weights: Floats) -> Floats:
-    """Of as many days as there are weights. Each row is summed by itself, whatever its batch."""
+    """The weighted sum of each row's first days, as many as there are weights.
+
+    Each row is summed by itself, so the result does not depend on its batch.
+    """
     days = windows[:, : len(weights)]
     return np.asarray((days * weights if np.any(weights != 1) else days).sum(axis=1))
 
 
 def windows_ending(daily: _Array, ends: Ints, length: int) -> _Array:
-    """A row for each end, from that day backwards."""
+    """The windows that end at these indices: a row for each, from that day backwards."""
     return sliding_window_view(daily[::-1].copy(), length)[len(daily) - 1 - ends]
 
 
 def every_total(filled: Floats, absent: Bools, length: int) -> Floats:
-    """The plain `window_total` that ends on each day, for a series with its stand-ins in place.
+    """The unweighted total of the window that ends on each day of a series already filled.
 
     Sums of 1, 2, 4 and more days are each made of two of the last, so it takes few additions.
     """

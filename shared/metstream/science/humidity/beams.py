@@ -1,4 +1,4 @@
-"""A radar's sweeps on a grid of heights, with the beam bent as over a 4/3 earth."""
+"""Interpolates a radar's sweeps to a grid of altitudes, with the beam over a 4/3 earth."""
 
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -17,6 +17,8 @@ _SAME_TILT_DEG = 0.15
 
 
 class Sweep(NamedTuple):
+    """The reflectivity of one turn of the antenna at one elevation."""
+
     number: int
     elevation_deg: float
     azimuth_deg: Floats
@@ -26,14 +28,14 @@ class Sweep(NamedTuple):
 
 
 class Grid(NamedTuple):
-    """A square about the radar: distances east and north along the ground, and altitudes."""
+    """A square grid about the radar: ground distances east and north, and altitudes."""
 
     across_m: Floats
     altitude_m: Floats
 
 
 def beam_height_m(range_m: Floats, elevation_deg: float) -> Floats:
-    """Above the antenna."""
+    """The height of the beam's centre above the antenna."""
     rise = 2 * range_m * _BENT_RADIUS_M * np.sin(np.radians(elevation_deg))
     height: Floats = np.sqrt(range_m**2 + _BENT_RADIUS_M**2 + rise) - _BENT_RADIUS_M
     return height
@@ -49,7 +51,7 @@ def grid_positions(grid: Grid, lat: float, lon: float) -> tuple[Floats, Floats]:
 
 
 def gridded_dbz(sweeps: Sequence[Sweep], antenna_m: float, grid: Grid) -> Singles:
-    """By altitude, north and east.
+    """A volume's reflectivity on the grid, indexed by altitude, north and east.
 
     A cell between two sweeps with echo is interpolated by elevation. Otherwise it takes the sweep
     whose beam it lies in, so nothing is made up below the lowest or above the highest.
@@ -82,7 +84,7 @@ def _polar(grid: Grid) -> tuple[Floats, Floats]:
 
 
 def _distinct(sweeps: Sequence[Sweep]) -> list[Sweep]:
-    """By rising elevation. Of a tilt that is scanned twice, the sweep that reaches further."""
+    """One sweep for each elevation, rising. Of two at one, that which reaches further."""
     kept: list[Sweep] = []
     for sweep in sorted(sweeps, key=lambda each: -each.gate_m * each.dbz.shape[1]):
         if all(abs(sweep.elevation_deg - other.elevation_deg) > _SAME_TILT_DEG for other in kept):

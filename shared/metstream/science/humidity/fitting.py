@@ -1,4 +1,4 @@
-"""Refits the lines of section 4 to wet hours, and measures them and the paper's."""
+"""Refits the regression lines of section 4 to wet hours, and scores them and the paper's."""
 
 from typing import NamedTuple
 
@@ -12,7 +12,10 @@ ALL = "all"
 
 
 class Fit(NamedTuple):
-    """Biases are formula less observation. All errors are in points of humidity."""
+    """A line fitted to some wet hours, with its errors and those of the paper's line.
+
+    Biases are formula less observation. All errors are in points of humidity.
+    """
 
     hours: int
     line: Line
@@ -26,7 +29,10 @@ class Fit(NamedTuple):
 
 
 def fits_by_band(dbz: Floats, temperature_c: Floats, observed_pct: Floats) -> dict[str, Fit]:
-    """Over all hours, in each band, and over the bands together; where there are enough."""
+    """Fit humidity to reflectivity over all hours, in each temperature band, and over all bands.
+
+    A group with too few hours is left out.
+    """
     band = band_of(temperature_c)
     by_equation, by_table = humidity_pct(dbz), humidity_pct(dbz, temperature_c)
     groups: dict[str, tuple[Bools, Floats]] = {

@@ -1,4 +1,4 @@
-"""Section 5: what a sounding says of cloud base, the 0 °C level and temperature."""
+"""Cloud base, the 0 °C level and the temperature profile of a sounding, for section 5."""
 
 from typing import Literal, NamedTuple
 
@@ -15,7 +15,7 @@ _LOWEST_UNSEEN_CLOUD_M = 300  # lower cloud is stratus or fog, which the balloon
 
 
 class Layers(NamedTuple):
-    """Heights are above sea level."""
+    """A sounding's temperatures, cloud base and 0 °C level. Heights are above sea level."""
 
     height_m: Floats
     temperature_c: Floats
@@ -25,7 +25,7 @@ class Layers(NamedTuple):
 
 
 class MoistLayers(Layers):
-    """With the sounding's humidity. That is no field, as callers unpack the five of `Layers`."""
+    """`Layers` with the sounding's humidity. It is no field, as callers unpack the other five."""
 
     humidity_pct: Floats  # at `height_m`; NaN without a dew point
 
@@ -37,10 +37,11 @@ def layers_of(
     cloud_pct: float,
     above_condensation: bool = True,
 ) -> MoistLayers:
-    """From rising levels that all have a temperature, and some a dew point.
+    """Find a sounding's cloud base and 0 °C level.
 
-    Cloud base is where the humidity reaches `cloud_pct`, but no lower than the condensation level
-    of the lowest air, unless `above_condensation` is false.
+    The levels rise and all have a temperature, and some a dew point. Cloud base is where the
+    humidity reaches `cloud_pct`, but no lower than the condensation level of the lowest air, unless
+    `above_condensation` is false.
     """
     moist = np.isfinite(dewpoint_c)
     if len(height_m) < 2 or not moist.any():
@@ -64,7 +65,10 @@ def layers_of(
 
 
 def _first_reaching(height_m: Floats, values: Floats, threshold: float) -> float | None:
-    """The lowest height with this value, between the levels. The ground if it starts there."""
+    """The lowest height at which the values reach a threshold, interpolated between levels.
+
+    It is the ground if they start there.
+    """
     reached = np.flatnonzero(values >= threshold)
     if not len(reached):
         return None

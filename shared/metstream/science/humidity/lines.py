@@ -1,4 +1,4 @@
-"""Section 4: reflectivity from rain, and the lines that give humidity from it."""
+"""Reflectivity from rain, and the regression lines of humidity on reflectivity, section 4."""
 
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -10,6 +10,8 @@ from ..arrays import Floats, Ints, measurements
 
 
 class Line(NamedTuple):
+    """A regression line of relative humidity on reflectivity."""
+
     intercept_pct: float
     slope_pct_dbz: float
 
@@ -37,20 +39,20 @@ _BAND_EDGES_C = (4.95, 19.85, 22.95, 25.95, 26.95, 28.25, 29.95)
 
 
 def reflectivity_dbz(rain_mm_h: ArrayLike) -> Floats:
-    """4.2.3: Z = 200·I^1.6. NaN without rain."""
+    """Radar reflectivity from a rain rate, by Z = 200·I^1.6 (4.2.3). NaN without rain."""
     intensity = measurements(rain_mm_h)
     dbz: Floats = 10 * np.log10(200) + 16 * np.log10(np.where(intensity > 0, intensity, np.nan))
     return dbz
 
 
 def band_of(temperature_c: ArrayLike) -> Ints:
-    """The row of Table 4, or NO_BAND."""
+    """The temperature's band, as its row of Table 4, or NO_BAND."""
     band = np.searchsorted(_BAND_EDGES_C, measurements(temperature_c), side="right") - 1
     return np.where(band < len(BAND_NAMES), band, NO_BAND)
 
 
 def nearest_band(temperature_c: ArrayLike) -> Ints:
-    """As `band_of`, but beyond Table 4 its first or last row. NO_BAND without a temperature."""
+    """The temperature's band, or beyond Table 4 the nearest. NO_BAND without a temperature."""
     lowest, highest = _BAND_EDGES_C[0], _BAND_EDGES_C[-2]
     return band_of(np.clip(measurements(temperature_c), lowest, highest))
 
@@ -58,9 +60,11 @@ def nearest_band(temperature_c: ArrayLike) -> Ints:
 def humidity_pct(
     dbz: ArrayLike, temperature_c: ArrayLike = np.nan, lines: Lines = PAPER, nearest: bool = True
 ) -> Floats:
-    """By the temperature's band, or the nearest; without one, by the overall line. At most 100.
+    """Relative humidity from reflectivity, at most 100 (Table 4 and equation 13).
 
-    With `nearest` false the overall line serves beyond the bands too, and the result jumps there.
+    The line is that of the temperature's band or the nearest, and without a temperature the overall
+    one. With `nearest` false the overall line serves beyond the bands too, and the result jumps
+    there.
     """
     table = np.array([*(line or lines.overall for line in lines.bands), lines.overall])
     chosen = table[(nearest_band if nearest else band_of)(temperature_c)]

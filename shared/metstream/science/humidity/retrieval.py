@@ -1,4 +1,4 @@
-"""Section 5: humidity wherever a volume has echo."""
+"""Retrieves relative humidity wherever a radar volume has echo, section 5."""
 
 from enum import IntEnum
 from typing import NamedTuple
@@ -17,6 +17,8 @@ DRY_PCT = 60.0
 
 
 class Regime(IntEnum):
+    """The rule that gave a cell its humidity."""
+
     NONE = 0
     BELOW_CLOUD = 1
     WATER_SATURATED = 2
@@ -24,6 +26,8 @@ class Regime(IntEnum):
 
 
 class Retrieval(NamedTuple):
+    """The humidity and regime of each cell of a grid, and the temperature of each level."""
+
     humidity_pct: Singles
     regime: NDArray[np.int8]
     temperature_c: Floats  # by level; NaN above the sounding
@@ -38,10 +42,11 @@ def retrieve(
     weak_dbz: float = WEAK_DBZ,
     dry_pct: float = DRY_PCT,
 ) -> Retrieval:
-    """`dbz` has its levels first. Above the sounding's top there is no result.
+    """Relative humidity on a grid, from its reflectivity and a sounding's layers.
 
-    Nor is there for echo under `weak_dbz` where the sounding is under `dry_pct` of saturation:
-    that is insects, clutter or virga, and the paper is about precipitation.
+    `dbz` has its levels first. Above the sounding's top there is no result. Nor is there for echo
+    under `weak_dbz` where the sounding is under `dry_pct` of saturation: that is insects, clutter
+    or virga, and the paper is about precipitation.
     """
     temperature_c = np.interp(altitude_m, layers.height_m, layers.temperature_c, right=np.nan)
     humidity = np.full(dbz.shape, np.nan, dtype=np.float32)
@@ -63,7 +68,7 @@ def retrieve(
 
 
 def _sounded_pct(altitude_m: Floats, layers: Layers) -> Floats:
-    """NaN above the last dew point."""
+    """The sounding's own humidity at these altitudes. NaN above its last dew point."""
     if not isinstance(layers, MoistLayers):
         return np.full(len(altitude_m), np.nan)
     known = np.isfinite(layers.humidity_pct)

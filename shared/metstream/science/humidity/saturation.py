@@ -1,4 +1,4 @@
-"""Section 2: saturation over water and ice, by the Magnus formula of equation 8."""
+"""Saturation over water and ice, by the Magnus formula (section 2, equation 8)."""
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -12,12 +12,12 @@ def _log_over_water(temperature_c: ArrayLike) -> Floats:
 
 
 def humidity_from_dewpoint_pct(temperature_c: ArrayLike, dewpoint_c: ArrayLike) -> Floats:
-    """Equation 9, over water."""
+    """Relative humidity over water, from temperature and dew point (equation 9)."""
     return 100 * 10 ** (_log_over_water(dewpoint_c) - _log_over_water(temperature_c))
 
 
 def ice_saturation_pct(temperature_c: ArrayLike) -> Floats:
-    """Equation 10: the humidity over water of air that is saturated over ice."""
+    """The relative humidity over water of air that is saturated over ice (equation 10)."""
     frost_c = np.minimum(measurements(temperature_c), 0)
     over_ice: Floats = 100 * 10 ** (9.5 * frost_c / (265.5 + frost_c) - _log_over_water(frost_c))
     return over_ice

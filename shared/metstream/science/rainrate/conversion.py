@@ -1,4 +1,4 @@
-"""Annex 3: rates over longer intervals as 1-minute rates of the same probability."""
+"""Converts rain rates over longer intervals to 1-minute rates, by Annex 3."""
 
 from typing import NamedTuple
 
@@ -9,6 +9,8 @@ from ..arrays import Floats, measurements
 
 
 class Coefficients(NamedTuple):
+    """The power law's a and b, in R1 = a·R^b."""
+
     a: float
     b: float
 
@@ -24,13 +26,13 @@ FIT_PERCENTS = (0.01, 0.015, 0.02, 0.03, 0.05, 0.07, 0.1)
 
 
 def one_minute_rate_mm_h(rate_mm_h: ArrayLike, coefficients: Coefficients) -> Floats:
-    """Equation 3."""
+    """The 1-minute rain rate that is exceeded as often as this longer-interval one (equation 3)."""
     converted: Floats = coefficients.a * measurements(rate_mm_h) ** coefficients.b
     return converted
 
 
 def fit_coefficients(longer_mm_h: ArrayLike, one_minute_mm_h: ArrayLike) -> Coefficients:
-    """Least squares on the logarithms of rates that are paired by probability."""
+    """Fit the power law to rates that are paired by probability: least squares on logarithms."""
     longer, one_minute = measurements(longer_mm_h), measurements(one_minute_mm_h)
     wet = (longer > 0) & (one_minute > 0)
     if len(set(longer[wet])) < 3 or len(set(one_minute[wet])) < 2:

@@ -1,4 +1,4 @@
-"""Annex 1: the rain rate exceeded at a place, from the three maps."""
+"""The rain rate exceeded at a position, from the ITU's three maps, by Annex 1."""
 
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -13,6 +13,8 @@ GRID_SHAPE = (161, 321)  # from 90° N southwards, and from 0° to 360° E
 
 
 class MapValues(NamedTuple):
+    """The maps' Pr6 (chance of rain in 6 hours), MT (yearly rain) and β (convective share)."""
+
     pr6_pct: Floats
     total_mm: Floats
     convective_share: Floats
@@ -20,12 +22,15 @@ class MapValues(NamedTuple):
 
 @dataclass(frozen=True)
 class RainMaps:
-    """Pr6, MT and β on the Recommendation's grid."""
+    """The three maps, Pr6, MT and β, on the Recommendation's grid."""
 
     grids: MapValues
 
     def at(self, lat: ArrayLike, lon: ArrayLike) -> MapValues:
-        """Steps 1 and 2: bilinear interpolation. Longitudes wrap, and NaN gives NaN."""
+        """The maps' values at positions, by bilinear interpolation (steps 1 and 2).
+
+        Longitudes wrap, and NaN gives NaN.
+        """
         lats, lons = np.broadcast_arrays(measurements(lat), measurements(lon))
         if (abs(lats) > 90).any():
             raise ValueError("a latitude must be from -90 to 90")
@@ -46,7 +51,7 @@ class RainMaps:
 
 
 def rain_probability_pct(values: MapValues) -> Floats:
-    """P0, by steps 3 and 4: the percentage of an average year with rain."""
+    """The percentage of an average year with rain, P0 (steps 3 and 4)."""
     stratiform_mm = (1 - values.convective_share) * values.total_mm
     divisor = np.where(values.pr6_pct == 0, 1, values.pr6_pct)
     rainy_pct: Floats = values.pr6_pct * (1 - np.exp(-0.0079 * stratiform_mm / divisor))
@@ -54,7 +59,7 @@ def rain_probability_pct(values: MapValues) -> Floats:
 
 
 def rain_rate_mm_h(values: MapValues, percent: ArrayLike) -> Floats:
-    """Rp, by step 5: the 1-minute rate exceeded for this percentage of the year. 0 above P0."""
+    """The 1-minute rate Rp exceeded for this percentage of the year (step 5). 0 above P0."""
     percents = measurements(percent)
     if ((percents <= 0) | (percents > 100)).any():
         raise ValueError("a percentage must be above 0 and at most 100")

@@ -34,6 +34,7 @@ def _difference_and_tolerance(field: str, first: Values, second: Values) -> tupl
 
 
 def agree(field: str, first: Values, second: Values) -> bool:
+    """Whether two levels have the same value of a field, within the code's resolution."""
     difference, tolerance = _difference_and_tolerance(field, first, second)
     return round(difference, 3) <= tolerance
 
@@ -41,7 +42,7 @@ def agree(field: str, first: Values, second: Values) -> bool:
 def judge_agreement(
     rule: Rule, profile: Profile, pair: tuple[int, int], fields: Sequence[str]
 ) -> Iterator[Verdict]:
-    """A verdict on each of these fields that both levels have."""
+    """Compare two levels, with a verdict on each of these fields that both have."""
     first, second = (profile.usable[index] for index in pair)
     for field in fields:
         needed = (field, TEMPERATURE) if field == DEWPOINT else (field,)

@@ -1,4 +1,4 @@
-"""Runs the checks in the order of section 3, and then the synthesis."""
+"""Quality control of one ascent: the checks in the order of section 3, then the synthesis."""
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
@@ -60,7 +60,7 @@ CONSISTENCY_CHECKS = (
 
 @dataclass(frozen=True)
 class Past:
-    """What the checks on history need, for the ascent's station, hour and month."""
+    """A station's usual ranges for this hour and month, and its values of the day before."""
 
     main_ranges: history.Ranges | None = None
     change_ranges: history.Ranges | None = None
@@ -79,13 +79,15 @@ class Finding(NamedTuple):
 
 @dataclass(frozen=True)
 class Checked:
+    """The result of quality control: flagged levels, failed checks and estimated values."""
+
     profile: Profile
     findings: list[Finding]
     estimates: dict[Ref, float]
 
 
 def check_ascent(levels: Iterable[Level], site: Site, past: Past = NO_PAST) -> Checked:
-    """Join the levels of all parts, and flag every value."""
+    """Join the levels of an ascent's parts, run every check, and flag every value."""
     final = first = _run_checks(Profile(join_levels(levels), site), past)
     blames = list(review.blames(first))
     if at_fault := review.found_by_comparison(first) | {blame.ref: blame.flag for blame in blames}:
@@ -117,7 +119,7 @@ def _identity(verdict: Verdict) -> tuple[object, ...]:
 
 
 def _mark_revised(profile: Profile) -> None:
-    """A station's own correction is flag 4, unless the new value is in doubt too."""
+    """Give flag 4 to a station's own correction, unless the new value is in doubt too."""
     for level, flags in zip(profile.levels, profile.flags, strict=True):
         for field in level.revised:
             if flags[field] in (Flag.RIGHT, Flag.UNCHECKED):

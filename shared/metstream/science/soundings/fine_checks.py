@@ -1,4 +1,4 @@
-"""Closer forms of 4.6.2.2 and 4.6.2.8, for slips that pass the printed thresholds."""
+"""Stricter forms of the checks 4.6.2.2 and 4.6.2.8, for errors within the printed limits."""
 
 from collections.abc import Iterator, Sequence
 from itertools import pairwise
@@ -21,6 +21,7 @@ _SPIKE_K, _SPIKE_K_PER_LN_P = 4.5, 15
 
 
 def check_detailed_layers(profile: Profile) -> Iterator[Verdict]:
+    """Check each layer's thickness against all the temperatures within it."""
     for lower, upper, depth, is_detailed, residual in layers_of(profile):
         if is_detailed:
             limit_gpm = _DETAILED_GPM + _DETAILED_GPM_PER_LN_P * depth
@@ -29,7 +30,10 @@ def check_detailed_layers(profile: Profile) -> Iterator[Verdict]:
 
 
 def check_residual_pairs(profile: Profile) -> Iterator[Verdict]:
-    """With no levels between them, two layers together show what neither does alone."""
+    """Check the height and temperature between two layers by the residuals of both.
+
+    With no levels within them, two layers together show what neither does alone.
+    """
     column = column_of(profile)
     for below, above in pairwise(layers_of(profile)):
         index, pair = below.upper, (below.residual, above.residual)
@@ -41,6 +45,7 @@ def check_residual_pairs(profile: Profile) -> Iterator[Verdict]:
 
 
 def check_standard_spikes(profile: Profile) -> Iterator[Verdict]:
+    """Check each standard level's temperature against the line through its neighbours."""
     column, cold_point = column_of(profile), _unmarked_cold_point(profile)
     for index in profile.standard(TEMPERATURE):
         is_corner = profile.levels[index].kinds & {"significant_temperature", "tropopause"}
@@ -51,7 +56,7 @@ def check_standard_spikes(profile: Profile) -> Iterator[Verdict]:
 
 
 def _unmarked_cold_point(profile: Profile) -> int | None:
-    """The tropical tropopause is a sharp corner, and old records do not mark it."""
+    """Find the tropical tropopause, a sharp corner that old records do not mark."""
     if profile.having(kind="tropopause"):
         return None
     high = [i for i in profile.temperature_levels() if profile.pressure(i) <= _COLD_POINT_FROM_HPA]
@@ -59,13 +64,14 @@ def _unmarked_cold_point(profile: Profile) -> int | None:
 
 
 def check_buried_heights(profile: Profile) -> Iterator[Verdict]:
+    """Check the heights of standard levels below ground against an extrapolation."""
     for index, lowest, (value, spread, _) in buried_layers(profile):
         limit_gpm = _BURIED_SPREADS * spread
         yield _BURIED.judge(abs(value) > limit_gpm, [index, lowest], [HEIGHT], value, limit_gpm)
 
 
 def _agreeing(rule: Rule, ref: Ref, residuals: Sequence[Residual], limit: float) -> Verdict:
-    """Fails if the residuals all point to an error of one sign in the value, and a large one."""
+    """Fail a value if all residuals point to an error of one sign in it, and a large one."""
     errors = [each.value / each.slopes[ref] for each in residuals]
     mean = sum(errors) / len(errors)
     failed = abs(mean) > limit and all(error / mean > 0.4 for error in errors)

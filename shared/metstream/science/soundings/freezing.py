@@ -1,4 +1,4 @@
-"""The 0 °C level: the reported one, else interpolated."""
+"""The freezing (0 °C) level of an ascent."""
 
 import math
 from itertools import pairwise
@@ -10,13 +10,18 @@ from .profile import HEIGHT, PRESSURE, TEMPERATURE, Profile
 
 
 class Freezing(NamedTuple):
+    """A freezing level, and whether it was interpolated and not reported."""
+
     pressure_hpa: float | None
     height_gpm: float | None
     derived: bool
 
 
 def freezing_level(profile: Profile) -> Freezing | None:
-    """The lowest crossing into frost. None if the profile starts in frost or never gets there."""
+    """The reported 0 °C level, else the lowest crossing into frost.
+
+    None if the profile starts in frost or never gets there.
+    """
     for index in profile.having(kind="zero"):
         values = profile.usable[index]
         return Freezing(values.get(PRESSURE), values.get(HEIGHT), derived=False)

@@ -38,12 +38,13 @@ def elements(
 
 
 def changes(today: Mapping[str, float], yesterday: Mapping[str, float]) -> dict[str, float]:
+    """The 24-hour changes of pressure, height and temperature, under the names of `elements`."""
     names = (name for name in today if name in yesterday and name.endswith(_FOLLOWED))
     return {name: round(today[name] - yesterday[name], 2) for name in names}
 
 
 def usual_range(sample: Sequence[float], method: Method, deviations: float, tail: float) -> Range:
-    """The three ways of 4.4.1."""
+    """The usual range of a sample, by one of the three methods of 4.4.1."""
     if method == "extremes":
         lowest, highest = min(sample), max(sample)
     elif method == "quantiles":
@@ -55,7 +56,10 @@ def usual_range(sample: Sequence[float], method: Method, deviations: float, tail
 
 
 def check_main_range(profile: Profile, ranges: Ranges) -> Iterator[Verdict]:
-    """Other levels take the widest range of the standard levels around them (4.4.3 to 4.4.5)."""
+    """Check values against the station's usual ranges (4.4).
+
+    A level with none of its own takes the widest of the standard levels around it (4.4.3 to 4.4.5).
+    """
     known_hpa = sorted({float(n.partition("/")[0]) for n in ranges if not n.startswith("surface")})
     ground_hpa = profile.ground_hpa
     for index, level in enumerate(profile.levels):
@@ -77,6 +81,7 @@ def check_main_range(profile: Profile, ranges: Ranges) -> Iterator[Verdict]:
 def check_change(
     profile: Profile, yesterday: Mapping[str, float], ranges: Ranges
 ) -> Iterator[Verdict]:
+    """Check the change since the day before, at the surface and standard levels (4.5)."""
     for index in sorted({*profile.having(kind="surface")[:1], *profile.standard()}):
         own = elements(profile.levels[index].kinds, profile.usable[index])
         yield from _judge(_CHANGE, index, changes(own, yesterday), ranges)

@@ -17,7 +17,7 @@ _MERGEABLE = {*_CARRIED, "surface"}
 
 
 def join_levels(levels: Iterable[Level]) -> list[Level]:
-    """Sort by falling pressure, then by height.
+    """Merge the levels of all parts, sorted by falling pressure and then by height.
 
     Levels at one pressure become one where they agree in every field that both report, so no
     value is lost or borrowed. The first surface level given is the surface.

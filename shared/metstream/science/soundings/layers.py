@@ -31,7 +31,7 @@ _DECAMETRES_FROM_HPA = 500
 
 
 def judge_lapse(profile: Profile, lower: int, upper: int, rule: Rule = _LAPSE) -> Verdict:
-    """B.1."""
+    """Judge whether the upper of two levels is colder than convection allows (B.1)."""
     coldest_c = physics.dry_adiabatic_c(profile.usable[lower], profile.pressure(upper))
     coldest_c -= tables.superadiabatic_allowance_k(profile.pressure(lower))
     found_c = profile.usable[upper][TEMPERATURE]
@@ -40,12 +40,16 @@ def judge_lapse(profile: Profile, lower: int, upper: int, rule: Rule = _LAPSE) -
 
 
 def check_lapse_rates(profile: Profile) -> Iterator[Verdict]:
+    """Check for superadiabatic layers between standard levels (4.6.2.1)."""
     for lower, upper in pairwise(profile.standard(TEMPERATURE)):
         yield judge_lapse(profile, lower, upper)
 
 
 def check_hydrostatic(profile: Profile) -> Iterator[Verdict]:
-    """B.2. The thresholds hold for single layers, so none is checked across a missing level."""
+    """Check each standard layer's thickness against its temperatures (4.6.2.2, B.2).
+
+    The thresholds hold for single layers, so none is checked across a missing level.
+    """
     tropopauses = [
         profile.usable[index] for index in profile.having(PRESSURE, TEMPERATURE, kind="tropopause")
     ]
@@ -76,7 +80,7 @@ def rounding_gpm(level: physics.Values) -> float:
 
 
 def _speed_score(profile: Profile, lower: int, upper: int) -> float:
-    """FX of B.3."""
+    """The score FX for a jump in wind speed between two levels (B.3)."""
     first, second = profile.usable[lower][SPEED], profile.usable[upper][SPEED]
     jump_ms, sum_ms = abs(first - second), first + second
     for a, b, score in tables.SPEED_JUMP_SCORES:
@@ -86,7 +90,7 @@ def _speed_score(profile: Profile, lower: int, upper: int) -> float:
 
 
 def _direction_score(profile: Profile, lower: int, upper: int) -> float:
-    """DX of B.4. A calm has no direction to turn from."""
+    """The score DX for a turn of the wind between two levels (B.4). A calm scores 0."""
     first, second = profile.usable[lower], profile.usable[upper]
     if not first[SPEED] or not second[SPEED]:
         return 0.0
@@ -129,10 +133,12 @@ def _wind_triples(profile: Profile, *fields: str) -> Iterator[tuple[int, int, in
 
 
 def check_speed_shear(profile: Profile) -> Iterator[Verdict]:
+    """Check each wind speed against the levels below and above it (4.6.2.3 a)."""
     for levels in _wind_triples(profile, SPEED):
         yield judge_speed_shear(profile, levels)
 
 
 def check_direction_shear(profile: Profile) -> Iterator[Verdict]:
+    """Check each wind direction against the levels below and above it (4.6.2.3 b)."""
     for levels in _wind_triples(profile, DIRECTION, SPEED):
         yield judge_direction_shear(profile, levels)

@@ -1,4 +1,4 @@
-"""Climatic limits (4.3.2), and the checks within one level (4.6.1)."""
+"""Checks against climatic limits (4.3.2), and between the values of one level (4.6.1)."""
 
 from collections import Counter
 from collections.abc import Iterator
@@ -38,6 +38,7 @@ _GREATEST_DEPRESSION_AT_SEA_C = _GREATEST_DEPRESSION_C | {"surface": 30}
 
 
 def check_pressure_limits(profile: Profile) -> Iterator[Verdict]:
+    """Check that each pressure is possible (4.3.2.2 a)."""
     levels = profile.having(PRESSURE)
     kinds = [profile.levels[index].kinds for index in levels]
     limits = [_STATION_PRESSURE_HPA if "surface" in own else _ANY_PRESSURE_HPA for own in kinds]
@@ -53,6 +54,7 @@ def nominal_pressure_hpa(profile: Profile, index: int) -> float | None:
 
 
 def check_climatic_limits(profile: Profile) -> Iterator[Verdict]:
+    """Check temperatures and wind speeds against Table A.1 (4.3.2.2)."""
     for rule, field, limits_at in (
         (_TEMPERATURE, TEMPERATURE, tables.temperature_limits_c),
         (_SPEED, SPEED, tables.speed_limits_ms),
@@ -66,7 +68,10 @@ def check_climatic_limits(profile: Profile) -> Iterator[Verdict]:
 
 
 def check_dewpoint_range(profile: Profile) -> Iterator[Verdict]:
-    """A dew point above its temperature is wrong, and by 4.6.1.1 the temperature is in doubt."""
+    """Check that each dew point is possible, and not above its temperature (4.3.1.2 i).
+
+    One that is above is wrong, and by 4.6.1.1 the temperature is then in doubt.
+    """
     levels = profile.having(TEMPERATURE, DEWPOINT)
     limits = [(_DRIEST_DEWPOINT_C, profile.usable[index][TEMPERATURE]) for index in levels]
     for verdict in _DEPRESSION.all_within(profile, levels, DEWPOINT, limits):
@@ -78,7 +83,10 @@ def check_dewpoint_range(profile: Profile) -> Iterator[Verdict]:
 
 
 def check_thickness_limits(profile: Profile) -> Iterator[Verdict]:
-    """A failed layer leaves both its heights suspect. A height between two such is wrong."""
+    """Check the thickness of each standard layer against Table A.2 (4.3.2.2 b).
+
+    A failed layer leaves both its heights suspect. A height between two such is wrong.
+    """
     failures: Counter[int] = Counter()
     for lower, upper in pairwise(profile.standard(HEIGHT)):
         limits = tables.thickness_limits_gpm(profile.pressure(lower), profile.pressure(upper))
@@ -93,6 +101,7 @@ def check_thickness_limits(profile: Profile) -> Iterator[Verdict]:
 
 
 def check_dewpoint_spread(profile: Profile) -> Iterator[Verdict]:
+    """Check the dew point depression at the surface and the 0 °C level (4.6.1.1)."""
     limits = _GREATEST_DEPRESSION_AT_SEA_C if profile.site.is_ship else _GREATEST_DEPRESSION_C
     for kind, greatest_c in limits.items():
         for index in profile.having(TEMPERATURE, DEWPOINT, kind=kind):
@@ -105,7 +114,10 @@ def check_dewpoint_spread(profile: Profile) -> Iterator[Verdict]:
 
 
 def check_dewpoint_sources(profile: Profile) -> Iterator[Verdict]:
-    """Sondes measure relative humidity, so a dew point is no better than its temperature."""
+    """Doubt the dew point of each level whose temperature is wrong.
+
+    Sondes measure relative humidity, so a dew point is no better than its temperature.
+    """
     wrong = Flag.WRONG
     for index in profile.having(DEWPOINT):
         if profile.flags[index][TEMPERATURE] is wrong:
@@ -113,6 +125,7 @@ def check_dewpoint_sources(profile: Profile) -> Iterator[Verdict]:
 
 
 def check_wind_pairs(profile: Profile) -> Iterator[Verdict]:
+    """Check that direction and speed are calm together, and missing together (4.6.1.2)."""
     passed = []
     for index, values in enumerate(profile.usable):
         if DIRECTION in values and SPEED in values:

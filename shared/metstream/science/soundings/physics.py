@@ -1,4 +1,4 @@
-"""The formulas of Appendix B."""
+"""Vapour pressure, virtual temperature and layer thickness: the formulas of Appendix B."""
 
 import math
 from collections.abc import Mapping
@@ -14,7 +14,7 @@ Values = Mapping[str, float]
 
 
 def _over_water_hpa(temperature_c: float) -> float:
-    """B.7."""
+    """The saturation vapour pressure over water (B.7)."""
     j = (temperature_c + ZERO_C_K) / 273.16
     exponent: float = (
         10.79574 * (1 - 1 / j)
@@ -26,7 +26,7 @@ def _over_water_hpa(temperature_c: float) -> float:
 
 
 def _over_ice_hpa(temperature_c: float) -> float:
-    """B.8."""
+    """The saturation vapour pressure over ice (B.8)."""
     j = (temperature_c + ZERO_C_K) / 273.16
     exponent = -9.09685 * (1 / j - 1) + 3.56654 * math.log10(j) + 0.87682 * (1 - j)
     return math.pow(10, exponent + 0.78614)
@@ -34,7 +34,10 @@ def _over_ice_hpa(temperature_c: float) -> float:
 
 @lru_cache(maxsize=256)  # several checks of an ascent ask for each
 def vapour_pressure_hpa(dewpoint_c: float) -> float:
-    """B.6: over water from −10 °C up, over ice from −40 °C down, and blended between."""
+    """The vapour pressure at a dew point (B.6).
+
+    It is over water from −10 °C up, over ice from −40 °C down, and blended between.
+    """
     water_share = (40 + dewpoint_c) / 30
     if not 0 < water_share < 1:
         return _over_water_hpa(dewpoint_c) if water_share > 0 else _over_ice_hpa(dewpoint_c)
@@ -42,12 +45,12 @@ def vapour_pressure_hpa(dewpoint_c: float) -> float:
 
 
 def relative_humidity_pct(level: Values) -> float:
-    """B.17."""
+    """A level's relative humidity over water (B.17)."""
     return 100 * vapour_pressure_hpa(level[DEWPOINT]) / _over_water_hpa(level[TEMPERATURE])
 
 
 def virtual_temperature_k(level: Values) -> float:
-    """B.4. Air without a dew point is taken as dry."""
+    """A level's virtual temperature (B.4). Air without a dew point is taken as dry."""
     vapour_hpa = vapour_pressure_hpa(level[DEWPOINT]) if DEWPOINT in level else 0.0
     return (ZERO_C_K + level[TEMPERATURE]) * (1 + 0.378 * vapour_hpa / level[PRESSURE])
 
@@ -59,13 +62,13 @@ def dry_adiabatic_c(lower: Values, pressure_hpa: float) -> float:
 
 
 def thickness_gpm(lower: Values, upper: Values) -> float:
-    """B.3."""
+    """The hydrostatic thickness of the layer between two levels (B.3)."""
     mean_k = (virtual_temperature_k(lower) + virtual_temperature_k(upper)) / 2
     return GPM_PER_K * mean_k * math.log(lower[PRESSURE] / upper[PRESSURE])
 
 
 def thickness_tolerance_gpm(lower: Values, upper: Values) -> float:
-    """TOL of B.10 to B.12, as a magnitude."""
+    """How far a layer's thickness may be from the hydrostatic one: TOL of B.10 to B.12."""
     lower_k, upper_k = virtual_temperature_k(lower), virtual_temperature_k(upper)
     lift = math.pow(upper[PRESSURE] / lower[PRESSURE], KAPPA)
     spread_k = abs(upper_k / lift + upper_k - lower_k - lower_k * lift) / 2
@@ -74,7 +77,7 @@ def thickness_tolerance_gpm(lower: Values, upper: Values) -> float:
 
 
 def log_pressure_share(pressure_hpa: float, lower: Values, upper: Values) -> float:
-    """How far up a layer a pressure lies, as in B.14. 0 in a layer with no depth."""
+    """How far up a layer a pressure lies, from 0 to 1 in ln p (B.14). 0 if it has no depth."""
     depth = math.log(upper[PRESSURE] / lower[PRESSURE])
     return math.log(pressure_hpa / lower[PRESSURE]) / depth if depth else 0.0
 

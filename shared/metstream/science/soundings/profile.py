@@ -1,4 +1,4 @@
-"""An ascent under check: its levels, their flags, and the verdicts that set them."""
+"""The types of sounding quality control: levels, flags, rules, verdicts and the profile."""
 
 from bisect import bisect_left
 from collections.abc import Callable, Iterable, Iterator, Sequence
@@ -54,7 +54,7 @@ class Level:
 
     @property
     def is_coded(self) -> bool:
-        """From TEMP or PILOT text, where a dew point is the temperature less a depression."""
+        """Whether it is from TEMP or PILOT text, which codes a dew point as a depression."""
         return self.part[:2] in ("TT", "PP")
 
 
@@ -69,6 +69,8 @@ class ShipCode(NamedTuple):
 
 @dataclass(frozen=True)
 class Site:
+    """The station or ship that made an ascent, and the year, as far as the checks need them."""
+
     station: str
     year: int
     elevation_m: float | None = None
@@ -78,7 +80,7 @@ class Site:
 
 
 class Verdict(NamedTuple):
-    """What one check says of these fields on these levels, passed or failed."""
+    """The result of one check on some fields of some levels, passed or failed."""
 
     check: str
     clause: str
@@ -110,6 +112,7 @@ class Rule(NamedTuple):
         value: float | None = None,
         threshold: float | None = None,
     ) -> Verdict:
+        """The verdict on these fields of these levels: the rule's flag if they failed."""
         flag = self.flag if failed else _RIGHT
         return Verdict._make(
             (self.check, self.clause, flag, levels, fields, value, threshold, self.message)
@@ -118,6 +121,7 @@ class Rule(NamedTuple):
     def within(
         self, levels: Sequence[int], field: str, value: float, limits: tuple[float, float]
     ) -> Verdict:
+        """The verdict on whether a value lies within its limits."""
         lowest, highest = limits
         threshold = lowest if value < lowest else highest
         return self.judge(not lowest <= value <= highest, levels, [field], value, threshold)
@@ -129,7 +133,7 @@ class Rule(NamedTuple):
         field: str,
         limits: Iterable[tuple[float, float]],
     ) -> Iterator[Verdict]:
-        """As `within` for each level and its limits, but with one verdict for all that pass."""
+        """Check a field of each level against its limits, with one verdict for all that pass."""
         passed, usable = [], profile.usable
         for index, own in zip(levels, limits, strict=False):
             if own[0] <= usable[index][field] <= own[1]:
@@ -142,7 +146,10 @@ class Rule(NamedTuple):
 def remembered(
     derive: Callable[Concatenate["Profile", P], T],
 ) -> Callable[Concatenate["Profile", P], T]:
-    """For what follows from a profile's usable values. Its callers share it, and leave it be."""
+    """Cache a function of a profile until its usable values change.
+
+    Callers share the result, and must not change it.
+    """
 
     def recall(profile: "Profile", /, *arguments: P.args, **named: P.kwargs) -> T:
         key = (derive, arguments, *named.items()) if named else (derive, arguments)
@@ -155,7 +162,10 @@ def remembered(
 
 
 class Profile:
-    """Levels from the ground up. A value found wrong is hidden from later checks (3.6)."""
+    """An ascent under check: its levels from the ground up, and each value's flag.
+
+    A value found wrong leaves `usable`, so that later checks do not see it (3.6).
+    """
 
     def __init__(self, levels: Sequence[Level], site: Site) -> None:
         self.levels = levels
@@ -184,7 +194,7 @@ class Profile:
 
     @remembered
     def having(self, *fields: str, kind: str | None = None) -> list[int]:
-        """The levels, of one kind or any, whose values of these fields are usable."""
+        """The indices of the levels, of one kind or any, in which these fields are usable."""
         found, usable = self._by_kind.get(kind, []), self.usable
         if len(fields) > 1 and found:
             found = self.having(*fields[:-1], kind=kind) if kind else self.having(*fields[:-1])
@@ -197,7 +207,10 @@ class Profile:
 
     @remembered
     def standard(self, *fields: str) -> list[int]:
-        """Like `having`, for the standard levels that are not below ground, each once."""
+        """The indices of the standard levels, not below ground, in which these fields are usable.
+
+        Each pressure comes once.
+        """
         first_at: dict[float, int] = {}
         for index in self.having(PRESSURE, *fields, kind="standard"):
             first_at.setdefault(self.pressure(index), index)
@@ -219,12 +232,12 @@ class Profile:
         return self.usable[index][PRESSURE]
 
     def around(self, index: int, others: Sequence[int]) -> tuple[int | None, int | None]:
-        """The nearest of the others, which ascend, below and above a level, by pressure."""
+        """The nearest levels below and above one, by pressure, among `others`, which ascend."""
         first, stop = self.level_with(index, others)
         return (others[first - 1] if first else None, others[stop] if stop < len(others) else None)
 
     def level_with(self, index: int, others: Sequence[int]) -> tuple[int, int]:
-        """Where those at a level's pressure start and stop among the others, which ascend."""
+        """The start and stop, in `others`, which ascend, of the levels at this one's pressure."""
         usable, pressure_hpa = self.usable, self.pressure(index)
         first = stop = bisect_left(others, index)
         while first and usable[others[first - 1]][PRESSURE] == pressure_hpa:
@@ -234,7 +247,7 @@ class Profile:
         return first, stop
 
     def record(self, verdicts: Iterable[Verdict]) -> None:
-        """Take all the verdicts of one check. The worst on a value stands."""
+        """Set flags from all the verdicts of one check. The worst on a value stands."""
         flags, usable, unchecked = self.flags, self.usable, Flag.UNCHECKED
         for verdict in list(verdicts):
             if verdict.flag is not _RIGHT:

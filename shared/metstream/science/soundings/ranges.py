@@ -1,4 +1,4 @@
-"""Value ranges, clause 4.3.1."""
+"""Checks that station numbers, ship positions and values are in their ranges, clause 4.3.1."""
 
 from collections.abc import Iterator
 from itertools import repeat
@@ -23,6 +23,7 @@ QUADRANTS = {1: (1, 1), 3: (-1, 1), 5: (-1, -1), 7: (1, -1)}
 
 
 def check_station(profile: Profile) -> Iterator[Verdict]:
+    """Check the station's WMO number and its elevation (4.3.1.2 a and c)."""
     number, elevation_m = profile.site.station, profile.site.elevation_m
     if not profile.site.is_ship and len(number) == 5 and number.isascii() and number.isdigit():
         yield _STATION.judge(not 1 <= int(number[:2]) <= 98 or number[2:] == "000", [], [])
@@ -31,7 +32,10 @@ def check_station(profile: Profile) -> Iterator[Verdict]:
 
 
 def marsden_square(lat_deg: float, quadrant: int, lon_deg: float) -> int:
-    """The squares of ten degrees are counted westwards from Greenwich, and from the equator."""
+    """The Marsden square of a ship's position.
+
+    The squares of ten degrees are counted westwards from Greenwich, and from the equator.
+    """
     north, east = QUADRANTS[quadrant]
     row, column = min(int(lat_deg // 10), 8), min(int(lon_deg // 10), 17)
     first = 300 + 36 * row if north < 0 else 901 if row == 8 else 1 + 36 * row
@@ -39,6 +43,7 @@ def marsden_square(lat_deg: float, quadrant: int, lon_deg: float) -> int:
 
 
 def check_ship_position(profile: Profile) -> Iterator[Verdict]:
+    """Check that a ship's position exists, fits its Marsden square and is at sea (4.3.1.2 b)."""
     code, fault = profile.site.ship_code, None
     if code and (code.quadrant not in QUADRANTS or code.lat_deg > 90 or code.lon_deg > 180):
         fault = "no such quadrant, latitude or longitude"
@@ -51,6 +56,7 @@ def check_ship_position(profile: Profile) -> Iterator[Verdict]:
 
 
 def check_value_ranges(profile: Profile) -> Iterator[Verdict]:
+    """Check offsets of time and position, humidity and wind direction (4.3.1.2 d to h)."""
     for field, (check, letter, limits) in _RANGES.items():
         rule = Rule(check, f"4.3.1.2 {letter}", "out of its range", Flag.WRONG)
         yield from rule.all_within(profile, profile.having(field), field, repeat(limits))

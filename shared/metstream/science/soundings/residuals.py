@@ -1,4 +1,4 @@
-"""How far an ascent is from agreeing with itself, in a form that the synthesis can weigh.
+"""Residuals of an ascent's heights and temperatures, which the synthesis weighs.
 
 Each residual is 0 for a perfect ascent, and changes in proportion to the values that it uses.
 """
@@ -21,6 +21,8 @@ _WIDEST_STEP = 1.5
 
 
 class Residual(NamedTuple):
+    """A misfit, its usual size, and how much it changes with each value that it uses."""
+
     value: float
     spread: float  # its usual size in sound ascents
     slopes: dict[Ref, float]
@@ -37,7 +39,7 @@ class Layer(NamedTuple):
 
 
 class Column:
-    """The usable temperatures from the ground up."""
+    """An ascent's usable temperatures from the ground up, with −ln p as their height."""
 
     def __init__(self, profile: Profile) -> None:
         self.profile = profile
@@ -55,7 +57,10 @@ class Column:
         return self.profile.usable[self.levels[place]][TEMPERATURE]
 
     def virtual_k(self, place: int) -> float:
-        """A slip in the temperature is in the dew point too, so hold moisture to what air can."""
+        """The virtual temperature, with the moisture held to what air can carry.
+
+        An error in the temperature is in the dew point too, and would else be counted twice.
+        """
         values = self.profile.usable[self.levels[place]]
         dry_k = physics.ZERO_C_K + values[TEMPERATURE]
         if DEWPOINT not in values:
@@ -65,7 +70,7 @@ class Column:
         )
 
     def traces(self, bottom: float, top: float) -> bool:
-        """Whether shaping levels span these heights, with no gap."""
+        """Whether the levels that give the profile its shape span these heights, with no gap."""
         first = bisect_right(self._shaping_heights, bottom) - 1
         last = bisect_left(self._shaping_heights, top)
         if first < 0 or last == len(self.shaping):
@@ -77,7 +82,7 @@ class Column:
         return not any(_BY_TEMPERATURE in level.gaps_below for level in inner)
 
     def weights_at(self, height: float) -> dict[int, float]:
-        """Linear interpolation, by place. Beyond the ends, the nearest level."""
+        """The weights of the levels that interpolate to a height. Beyond the ends, the nearest."""
         above = min(bisect_left(self.heights, height), len(self.heights) - 1)
         if above == 0 or self.heights[above] <= height:
             return {above: 1.0}
@@ -96,7 +101,10 @@ def layers_of(profile: Profile) -> list[Layer]:
 
 
 def layers(column: Column) -> list[Layer]:
-    """B.2's residual for each layer, but through every temperature in it."""
+    """The layers between standard heights, each with its hydrostatic residual.
+
+    It is that of B.2, but integrated through every temperature in the layer.
+    """
     profile, found = column.profile, []
     for lower, upper in pairwise(profile.standard(HEIGHT)):
         bottom, top = (-math.log(profile.pressure(index)) for index in (lower, upper))
@@ -134,7 +142,7 @@ def _own_or_between(column: Column, index: int, height: float) -> dict[int, floa
 
 
 def buried_layers(profile: Profile) -> Iterator[tuple[int, int, Residual]]:
-    """Heights below ground are extrapolated. Each against the lowest that is not."""
+    """The residual of each extrapolated height below ground, against the lowest above it."""
     above = profile.standard(HEIGHT, TEMPERATURE)[:1]
     for lowest in above:
         top = profile.usable[lowest]
@@ -155,7 +163,7 @@ def buried_layers(profile: Profile) -> Iterator[tuple[int, int, Residual]]:
 
 
 def bend(column: Column, index: int) -> tuple[Residual, float] | None:
-    """A temperature against the line of its neighbours, and its distance in ln p to the nearer."""
+    """A temperature's residual from the line of its neighbours, and the ln p to the nearer."""
     heights, last = column.heights, len(column.levels) - 1
     place = column.places.get(index)
     if place is None or last == 0:
@@ -178,7 +186,7 @@ def bend(column: Column, index: int) -> tuple[Residual, float] | None:
 
 
 def off_line(profile: Profile, levels: Sequence[int], share: float) -> Residual:
-    """A standard temperature against the significant levels around it (B.14)."""
+    """A standard temperature's residual from the significant levels around it (B.14)."""
     slopes: dict[Ref, float] = defaultdict(float)
     for index, slope in zip(levels, (1, share - 1, -share), strict=True):
         slopes[index, TEMPERATURE] += slope

@@ -1,4 +1,4 @@
-"""The synthesis as a whole (4.7): which findings it takes up, and what it makes of them."""
+"""The synthesis (4.7): picks the failed checks to explain, and finds the values at fault."""
 
 from collections.abc import Collection, Iterator
 
@@ -19,6 +19,7 @@ _SOUND_LAYER_SPREADS = 2
 
 
 def found_by_comparison(profile: Profile) -> dict[Ref, Flag]:
+    """The values that a comparison with their neighbours has already found wrong."""
     return dict.fromkeys(_wrong_by(profile, _COMPARISONS), Flag.WRONG)
 
 
@@ -57,7 +58,7 @@ def _is_computable(field: str, value: float) -> bool:
 
 
 def _with_its_dewpoint(profile: Profile, blame: Blame) -> Iterator[Blame]:
-    """TEMP codes the depression, so an error in the temperature is in the dew point as well."""
+    """Blame a wrong temperature's dew point too, since TEMP codes it as a depression."""
     index, field = blame.ref
     level = profile.levels[index]
     if field == TEMPERATURE and level.is_coded and DEWPOINT in level.values:
@@ -69,6 +70,7 @@ def _with_its_dewpoint(profile: Profile, blame: Blame) -> Iterator[Blame]:
 
 
 def verdict_of(blame: Blame) -> Verdict:
+    """A blamed value as a verdict of the check `synthesis`."""
     index, field = blame.ref
     likely = "" if blame.estimate is None else f"; probably {blame.estimate:g}"
     return Verdict(
@@ -77,7 +79,10 @@ def verdict_of(blame: Blame) -> Verdict:
 
 
 def clear_curved_layers(profile: Profile) -> list[Verdict]:
-    """The findings that stand. A thickness is cleared if the levels within its layer explain it."""
+    """Clear each failed thickness that the levels within its layer explain.
+
+    Returns the findings that stand.
+    """
     if not any(verdict.check == "hydrostatic" for verdict in profile.findings):
         return profile.findings
     sound = {

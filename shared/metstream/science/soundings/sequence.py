@@ -1,4 +1,4 @@
-"""Checks that the levels make one ascent: in time, without rivals, and physically possible.
+"""Checks that the levels make one ascent: in time order, not repeated, physically possible.
 
 They extend the format check (4.1) and the note to 4.6.2.1, which give no rule of their own.
 """
@@ -43,6 +43,7 @@ _INVERSION_K, _INVERSION_K_PER_LN_P = 25, 50
 
 
 def check_time_order(profile: Profile) -> Iterator[Verdict]:
+    """Flag the levels whose time shows that they were not measured on the way up."""
     ground_hpa = profile.ground_hpa
     timed = ((profile.usable[index], index) for index in profile.having(PRESSURE, TIME_OFFSET))
     order = sorted(
@@ -74,7 +75,7 @@ def _longest_rise(values: Sequence[float]) -> list[int]:
 
 
 def check_repeated_levels(profile: Profile) -> Iterator[Verdict]:
-    """Of rival reports of a standard level, the one that fits the level below stands."""
+    """Check differing reports of one standard level. That which fits the level below stands."""
     by_pressure = defaultdict(list)
     for index in profile.having(PRESSURE, HEIGHT, kind="standard"):
         by_pressure[profile.pressure(index)].append(index)
@@ -115,12 +116,12 @@ def _lapse_faults(profile: Profile) -> list[Verdict]:
 
 
 def check_level_lapse_rates(profile: Profile) -> Iterator[Verdict]:
-    """B.1 between neighbouring levels of any kind."""
+    """Check for superadiabatic layers between neighbouring levels of any kind (B.1)."""
     return iter(_lapse_faults(profile))
 
 
 def check_wild_temperatures(profile: Profile) -> Iterator[Verdict]:
-    """Where faults are many, keep the longest chain of levels that obeys B.1.
+    """Where many lapse rates fail, flag the temperatures off the longest chain that obeys B.1.
 
     A lone fault is left to the synthesis, which has more to go on.
     """
@@ -148,7 +149,10 @@ def check_wild_temperatures(profile: Profile) -> Iterator[Verdict]:
 
 
 def check_temperature_jumps(profile: Profile) -> Iterator[Verdict]:
-    """A sensor that fails can read warm from there on, and agree with its own heights."""
+    """Flag the temperatures at and above an impossible inversion.
+
+    A sensor that fails can read warm from there on, and agree with its own heights.
+    """
     levels = profile.temperature_levels()
     temperatures_c = [profile.usable[index][TEMPERATURE] for index in levels]
     for place, (lower, upper) in enumerate(pairwise(levels)):

@@ -26,6 +26,7 @@ _SPEED_MS = 5
 
 
 def check_first_significant(profile: Profile) -> Iterator[Verdict]:
+    """Check that the first significant level agrees with the surface (4.6.2.7 a)."""
     significant = profile.having(PRESSURE, kind=_BY_TEMPERATURE)
     if significant and profile.pressure(significant[0]) > _PART_B_TOP_HPA:
         for surface in profile.having(PRESSURE, kind="surface")[:1]:
@@ -40,6 +41,7 @@ def check_first_significant(profile: Profile) -> Iterator[Verdict]:
 
 
 def check_significant_tropopause(profile: Profile) -> Iterator[Verdict]:
+    """Check that a significant level at a tropopause agrees with it (4.6.2.7 b)."""
     significant = profile.having(PRESSURE, kind=_BY_TEMPERATURE)
     for tropopause in profile.having(PRESSURE, kind="tropopause"):
         for level in significant:
@@ -67,7 +69,7 @@ def bracketed(profile: Profile, kind: str, *fields: str) -> Iterator[tuple[list[
 
 
 def check_standard_temperatures(profile: Profile) -> Iterator[Verdict]:
-    """B.13, B.14 and Table B.4."""
+    """Check standard temperatures against the significant levels (B.13, B.14, Table B.4)."""
     tropopauses = map(profile.pressure, profile.having(PRESSURE, kind="tropopause"))
     first_hpa = max((p for p in tropopauses if p > FIRST_TROPOPAUSE_ABOVE_HPA), default=0)
     for levels, share in bracketed(profile, _BY_TEMPERATURE, TEMPERATURE):
@@ -81,7 +83,7 @@ def check_standard_temperatures(profile: Profile) -> Iterator[Verdict]:
 
 
 def check_standard_humidities(profile: Profile) -> Iterator[Verdict]:
-    """B.15 and B.16."""
+    """Check standard levels' humidity against the significant levels (B.15 and B.16)."""
     fields = [TEMPERATURE, DEWPOINT]
     for levels, share in bracketed(profile, _BY_TEMPERATURE, *fields):
         own, lower, upper = (relative_humidity_pct(profile.usable[index]) for index in levels)
@@ -91,7 +93,7 @@ def check_standard_humidities(profile: Profile) -> Iterator[Verdict]:
 
 
 def check_standard_winds(profile: Profile) -> Iterator[Verdict]:
-    """B.18 to B.27, with each wind as a complex number."""
+    """Check standard winds against the significant ones, as complex numbers (B.18 to B.27)."""
     for levels, share in bracketed(profile, "significant_wind", DIRECTION, SPEED):
         winds = [profile.usable[index] for index in levels]
         own, lower, upper = (rect(w[SPEED], math.radians(w[DIRECTION])) for w in winds)

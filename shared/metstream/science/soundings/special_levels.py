@@ -36,10 +36,12 @@ _TAIWAN = {"58965", "58968", "58974", "59358", "59362", "59553", "59559", "59562
 
 
 def is_mainland(station: str) -> bool:
+    """Whether a WMO station number is one of mainland China's."""
     return len(station) == 5 and station.isdigit() and station[0] == "5" and station not in _TAIWAN
 
 
 def check_zero_level(profile: Profile) -> Iterator[Verdict]:
+    """Check the 0 °C level against the ground and the standard levels (4.6.2.4)."""
     for zero in profile.having(kind="zero"):
         values = profile.usable[zero]
         for field, downward in ((PRESSURE, 1), (HEIGHT, -1)):
@@ -60,7 +62,10 @@ def check_zero_level(profile: Profile) -> Iterator[Verdict]:
 
 
 def check_tropopause_pressures(profile: Profile) -> Iterator[Verdict]:
-    """First and second are classes by pressure, so a lone one above 150 hPa is no fault."""
+    """Check the pressure and number of tropopauses (4.6.2.5 a).
+
+    First and second are classes by pressure, so a lone one above 150 hPa is no fault.
+    """
     mainland = is_mainland(profile.site.station)
     classes: dict[bool, list[int]] = {True: [], False: []}
     for index in profile.having(PRESSURE, kind="tropopause"):
@@ -73,6 +78,7 @@ def check_tropopause_pressures(profile: Profile) -> Iterator[Verdict]:
 
 
 def check_tropopause_lapse_rates(profile: Profile) -> Iterator[Verdict]:
+    """Check the lapse rates between a tropopause and its standard levels (4.6.2.5 b)."""
     standard = profile.standard(TEMPERATURE)
     for index in profile.having(PRESSURE, TEMPERATURE, kind="tropopause"):
         below, above = profile.around(index, standard)
@@ -83,6 +89,7 @@ def check_tropopause_lapse_rates(profile: Profile) -> Iterator[Verdict]:
 
 
 def check_tropopause_shear(profile: Profile) -> Iterator[Verdict]:
+    """Check a tropopause's wind against the standard levels around it (4.6.2.5 c)."""
     standard = profile.standard(DIRECTION, SPEED)
     for index in profile.having(PRESSURE, DIRECTION, SPEED, kind="tropopause"):
         below, above = profile.around(index, standard)
@@ -93,7 +100,10 @@ def check_tropopause_shear(profile: Profile) -> Iterator[Verdict]:
 
 
 def check_max_winds(profile: Profile) -> Iterator[Verdict]:
-    """A neighbour with the same coded speed may be slower in truth, so it is no fault."""
+    """Check that a maximum wind is high, strong and faster than its neighbours (4.6.2.6 a, b).
+
+    A neighbour with the same coded speed may be slower in truth, so it is no fault.
+    """
     standard = profile.standard(SPEED)
     adjacent = sorted({*standard, *profile.having(PRESSURE, SPEED, kind="significant_wind")})
     for index in profile.having(PRESSURE, SPEED, kind="max_wind"):
@@ -110,7 +120,10 @@ def check_max_winds(profile: Profile) -> Iterator[Verdict]:
 
 
 def _beaten(profile: Profile, index: int, others: Sequence[int]) -> Verdict | None:
-    """Wrong if the nearest of these levels on both sides have more wind, and suspect if one has."""
+    """Fail a maximum wind that is slower than the nearest of these levels.
+
+    It is wrong if those on both sides have more wind, and suspect if one has.
+    """
     speed_ms = profile.usable[index][SPEED]
     neighbours = [other for other in profile.around(index, others) if other is not None]
     faster = [other for other in neighbours if profile.usable[other][SPEED] > speed_ms]
@@ -124,7 +137,7 @@ def _beaten(profile: Profile, index: int, others: Sequence[int]) -> Verdict | No
 
 
 def check_max_wind_order(profile: Profile) -> Iterator[Verdict]:
-    """Within a coded part: the fastest first, and among equals the lowest."""
+    """Check the order of a coded part's maximum winds: fastest, then lowest (4.6.2.6 c)."""
     jets = sorted(
         profile.having(PRESSURE, SPEED, kind="max_wind"),
         key=lambda index: (profile.levels[index].part, profile.levels[index].order),

@@ -1,4 +1,4 @@
-"""Names the temperature or height at fault, clause 4.7.
+"""Finds the temperature or height that explains an ascent's failed checks, clause 4.7.
 
 Each doubted value is tried as the one error. A wrong height leaves equal and opposite residuals
 in its two layers; a wrong temperature leaves two of one sign, and a bend in the profile. The value
@@ -21,7 +21,10 @@ _MOST_CULPRITS = 4
 
 
 class Blame(NamedTuple):
-    """Flag 3 comes with an estimate. Flag 1 goes to each of a few that cannot be told apart."""
+    """A value that the synthesis finds at fault, with its error and the reason.
+
+    Flag 3 comes with an estimate. Flag 1 goes to each of a few that cannot be told apart.
+    """
 
     ref: Ref
     flag: Flag
@@ -38,7 +41,10 @@ class _Trial(NamedTuple):
 
 
 def blame_values(profile: Profile, doubted: set[Ref], wrong: set[Ref]) -> Iterator[Blame]:
-    """`profile` has the doubted and the wrong values among its usable ones."""
+    """Find which of the doubted and the wrong temperatures and heights are at fault.
+
+    `profile` must have all of them among its usable values.
+    """
     residuals, open_refs = _residuals(profile, doubted | wrong), doubted | wrong
     for _ in range(_MOST_CULPRITS + len(wrong)):
         trials = sorted((_trial(residuals, ref) for ref in open_refs), reverse=True)
@@ -115,7 +121,7 @@ def _culprit(profile: Profile, trial: _Trial, explains_all: bool) -> Blame:
 
 
 def _slips(field: str, reported: float, is_coded: bool) -> Iterator[tuple[float, str]]:
-    """What the value would be after one simple slip."""
+    """What the true value would be if the report had a wrong sign or one wrong digit."""
     if field == TEMPERATURE:
         # In TEMP the sign is the parity of the tenths.
         tenths = round(abs(reported) * 10) ^ is_coded

@@ -1,4 +1,4 @@
-"""The tables of Appendices A and B."""
+"""The limits and thresholds of the sounding checks: the tables of Appendices A and B."""
 
 import math
 from bisect import bisect_left, bisect_right
@@ -75,22 +75,29 @@ _BETWEEN = [_limits(_TABLE_A1[max(gap - 1, 0) : gap + 1]) for gap in range(len(_
 
 
 def temperature_limits_c(pressure_hpa: float) -> tuple[float, float]:
-    """From the row of this pressure, or the two on either side of it (note 1)."""
+    """The lowest and highest possible temperature at a pressure (Table A.1).
+
+    Between two rows, the wider limits of both hold (note 1).
+    """
     return (_ON_ROW.get(pressure_hpa) or _BETWEEN[bisect_left(_RISING, -pressure_hpa)])[0]
 
 
 def speed_limits_ms(pressure_hpa: float) -> tuple[float, float]:
+    """The lowest and highest possible wind speed at a pressure (Table A.1)."""
     return (_ON_ROW.get(pressure_hpa) or _BETWEEN[bisect_left(_RISING, -pressure_hpa)])[1]
 
 
 def pressure_at_height_hpa(height_gpm: float) -> float:
-    """Where a height lies among the rows of Table A.1."""
+    """The usual pressure at a height, interpolated between the rows of Table A.1."""
     return -float(np.interp(height_gpm, [row.height_gpm for row in _TABLE_A1], _RISING))
 
 
 @lru_cache(maxsize=256)
 def thickness_limits_gpm(bottom_hpa: float, top_hpa: float) -> tuple[float, float] | None:
-    """Table A.2, shared out by the logarithm of pressure (note 1). None beyond the table."""
+    """The least and greatest thickness of a layer (Table A.2). None beyond the table.
+
+    The table's layers are shared out by the logarithm of pressure (note 1).
+    """
     if not 1000 >= bottom_hpa > top_hpa >= 1:
         return None
     thinnest = thickest = 0.0
@@ -102,11 +109,11 @@ def thickness_limits_gpm(bottom_hpa: float, top_hpa: float) -> tuple[float, floa
 
 
 def superadiabatic_allowance_k(bottom_hpa: float) -> float:
-    """Table B.1, for the layer that starts at this pressure."""
+    """How much colder than dry adiabatic the top of a layer may be (Table B.1)."""
     return _TABLE_B1_K[bisect_left(_TABLE_B1_HPA, bottom_hpa)]
 
 
 def greatest_speed_sum_ms(turn_deg: float, bottom_hpa: float, top_hpa: float) -> float:
-    """Table B.3."""
+    """The greatest sum of two levels' wind speeds that allows this turn (Table B.3)."""
     row = _TABLE_B3_JET_MS if bottom_hpa <= 700 and top_hpa >= 150 else _TABLE_B3_OTHER_MS
     return row[bisect_right(_TURNS_DEG, turn_deg)]

@@ -1,4 +1,4 @@
-"""Names the standard-level wind at fault, where one simple slip explains its findings (4.7)."""
+"""Finds the standard-level wind whose one mistyped figure explains its failed checks (4.7)."""
 
 import math
 from cmath import rect
@@ -17,9 +17,10 @@ _NEARER = 4
 
 
 def blame_winds(profile: Profile, doubted: set[Ref]) -> Iterator[Blame]:
-    """`profile` has the doubted values among its usable ones, and gets the estimates.
+    """Find which of the doubted winds are at fault, and estimate them.
 
-    The largest error goes first, since it makes its neighbours look wrong too.
+    `profile` must have them among its usable values, and gets the estimates. The largest error goes
+    first, since it makes its neighbours look wrong too.
     """
     suspects = {index for index, field in doubted if field in (DIRECTION, SPEED)}
     while found := list(_candidates(profile, suspects)):
@@ -59,7 +60,11 @@ def _between(profile: Profile, lower: int, upper: int, share: float) -> complex:
 
 
 def _slip(profile: Profile, index: int, witnesses: list[complex]) -> tuple[float, Blame] | None:
-    """With the error in m/s. The first witness is the best; the other need only side with it."""
+    """The typing error that best explains a wind, if one does, after its size in m/s.
+
+    The witnesses are what other levels give. The first is the best; the other need only side with
+    it.
+    """
     values = profile.usable[index]
     reported = _vector(values[DIRECTION], values[SPEED])
     options = []

@@ -1,1 +1,1 @@
-"""QX/T 574, the typhoon index."""
+"""Typhoon rain, wind and the typhoon index, by QX/T 574."""

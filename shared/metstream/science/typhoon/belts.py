@@ -1,4 +1,4 @@
-"""Splits a day's rain into independent belts, clause B.1."""
+"""Splits a day's rain into independent rain belts, clause B.1."""
 
 import numpy as np
 
@@ -32,7 +32,7 @@ def rain_belts(rain_mm: Floats, points: Floats, neighbours: Neighbours) -> Ints:
 
 
 def neighbour_rain_ratio(rain_mm: Floats, neighbours: Neighbours) -> Floats:
-    """B.1.1: the wet share of a wet station's neighbours."""
+    """The share of a wet station's neighbours that are wet, and 0 at a dry one (B.1.1)."""
     wet = rain_mm >= WET_MM
     wet_count = neighbours.count(wet)
     count = neighbours.count(np.isfinite(rain_mm))
@@ -40,7 +40,7 @@ def neighbour_rain_ratio(rain_mm: Floats, neighbours: Neighbours) -> Floats:
 
 
 def belt_centres(wet: Bools, ratio: Floats, points: Floats) -> list[int]:
-    """B.1.2."""
+    """The stations from which belts may grow: highest ratios first, 300 km apart (B.1.2)."""
     order = np.argsort(-ratio, kind="stable")
     candidates = order[wet[order]]
     centres = []
@@ -52,7 +52,7 @@ def belt_centres(wet: Bools, ratio: Floats, points: Floats) -> list[int]:
 
 
 def _grow(belts: Ints, centre: int, may_join: Bools, neighbours: Neighbours) -> None:
-    """B.1.3."""
+    """Grow a new belt from its centre through the neighbours that may join (B.1.3)."""
     belt, newest = belts.max() + 1, np.array([centre])
     while len(newest):
         belts[newest] = belt
@@ -61,6 +61,9 @@ def _grow(belts: Ints, centre: int, may_join: Bools, neighbours: Neighbours) -> 
 
 
 def _add_edges(belts: Ints, wet: Bools, neighbours: Neighbours) -> None:
-    """B.1.4: one sweep, voting on the belts as they stood. A tie goes to the older belt."""
+    """Give each wet station outside the belts to the belt of most of its neighbours (B.1.4).
+
+    It is one sweep, voting on the belts as they stood. A tie goes to the older belt.
+    """
     loose = wet & (belts == NO_BELT)
     belts[loose] = neighbours.commonest(belts, loose)

@@ -1,4 +1,4 @@
-"""The land masses of Table B.1: the mainland, Taiwan and Hainan."""
+"""The distance from a storm to land, for Table B.1: the mainland, Taiwan and Hainan."""
 
 from collections.abc import Sequence
 
@@ -9,6 +9,8 @@ from ..geo import distance_to_arc_km, unit_vectors
 
 
 class Coast:
+    """The outlines of land masses, for measuring distances to them."""
+
     def __init__(self, rings: Sequence[Floats]) -> None:
         """Each ring is closed, with a longitude and a latitude in each row."""
         import shapely
@@ -20,7 +22,7 @@ class Coast:
         self._ends = np.concatenate([ring[1:] for ring in corners])
 
     def distance_km(self, lat: float, lon: float) -> float:
-        """To the nearest land; 0 over it."""
+        """The distance to the nearest land; 0 over it."""
         import shapely
 
         if shapely.intersects_xy(self._land, lon % 360, lat):

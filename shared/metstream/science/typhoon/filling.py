@@ -1,4 +1,4 @@
-"""Missing values by inverse distance weighting, Appendix A."""
+"""Fills missing station values by inverse distance weighting, Appendix A."""
 
 import numpy as np
 
@@ -12,7 +12,7 @@ _SAME_PLACE_KM = 1e-6
 def fill_missing(
     values: Floats, points: Floats, neighbours: Neighbours, at_least: Floats | None = None
 ) -> Floats:
-    """Each NaN from the neighbours that have an observed value. With none, it stays NaN.
+    """Estimate each NaN from the neighbours that have an observed value, if there are any.
 
     No estimate is below `at_least`, which is what a station measured in part of its day.
     """

@@ -1,4 +1,4 @@
-"""Whether two tracks are of one storm. Names repeat, so they are no evidence."""
+"""Decides whether two tracks are of one storm, by number or position. Names repeat."""
 
 from collections.abc import Collection, Sequence
 
@@ -20,7 +20,10 @@ def mismatch_km(
     other: Sequence[Position],
     other_numbers: Collection[str],
 ) -> float | None:
-    """None for different storms. Else 0 by number, or the median distance while both last."""
+    """How far apart two tracks of one storm are, or None if they are of different storms.
+
+    It is 0 if they match by number, else the median distance while both last.
+    """
     apart_s = max(track[0].time_s - other[-1].time_s, other[0].time_s - track[-1].time_s)
     if numbers and other_numbers:
         return 0.0 if set(numbers) & set(other_numbers) and apart_s <= NUMBER_HOLDS_S else None

@@ -1,4 +1,4 @@
-"""Which stations have a storm's rain, clause B.2."""
+"""Selects the stations whose rain is a typhoon's, clause B.2."""
 
 from bisect import bisect_right
 from collections.abc import Sequence
@@ -22,13 +22,13 @@ _BELT_SCORE = 8.0
 
 
 def rain_radii_km(wind_ms: float, land_distance_km: float) -> tuple[int, int]:
-    """D0 and D1 of Table B.1."""
+    """The inner and outer radius of a storm's rain, D0 and D1 (Table B.1)."""
     radii = _NEAR_RADII_KM if land_distance_km <= NEAR_LAND_KM else _FAR_RADII_KM
     return radii[bisect_right(_WIND_CLASSES_MS, wind_ms)]
 
 
 class RainMap:
-    """A day's rain with its belts, ready to be judged against each storm."""
+    """A day's rain and its belts, from which each storm's stations are selected."""
 
     def __init__(self, rain_mm: Floats, lat: Floats, lon: Floats, belts: Ints) -> None:
         self._points = unit_vectors(lat, lon)

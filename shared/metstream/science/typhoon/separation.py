@@ -1,4 +1,4 @@
-"""One day's map split into what the storms brought and the rest: Appendices A to C in turn."""
+"""Separates one day's typhoon rain and wind from the rest, by Appendices A to C in turn."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -20,7 +20,10 @@ ENOUGH_NEIGHBOURS = 5
 
 
 class Selection(NamedTuple):
-    """The stations that one storm takes, by reason. The first two give it their rain too."""
+    """Masks of the stations that one storm affects, by reason.
+
+    All three give it their wind, and the first two their rain too.
+    """
 
     within_d0: Bools
     in_belt: Bools
@@ -29,7 +32,10 @@ class Selection(NamedTuple):
 
 @dataclass(frozen=True)
 class Separation:
-    """Rain and wind are 0 where no storm's, and NaN where missing beyond repair."""
+    """One day's typhoon rain and wind at each station, and each storm's stations.
+
+    Values are 0 where they are no storm's, and NaN where missing and not to be filled.
+    """
 
     rain_mm: Floats
     wind_ms: Floats
@@ -38,7 +44,7 @@ class Separation:
 
     @property
     def is_sparse(self) -> bool:
-        """Too sparse for Appendix B."""
+        """Whether the network is too sparse for the rain belts of Appendix B."""
         return self.median_neighbours is not None and self.median_neighbours < ENOUGH_NEIGHBOURS
 
     def in_order(self, order: Ints) -> "Separation":
@@ -55,9 +61,9 @@ def separate(
     coast: Coast,
     at_least: tuple[Floats, Floats] | None = None,
 ) -> Separation:
-    """Separate one or more stations, given in ascending order of id. NaN is missing.
+    """Separate a day's typhoon rain and wind, at stations in ascending order of id.
 
-    `at_least` is the rain and the wind that stations measured in part of the day.
+    NaN is missing. `at_least` is the rain and the wind that stations measured in part of the day.
     """
     points = unit_vectors(lat, lon)
     neighbours = neighbours_within(points, NEIGHBOUR_RADIUS_KM)

@@ -1,4 +1,4 @@
-"""The separation and the indices, for callers with arrays of days by stations."""
+"""Typhoon separation and indices as functions of NumPy arrays of days by stations."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -16,7 +16,10 @@ from .tracks import Position, storm_days
 
 @dataclass(frozen=True)
 class TyphoonWeather:
-    """Days by stations: 0 where no storm's, and NaN where a storm day's gap cannot be filled."""
+    """Typhoon rain and wind, as days by stations.
+
+    Values are 0 where they are no storm's, and NaN where a storm day's gap cannot be filled.
+    """
 
     rain_mm: Floats
     wind_ms: Floats
@@ -38,6 +41,10 @@ def separate_days(
     boundary: DayBoundary,
     observing_only: bool = True,
 ) -> TyphoonWeather:
+    """Separate the typhoons' rain and wind from daily values, given as days by stations.
+
+    With `observing_only`, a station takes no part in a year in which it has no value.
+    """
     days, ids = _day_numbers(dates), [str(station) for station in stations]
     north, east, rain, wind = map(measurements, (lat, lon, rain_mm, wind_ms))
     if len(set(ids)) != len(ids) or not ids:
@@ -80,7 +87,7 @@ def separate_days(
 
 
 def _among_all(found: Separation, used: Ints, count: int) -> Separation:
-    """In the caller's order. A station that took no part is missing, and no storm takes it."""
+    """Put a separation in the caller's order of stations, with those left out as missing."""
     places = np.full(count, len(used))
     places[used] = np.arange(len(used))
     padded = Separation(

@@ -1,4 +1,4 @@
-"""A track's positions on one station day."""
+"""Samples a storm's track at the synoptic hours of each station day."""
 
 from collections.abc import Sequence
 from itertools import pairwise
@@ -14,7 +14,7 @@ MAX_GAP_S = 5 * DAY_S
 
 
 class Position(NamedTuple):
-    """A centre. An unknown wind is 0, the weakest class."""
+    """A storm's centre and maximum wind at one time. An unknown wind is 0, the weakest class."""
 
     time_s: int
     lat: float
@@ -23,14 +23,14 @@ class Position(NamedTuple):
 
 
 class StormDay(NamedTuple):
-    """Up to four synoptic positions, and the 6-hour segments that end at them."""
+    """A storm on one day: up to four synoptic positions, and the 6-hour segments to them."""
 
     positions: list[Position]
     segments: list[tuple[Position, Position]]
 
 
 def interpolated(track: Sequence[Position], times_s: Sequence[int]) -> list[Position]:
-    """Linearly between fixes that are in time order."""
+    """A storm's positions at these times, linearly between fixes that are in time order."""
     times, lats, lons, winds = np.array(track, dtype=np.float64).T
     columns = (
         np.interp(times_s, times, v).tolist() for v in (lats, np.unwrap(lons, period=360), winds)
@@ -39,7 +39,7 @@ def interpolated(track: Sequence[Position], times_s: Sequence[int]) -> list[Posi
 
 
 def storm_day(track: Sequence[Position], day_end_s: int) -> StormDay:
-    """Sample fixes, in time order, at 00, 06, 12 and 18 UTC: between them, never beyond."""
+    """Sample a track, in time order, at a day's 00, 06, 12 and 18 UTC, never beyond its fixes."""
     last_s = day_end_s // STEP_S * STEP_S
     synoptic = range(last_s - DAY_S, last_s + 1, STEP_S)
     times_s = [time_s for time_s in synoptic if track[0].time_s <= time_s <= track[-1].time_s]
@@ -50,7 +50,7 @@ def storm_day(track: Sequence[Position], day_end_s: int) -> StormDay:
 
 
 def storm_days(track: Sequence[Position], boundary: DayBoundary) -> dict[int, StormDay]:
-    """Every day on which a track has a position. A long silence breaks the track."""
+    """Sample a track on every day on which it has a position. A long gap breaks the track."""
     days = {}
     breaks = [i for i in range(1, len(track)) if track[i].time_s - track[i - 1].time_s > MAX_GAP_S]
     for start, end in pairwise([0, *breaks, len(track)] if track else []):
@@ -62,7 +62,10 @@ def storm_days(track: Sequence[Position], boundary: DayBoundary) -> dict[int, St
 
 
 def track_tip(track: Sequence[Position], boundary: DayBoundary) -> dict[int, StormDay]:
-    """The newest fix if it is past the last synoptic hour, with the stretch to it, by its day."""
+    """The part of a track after its last synoptic hour, if there is any, by its day.
+
+    It has the newest fix, and the segment that leads to it.
+    """
     if not track or track[-1].time_s % STEP_S == 0:
         return {}
     newest, segments = track[-1], []

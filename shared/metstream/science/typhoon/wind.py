@@ -1,4 +1,4 @@
-"""Which stations a storm's wind sweeps, Appendix C."""
+"""Selects the stations within a typhoon's wind, Appendix C."""
 
 from bisect import bisect_right
 from collections.abc import Sequence
@@ -14,11 +14,12 @@ _SCAN_RADII_KM = (100, 150, 200, 250, 300, 350)
 
 
 def scan_radius_km(mean_wind_ms: float) -> int:
-    """Table C.1."""
+    """The radius of a storm's wind about a segment of its track (Table C.1)."""
     return _SCAN_RADII_KM[bisect_right(_WIND_CLASSES_MS, mean_wind_ms)]
 
 
 def swept(points: Floats, segments: Sequence[tuple[Position, Position]]) -> Bools:
+    """The mask of the points within the scan radius of any of these segments."""
     inside = np.zeros(len(points), dtype=np.bool_)
     for start, end in segments:
         ends = (unit_vectors(start.lat, start.lon), unit_vectors(end.lat, end.lon))

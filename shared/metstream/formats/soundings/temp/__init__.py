@@ -1,1 +1,1 @@
-"""FM-35 TEMP text, with the PILOT winds by height that travel beside it."""
+"""Decodes FM-35 TEMP text, and the PILOT winds that are sent with it."""

@@ -1,4 +1,4 @@
-"""Finds the reports in TEMP text, with or without an envelope, and accounts for each."""
+"""Splits TEMP text into its reports, with or without bulletin headings, and reads each."""
 
 import re
 from collections.abc import Iterator
@@ -39,6 +39,7 @@ def is_temp(text: str) -> bool:
 
 
 def read_temp(text: str, month: date | None, now: datetime) -> Reading:
+    """Read every report in TEMP text. Without a `month`, dates are the latest that fit `now`."""
     reading = Reading("TEMP text")
     for chunk in _chunks(text):
         coded = f"{chunk.heading}\n{' '.join(chunk.words)}=".lstrip()
@@ -63,7 +64,7 @@ def read_temp(text: str, month: date | None, now: datetime) -> Reading:
 
 
 def _chunks(text: str) -> Iterator[_Chunk]:
-    """Reports, and stray text that could have been one. A report may lack its closing '='."""
+    """Split text into reports, and stray text that could be one. A closing '=' may be lacking."""
     line, counted_to = 1, 0
     chunk = _Chunk(1, "", 0, [], is_report=False)
     for token in _TOKEN.finditer(text.replace("\xa0", " ") + "\x03"):
@@ -90,7 +91,7 @@ def last_heading(text: str) -> tuple[str, int]:
 
 
 def _rank(indicator: str) -> int:
-    """1 for CCA or the older COR, 2 for CCB, and so on. 0 for anything else."""
+    """The rank of a correction: 1 for CCA or the older COR, 2 for CCB, and so on; else 0."""
     indicator = indicator.upper()
     return (
         ord(indicator[2]) - ord("A") + 1 if indicator.startswith("CC") else int(indicator == "COR")

@@ -1,4 +1,4 @@
-"""The five-figure groups of a report, and the values in them. A slash is a missing figure."""
+"""Decodes the five-figure groups of a TEMP report. A slash is a missing figure."""
 
 import re
 from collections.abc import Sequence
@@ -28,7 +28,10 @@ class Groups:
         return self._words[index] if index < len(self._words) else ""
 
     def at_closing(self, skip: int = 0) -> bool:
-        """At the end, or at a section that holds no levels. Ask only where one can begin."""
+        """Whether the report ends here, or a section with no levels begins.
+
+        Ask only where a section can begin.
+        """
         return not self.peek(skip) or _CLOSING.fullmatch(self.peek(skip)) is not None
 
     def take(self, what: str) -> str:
@@ -44,7 +47,7 @@ class Groups:
         return CodeError(f"group {self._next + 1} is {self.peek()[:20]!r} where {what} is due")
 
     def temperature(self) -> Values:
-        """TTTDD."""
+        """Take a group TTTDD: the temperature and dew point."""
         group = self.take("a temperature")
         tenths, depression = figures(group[:3]), figures(group[3:])
         if tenths is None:
@@ -57,7 +60,10 @@ class Groups:
         return values
 
     def wind(self) -> Values:
-        """ddfff. No wind starts with 66, 77 or 88: such a group means that it was left out."""
+        """Take a group ddfff: the wind's direction and speed.
+
+        No wind starts with 66, 77 or 88: such a group means that it was left out.
+        """
         if not self.peek() or self.peek().startswith(("66", "77", "88")):
             return {}
         group = self.take("a wind")
@@ -75,7 +81,10 @@ def figures(text: str) -> int | None:
 
 
 def pressure_hpa(group: str, upper_part: bool) -> float | None:
-    """PPP: tenths above 100 hPa, and whole hPa without the thousand below."""
+    """The pressure in a group's last three figures, PPP.
+
+    They are tenths above 100 hPa, and whole hPa without the thousand below.
+    """
     coded = figures(group[2:])
     if coded is None:
         return None

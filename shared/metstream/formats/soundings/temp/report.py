@@ -1,4 +1,4 @@
-"""Decodes one report: its date, its station and the levels of its part."""
+"""Decodes one TEMP or PILOT report: its date, its station and the levels of its part."""
 
 import re
 from collections.abc import Callable, Sequence
@@ -24,7 +24,7 @@ _KNOTS_MARK = 50
 def decode_report(
     words: Sequence[str], correction: int, month: date | None, now: datetime
 ) -> SoundingObservation | None:
-    """The report that starts with its part name, or None if it says that it has no data."""
+    """Decode a report from its words, the first being its part name. None if it has no data."""
     if any(word.upper().startswith("NIL") for word in words[1:7]):
         return None
     name = words[0].upper()

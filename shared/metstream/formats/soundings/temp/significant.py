@@ -1,4 +1,4 @@
-"""Parts B and D: significant levels by pressure, and PILOT's winds by height."""
+"""Decodes parts B and D: significant levels by pressure, and PILOT's winds by height."""
 
 from collections.abc import Callable
 

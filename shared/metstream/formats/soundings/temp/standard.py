@@ -1,4 +1,4 @@
-"""Parts A and C of TEMP and PILOT: the surface, standard levels, tropopauses and maximum winds."""
+"""Decodes parts A and C: the surface, standard levels, tropopauses and maximum winds."""
 
 from collections import ChainMap
 
@@ -56,7 +56,10 @@ def standard_levels(groups: Groups, upper_part: bool, winds_to_hpa: float) -> li
 
 
 def pilot_standard_levels(groups: Groups, upper_part: bool) -> list[Values]:
-    """44nPP or 55nPP, then n winds for the levels from PP up; then the maximum winds."""
+    """Decode PILOT's winds at standard levels, and then its maximum winds.
+
+    A group 44nPP or 55nPP is followed by n winds, for the levels from PP up.
+    """
     table = _PART_C if upper_part else _PART_A
     pressures, indicators, levels = [p for p, _ in table.values()], list(table), []
     while groups.peek()[:2] in ("44", "55") and not groups.at_closing():
@@ -82,7 +85,7 @@ def pilot_standard_levels(groups: Groups, upper_part: bool) -> list[Values]:
 
 
 def _skip_shear(groups: Groups) -> None:
-    """4bbaa. It can read 41414, which is the cloud section unless a maximum wind follows."""
+    """Skip a shear group, 4bbaa. 41414 is the cloud section, unless a maximum wind follows."""
     group, following = groups.peek(), groups.peek(1)
     if group == "41414":
         is_shear = following.startswith(("66", "77")) and bool(groups.peek(2))
