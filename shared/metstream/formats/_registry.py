@@ -23,7 +23,7 @@ from .soundings import bufr, cma, igra, wyoming
 from .soundings.temp import bulletin
 from .soundings.temp._files import read_temp_file
 from .stations import a_files, cma_monthly, micaps, moenv
-from .table._reader import read_grid, read_table
+from .table._reader import read_grid, read_plain_table, read_tip_log
 from .table.grid import NoHeaderError, grid_of_cells
 from .table.headers import known_counter
 from .table.intervals import is_tip_log
@@ -134,10 +134,10 @@ FORMATS = (
            lambda file: moenv.read_moenv(file.text)),
     Format("tipping bucket's log", "table", "text",
            lambda file: is_tip_log(file.text, known_counter(file.options)),
-           lambda file: read_table(file.text, file.options, file.name)),
+           lambda file: read_tip_log(file.text, file.options, file.name)),
     TEXT_TABLE := Format("table", "table", "text",
            lambda file: True,
-           lambda file: read_table(file.text, file.options, file.name)),
+           lambda file: read_plain_table(file.text, file.options, file.name)),
 
     Format("CMA monthly report", "stations", "sheets",
            lambda file: a_files.is_a_report(file.sheets),

@@ -17,7 +17,7 @@ from ..reading import Entry, Reading, ReadOptions, Refused, joined, naming
 from .cells import tidy
 from .grid import Grid, Row, batches, header_key, split_table
 from .headers import known_counter
-from .intervals import as_intervals, tip_log
+from .intervals import as_intervals, is_tip_log, tip_log
 from .layouts import CMA_FLAG_WRONG, Layout, layout_of
 from .plan import Plan, plan_table
 from .units import own_unit
@@ -34,9 +34,18 @@ _REMARK = re.compile(r"\w ?: |[^\0-\x7f]:|^\(|(\S+ ){3}")
 
 def read_table(text: str, options: ReadOptions, file_name: str = "") -> Reading:
     """Read a table, or a tipping bucket's log, from its text."""
-    known_count = known_counter(options)
-    grid = tip_log(text, known_count) or split_table(text, known_count)
-    if not grid.header_line and "rain_mm" not in options.units:
+    is_log = is_tip_log(text, known_counter(options))
+    return (read_tip_log if is_log else read_plain_table)(text, options, file_name)
+
+
+def read_plain_table(text: str, options: ReadOptions, file_name: str) -> Reading:
+    return read_grid(split_table(text, known_counter(options)), options, file_name)
+
+
+def read_tip_log(text: str, options: ReadOptions, file_name: str) -> Reading:
+    grid = tip_log(text, known_counter(options))
+    assert grid is not None
+    if "rain_mm" not in options.units:
         raise InputError(
             "line 1: a logger's file does not say its unit: add --unit rain_mm=mm or "
             "rain_mm=in, with --tips, --station and --timezone"

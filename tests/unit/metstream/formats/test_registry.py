@@ -11,6 +11,7 @@ from metstream.formats import _registry, large
 from metstream.formats._registry import FORMATS, Format
 from metstream.formats.files import read_code, read_data
 from metstream.formats.reading import Reading, ReadOptions
+from metstream.formats.table import read_table
 from support import format_samples as samples
 from support.ascents import ascent, bufr
 from support.saved_forms import parquet, text, workbook
@@ -126,3 +127,9 @@ def test_a_parser_of_cells_is_imported_without_the_table_engine():
     loaded = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True).stdout
     assert "metstream.formats.table.cells" in loaded.split()
     assert {"metstream.formats.table._reader", "pydantic"}.isdisjoint(loaded.split())
+
+
+def test_read_table_takes_a_table_or_a_log_of_tips():
+    assert [entry.message.rain_mm for entry in read_table(text(DAYS), OPTIONS).entries] == [1.5]
+    (day,) = read_table(TIP_LOG, TIPS).entries
+    assert day.message.rain_mm == [0, 0.2, *[0] * 1438]
