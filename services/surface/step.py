@@ -21,7 +21,7 @@ from metstream.science.arrays import Bools, Floats
 from . import forwards
 from .arrivals import NewHours, NewReports, group_hours, group_reports, report_values, same_values
 from .products import DayHours, build_days
-from .state import DayStore, StoredDay, load_hours, store_hours
+from .state import DayStore, StoredDay
 
 _DAYS_AT_ONCE = 512  # their arrays stay in the processor's cache
 
@@ -39,23 +39,17 @@ def step(state: State, pack: Pack, settings: Settings) -> Outcome:
     store = DayStore(state, new.keys, isinstance(new, NewHours), settings)
     for start in range(0, len(store.days), _DAYS_AT_ONCE):
         part = slice(start, start + _DAYS_AT_ONCE)
-        stored, is_late, is_kept = store.days[part], store.is_late[part], store.is_kept[part]
-        _update_days(new.of_days(part), stored, is_late, is_kept, settings, outcome)
+        _update_days(new.of_days(part), store, part, settings, outcome)
     store.save()
     return outcome
 
 
 def _update_days(
-    new: NewHours | NewReports,
-    stored: Sequence[StoredDay],
-    is_late: Sequence[bool],
-    is_kept: Sequence[bool],
-    settings: Settings,
-    outcome: Outcome,
+    new: NewHours | NewReports, store: DayStore, part: slice, settings: Settings, outcome: Outcome
 ) -> None:
     """For some station days. Every array and list here has one place for each of them."""
-    keys, values = new.keys, load_hours(stored, gains_hours=isinstance(new, NewHours))
-    reports = [day.load_report() for day in stored]
+    keys, stored, is_late = new.keys, store.days[part], store.is_late[part]
+    values, reports = store.load_hours(part), store.load_reports(part)
     before = DayHours(values)
     rain_before_mm, unused_before = before.so_far("rain_mm"), _unused(before, stored, is_late)
 
@@ -63,7 +57,7 @@ def _update_days(
     renewed: set[int] = set()
     if isinstance(new, NewHours):
         changed, was_wet = _upsert_hours(values, new, outcome.counts)
-        store_hours(stored, values, is_kept)
+        store.store_hours(part, values)
         outcome.forwards += forwards.hour_rows(changed, was_wet, settings.day_boundary)
     else:
         renewed = _upsert_reports(stored, reports, new, outcome.counts)
@@ -75,7 +69,8 @@ def _update_days(
     products = build_days(keys[due], hours.take(due), [reports[at] for at in due], settings)
     for at, emission, row in zip(due.tolist(), *products, strict=True):
         day, built[at] = stored[at], row
-        sent_before, day.sent = day.sent, outcome.emit_encoded(emission, day.sent)
+        sent_before = day.sent
+        day.sent = bytes.fromhex(outcome.emit_encoded(emission, sent_before.hex()))
         # A new version of an unchanged report goes on too: the next stages outlast this state,
         # and need the version to rank reports that come after the horizon.
         if day.sent != sent_before or at in renewed:

@@ -58,7 +58,7 @@ class Table(Generic[T]):
             return _PLAIN + plain
         if self._is_busy(value):
             return _LZ4 + bytes(cramjam.lz4.compress_block(plain))
-        return _ZSTD + bytes(cramjam.zstd.compress(plain, level=1))
+        return _ZSTD + bytes(cramjam.zstd.compress(plain, level=3))
 
     def decode(self, stored: bytes) -> T:
         if expand := _EXPAND.get(stored[:2]):
