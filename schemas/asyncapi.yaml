@@ -3641,6 +3641,34 @@ components:
           default: null
           description: The part of the hour with rain
           title: Rain Duration H
+        sunshine_h:
+          anyOf:
+          - type: number
+          - type: 'null'
+          default: null
+          description: In this hour, from 0 to 1
+          title: Sunshine H
+        radiation_mj:
+          anyOf:
+          - type: number
+          - type: 'null'
+          default: null
+          description: Solar, on a square metre in this hour
+          title: Radiation Mj
+        tmax_c:
+          anyOf:
+          - type: number
+          - type: 'null'
+          default: null
+          description: The highest within this hour
+          title: Tmax C
+        tmin_c:
+          anyOf:
+          - type: number
+          - type: 'null'
+          default: null
+          description: The lowest within this hour
+          title: Tmin C
       required:
       - station
       - time
@@ -3766,6 +3794,38 @@ components:
             - type: number
             - type: 'null'
           title: Rain Duration H
+          type: array
+        sunshine_h:
+          default: []
+          items:
+            anyOf:
+            - type: number
+            - type: 'null'
+          title: Sunshine H
+          type: array
+        radiation_mj:
+          default: []
+          items:
+            anyOf:
+            - type: number
+            - type: 'null'
+          title: Radiation Mj
+          type: array
+        tmax_c:
+          default: []
+          items:
+            anyOf:
+            - type: number
+            - type: 'null'
+          title: Tmax C
+          type: array
+        tmin_c:
+          default: []
+          items:
+            anyOf:
+            - type: number
+            - type: 'null'
+          title: Tmin C
           type: array
       required:
       - format

@@ -12,11 +12,13 @@ RECIPES = {
     "wind_max_ms": (["wind_max_ms", "wind_ms"], max),
     "wind_mean_ms": (["wind_ms"], fmean),
     "tmean_c": (["temperature_c"], fmean),
-    "tmax_c": (["temperature_c"], max),
-    "tmin_c": (["temperature_c"], min),
+    "tmax_c": (["tmax_c", "temperature_c"], max),
+    "tmin_c": (["tmin_c", "temperature_c"], min),
     "humidity_pct": (["humidity_pct"], fmean),
     "dewpoint_c": (["dewpoint_c"], fmean),
     "pressure_hpa": (["pressure_hpa"], fmean),
+    "sunshine_h": (["sunshine_h"], fsum),
+    "radiation_mj": (["radiation_mj"], fsum),
 }
 
 

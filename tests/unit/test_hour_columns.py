@@ -129,6 +129,7 @@ def test_many_days_round_as_one_does_at_ties_too(field):
     hours = chance.integers(-20, 20, (300, 24)) * 5 / 10.0 ** chance.integers(1, 6, (300, 1))
     hours[chance.random(hours.shape) < 0.3] = np.nan
     names = ("rain_mm", "wind_ms", "temperature_c", "humidity_pct", "dewpoint_c", "pressure_hpa")
+    names += ("sunshine_h", "radiation_mj")
     arrays_by_name = dict.fromkeys(names, hours) | {"wind_max_ms": hours * np.nan}
     values, _ = days_from_hours(field, arrays_by_name)
     expected = [

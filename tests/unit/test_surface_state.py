@@ -76,6 +76,7 @@ def simulated_packs(chance):
                 rows.append(DayRow(*head, chance.randrange(-2, 4), *position, *rain, *weather))
             else:
                 weather = values((-9, 9), (-9, 9), (0, 99), (0, 9), (0, 20), (900, 999))
+                weather += [None, *values((0, 1), (0, 2), (0, 12), (-12, 0.1))]
                 time_s = 3600 * chance.randrange(-72, 72)
                 rows.append(HourRow(*head, time_s, *position, *rain, *weather))
         yield Pack("simulated", rows)

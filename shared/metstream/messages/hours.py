@@ -36,6 +36,10 @@ class HourRow(NamedTuple):
     wind_max_ms: float | None
     pressure_hpa: float | None
     rain_duration_h: float | None = None
+    sunshine_h: float | None = None
+    radiation_mj: float | None = None
+    tmax_c: float | None = None
+    tmin_c: float | None = None
 
 
 MEASURED = HourRow._fields[HourRow._fields.index("lat") :]

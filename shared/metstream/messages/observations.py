@@ -74,6 +74,10 @@ class HourlyObservation(_SurfaceObservation):
     temperature_c: float | None = None
     wind_ms: float | None = None
     rain_duration_h: float | None = Field(None, description="The part of the hour with rain")
+    sunshine_h: float | None = Field(None, description="In this hour, from 0 to 1")
+    radiation_mj: float | None = Field(None, description="Solar, on a square metre in this hour")
+    tmax_c: float | None = Field(None, description="The highest within this hour")
+    tmin_c: float | None = Field(None, description="The lowest within this hour")
 
     @field_validator("time")
     @classmethod

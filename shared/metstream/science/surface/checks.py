@@ -23,6 +23,11 @@ HOURLY_LIMITS: Limits = {
     "wind_ms": _WIND_MS,
     "wind_max_ms": _WIND_MS,
     "pressure_hpa": _PRESSURE_HPA,
+    "sunshine_h": (0, 1),
+    # A pyranometer reads a little below zero at night. The sun gives 5 MJ above the air.
+    "radiation_mj": (-0.1, 5.1),
+    "tmax_c": _TEMPERATURE_C,
+    "tmin_c": _TEMPERATURE_C,
 }
 DAILY_LIMITS: Limits = {
     "rain_mm": (0, 2000),

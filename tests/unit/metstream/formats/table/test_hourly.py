@@ -3,12 +3,7 @@
 import pytest
 
 from metstream.errors import InputError
-from metstream.messages.observations import HourlyObservation
 from support.format_samples import values
-
-pytestmark = pytest.mark.skipif(
-    "sunshine_h" not in HourlyObservation.model_fields, reason="the hour has no such fields yet"
-)
 
 
 def hours(header, *cells):
