@@ -1,4 +1,4 @@
-"""The rules: the defaults, with the operator's file on top."""
+"""The thresholds and filters of alerts: `default_rules.toml`, with the operator's file on top."""
 
 import logging
 import tomllib
@@ -29,38 +29,50 @@ Levels = Annotated[list[Amount], Field(max_length=3), AfterValidator(_rising)]
 
 
 class Rule(Places):
+    """Which stations are watched for a hazard."""
+
     enabled: bool = True
 
 
 class DroughtRule(Rule):
+    """From which grade a drought event raises an alert."""
+
     min_grade: int = Field(ge=2, le=5)
 
 
-class SpellRule(Rule):
-    """For a hazard that ends after a quiet time."""
+class QuietTimeRule(Rule):
+    """A rule for a hazard that ends after a quiet time."""
 
     needs_reports: bool = True  # else time without reports counts as quiet
 
 
-class TyphoonRule(SpellRule):
+class TyphoonRule(QuietTimeRule):
+    """The daily rain and wind that raise a typhoon alert, and the lesser ones that keep it open."""
+
     rain_mm: Levels
     wind_ms: Levels
     hold_rain_mm: Amount
     hold_wind_ms: Amount
 
 
-class RainRule(SpellRule):
+class RainRule(QuietTimeRule):
+    """The hourly rain that raises an alert, and the lesser rain that keeps it open."""
+
     rain_mm: Levels
     hold_rain_mm: Amount
     quiet_hours: int = Field(ge=1, le=240)
 
 
-class SoundingRule(SpellRule):
+class SoundingRule(QuietTimeRule):
+    """How many wrong values in an ascent raise an alert."""
+
     min_wrong: int = Field(ge=1)
     quiet_hours: int = Field(ge=1, le=240)
 
 
 class SilenceRule(Rule):
+    """How long a station may go without a report, and how many such make an outage."""
+
     hourly_hours: Amount
     daily_hours: Amount
     network_share: float = Field(gt=0, le=1)
@@ -70,6 +82,8 @@ class SilenceRule(Rule):
 
 
 class Rules(Places):
+    """Every hazard's rules. Of a hazard's several, a station takes the first that covers it."""
+
     drought: list[DroughtRule]
     typhoon: list[TyphoonRule]
     rain: list[RainRule]

@@ -1,4 +1,4 @@
-"""What a notice says, in English and Chinese. Any change in it is an Update."""
+"""The text of each alert, in English and Chinese. Any change in an open one sends an Update."""
 
 from collections.abc import Callable
 from datetime import timedelta, timezone
@@ -10,10 +10,12 @@ from metstream.science.days import DAY_S, HOUR_S, DayBoundary, day_date, utc_tim
 from metstream.science.drought.grades import GRADE_NAMES, GRADE_NAMES_ZH
 from metstream.science.provinces import CHINESE_NAMES
 
-from .spells import Spell
+from .episodes import Episode
 
 
 class Text(NamedTuple):
+    """The same words in English and in Chinese."""
+
     en: str
     zh: str
 
@@ -63,34 +65,35 @@ _BY_DAY = ("drought", "typhoon")
 _LEAD_S = {"drought": DAY_S, "typhoon": DAY_S, "rain": HOUR_S}  # from a report's start to its end
 
 
-def notice_of(hazard: Hazard, spell: Spell, place: Station | None, days: DayBoundary) -> Notice:
-    """`place` is None for the whole network."""
-    area, (title, story) = _area(place), _STORIES[hazard](spell, days)
+def notice_of(hazard: Hazard, episode: Episode, entry: Station | None, days: DayBoundary) -> Notice:
+    """What an alert says of an episode. `entry` is its station's, or None for the network."""
+    area, (title, description) = _area(entry), _TEXTS[hazard](episode, days)
     if hazard in _BY_DAY:
-        start = _date(spell.first_s, days)
+        start = _date(episode.first_s, days)
     else:
-        start = f"{utc_time(spell.first_s):%Y-%m-%dT%H:%M:%SZ}"
+        start = f"{utc_time(episode.first_s):%Y-%m-%dT%H:%M:%SZ}"
     return Notice(
         hazard=hazard,
-        incident="/".join([hazard, *([place.station] if place else []), start]),
-        severity=spell.severity,
-        station=place.station if place else None,
-        lat=place.lat if place else None,
-        lon=place.lon if place else None,
-        province=place.province if place else None,
+        incident="/".join([hazard, *([entry.station] if entry else []), start]),
+        severity=episode.severity,
+        station=entry.station if entry else None,
+        lat=entry.lat if entry else None,
+        lon=entry.lon if entry else None,
+        province=entry.province if entry else None,
         area=area.en,
         area_zh=area.zh,
-        headline=f"{title.en} at {area.en}" if place else title.en,
-        headline_zh=f"{area.zh}：{title.zh}" if place else title.zh,
-        description=f"{story.en} {_NOT_OFFICIAL.en}",
-        description_zh=story.zh + _NOT_OFFICIAL.zh,
-        onset=utc_time(spell.first_s - _LEAD_S.get(hazard, 0)),
-        expires=None if spell.expires_s is None else utc_time(spell.expires_s),
-        values=spell.values,
+        headline=f"{title.en} at {area.en}" if entry else title.en,
+        headline_zh=f"{area.zh}：{title.zh}" if entry else title.zh,
+        description=f"{description.en} {_NOT_OFFICIAL.en}",
+        description_zh=description.zh + _NOT_OFFICIAL.zh,
+        onset=utc_time(episode.first_s - _LEAD_S.get(hazard, 0)),
+        expires=None if episode.expires_s is None else utc_time(episode.expires_s),
+        values=episode.values,
     )
 
 
 def cancelled(notice: Notice, ending: Ending) -> Notice:
+    """The notice as its Cancel words it."""
     mark, reason = _ENDINGS[ending]
     return notice.model_copy(
         update={
@@ -103,14 +106,14 @@ def cancelled(notice: Notice, ending: Ending) -> Notice:
     )
 
 
-def _area(place: Station | None) -> Text:
-    if place is None:
+def _area(entry: Station | None) -> Text:
+    if entry is None:
         return Text("The whole network", "全网")
-    name, number = place.name, place.station
+    name, number = entry.name, entry.station
     en, zh = (f"{name} ({number})", f"{name}（{number}）") if name else (number, f"{number}站")
-    if place.province:
+    if entry.province:
         return Text(
-            f"{en}, {place.province}", f"{CHINESE_NAMES.get(place.province, place.province)} {zh}"
+            f"{en}, {entry.province}", f"{CHINESE_NAMES.get(entry.province, entry.province)} {zh}"
         )
     return Text(en, zh)
 
@@ -124,28 +127,28 @@ def _time(time_s: int, days: DayBoundary) -> str:
     return f"{local:%Y-%m-%d %H:%M} UTC{days.utc_offset_hours:+d}"
 
 
-def _span(spell: Spell, show: Callable[[int, DayBoundary], str], days: DayBoundary) -> Text:
-    first, last = show(spell.first_s, days), show(spell.last_s, days)
+def _span(episode: Episode, show: Callable[[int, DayBoundary], str], days: DayBoundary) -> Text:
+    first, last = show(episode.first_s, days), show(episode.last_s, days)
     return Text(first, first) if first == last else Text(f"{first} to {last}", f"{first}至{last}")
 
 
-def _drought(spell: Spell, days: DayBoundary) -> tuple[Text, Text]:
-    grade, first = int(spell.values["grade"]), _date(spell.first_s, days)
+def _drought(episode: Episode, days: DayBoundary) -> tuple[Text, Text]:
+    grade, first = int(episode.values["grade"]), _date(episode.first_s, days)
     en, zh = GRADE_NAMES[grade], GRADE_NAMES_ZH[grade]
     title = Text(f"{en.title()} drought", f"气象干旱达{zh}")
-    if not spell.is_closed:
+    if not episode.is_closed:
         began = Text(f"began on {first}", f"始于{first}")
-        if "start_unknown" in spell.values:
+        if "start_unknown" in episode.values:
             began = Text(f"began no later than {first}", f"开始时间不晚于{first}")
-        story = Text(
+        description = Text(
             f"A drought {began.en}. At its worst the MCI of GB/T 20481 has reached grade "
             f"{grade} ({en}).",
             f"干旱过程{began.zh}，气象干旱综合指数（MCI，GB/T 20481）最重达{grade}级（{zh}）。",
         )
     else:
-        span, count = _span(spell, _date, days), spell.values["drought_days"]
-        mci = spell.values["worst_mci"]
-        story = Text(
+        span, count = _span(episode, _date, days), episode.values["drought_days"]
+        mci = episode.values["worst_mci"]
+        description = Text(
             f"{span.en}: {count:g} days of drought, with a lowest MCI of {mci:.2f}, which is grade "
             f"{grade} ({en}) by GB/T 20481.",
             f"{span.zh}：干旱{count:g}天，MCI最低{mci:.2f}，按GB/T 20481为{grade}级（{zh}）。",
@@ -153,39 +156,45 @@ def _drought(spell: Spell, days: DayBoundary) -> tuple[Text, Text]:
     caveats = [
         text
         for name, text in _DROUGHT_CAVEATS.items()
-        if name in spell.values and (spell.is_closed or name != "start_unknown")
+        if name in episode.values and (episode.is_closed or name != "start_unknown")
     ]
-    return title, _joined([story, *caveats], " ", "")
+    return title, _joined([description, *caveats], " ", "")
 
 
-def _typhoon(spell: Spell, days: DayBoundary) -> tuple[Text, Text]:
+def _typhoon(episode: Episode, days: DayBoundary) -> tuple[Text, Text]:
     kinds, peaks = [], []
-    if rain_mm := spell.values.get("rain_mm"):
+    if rain_mm := episode.values.get("rain_mm"):
         kinds.append(Text("rain", "强降水"))
         peaks.append(Text(f"a day's rain reached {rain_mm:g} mm", f"日降水量达{rain_mm:g}毫米"))
-    if wind_ms := spell.values.get("wind_ms"):
+    if wind_ms := episode.values.get("wind_ms"):
         kinds.append(Text("wind", "大风"))
         peaks.append(Text(f"the wind reached {wind_ms:g} m/s", f"最大风速达{wind_ms:g}米/秒"))
     kind, peak = _joined(kinds, " and ", "和"), _joined(peaks, " and ", "，")
-    storms, span = ", ".join(spell.names), _span(spell, _date, days)
-    so_far = Text(" The day is not whole, so it may be more.", "当日资料未齐，实际值可能更大。")
+    storms, span = ", ".join(episode.names), _span(episode, _date, days)
+    so_far = Text("", "")
+    if episode.is_provisional:
+        so_far = Text(" The day is not whole, so it may be more.", "当日资料未齐，实际值可能更大。")
     return Text(f"Typhoon {kind.en} ({storms})", f"台风{kind.zh}（{storms}）"), Text(
-        f"{span.en}: {peak.en}, from {storms} by QX/T 574.{so_far.en * spell.is_provisional}",
-        f"{span.zh}：按QX/T 574，受台风{storms}影响，{peak.zh}。{so_far.zh * spell.is_provisional}",
+        f"{span.en}: {peak.en}, from {storms} by QX/T 574.{so_far.en}",
+        f"{span.zh}：按QX/T 574，受台风{storms}影响，{peak.zh}。{so_far.zh}",
     )
 
 
-def _rain(spell: Spell, days: DayBoundary) -> tuple[Text, Text]:
-    rain_mm, span = spell.values["rain_mm"], _span(spell, _time, days)
+def _rain(episode: Episode, days: DayBoundary) -> tuple[Text, Text]:
+    rain_mm, span = episode.values["rain_mm"], _span(episode, _time, days)
     return Text(f"{rain_mm:g} mm of rain in an hour", f"小时降水量达{rain_mm:g}毫米"), Text(
         f"{span.en}: heavy rain, with {rain_mm:g} mm in the wettest hour.",
         f"{span.zh}：出现强降水，最大小时降水量{rain_mm:g}毫米。",
     )
 
 
-def _sounding(spell: Spell, days: DayBoundary) -> tuple[Text, Text]:
-    fields = _joined([_FIELDS.get(name, Text(name, name)) for name in spell.names], ", ", "、")
-    wrong, ascents, span = spell.values["wrong"], spell.values["ascents"], _span(spell, _time, days)
+def _sounding(episode: Episode, days: DayBoundary) -> tuple[Text, Text]:
+    fields = _joined([_FIELDS.get(name, Text(name, name)) for name in episode.names], ", ", "、")
+    wrong, ascents, span = (
+        episode.values["wrong"],
+        episode.values["ascents"],
+        _span(episode, _time, days),
+    )
     return Text("Wrong sounding values", "探空数据有误"), Text(
         f"{span.en}: the checks of QX/T 123 found {_count(wrong, 'wrong value')} ({fields.en}) in "
         f"{_count(ascents, 'ascent')}.",
@@ -193,20 +202,20 @@ def _sounding(spell: Spell, days: DayBoundary) -> tuple[Text, Text]:
     )
 
 
-def _silence(spell: Spell, days: DayBoundary) -> tuple[Text, Text]:
-    since = _time(spell.first_s, days)
-    if "stations" not in spell.values:
+def _silence(episode: Episode, days: DayBoundary) -> tuple[Text, Text]:
+    since = _time(episode.first_s, days)
+    if "stations" not in episode.values:
         return Text("Reports missing", "观测缺报"), Text(
             f"Its reports stopped coming after {since}.", f"{since}之后未收到该站报告。"
         )
-    silent, watched = int(spell.values["stations"]), int(spell.values["watched"])
+    silent, watched = int(episode.values["stations"]), int(episode.values["watched"])
     return Text("The network has fallen silent", "观测网大面积缺报"), Text(
         f"Reports from {silent:,} of {watched:,} stations stopped coming, from {since} on.",
         f"自{since}起，{watched}个站中有{silent}个站缺报。",
     )
 
 
-def _test(spell: Spell, days: DayBoundary) -> tuple[Text, Text]:
+def _test(episode: Episode, days: DayBoundary) -> tuple[Text, Text]:
     return Text("Test alert", "测试提示"), Text(
         "An operator asked for this test. There is no hazard.", "这是运维人员发起的测试，并无灾害。"
     )
@@ -220,7 +229,8 @@ def _count(number: float, noun: str) -> str:
     return f"{number:g} {noun}{'s' * (number != 1)}"
 
 
-_STORIES = {
+# By hazard: what gives an episode's title and description.
+_TEXTS = {
     "drought": _drought,
     "typhoon": _typhoon,
     "rain": _rain,

@@ -72,6 +72,15 @@ class Watcher:
         return Incoming(topic, 0, self._offset, round(self.now.timestamp() * 1000), body)
 
 
+def rain_incident():
+    """SIMULATED: Severe, down to Moderate, and withdrawn."""
+    watcher = Watcher()
+    watcher.send("reference", {"station": "A", "name": "Two\u2028lines"})
+    for rain_mm in (90, 55, 0):
+        watcher.send("obs.hourly", {"station": "A", "time": NOW.isoformat(), "rain_mm": rain_mm})
+    return watcher.alerts
+
+
 def story(alerts):
     return [(alert["ending"] or alert["action"], alert["severity"]) for alert in alerts]
 

@@ -9,8 +9,7 @@ from metstream.runtime.local.home import locate
 from metstream.runtime.settings import load_settings
 from metstream.science.days import utc_time
 
-from ...alerts.backlog import Account, Backlog
-from ...alerts.clock import now_ms
+from ...alerts.webhooks.backlog import Backlog, WebhookBacklog, now_ms
 from ..console import say
 from ..flags import Format
 from ..output import print_rows
@@ -19,10 +18,10 @@ from ..stream import Stream, on_stream
 
 def run_webhooks(output: Format) -> None:
     rows = []
-    for name, account in _accounts(None).items():
-        failed = sum(map(account.has_failed, account.owed))
-        counts = {"delivered": account.delivered, "waiting": len(account.owed) - failed}
-        rows.append({"webhook": name, **counts, "failed": failed, "disabled": account.is_disabled})
+    for name, queue in _backlogs(None).items():
+        failed = sum(map(queue.has_failed, queue.undelivered))
+        counts = {"delivered": queue.delivered, "waiting": len(queue.undelivered) - failed}
+        rows.append({"webhook": name, **counts, "failed": failed, "disabled": queue.is_disabled})
     print_rows(rows, output)
     if not rows:
         say("The alerts service has not run with any webhook.")
@@ -38,9 +37,9 @@ def run_failures(webhook: str | None, output: Format) -> None:
             "cause": trouble.cause,
             "headline": record["headline"],
         }
-        for name, account in _accounts(webhook).items()
-        for alert, record in account.owed.items()
-        if (trouble := account.troubles.get(alert))
+        for name, queue in _backlogs(webhook).items()
+        for alert, record in queue.undelivered.items()
+        if (trouble := queue.failures.get(alert))
     ]
     print_rows(rows, output)
     if not rows:
@@ -51,12 +50,12 @@ def run_resend(ids: Sequence[str], webhook: str | None) -> None:
     async def resend(stream: Stream) -> int:
         backlog, entries = Backlog(stream.kafka), []
         await backlog.read(DELIVERIES)
-        accounts = _chosen(backlog, webhook)
-        if unknown := set(ids).difference(*(account.troubles for account in accounts.values())):
+        chosen = _chosen(backlog, webhook)
+        if unknown := set(ids).difference(*(queue.failures for queue in chosen.values())):
             raise InputError(f"{min(unknown)!r} is not among `metstream alerts failures`")
         count = 0
-        for name, account in accounts.items():
-            own = [alert for alert in ids or account.troubles if alert in account.troubles]
+        for name, queue in chosen.items():
+            own = [alert for alert in ids or queue.failures if alert in queue.failures]
             count += len(own)
             entry = DeliveryEntry(webhook=name, event="resend", time_ms=now_ms())
             entries += [entry.model_copy(update={"alert": a}) for a in own] if ids else [entry]
@@ -67,8 +66,8 @@ def run_resend(ids: Sequence[str], webhook: str | None) -> None:
     say(f"Deliveries to be tried again: {count:,}")
 
 
-def _accounts(webhook: str | None) -> dict[str, Account]:
-    async def read(stream: Stream) -> dict[str, Account]:
+def _backlogs(webhook: str | None) -> dict[str, WebhookBacklog]:
+    async def read(stream: Stream) -> dict[str, WebhookBacklog]:
         backlog = Backlog(stream.kafka)
         for topic in (DELIVERIES, Alert.topic):
             await backlog.read(topic)
@@ -77,8 +76,8 @@ def _accounts(webhook: str | None) -> dict[str, Account]:
     return on_stream(locate(load_settings()), read, create=False)
 
 
-def _chosen(backlog: Backlog, webhook: str | None) -> dict[str, Account]:
-    if webhook is not None and webhook not in backlog.accounts:
-        known = ", ".join(sorted(backlog.accounts)) or "none"
+def _chosen(backlog: Backlog, webhook: str | None) -> dict[str, WebhookBacklog]:
+    if webhook is not None and webhook not in backlog.webhooks:
+        known = ", ".join(sorted(backlog.webhooks)) or "none"
         raise InputError(f"--webhook: no webhook is named {webhook!r}; the service has had {known}")
-    return {name: own for name, own in sorted(backlog.accounts.items()) if webhook in (None, name)}
+    return {name: own for name, own in sorted(backlog.webhooks.items()) if webhook in (None, name)}

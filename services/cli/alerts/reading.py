@@ -4,6 +4,7 @@ import asyncio
 import json
 import socket
 import sys
+import time
 from contextlib import aclosing
 from datetime import UTC, datetime
 
@@ -17,7 +18,6 @@ from metstream.runtime.local.home import locate
 from metstream.runtime.records import pack_records
 from metstream.runtime.settings import load_settings
 
-from ...alerts.clock import now_ms
 from ..console import say
 from ..flags import Format
 from ..output import Record, print_rows
@@ -48,7 +48,7 @@ def run_cap(name: str) -> None:
 
 def run_test() -> None:
     async def send_and_await(stream: Stream) -> bytes:
-        kafka, time_ms = stream.kafka, now_ms()
+        kafka, time_ms = stream.kafka, time.time_ns() // 1_000_000
         ends = await kafka.end_offsets([Alert.topic])
         pack = Pack(f"test/{socket.gethostname()}", [TrialRow("", time_ms, time_ms)])
         await kafka.send(pack_records(PACKS_ALERTS, pack, kafka.partitions))

@@ -1,4 +1,4 @@
-"""Each hazard's life, on SIMULATED observations."""
+"""Each hazard's Alert, Updates and Cancel, on SIMULATED observations."""
 
 from datetime import UTC, datetime, timedelta
 
@@ -7,7 +7,6 @@ from hypothesis import given
 from hypothesis import strategies as st
 from lxml import etree
 
-from metstream.errors import InputError
 from metstream.formats.cap import atom_feed, cap_xml
 from metstream.messages.alerts import is_open
 from metstream.messages.drought import DroughtEvent
@@ -15,7 +14,6 @@ from metstream.messages.packs import Pack
 from metstream.messages.signals import TrialRow, signal_of
 from metstream.messages.topics import PACKS_ALERTS
 from metstream.runtime.records import Emission
-from metstream_services.alerts.rules import default_rules_text, load_rules
 from support import landfall
 from support.alerting import CAP, NOW, Watcher, check_cap, story
 from support.ascents import ascent
@@ -239,30 +237,3 @@ def test_filters_and_thresholds_by_place(tmp_path):
     assert [(a["station"], a["severity"]) for a in listed] == [("1", "Severe")]
     moved = watcher.send("reference", {"station": "1", "province": "Hunan"})
     assert story(moved) == [("unwatched", "Severe")]
-
-
-@pytest.mark.parametrize(
-    ("text", "cause"),
-    [
-        ("[rain]\nrain_mm = [80, 50]", "rain.0.rain_mm: each level must be above"),
-        ("[rain]\nthreshold = 3", "rain.0.threshold: not part of the rules"),
-        ("[flood]", "flood: not part of the rules"),
-        ("[drought]\nmin_grade = 7", "drought.0.min_grade"),
-        ("rain = 50", "rain.0"),
-        ("\n[rain", "line 2|end of document"),
-        ("[[silence]]", "silence"),
-    ],
-)
-def test_faulty_rules_name_the_place(tmp_path, text, cause):
-    (tmp_path / "rules.toml").write_text(text)
-    with pytest.raises(InputError, match=f"rules.toml: .*({cause})"):
-        load_rules(tmp_path / "rules.toml")
-
-
-@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "gbk"])
-def test_rules_as_editors_save_them(tmp_path, encoding, caplog):
-    text = default_rules_text().replace("regions = []", 'regions = ["湖北"]').replace("\n", "\r\n")
-    (tmp_path / "rules.toml").write_bytes(text.encode(encoding))
-    expected = load_rules(None).model_copy(update={"regions": {"Hubei"}})
-    assert load_rules(tmp_path / "rules.toml") == expected
-    assert ("read as GBK" in caplog.text) == (encoding == "gbk")

@@ -1,6 +1,7 @@
-"""What each webhook is still owed: the alerts that it wants, less those the log has settled."""
+"""Each webhook's undelivered alerts: those that it wants, less those logged as delivered."""
 
 import logging
+import time
 from collections import defaultdict
 from dataclasses import dataclass, field
 from typing import Any
@@ -20,36 +21,37 @@ Record = dict[str, Any]
 
 
 @dataclass
-class Account:
-    """One webhook's. It outlasts a change of address, secret or filters."""
+class WebhookBacklog:
+    """One webhook's undelivered alerts. It outlasts a change of address, secret or filters."""
 
     subscriptions: list[tuple[int, AlertFilter]] = field(default_factory=list)  # from each time on
-    owed: dict[str, Record] = field(default_factory=dict)  # by id, in the order of the topic
-    troubles: dict[str, DeliveryEntry] = field(default_factory=dict)  # by id: retrying or failed
+    undelivered: dict[str, Record] = field(default_factory=dict)  # by id, in the order of the topic
+    failures: dict[str, DeliveryEntry] = field(default_factory=dict)  # by id: retrying or failed
     delivered: int = 0
     is_disabled: bool = False
     _followed: set[str] = field(default_factory=set)
     _delivered_unread: set[str] = field(default_factory=set)
 
     def apply(self, entry: DeliveryEntry) -> None:
+        """Apply an entry of the delivery log."""
         if entry.wanted:
             self.subscriptions.append((entry.time_ms, entry.wanted))
         elif entry.event == "disabled":
             self.is_disabled = True
         elif entry.event == "resend":
             self.is_disabled = False
-            for alert in [entry.alert] if entry.alert else list(self.troubles):
-                self.troubles.pop(alert, None)
+            for alert in [entry.alert] if entry.alert else list(self.failures):
+                self.failures.pop(alert, None)
         elif entry.alert and entry.event == "delivered":
             self.delivered += 1
-            self.troubles.pop(entry.alert, None)
-            if self.owed.pop(entry.alert, None) is None:
+            self.failures.pop(entry.alert, None)
+            if self.undelivered.pop(entry.alert, None) is None:
                 self._delivered_unread.add(entry.alert)
         elif entry.alert and entry.alert not in self._delivered_unread:
-            self.troubles[entry.alert] = entry
+            self.failures[entry.alert] = entry
 
     def offer(self, record: Record, written_ms: int) -> None:
-        """By the filters that held when it was written, so that wider ones bring no old news."""
+        """Queue an alert by the filters that held when it was written, and not by later ones."""
         held = [wanted for since_ms, wanted in self.subscriptions if since_ms <= written_ms]
         if not held or not held[-1].wants(record, record["incident"] in self._followed):
             return
@@ -59,23 +61,23 @@ class Account:
         if record["id"] in self._delivered_unread:
             self._delivered_unread.remove(record["id"])
         else:
-            self.owed[record["id"]] = record
+            self.undelivered[record["id"]] = record
 
     def has_failed(self, alert: str) -> bool:
-        return alert in self.troubles and self.troubles[alert].event == "failed"
+        return alert in self.failures and self.failures[alert].event == "failed"
 
 
 class Backlog:
-    """Built from Kafka alone, so it survives a restart and the loss of Redis alike."""
+    """Every webhook's backlog. It is built from Kafka alone, so it outlasts the loss of Redis."""
 
     def __init__(self, kafka: Kafka) -> None:
-        self.accounts: dict[str, Account] = defaultdict(Account)
+        self.webhooks: dict[str, WebhookBacklog] = defaultdict(WebhookBacklog)
         self.offsets: Offsets = {}
         self._kafka = kafka
         self._newest: dict[str, int] = {}
 
     async def read(self, topic: str) -> None:
-        """To its end: the log first, and then the alerts."""
+        """Read a topic to its end. Read the delivery log first, and then the alerts."""
         start, end = (
             await self._kafka.start_offsets([topic]),
             await self._kafka.end_offsets([topic]),
@@ -85,30 +87,37 @@ class Backlog:
                 if topic == Alert.topic:
                     self.take_alert(record)
                 elif entry := entry_of(record):
-                    self.accounts[entry.webhook].apply(entry)
+                    self.webhooks[entry.webhook].apply(entry)
         self.offsets |= end
 
     def take_alert(self, incoming: Incoming) -> None:
-        """A crash or a rebuild sends messages again, and a revision tells them."""
+        """Offer an alert to every webhook, unless its revision shows it to be a repeat."""
         try:
             record = from_json(incoming.value or b"")
             if record["revision"] > self._newest.get(record["incident"], 0):
-                for account in self.accounts.values():
-                    account.offer(record, incoming.timestamp_ms)
+                for webhook in self.webhooks.values():
+                    webhook.offer(record, incoming.timestamp_ms)
                 self._newest[record["incident"]] = record["revision"]
         except (ValueError, TypeError, KeyError):
             log.warning("not an alert, so it is left out: %s/%d/%d", *incoming[:3])
 
     async def write(self, *entries: DeliveryEntry) -> None:
+        """Append to the delivery log, and apply it here."""
         await self._kafka.send(
             Outgoing(DELIVERIES, 0, None, entry.model_dump_json(exclude_none=True).encode())
             for entry in entries
         )
         for entry in entries:
-            self.accounts[entry.webhook].apply(entry)
+            self.webhooks[entry.webhook].apply(entry)
+
+
+def now_ms() -> int:
+    """The time, as an entry of the delivery log carries it."""
+    return time.time_ns() // 1_000_000
 
 
 def entry_of(record: Incoming) -> DeliveryEntry | None:
+    """The delivery log's entry in a record, or None if it holds none."""
     try:
         raw = from_json(record.value or b"")
         if raw["format"] > DELIVERY_FORMAT:

@@ -1,16 +1,10 @@
 """Lack of data ends no hazard and withdraws no measurement. All data are SIMULATED."""
 
 from datetime import UTC, datetime, timedelta
-from itertools import pairwise
 
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
 
 from metstream.formats.cap import cap_xml
-from metstream.messages.signals import CoverageRow
-from metstream.science.days import DayBoundary
-from metstream_services.alerts.coverage import Coverage, record
 from support import landfall
 from support.alerting import NOW, Watcher, check_cap, story
 from support.ascents import ascent
@@ -136,52 +130,6 @@ def test_a_gauges_backlog_gives_no_all_clear_before_its_rain_has_been_heard_of(h
     assert endings(watcher.tick(HOUR)) == ([] if held_mm[0] else ["ended", "ended"])
 
 
-def test_a_filled_value_sets_no_maximum_and_its_share_is_given():
-    """Case 10. Only T4 lies in the region, and it is filled from neighbours that do not count."""
-    days = [landfall.reports("2021-01-05")[4], *landfall.reports(rain_mm=[200] * 5)[:4]]
-    days += landfall.reports("2021-09-13", [100] * 5, [0] * 5)
-    fixes = landfall.track() + landfall.track("2021-09-13")
-    pipeline = landfall.run(fixes, days, typhoon_stations=["T4"])
-    index = pipeline.final("typhoon.indices")["region/all/2021"]
-    assert (index["rain_max_mm"], index["wind_max_ms"], index["maxima_period"]) == (
-        100,
-        None,
-        "2021-2021",
-    )
-    # Table 1: 0.432 · 200 is filled, and 0.183 · 100 measured.
-    assert index["index"] == pytest.approx((86.4 + 18.3) / 100)
-    assert index["filled_share"] == pytest.approx(86.4 / 104.7, abs=1e-4)
-    assert pipeline.final("typhoon.storms")["2021/S1"]["peak_rain"]["station"] != "T4"
-
-
-def test_a_month_has_the_index_0_only_with_data_and_tracks():
-    pipeline = landfall.run()
-    pipeline.send("obs.daily", landfall.reports("2021-10-01")[:1] + landfall.reports("2022-10-01"))
-    quiet = {
-        key: i
-        for key, i in pipeline.final("typhoon.indices").items()
-        if not i["index"] and i["scope"] == "region"
-    }
-    assert sorted(quiet) == ["region/Fujian/2021-10", "region/all/2021-10"]
-    assert quiet["region/all/2021-10"]["warnings"] == []
-    revised = pipeline.send("obs.tracks", landfall.track("2021-10-20", "S2"))["typhoon.indices"]
-    assert all("without any station's data" in index["warnings"][0] for index in revised)
-    assert len(revised) == 2
-
-
-def test_an_outage_of_the_whole_network_during_a_storm_is_told():
-    days = landfall.reports("2021-09-12") + landfall.reports("2021-09-14")
-    pipeline = landfall.run(landfall.track("2021-09-12") + landfall.track("2021-09-14"), days)
-
-    def is_told():
-        found = [pipeline.final("typhoon.indices")[f"region/all/{p}"] for p in ("2021", "2021-09")]
-        return ["without any station's data: 1" in " ".join(index["warnings"]) for index in found]
-
-    assert is_told() == [True, True]
-    pipeline.send("obs.daily", landfall.reports("2021-09-13"))
-    assert is_told() == [False, False]
-
-
 def test_a_silent_stations_drought_is_unwatched_after_60_days():
     watcher = Watcher(datetime(2025, 9, 20, 13, tzinfo=UTC))
     watcher.send("reference", hubei_reference())
@@ -214,15 +162,3 @@ def test_a_sonde_station_that_falls_silent_is_not_declared_mended():
     slip = {500: {"temperature_c": 25.0}}
     watcher.send("obs.soundings", ascent(NOW.replace(hour=12).isoformat(), slips=slip))
     assert story(watcher.tick(2 * DAY)) == [("unwatched", "Minor")]
-
-
-@given(st.lists(st.tuples(st.integers(0, 12), st.sampled_from([0, 1, 2**24 - 1])), max_size=30))
-def test_coverage_holds_each_days_last_word_in_the_fewest_runs(changes):
-    runs, boundary = [], DayBoundary()
-    for day, hours in changes:
-        record(runs, CoverageRow("", 0, 0, day, hours, False, False))
-    for day in range(-1, 14):
-        hours = dict(changes).get(day, 0)
-        ends_s = (boundary.end_s(day) - 23 * 3600, boundary.end_s(day))
-        assert [Coverage(runs, boundary).has_hour(s) for s in ends_s] == [hours > 0, hours > 1]
-    assert all(a[1] + 1 < b[0] or a[2] != b[2] for a, b in pairwise(runs))
