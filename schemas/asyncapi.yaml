@@ -1218,6 +1218,7 @@ components:
       type: object
     AlertFilter:
       additionalProperties: false
+      description: The hazards, severities and places that a subscriber wants.
       properties:
         regions:
           default: []
@@ -1338,6 +1339,7 @@ components:
       title: CalibrationsPack
       type: object
     CheckRate:
+      description: How often one check ran in a month, and how often it failed.
       properties:
         ascents:
           description: Those in which it left a value flagged
@@ -3394,6 +3396,7 @@ components:
       title: GaugesPack
       type: object
     GradeName:
+      description: A grade's name in English and in Chinese.
       properties:
         en:
           title: En
@@ -4298,6 +4301,7 @@ components:
       title: PartsPack
       type: object
     PeakRain:
+      description: A storm's largest daily rain, with where and when it fell.
       properties:
         rain_mm:
           title: Rain Mm
@@ -4316,6 +4320,7 @@ components:
       title: PeakRain
       type: object
     PeakWind:
+      description: A storm's strongest wind, with where and when it blew.
       properties:
         wind_ms:
           title: Wind Ms
@@ -5162,6 +5167,7 @@ components:
       title: ReferenceMonths
       type: object
     RegimeExtent:
+      description: How much of the grid one regime of the retrieval covers.
       properties:
         cells:
           title: Cells
@@ -5760,6 +5766,7 @@ components:
       title: SoundingObservation
       type: object
     SoundingUsed:
+      description: The ascent whose profile went into a volume.
       properties:
         station:
           title: Station

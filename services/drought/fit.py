@@ -16,6 +16,8 @@ _NO_MONTHS = np.full((12, 3), np.nan)
 
 @dataclass(frozen=True)
 class Fit:
+    """A station's reference months, from which SPI, SPEI and the PDSI are fitted."""
+
     version: str | None
     borrowed_from: str | None
     first_year: int  # of `months`, whose lead years come before the reference

@@ -1,5 +1,8 @@
-"""Which PET a month's indices use. A series is only ever judged against a reference by the same
-method, since the methods differ by more than many droughts do."""
+"""Chooses which PET a month's indices use.
+
+A series is only ever judged against a reference by the same method, since the methods differ by
+more than many droughts do.
+"""
 
 from typing import Literal, NamedTuple
 

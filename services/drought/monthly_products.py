@@ -45,6 +45,8 @@ _UNFITTED = {
 
 
 class Subject(NamedTuple):
+    """The station whose months are computed, with what they rest on."""
+
     station: str
     station_version: str | None
     fit: Fit

@@ -1,4 +1,4 @@
-"""Intake's loop: fetch, hand on, and only then commit."""
+"""Intake's consumer loop: fetch, hand on, and only then commit, so delivery is at least once."""
 
 import asyncio
 import logging
@@ -34,7 +34,9 @@ async def consume(
     topics: Sequence[str],
     hand_on: HandOn,
 ) -> None:
-    """`hand_on` gets aiokafka's records, in runs from one partition. After a crash they repeat.
+    """Read these topics as a consumer group until told to stop.
+
+    `hand_on` gets aiokafka's records, in runs from one partition. After a crash they repeat.
 
     It may return partitions that it could not finish, which are read again after a pause.
     """

@@ -1,4 +1,4 @@
-"""How much intake takes at a time: much, since large packs are cheap, but never without bound."""
+"""Fetches input in batches that are large, since large packs are cheap, and yet bounded."""
 
 from collections.abc import Iterator
 from itertools import repeat

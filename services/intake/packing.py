@@ -1,4 +1,8 @@
-"""Input records in, packs and dead letters out."""
+"""Intake's step: decodes and validates input records, and groups their rows into packs.
+
+Plain hourly JSON is read straight into `HourColumns`. Any other record loses its frame, is decoded
+into messages, and each message becomes a row. What is refused becomes a dead letter.
+"""
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
@@ -20,10 +24,7 @@ from metstream.messages.columns import columns_of
 from metstream.messages.hours import HourColumns, HourRow
 from metstream.messages.observations import RadarVolume
 from metstream.messages.packs import Pack
-from metstream.messages.rows import (
-    Row,
-    sequence_number,
-)
+from metstream.messages.rows import Row, sequence_number
 from metstream.runtime.dead_letters import refuse_record
 from metstream.runtime.file_store import FileStore
 from metstream.runtime.records import Emission, Incoming
@@ -49,7 +50,9 @@ class Held(NamedTuple):
 
 
 @dataclass
-class Packed:
+class IntakeResult:
+    """What intake has to send for some records: packs, and dead letters."""
+
     packs: list[tuple[str, Pack]] = field(default_factory=list)  # each with its topic
     letters: list[Emission] = field(default_factory=list)
     setup_fault: str | None = None  # the cause of a letter that a setting or an extra may mend
@@ -83,17 +86,17 @@ class _Read:
 @collector_paused()
 def pack_input(
     records: Iterable[Incoming], settings: Settings, held: dict[tuple[str, int], Held] | None = None
-) -> Packed:
-    """One pack for each source partition and type of row, with reference data first.
+) -> IntakeResult:
+    """Make one pack for each source partition and type of row, with reference data first.
 
     A record that needs the Schema Registry or ecCodes while that is away raises UnreachableError.
-    Given `held`, its partition is noted there instead. The partitions in `held` are left out
-    whole, as a stage would take rows that come after later ones for repeats.
+    Given `held`, its partition is noted there instead. The partitions in `held` are left out whole,
+    as a stage would take rows that come after later ones for repeats.
     """
     by_place: dict[tuple[str, int], list[Incoming]] = defaultdict(list)
     for place, run in groupby(records, attrgetter("topic", "partition")):
         by_place[place] += run
-    packed, by_origin = Packed(), {}
+    packed, by_origin = IntakeResult(), {}
     for (topic, partition), own in by_place.items():
         if held and (topic, partition) in held:
             continue

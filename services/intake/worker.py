@@ -1,4 +1,4 @@
-"""The intake service: input records in, packs and dead letters out."""
+"""Runs intake on Kafka: consumes the input topics, and sends what `step` makes of them."""
 
 import asyncio
 import time
@@ -26,7 +26,10 @@ _FRESH_MS = 10_000
 
 
 async def work(kafka: Kafka, redis: Redis, stop: asyncio.Event) -> None:
-    """After a crash rows are sent again. Their `seq` lets the next service drop them."""
+    """Run intake, and the copier of mapped topics if any are copied.
+
+    After a crash rows are sent again. Their `seq` lets the next service drop them.
+    """
     jobs = [
         partial(consume, group=NAME, topics=SERVICE_INPUTS[NAME], hand_on=partial(_pack, kafka))
     ]

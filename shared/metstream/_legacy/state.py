@@ -55,6 +55,11 @@ def _by_pydantic(value_type: type, value: object) -> object:
     return _adapter(value_type).validate_json(to_json(value))
 
 
+def read_outbox(stored: bytes, records_type: type[T]) -> T:
+    """An outbox of format 1, which is deflated JSON and has no format byte."""
+    return TypeAdapter(records_type).validate_json(zlib.decompress(stored))
+
+
 def unpack_tables(stored: bytes) -> tuple[Any, list[Floats]]:
     """A JSON part and tables of rows by columns, which were scaled, differenced and deflated."""
     head, _, body = zlib.decompress(stored, wbits=-15).partition(b"\n")

@@ -10,7 +10,10 @@ from .reference import RegionName
 
 
 class Places(Input):
-    """With neither regions nor stations, all. With both, those in either."""
+    """The regions and stations that a subscriber wants.
+
+    With neither regions nor stations, all. With both, those in either.
+    """
 
     regions: frozenset[RegionName] = frozenset()
     stations: frozenset[StationId] = frozenset()
@@ -25,12 +28,17 @@ class Places(Input):
 
 
 class AlertFilter(Places):
+    """The hazards, severities and places that a subscriber wants."""
+
     hazards: frozenset[Hazard] = frozenset()
     min_severity: Severity = "Minor"
     modes: frozenset[Mode] = frozenset({"live"})
 
     def wants(self, record: Mapping[str, Any], is_followed: bool) -> bool:
-        """A hazard is followed from the first message taken to its Cancel, whatever it becomes."""
+        """Whether the subscriber should get this alert.
+
+        A hazard is followed from the first message taken to its Cancel, whatever it becomes.
+        """
         if record["mode"] not in self.modes:
             return False
         if is_followed or record["hazard"] == "test":

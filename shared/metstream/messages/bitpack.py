@@ -28,7 +28,7 @@ Codes = NDArray[np.uint64]
 
 
 class Packed(Struct, array_like=True, gc=False):
-    """One table."""
+    """One table of numbers, as it is stored and sent."""
 
     layout: bytes  # a _COLUMN for each column
     row_bytes: int

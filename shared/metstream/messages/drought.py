@@ -26,6 +26,8 @@ _OUT_OF_SCOPE = "Why the standard does not mean these indices for this place or 
 
 
 class _Sources(Output):
+    """The versions of the calibration and station entry that a product rests on."""
+
     reasons: Reasons = Field(description=REASONS)
     calibration_version: str | None
     borrowed_from: str | None = Field(description="The station whose fit is used, if another's")
@@ -45,6 +47,8 @@ class DroughtOutlook(Output):
 
 
 class _DailyValues(StationDateProduct):
+    """The fields of `DroughtDay` that hold the index and its parts."""
+
     mci: float | None
     grade: Grade | None
     grade_name: str | None = Field(description="'not assessed' where Ka is 0")
@@ -80,11 +84,15 @@ class DroughtDay(_Sources, _DailyValues):
 
 
 class GradeName(Output):
+    """A grade's name in English and in Chinese."""
+
     en: str
     zh: str
 
 
 class _MonthlyValues(Product):
+    """The fields of `DroughtMonth` that hold the indices."""
+
     station: str
     month: str = Field(pattern=r"^\d{4}-\d{2}$")
     rain_mm: float | None

@@ -52,6 +52,8 @@ class HumidityError(Product):
 
 
 class SoundingUsed(Output):
+    """The ascent whose profile went into a volume."""
+
     station: str
     time: dt.datetime
     distance_km: float | None = Field(description="Null if it has no position")
@@ -59,6 +61,8 @@ class SoundingUsed(Output):
 
 
 class RegimeExtent(Output):
+    """How much of the grid one regime of the retrieval covers."""
+
     cells: int
     lowest_m: float
     highest_m: float

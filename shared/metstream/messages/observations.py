@@ -46,6 +46,8 @@ Issued = Annotated[
 
 
 class _SurfaceObservation(Input):
+    """The fields that hours and reported days share."""
+
     station: StationId
     issued: Issued = None
     lat: Latitude | None = None
@@ -100,6 +102,8 @@ class DailyObservation(_SurfaceObservation):
 
 
 class _Placed(Input):
+    """An observation that may give its station's position."""
+
     station: StationId
     issued: Issued = None
     lat: Latitude | None = None

@@ -13,6 +13,8 @@ STATION_VERSION = "The version of the station's entry; null if it is not listed"
 
 
 class Output(BaseModel):
+    """The base of all that metstream writes, and of their parts."""
+
     model_config = ConfigDict(allow_inf_nan=False, json_schema_serialization_defaults_required=True)
 
 
@@ -25,6 +27,8 @@ class Stamp(Output):
 
 
 class Product(Output):
+    """The base of every product. It names its topic, its subject and its key."""
+
     topic: ClassVar[str]
 
     @property
@@ -45,6 +49,8 @@ def stamped(product: type[Product]) -> type[BaseModel]:
 
 
 class StationDateProduct(Product):
+    """A product whose key is STATION/DATE."""
+
     station: str
     date: dt.date
 
@@ -58,6 +64,8 @@ class StationDateProduct(Product):
 
 
 class StationTimeProduct(Product):
+    """A product whose key is STATION/TIME."""
+
     station: str
     time: dt.datetime
 

@@ -82,6 +82,8 @@ class CheckedSounding(StationTimeProduct):
 
 
 class CheckRate(Output):
+    """How often one check ran in a month, and how often it failed."""
+
     ascents: int = Field(description="Those in which it left a value flagged")
     values: int
     rate: float = Field(description="Of all reported values, from 0 to 1")

@@ -12,6 +12,8 @@ MAX_RECORD_BYTES = 16 * 2**20
 
 @dataclass(frozen=True)
 class Topic:
+    """One row of the topic table: a name, the messages on it, and how Kafka keeps them."""
+
     name: str
     summary: str
     models: tuple[type[BaseModel], ...]

@@ -81,12 +81,16 @@ class TyphoonIndex(Product):
 
 
 class PeakRain(Output):
+    """A storm's largest daily rain, with where and when it fell."""
+
     rain_mm: float
     station: str
     date: dt.date
 
 
 class PeakWind(Output):
+    """A storm's strongest wind, with where and when it blew."""
+
     wind_ms: float
     station: str
     date: dt.date

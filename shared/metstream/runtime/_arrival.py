@@ -16,6 +16,9 @@ def arrival_ms_of(timestamp_ms: int | None, headers: Headers) -> int:
 
 
 def with_arrival(headers: Headers, arrival_ms: int) -> Headers:
-    """A timestamp would not do: a topic may overwrite it, refuse it, or expire the record by it."""
+    """The headers, with the first arrival among them.
+
+    A timestamp would not do: a topic may overwrite it, refuse it, or expire the record by it.
+    """
     others = [header for header in headers if header[0] != ARRIVAL_HEADER]
     return [*others, (ARRIVAL_HEADER, b"%d" % arrival_ms)]

@@ -12,6 +12,8 @@ Level = Literal["loss", "warning"]
 
 
 class Finding(NamedTuple):
+    """One fault in how Kafka or Redis is set up, with its remedy."""
+
     level: Level
     subject: str  # a topic or group as Kafka names it, or "Redis"
     setting: str  # as the server names it, such as retention.ms; else a word, such as "rights"

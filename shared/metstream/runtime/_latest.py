@@ -34,7 +34,7 @@ def latest_key(namespace: str, topic: str) -> str:
 
 
 def keep_latest(redis: Redis, namespace: str, topic: str, records: Iterable[Outgoing]) -> None:
-    """From the records of this topic, whose keys are STATION/DATE."""
+    """Update the hash from these records of the topic, whose keys are STATION/DATE."""
     by_key = {
         record.key: record.value for record in records if record.topic == topic and record.key
     }

@@ -11,6 +11,8 @@ _URL = re.compile(r"https?://([\w.-]+|\[[0-9a-fA-F:.]+\])(:(?P<port>\d+))?(/[^\s
 
 
 class RegistrySettings(BaseModel):
+    """The part of `Settings` for a Schema Registry."""
+
     schema_registry: str | None = None
     schema_registry_username: str | None = None
     schema_registry_password: SecretStr | None = None

@@ -1,4 +1,4 @@
-"""A stateful service as a Faust agent: raw bytes, one at a time, acknowledged by hand."""
+"""Consumes the packs of a service's stages with Faust, and hands them to the partition runners."""
 
 import asyncio
 import logging
@@ -33,6 +33,8 @@ _UNDELIVERED_S = 15
 
 
 class Agent:
+    """One service's Faust app. It acknowledges a pack only once its products are out."""
+
     def __init__(
         self, stages: Sequence[Stage], kafka: Kafka, redis: Redis, stop: asyncio.Event
     ) -> None:
@@ -77,7 +79,7 @@ class Agent:
                 await self._upkeep({at for at in assigned if not self._kafka.is_leaderless(at)})
 
     async def _take(self) -> list[Any]:
-        """What has come. Nothing waits for a batch to fill, so a quiet stream is a quick one."""
+        """The events that have come. Nothing waits for a batch to fill, so latency stays low."""
         try:
             async with asyncio.timeout(_UPKEEP_S):
                 first = await self._events.get()

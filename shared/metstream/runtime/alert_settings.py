@@ -14,6 +14,8 @@ _SECRET_BYTES = range(24, 65)
 
 
 class Webhook(AlertFilter):
+    """One receiver of alerts: its address, its secret, and which alerts it wants."""
+
     url: str = Field(repr=False)
     secret: str = Field(repr=False)
     old_secret: str | None = Field(None, repr=False)
@@ -57,6 +59,8 @@ def _is_secret(secret: str) -> bool:
 
 
 class AlertSettings(BaseModel):
+    """The part of `Settings` for alert rules, silence and webhooks."""
+
     alerts_rules: Annotated[Path, AfterValidator(lambda p: p.expanduser().resolve())] | None = None
     alerts_sender: str = Field("metstream", pattern=r"^[A-Za-z0-9._@:/-]{1,100}$")
     alerts_heartbeat_s: float = Field(60, ge=0.1, le=3600)

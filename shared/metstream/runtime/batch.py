@@ -1,4 +1,4 @@
-"""Runs a service's step over a batch of records. No Kafka or Redis: only state in, records out."""
+"""Runs a stage's step over a batch of records. No Kafka or Redis: only state in, records out."""
 
 import logging
 from collections import Counter, defaultdict
@@ -36,6 +36,8 @@ _ENVELOPE_BYTES = 10_000
 
 @dataclass
 class BatchResult:
+    """What a batch has to send: products, and packs for the later stages."""
+
     emissions: list[Emission] = field(default_factory=list)
     forwards: list[tuple[str, Pack]] = field(default_factory=list)  # each with its topic
 
@@ -47,7 +49,7 @@ def decode_counts(stored: bytes | None) -> Counter[str]:
 def run_batch(
     service: Stage, state: State, records: Sequence[Incoming], settings: Settings
 ) -> BatchResult:
-    """Step once for each record, so that where a batch ends changes no result."""
+    """Run the step on the pack in each record, singly, so that batching changes no result."""
     steps = ((record, _run_record(service, state, record, settings)) for record in records)
     return _collect(service, state, steps)
 
@@ -60,7 +62,7 @@ def run_packs(
     settings: Settings,
     onward: Container[str],
 ) -> BatchResult:
-    """For a replay, whose packs lie on no topic and hold no repeats.
+    """As `run_batch`, for a replay, whose packs lie on no topic and hold no repeats.
 
     Letters name `place`, and rows are forwarded only to the topics in `onward`.
     """
@@ -75,6 +77,7 @@ def _collect(
     steps: Iterable[tuple[Incoming, Outcome]],
     onward: Container[str] | None = None,
 ) -> BatchResult:
+    """Join the steps' outcomes: route their rows, add up counts, keep each product's newest."""
     result, counts = BatchResult(), Counter[str]()
     routes = [
         (kind, topic) for kind, topic in service.routes() if onward is None or topic in onward
@@ -145,7 +148,7 @@ def _as_read_at(read_ms: int, outcome: Outcome) -> Outcome:
 
 
 def _drop_repeats(state: State, pack: Pack) -> Pack:
-    """Leave out the rows that a restarted sender has sent before.
+    """Make delivery idempotent: leave out the rows that a restarted sender has sent before.
 
     Arrival must be old too, or a recreated input topic would pass for a repeat.
     """

@@ -42,7 +42,7 @@ def refuse_record(
     row: int | None = None,
     payload: bytes | None = None,
 ) -> Emission:
-    """A letter for the whole record, or for one row whose own text is `payload`."""
+    """Make the dead letter for a whole record, or for one row whose own text is `payload`."""
     place = (record.topic, record.partition, record.offset, row)
     letter = dead_letter(
         service,

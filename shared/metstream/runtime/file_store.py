@@ -13,7 +13,10 @@ MAX_FILE_BYTES = 256 * 2**20
 
 
 class FileStore:
-    """A fault of one file is an InputError. A fault of the store is an outage."""
+    """Reads and writes radar volumes and humidity grids, by their paths below one root.
+
+    A fault of one file is an InputError. A fault of the store is an outage.
+    """
 
     def __init__(self, settings: Settings) -> None:
         root = (settings.store or str(settings.home / "store")).removeprefix("file://")

@@ -4,6 +4,8 @@ from pydantic import BaseModel, Field, SecretStr
 
 
 class GatewaySettings(BaseModel):
+    """The part of `Settings` for the HTTP gateway."""
+
     gateway_host: str = Field("127.0.0.1", min_length=1)
     gateway_port: int | None = Field(None, ge=0, le=65_535)
     gateway_token: SecretStr | None = None

@@ -30,7 +30,10 @@ log = logging.getLogger(__name__)
 
 
 class Health:
-    """Silence is normal, so only a partition that has lag and does not move is a fault."""
+    """Judges whether a service is making progress, for /health.
+
+    Silence is normal, so only a partition that has lag and does not move is a fault.
+    """
 
     def __init__(self, service: str, stall_s: float) -> None:
         self._service, self._stall_s = service, stall_s

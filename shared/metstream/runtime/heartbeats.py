@@ -21,6 +21,8 @@ _SILENT_AFTER_S = 10
 
 
 class Worker(NamedTuple):
+    """A running process of a service, as its last heartbeat describes it."""
+
     host: str
     pid: int
 

@@ -17,11 +17,14 @@ _LONGEST_STEP_S = 300
 
 
 class StepCrashError(Exception):
-    """Like any fault of a step, it leads to the row at fault."""
+    """A step ended its process. Like any fault of a step, this leads to the row at fault."""
 
 
 def tried_first(service: Stage) -> Stage:
-    """For a batch on which earlier workers have died, whether of it or by chance."""
+    """The stage, with each step tried in a child process before it is run.
+
+    It is for a batch on which earlier workers have died, whether of it or by chance.
+    """
 
     def step(state: State, pack: Pack, settings: Settings) -> Outcome:
         with warnings.catch_warnings():

@@ -31,7 +31,10 @@ _PACK_NAMES = {topic.name for topic in PACK_TOPICS}
 
 
 class Kafka:
-    """Our topics are named without the namespace, and a network's own as `mapped_name` does."""
+    """Sends to, reads from and asks about the topics of one namespace.
+
+    Our topics are named without the namespace, and a network's own as `mapped_name` does.
+    """
 
     def __init__(self, settings: Settings, admin: Any, producer: Any, lookup: Any) -> None:
         self.settings = settings

@@ -43,7 +43,7 @@ async def pause(stop: asyncio.Event, seconds: float) -> bool:
 
 
 def together(jobs: Sequence[Work]) -> Work:
-    """When one job ends or fails, the others are told to stop."""
+    """Run several jobs as one. When one ends or fails, the others are told to stop."""
 
     async def work(kafka: Kafka, redis: Redis, stop: asyncio.Event) -> None:
         tasks = [asyncio.ensure_future(job(kafka, redis, stop)) for job in jobs]
@@ -68,6 +68,8 @@ def run_service(name: str, work: Work, settings: Settings, command: Sequence[str
 
 
 class _Process:
+    """A running service: its stop signal, its first fault, and its deadline for ending."""
+
     def __init__(self, name: str, work: Work, settings: Settings, command: Sequence[str]) -> None:
         self._name, self._work, self._settings, self._command = name, work, settings, command
         self._has_run = bool(os.environ.pop(HAS_RUN, None))  # so its servers are the right ones

@@ -11,6 +11,8 @@ _STANDARD_FIELDS = {*vars(logging.makeLogRecord({})), "message", "asctime", "dat
 
 
 class _JsonFormatter(logging.Formatter):
+    """Writes a log record and its extra fields as one line of JSON."""
+
     def __init__(self, service: str, secrets: Iterable[str]) -> None:
         super().__init__()
         self._secrets = [json.dumps(secret, ensure_ascii=False)[1:-1] for secret in secrets]
@@ -34,7 +36,10 @@ class _JsonFormatter(logging.Formatter):
 
 
 class _OnceAWhile(logging.Filter):
-    """Kafka's clients complain many times a second while a broker is away."""
+    """Drops log messages that repeat a recent one.
+
+    Kafka's clients complain many times a second while a broker is away.
+    """
 
     def __init__(self) -> None:
         super().__init__()

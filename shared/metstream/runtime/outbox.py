@@ -1,11 +1,11 @@
-"""The stored form of the records that a batch has still to send."""
+"""Encodes the transactional outbox: the records that a committed batch has still to send."""
 
-import zlib
 from collections.abc import Sequence
 
 import cramjam
 import msgspec
-from pydantic import TypeAdapter
+
+from metstream._legacy.state import read_outbox
 
 from .records import Outgoing
 
@@ -18,6 +18,6 @@ def encode_outbox(records: Sequence[Outgoing]) -> bytes:
 
 def decode_outbox(stored: bytes) -> list[Outgoing]:
     if not stored.startswith(_MSGPACK):
-        return TypeAdapter(list[Outgoing]).validate_json(zlib.decompress(stored))
+        return read_outbox(stored, list[Outgoing])
     rows = msgspec.msgpack.decode(bytes(cramjam.snappy.decompress_raw(stored[1:])))
     return [Outgoing._make([*row[:4], [tuple(header) for header in row[4]]]) for row in rows]

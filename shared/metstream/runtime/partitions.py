@@ -1,4 +1,7 @@
-"""A station's state lies with its partition, so no service may run on another count of them."""
+"""Guards the number of partitions of the pack topics.
+
+A station's state lies with its partition, so no service may run on another count of them.
+"""
 
 from collections.abc import Mapping
 from typing import cast

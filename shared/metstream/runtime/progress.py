@@ -35,6 +35,8 @@ def _starting(prefix: str, counts: Counter[str]) -> Counter[str]:
 
 
 class StreamProgress:
+    """Reads the services' offsets, lag and counts, for `status`, `--wait` and the gateway."""
+
     def __init__(self, kafka: Kafka, redis: Redis | None = None) -> None:
         self.kafka = kafka
         self.settings = kafka.settings

@@ -1,4 +1,4 @@
-"""A promoted replay arriving in a live partition."""
+"""Applies a promoted replay to a live partition: stages the replay's state, and switches to it."""
 
 import base64
 from collections.abc import Sequence

@@ -31,6 +31,8 @@ PartitionCounts = Mapping[str, int]
 
 
 class Incoming(NamedTuple):
+    """A record that was read from Kafka. Its timestamp counts as its arrival."""
+
     topic: str
     partition: int
     offset: int
@@ -40,6 +42,8 @@ class Incoming(NamedTuple):
 
 
 class Outgoing(NamedTuple):
+    """A record to send to Kafka."""
+
     topic: str
     partition: int
     key: bytes | None
@@ -48,7 +52,10 @@ class Outgoing(NamedTuple):
 
 
 class Emission(NamedTuple):
-    """A product that still lacks its revision."""
+    """A product as a step emits it: its JSON, with no id or revision yet.
+
+    `time_s` is its event time, and `arrival_ms` is when the news behind it came.
+    """
 
     topic: str
     key: str
@@ -67,6 +74,7 @@ class Emission(NamedTuple):
 
 
 def mode_of(time_s: int, arrival_ms: int) -> Mode:
+    """Whether a product is news or history, by how long after its event time the input came."""
     return "archive" if arrival_ms / 1000 - time_s > ARCHIVE_AFTER_S else "live"
 
 

@@ -1,4 +1,16 @@
-"""The guarantee, written once: step, commit, send, clear. docs/architecture.md explains it."""
+"""Runs one partition of a stage, so that each pack takes effect exactly once.
+
+This is the transactional outbox pattern, with the checkpoint in Redis. For each batch of packs:
+
+1. Read the checkpoint. Skip the records before it, and fetch any gap after it.
+2. Run the stage's step on each pack.
+3. Commit the state, the outbox and the new checkpoint in one script. It refuses a worker whose
+   checkpoint is outdated, which is the fencing.
+4. Send the outbox, and await delivery. A repeat has the same ids.
+5. Clear the outbox.
+
+docs/architecture.md says what a crash at each point leads to.
+"""
 
 import asyncio
 import logging
@@ -32,15 +44,17 @@ _SUSPICIOUS_STARTS = 3
 
 
 class _Committed(NamedTuple):
-    progress: Progress
+    """A batch that is safe in Redis: the checkpoint after it, and the records to send."""
+
+    checkpoint: Progress
     records: list[Outgoing]
 
 
 class PartitionRunner:
-    """Moves one partition forward. The offset in Redis is the truth, not Kafka's position."""
+    """Moves one partition forward. The checkpoint in Redis counts, and not Kafka's position."""
 
     def __init__(self, service: Stage, partition: int, kafka: Kafka, redis: Redis) -> None:
-        self._service = service
+        self._stage = service
         self._place = (service.topic, partition)
         self._kafka, self._redis = kafka, redis
         self._store = PartitionStore(redis, kafka.settings, service.name, partition)
@@ -51,13 +65,16 @@ class PartitionRunner:
     async def take_over(self, group: str) -> None:
         """Check that Redis and Kafka belong together, and learn how far the group had come."""
         topic, partition = self._place
-        progress = await asyncio.to_thread(self._store.progress)
-        if progress.partitions is not None and progress.partitions != self._kafka.partitions[topic]:
-            raise changed_partitions(topic, self._kafka.partitions[topic], progress.partitions)
+        checkpoint = await asyncio.to_thread(self._store.progress)
+        if (
+            checkpoint.partitions is not None
+            and checkpoint.partitions != self._kafka.partitions[topic]
+        ):
+            raise changed_partitions(topic, self._kafka.partitions[topic], checkpoint.partitions)
         end = await self._kafka.end_offset(self._place)
-        if progress.offset > end:
+        if checkpoint.offset > end:
             raise MetstreamError(
-                f"the state of {self._service.name} is at offset {progress.offset}, but partition "
+                f"the state of {self._stage.name} is at offset {checkpoint.offset}, but partition "
                 f"{partition} of {topic} ends at {end}: this Redis belongs to another Kafka"
             )
         committed = (await self._kafka.committed(group)).get(self._place, 0)
@@ -76,78 +93,88 @@ class PartitionRunner:
                     await asyncio.sleep(_RETRY_S)
 
     async def _advance(self, records: Sequence[Incoming]) -> None:
-        # Each turn starts from what Redis holds, so a fenced or repeated write does no harm.
+        # Each pass starts from the checkpoint in Redis, so a fenced or repeated write does no harm.
         while True:
-            progress = await asyncio.to_thread(self._store.progress)
-            fresh = [record for record in records if record.offset >= progress.offset]
+            checkpoint = await asyncio.to_thread(self._store.progress)
+            fresh = [record for record in records if record.offset >= checkpoint.offset]
             next_offset = fresh[0].offset if fresh else self.position
-            if progress.offset < next_offset:
-                await self._read_gap(progress, next_offset)
-            elif progress.sent < progress.offset:
-                batches = self._store.waiting_batches()
-                while (waiting := await asyncio.to_thread(lambda: next(batches, None))) is not None:  # noqa: B023
-                    await self._send(waiting)
-                await asyncio.to_thread(self._store.clear, progress.offset, progress.revision)
+            if checkpoint.offset < next_offset:
+                await self._read_gap(checkpoint, next_offset)
+            elif checkpoint.sent < checkpoint.offset:
+                await self._send_outbox(checkpoint)
             elif fresh:
-                batch = _next_batch(fresh)
-                done = await asyncio.to_thread(self._commit, progress, batch, batch[-1].offset + 1)
-                if done:
-                    await self._send(done.records)
-                    after = done.progress
-                    self.position = after.offset
-                    await asyncio.to_thread(self._store.clear, after.offset, after.revision)
+                await self._process(checkpoint, _next_batch(fresh))
             else:
-                self.position = progress.offset
+                self.position = checkpoint.offset
                 return
 
+    async def _process(self, checkpoint: Progress, batch: Sequence[Incoming]) -> None:
+        """The usual way of a batch: step and commit, send, and clear the outbox."""
+        done = await asyncio.to_thread(self._commit, checkpoint, batch, batch[-1].offset + 1)
+        if done:
+            await self._send(done.records)
+            self.position = done.checkpoint.offset
+            await self._clear_outbox(done.checkpoint)
+
+    async def _send_outbox(self, checkpoint: Progress) -> None:
+        """Send what a crashed worker or a rebuild has committed and not sent."""
+        batches = self._store.waiting_batches()
+        while (waiting := await asyncio.to_thread(lambda: next(batches, None))) is not None:
+            await self._send(waiting)
+        await self._clear_outbox(checkpoint)
+
+    async def _clear_outbox(self, checkpoint: Progress) -> None:
+        await asyncio.to_thread(self._store.clear, checkpoint.offset, checkpoint.revision)
+
     async def _send(self, records: Sequence[Outgoing]) -> None:
-        await deliver(self._kafka, self._service.name, records)
-        if topic := self._service.latest_of:
+        await deliver(self._kafka, self._stage.name, records)
+        if topic := self._stage.latest_of:
             namespace = self._kafka.settings.namespace
             await asyncio.to_thread(keep_latest, self._redis, namespace, topic, records)
 
-    async def _read_gap(self, progress: Progress, end: int) -> None:
+    async def _read_gap(self, checkpoint: Progress, end: int) -> None:
         """Rebuild the state up to `end`. Products wait in Redis, so only the last ones go out."""
         topic, partition = self._place
-        where = {"topic": topic, "partition": partition, "from": progress.offset, "to": end}
+        where = {"topic": topic, "partition": partition, "from": checkpoint.offset, "to": end}
         log.warning("state is behind Kafka, reading the gap", extra=where)
-        reader = self._kafka.read({self._place: progress.offset}, {self._place: end})
+        reader = self._kafka.read({self._place: checkpoint.offset}, {self._place: end})
         async with aclosing(reader) as batches:
             async for fetched in batches:
                 left = [self._kafka.incoming(record) for record in fetched]
                 while left:
                     batch = _next_batch(left)
                     offset, left = batch[-1].offset + 1, left[len(batch) :]
-                    done = await asyncio.to_thread(self._commit, progress, batch, offset)
+                    done = await asyncio.to_thread(self._commit, checkpoint, batch, offset)
                     if done is None:
                         return
-                    progress = done.progress
-        if progress.offset < end:  # offsets that hold no record
-            await asyncio.to_thread(self._commit, progress, [], end)
+                    checkpoint = done.checkpoint
+        if checkpoint.offset < end:  # offsets that hold no record
+            await asyncio.to_thread(self._commit, checkpoint, [], end)
 
     def _commit(
         self, before: Progress, batch: Sequence[Incoming], offset: int
     ) -> _Committed | None:
-        settings, partitions, service = self._kafka.settings, self._kafka.partitions, self._service
+        """Run the step, and commit its results up to `offset`. None if this worker is fenced."""
+        settings, partitions, stage = self._kafka.settings, self._kafka.partitions, self._stage
         where = {"topic": self._place[0], "partition": self._place[1], "offset": offset}
         if not self._is_proven and self._store.count_start(before.offset) >= _SUSPICIOUS_STARTS:
             log.warning("earlier workers ended on this batch, so it is tried apart", extra=where)
-            service = tried_first(service)
+            stage = tried_first(stage)
         state = self._store.state()
-        result = run_batch(service, state, batch, settings)
+        result = run_batch(stage, state, batch, settings)
         # The clock keeps revisions rising when Redis has forgotten the last one.
         revision = max(before.revision + 1, time.time_ns() // 1_000_000)
-        source = f"/{settings.namespace}/{service.name}"
+        source = f"/{settings.namespace}/{stage.name}"
         records = [product_record(each, revision, source, partitions) for each in result.emissions]
         for topic, pack in result.forwards:
             records += pack_records(topic, pack, partitions)
-        after = Progress(offset, before.sent, revision, partitions[service.topic])
+        after = Progress(offset, before.sent, revision, partitions[stage.topic])
         if not self._store.commit(before.offset, after, state, records, before.revision):
             log.warning("the stored offset moved, batch dropped", extra=where)
             return None
-        self._is_proven = service is self._service
+        self._is_proven = stage is self._stage
         arrival_ms = min((each.arrival_ms for each in result.emissions), default=None)
-        observe_batch(service.name, len(batch), result.emissions, arrival_ms)
+        observe_batch(stage.name, len(batch), result.emissions, arrival_ms)
         log.info("batch", extra={**where, "packs": len(batch), "products": len(result.emissions)})
         return _Committed(after, records)
 

@@ -1,4 +1,4 @@
-"""One partition of one service in Redis: its state, its offset and what it has still to send."""
+"""One partition of a stage in Redis: its state, its checkpoint and its outbox."""
 
 import logging
 from collections import Counter
@@ -33,7 +33,10 @@ _PIECE_BYTES = 2**19
 
 @dataclass(frozen=True)
 class Progress:
-    """Records before `offset` are in the state. Those before `sent` have their products out."""
+    """A partition's checkpoint.
+
+    Records before `offset` are in the state. Those before `sent` have their products out.
+    """
 
     offset: int = 0
     sent: int = 0
@@ -42,15 +45,18 @@ class Progress:
 
 
 class _Version(NamedTuple):
+    """The fencing token: what must be unchanged in Redis for a read or a write to count."""
+
     offset: int
     revision: int
     primary: Address | None  # under Sentinel
 
 
 class PartitionStore:
-    """A worker reads and writes one version: that of its last `progress` or `commit`.
+    """Reads and commits one partition's keys, and fences a worker that has fallen behind.
 
-    So no batch mixes what two primaries hold, or takes an evicted value for an absent one.
+    A worker reads and writes one version: that of its last `progress` or `commit`. So no batch
+    mixes what two primaries hold, or takes an evicted value for an absent one.
     """
 
     def __init__(self, redis: Redis, settings: Settings, service: str, partition: int) -> None:
@@ -63,7 +69,11 @@ class PartitionStore:
         self._version = _Version(0, 0, known_primary(redis))
 
     def progress(self) -> Progress:
-        """At offset 0 if some of its keys are lost. The next commit then removes the others."""
+        """Read the checkpoint.
+
+        It is at offset 0 if some of the partition's keys are lost. The next commit then removes the
+        others.
+        """
         primary = known_primary(self._redis)
         try:
             flat, damaged = self._script(scripts.PROGRESS)(self._keys)
@@ -77,11 +87,11 @@ class PartitionStore:
         return found
 
     def state(self) -> State:
-        """For a step. Reading it raises UnreachableError once the version has changed."""
+        """The state for a step. Reading it raises UnreachableError once the worker is fenced."""
         return State(partial(self._load, "state"), partial(self._load, "staged"))
 
     def peek(self) -> State:
-        """For a reader: each value as it is when asked for. It needs no right to run scripts."""
+        """The state for a reader, with no fencing. It needs no right to run scripts."""
         return State(self._peek)
 
     def counts(self) -> Counter[str]:
@@ -105,7 +115,7 @@ class PartitionStore:
         records: list[Outgoing],
         expected_revision: int | None = None,
     ) -> bool:
-        """Write state, records and offset at once. False if another worker got there first."""
+        """Write state, outbox and checkpoint at once. False if another worker got there first."""
         state = changes if isinstance(changes, State) else State()
         own = changes.changes if isinstance(changes, State) else changes
         arguments: list[Any] = [
@@ -132,7 +142,7 @@ class PartitionStore:
         return [record for batch in self.waiting_batches() for record in batch]
 
     def waiting_batches(self) -> Iterator[list[Outgoing]]:
-        """The records still to send: all packs, and each product as its last batch left it."""
+        """The outbox: all its packs, and each product as its last batch left it."""
         count = self._read(scripts.WAITING)[0]
         self._confirm_primary()
         last_batch: dict[object, int] = {
@@ -147,7 +157,7 @@ class PartitionStore:
             ]
 
     def clear(self, expected_offset: int, expected_revision: int | None = None) -> bool:
-        """Note that the waiting records are out. False if they may have to be sent again."""
+        """Empty the outbox once it is sent. False if it may have to be sent again."""
         # The hash of newest indices, written with them, may not have reached a new primary.
         if known_primary(self._redis) != self._version.primary:
             return False

@@ -54,6 +54,8 @@ class Described(NamedTuple):
 
 
 class NewTopic(NamedTuple):
+    """A topic to create: its name, partitions, copies and settings."""
+
     name: str
     partitions: int
     copies: int | None  # None is the brokers' default
@@ -81,6 +83,8 @@ def new_topic(topic: Topic, settings: Settings) -> NewTopic:
 
 
 class Admin:
+    """aiokafka's admin client, with Kafka's refusals put in words."""
+
     def __init__(self, client: Any) -> None:
         self._client = client
         self._answering: int | None = None

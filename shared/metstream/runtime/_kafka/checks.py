@@ -48,6 +48,8 @@ async def require_right_to_read(kafka: Kafka, service: str, topics: Sequence[str
 
 
 class _TopicCheck:
+    """The checks of one topic: retention, compaction, message size and copies."""
+
     def __init__(self, kafka: Kafka, topic: str, configs: Configs | None) -> None:
         self._kafka, self._topic, self._configs = kafka, topic, configs or {}
         self._described = kafka.described[topic]

@@ -12,7 +12,9 @@ from aiokafka.record.memory_records import MemoryRecords, _MemoryRecordsPy
 
 
 def forbid_automatic_topics() -> None:
-    """Else a client that asks after a deleted topic makes it anew, with the broker's defaults.
+    """Keep aiokafka's requests for metadata from creating topics.
+
+    Else a client that asks after a deleted topic makes it anew, with the broker's defaults.
 
     It holds for the whole process, so it is for services and not for the client library.
     """
@@ -20,7 +22,10 @@ def forbid_automatic_topics() -> None:
 
 
 def read_any_header_name() -> None:
-    """Else a header's name that is not UTF-8 raises at each fetch, and its partition is stuck."""
+    """Let aiokafka read a record whose header has a name that is not UTF-8.
+
+    Else a header's name that is not UTF-8 raises at each fetch, and its partition is stuck.
+    """
     fetcher.MemoryRecords = _Fetched
     fetcher.PartitionRecords.__next__ = _next_record
 

@@ -26,7 +26,7 @@ _LOOK_S = 2  # for new partitions
 
 
 class Reader:
-    """As `Kafka.read` describes."""
+    """Fetches ranges of offsets from partitions, for `Kafka.read`."""
 
     def __init__(self, kafka: "Kafka", start: "Offsets", end: "Offsets | None") -> None:
         self._kafka, self._end = kafka, end

@@ -11,6 +11,8 @@ MAPPED_TOPIC_RIGHTS = ("Read", "DescribeConfigs")
 
 
 class Grant(NamedTuple):
+    """One ACL entry: the operations that a client needs on a topic or group."""
+
     client: Literal["services", "producers", "subscribers", "replays"]
     resource: Literal["topic", "group"]
     name: str

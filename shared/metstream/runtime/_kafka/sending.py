@@ -35,6 +35,8 @@ _RECOMPRESSION_MARGIN = 1.05  # a broker with a codec of its own may pack less w
 
 
 class _Limit(NamedTuple):
+    """What is known of the largest batch that a topic takes."""
+
     size_bytes: int = MAX_RECORD_BYTES
     codec: str = "gzip"  # which every client reads
 
@@ -45,7 +47,10 @@ class _Limit(NamedTuple):
 
 
 class Sender:
-    """Its producer starts with the first record, so a login that only reads needs none."""
+    """Sends records, and returns once Kafka has them all.
+
+    Its producer starts with the first record, so a login that only reads needs none.
+    """
 
     def __init__(
         self, admin: Admin, new_producer: Callable[[], Any], full_name: Callable[[str], str]

@@ -28,6 +28,8 @@ TopicName = Annotated[str, Field(pattern=r"^[A-Za-z0-9._-]{1,249}$")]
 
 
 class KafkaSettings(BaseModel):
+    """The part of `Settings` for Kafka."""
+
     kafka: str | None = None
     kafka_tls: bool = False
     kafka_ca_file: Folder | None = None

@@ -6,6 +6,8 @@ from .._setting_types import Folder
 
 
 class RedisSettings(BaseModel):
+    """The part of `Settings` for Redis."""
+
     redis: str | None = Field(None, repr=False)
     redis_password: SecretStr | None = None
     redis_ca_file: Folder | None = None

@@ -37,6 +37,8 @@ def free_port(preferred: int = 0) -> int:
 
 
 class Child:
+    """One supervised process, with its log file."""
+
     def __init__(
         self, name: str, command: Sequence[str], home: Path, env: Mapping[str, str] | None = None
     ) -> None:

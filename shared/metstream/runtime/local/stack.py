@@ -23,6 +23,8 @@ from .valkey import answers, start_valkey
 
 @dataclass(frozen=True)
 class Stack:
+    """The running processes of `up` or the demo, and the settings that reach them."""
+
     settings: Settings
     children: Sequence[Child]
     say: Callable[[str], None]
