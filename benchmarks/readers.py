@@ -28,13 +28,14 @@ def measure(path: Path) -> None:
     """Read, check and sort a file. Prints its rows, the CPU seconds and the peak memory."""
     from metstream.formats.reading import ReadOptions
     from metstream.runtime.settings import Settings
-    from metstream_services.cli.loading import load
-    from metstream_services.cli.spool import Spool
+    from metstream_services.cli.console import say
+    from metstream_services.live.spool import Spool
+    from metstream_services.offline.loading import load
 
     settings = Settings.model_construct()
     started = time.process_time()
     spool = Spool(settings.day_boundary)
-    load([path], None, None, ReadOptions(), settings, sink=spool.add)
+    load([path], None, None, ReadOptions(), settings, say, sink=spool.add)
     rows = sum(map(len, spool.batches()))
     print(rows, time.process_time() - started, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss)
 

@@ -16,7 +16,7 @@ from metstream.messages.topics import TOPICS
 from metstream.runtime.kafka import connect_kafka
 from metstream.runtime.settings import Settings, load_settings
 from metstream.runtime.store import connect_redis
-from metstream_services.cli.tail import whole_topic
+from metstream_services.live.reading import whole_topic
 
 
 def text(data: bytes | None) -> str | None:
@@ -34,7 +34,7 @@ async def topics(settings: Settings) -> dict[str, list[list[object]]]:
                     text(r.value),
                     [[n, text(v)] for n, v in r.headers],
                 ]
-                async for r in whole_topic(kafka, topic)
+                async for r in whole_topic(kafka, topic, print)
             ]
             for topic in TOPICS
         }

@@ -7,7 +7,7 @@ from metstream.runtime._findings import Finding, grouped
 from metstream.runtime.local.home import locate
 from metstream.runtime.settings import load_settings
 
-from .stream import Stream, on_stream
+from ..live.stream import Stream, on_stream
 
 
 def run_check(as_json: bool) -> int:

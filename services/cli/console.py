@@ -1,11 +1,19 @@
 """Progress and warnings, on standard error."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 
 from rich.console import Console
-from rich.progress import BarColumn, MofNCompleteColumn, Progress, TextColumn, TimeElapsedColumn
+from rich.progress import (
+    BarColumn,
+    MofNCompleteColumn,
+    Progress,
+    TextColumn,
+    TimeElapsedColumn,
+    TimeRemainingColumn,
+)
 
-_MOST_SHOWN = 10
+from ..reporting import NewBar
 
 errors = Console(stderr=True, highlight=False)
 
@@ -14,24 +22,15 @@ def say(text: str) -> None:
     errors.print(text, markup=False, emoji=False, soft_wrap=True)
 
 
-def counted(count: int, plural: str) -> str:
-    singular = "fix" if plural == "fixes" else plural.removesuffix("s")
-    return f"{count:,} {singular if count == 1 else plural}"
+@contextmanager
+def progress_bars(with_time_left: bool = False) -> Iterator[NewBar]:
+    """Shows each bar that is started within the block."""
+    columns = [TextColumn("{task.description}"), BarColumn(), MofNCompleteColumn()]
+    columns += [TimeElapsedColumn(), *[TimeRemainingColumn()] * with_time_left]
+    with Progress(*columns, console=errors, redirect_stdout=False) as bars:
 
+        def new_bar(label: str, total: int, done: int) -> Callable[[int], None]:
+            task = bars.add_task(label, total=total, completed=done)
+            return lambda done: bars.update(task, completed=done)
 
-def progress_bars() -> Progress:
-    columns = (TextColumn("{task.description}"), BarColumn(), MofNCompleteColumn())
-    return Progress(*columns, TimeElapsedColumn(), console=errors, redirect_stdout=False)
-
-
-def warn_of_many(warnings: Sequence[str]) -> None:
-    for warning in warnings[:_MOST_SHOWN]:
-        say(f"warning: {warning}")
-    if len(warnings) > _MOST_SHOWN:
-        say(f"warning: and {len(warnings) - _MOST_SHOWN:,} more")
-
-
-def warn_of_stations(stations: Collection[str], trouble: str) -> None:
-    if stations:
-        others = f" and {len(stations) - 5:,} more" if len(stations) > 5 else ""
-        say(f"warning: {trouble} (see --stations): {', '.join(sorted(stations)[:5])}{others}")
+        yield new_bar

@@ -18,10 +18,10 @@ from metstream.messages.topics import TOPICS
 from metstream.runtime.local.home import locate
 from metstream.runtime.settings import load_settings
 
+from ..live.reading import newest_of
+from ..live.stream import Stream, on_stream
 from .console import say
-from .newest import newest_of
 from .output import Record, flat_rows
-from .stream import Stream, on_stream
 from .tail import topic_named
 
 Kinds = dict[str, set[type]]  # what each column holds
@@ -39,7 +39,7 @@ def run_export(name: str, path: Path, namespace: str | None) -> None:
         raise InputError(f"{path}: the name must end in .csv or .parquet")
 
     async def export(stream: Stream) -> int:
-        async with newest_of(stream.kafka, topic) as newest:
+        async with newest_of(stream.kafka, topic, say) as newest:
 
             def rows() -> Iterator[Record]:
                 standing = (from_json(each.value) for each in newest if not each.is_withdrawn)

@@ -78,14 +78,15 @@ def demo(
 ) -> None:
     """Play a simulated network through the real stream, and print the results."""
     from ..demo.run import run_demo
+    from .console import say
 
-    run_demo(exit_when_done)
+    run_demo(exit_when_done, say)
 
 
 @app.command(rich_help_panel=_STREAM)
 def up() -> None:
     """Run Kafka, Valkey and every service, with their data in METSTREAM_HOME."""
-    from .serving import run_up
+    from .up import run_up
 
     run_up()
 
@@ -93,7 +94,7 @@ def up() -> None:
 @app.command(rich_help_panel=_STREAM)
 def serve(service: flags.Service) -> None:
     """Run one service on METSTREAM_KAFKA and METSTREAM_REDIS."""
-    from .serving import run_serve
+    from ..live.serving import run_serve
 
     raise typer.Exit(run_serve(service))
 

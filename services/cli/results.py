@@ -52,7 +52,8 @@ def list_letters(
     output: flags.Output = None,
 ) -> None:
     """Print the dead letters that stand, with their origins and causes."""
-    from .letters import Choice, run_list
+    from ..live.dead_letters import Choice
+    from .dead_letters import run_list
 
     run_list(Choice(origins or [], reason, service), flags.Format.chosen(output))
 
@@ -60,6 +61,7 @@ def list_letters(
 @letters_app.command()
 def retry(origins: Origins = None, reason: Reason = None, service: Refuser = None) -> None:
     """Send again those that might pass now, such as after an upgrade."""
-    from .letters import Choice, run_retry
+    from ..live.dead_letters import Choice
+    from .dead_letters import run_retry
 
     run_retry(Choice(origins or [], reason, service))

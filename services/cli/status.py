@@ -12,9 +12,10 @@ from metstream.runtime._findings import Finding
 from metstream.runtime.local.home import locate
 from metstream.runtime.settings import load_settings
 
+from ..live.stream import Stream, on_stream
+from ..reporting import counted
 from .check import findings_text, gone_text
-from .console import counted, say
-from .stream import Stream, on_stream
+from .console import say
 
 _AWAIT_UP_S = 60
 _LOOKS = 10

@@ -2,7 +2,7 @@
 
 import json
 import sys
-from collections.abc import AsyncIterator, Callable, Iterable
+from collections.abc import Iterable
 from typing import Any
 
 from pydantic_core import from_json, to_json
@@ -15,8 +15,9 @@ from metstream.runtime.local.home import locate
 from metstream.runtime.settings import Settings, load_settings
 
 from ..intake.decoding import unframed
-from .newest import kept_from, newest_of
-from .stream import Stream, on_stream
+from ..live.reading import kept_from, newest_of
+from ..live.stream import Stream, on_stream
+from .console import say
 
 
 def run_tail(
@@ -29,13 +30,13 @@ def run_tail(
         kafka = stream.kafka
         require_topic(kafka, topic)
         if latest:
-            async with newest_of(kafka, topic) as newest:
+            async with newest_of(kafka, topic, say) as newest:
                 _write(each.value for each in newest)
             return
         leaderless_as = None if exit_at_end else 0
         start = ends = await kafka.end_offsets([topic], leaderless_as)
         if from_start or exit_at_end:
-            start = await kept_from(kafka, topic, leaderless_as)
+            start = await kept_from(kafka, topic, say, leaderless_as)
         in_order = topic == Alert.topic
         async for records in kafka.read(start, ends if exit_at_end else None, in_order):
             if TOPICS[topic] in INPUT_TOPICS:
@@ -54,21 +55,6 @@ def topic_named(name: str, settings: Settings, needs_products: str | None) -> st
     if needs_products and TOPICS[topic] not in PRODUCT_TOPICS:
         raise InputError(f"{needs_products}: {topic} holds no products, so it has no revisions")
     return topic
-
-
-async def whole_topic(kafka: Kafka, topic: str) -> AsyncIterator[Any]:
-    start, end = await kept_from(kafka, topic), await kafka.end_offsets([topic])
-    async for records in kafka.read(start, end):
-        for record in records:
-            yield record
-
-
-async def newest_revisions(
-    kafka: Kafka, topic: str, wanted: Callable[[dict[str, Any]], bool] | None = None
-) -> list[bytes]:
-    """In order of key."""
-    async with newest_of(kafka, topic) as newest:
-        return [each.value for each in newest if wanted is None or wanted(from_json(each.value))]
 
 
 def _input_line(kafka: Kafka, record: Any) -> bytes:

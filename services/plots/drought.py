@@ -11,7 +11,7 @@ from matplotlib.patches import Patch
 from metstream.messages.drought import DroughtDay, DroughtEvent, DroughtMonth
 from metstream.science.drought.grades import GRADE_NAMES, grade_limits
 
-from ..cli.console import say
+from ..reporting import Say
 from .figures import new_figure, save
 
 Record = dict[str, Any]
@@ -24,7 +24,7 @@ _FILLED_STRIP_HEIGHT = 0.025  # of the panel's
 _MOST_PANELS = 8
 
 
-def draw(topic: str, products: list[Record], path: Path) -> None:
+def draw(topic: str, products: list[Record], path: Path, say: Say) -> None:
     by_subject: dict[str, list[Record]] = defaultdict(list)
     for product in products:
         by_subject[product.get("station") or product["province"]].append(product)
@@ -55,7 +55,7 @@ def draw(topic: str, products: list[Record], path: Path) -> None:
             Patch(color=_FILLED, label="gaps filled"),
         ]
     figure.legend(handles=keys, loc="outside lower center", ncols=len(keys), frameon=False)
-    save(figure, path)
+    save(figure, path, say)
 
 
 def _monthly_indices(product: Record) -> list[str]:

@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 
 from metstream.errors import InputError
 
-from ..cli.console import say
+from ..reporting import Say
 
 _CHINESE_FONTS = ("Noto Sans CJK SC", "Noto Sans CJK JP", "PingFang SC", "WenQuanYi Zen Hei")
 
@@ -22,7 +22,7 @@ def new_figure(width_in: float, height_in: float) -> Figure:
     return Figure((width_in, height_in), dpi=130, layout="constrained")
 
 
-def save(figure: Figure, path: Path) -> None:
+def save(figure: Figure, path: Path, say: Say) -> None:
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always")
         try:

@@ -14,13 +14,16 @@ from metstream.science.humidity.beams import grid_positions
 from metstream.science.humidity.lines import humidity_pct
 
 from ..humidity.volumes.field import Field
+from ..reporting import Say
 from .figures import new_figure, save
 
 # For each row: its name, colours and range.
 _SCALES = (("Reflectivity, dBZ", "magma_r", 0, 60), ("Relative humidity, %", "YlGnBu", 60, 100))
 
 
-def draw_field(field: Field, level_m: float, azimuth_deg: float | None, path: Path) -> None:
+def draw_field(
+    field: Field, level_m: float, azimuth_deg: float | None, path: Path, say: Say
+) -> None:
     grid, (site, message) = field.grid, (field.pair.site, field.pair.message)
     level = int(abs(grid.altitude_m - level_m).argmin())
     if azimuth_deg is None:
@@ -50,7 +53,7 @@ def draw_field(field: Field, level_m: float, azimuth_deg: float | None, path: Pa
     title = f"{message.station}, {message.time:%Y-%m-%d %H:%M} UTC, with the sounding of "
     title += f"{sounding.station}, {sounding.time:%Y-%m-%d %H} UTC"
     figure.suptitle("\n".join([title, "; ".join(field.warnings)]).strip(), wrap=True)
-    save(figure, path)
+    save(figure, path, say)
 
 
 def _section(field: Field, azimuth_deg: float) -> tuple[list[int], list[int]]:
@@ -78,7 +81,7 @@ def _mark_layers(axes: Axes, field: Field) -> None:
     axes.legend(loc="upper right", reverse=True)
 
 
-def draw_hours(hours: Sequence[WetHour], path: Path) -> None:
+def draw_hours(hours: Sequence[WetHour], path: Path, say: Say) -> None:
     dbz, retrieved_pct, observed_pct = (
         floats(getattr(hour, name) for hour in hours)
         for name in ("reflectivity_dbz", "humidity_pct", "observed_pct")
@@ -95,4 +98,4 @@ def draw_hours(hours: Sequence[WetHour], path: Path) -> None:
     axes.set(xlabel="Reflectivity from the rain, dBZ", ylabel="Relative humidity, %")
     axes.set_title(title, loc="left")
     axes.legend(frameon=False, loc="lower right")
-    save(figure, path)
+    save(figure, path, say)

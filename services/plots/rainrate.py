@@ -13,14 +13,14 @@ from matplotlib.ticker import MaxNLocator
 from metstream.formats.coast import SHORES_BOX, shores, world_shores
 from metstream.messages.rainrate import RainStatistic
 
-from ..cli.console import say
-from ..cli.rainrate.region import RateGrid
+from ..offline.rain_grid import RateGrid
+from ..reporting import Say
 from .figures import new_figure, save
 
 _MOST_PANELS = 6
 
 
-def draw_curves(products: Sequence[RainStatistic], path: Path) -> None:
+def draw_curves(products: Sequence[RainStatistic], path: Path, say: Say) -> None:
     by_place: dict[str, list[RainStatistic]] = defaultdict(list)
     for product in sorted(products, key=lambda each: each.percent):
         by_place[product.subject].append(product)
@@ -33,7 +33,7 @@ def draw_curves(products: Sequence[RainStatistic], path: Path) -> None:
     for number, place in enumerate(places, 1):
         _draw_place(figure.add_subplot(rows, columns, number), place, by_place[place])
     figure.suptitle("Rain rate exceeded, by ITU-R P.837-5. The thick line is the one it prefers.")
-    save(figure, path)
+    save(figure, path, say)
 
 
 def _draw_place(axes: Axes, place: str, products: Sequence[RainStatistic]) -> None:
@@ -70,7 +70,7 @@ def _draw_place(axes: Axes, place: str, products: Sequence[RainStatistic]) -> No
     axes.legend(frameon=False)
 
 
-def draw_map(grid: RateGrid, lat: float | None, lon: float | None, path: Path) -> None:
+def draw_map(grid: RateGrid, lat: float | None, lon: float | None, path: Path, say: Say) -> None:
     (west, east), (south, north) = grid.lon[[0, -1]], grid.lat[[0, -1]]
     stretch = 1 / math.cos(math.radians(min(abs(south + north) / 2, 70)))
     figure = new_figure(
@@ -93,4 +93,4 @@ def draw_map(grid: RateGrid, lat: float | None, lon: float | None, path: Path) -
     title = f"Rain rate exceeded for {grid.percent:g}% of an average year (ITU-R P.837-5)"
     axes.set_title(title, loc="left")
     figure.colorbar(filled, ax=axes, label="mm/h", shrink=0.8)
-    save(figure, path)
+    save(figure, path, say)

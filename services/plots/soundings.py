@@ -23,7 +23,7 @@ from metstream.science.soundings.profile import (
     Flag,
 )
 
-from ..cli.console import say
+from ..reporting import Say
 from .figures import new_figure, save
 
 Record = dict[str, Any]
@@ -42,7 +42,7 @@ _UNUSABLE = (Flag.WRONG, Flag.ESTIMATED, Flag.MISSING)
 _TICKS_HPA = (1000, 850, 700, 500, 400, 300, 200, 150, 100, 70, 50, 30, 20, 10)
 
 
-def draw(products: list[bytes], path: Path) -> None:
+def draw(products: list[bytes], path: Path, say: Say) -> None:
     ascents = [a for a in map(from_json, products) if any(v[PRESSURE] for v in a["levels"])]
     if not ascents:
         raise InputError("--plot: no ascent has a level with a pressure")
@@ -56,7 +56,7 @@ def draw(products: list[bytes], path: Path) -> None:
     keys = [Line2D([], [], color=colour, label=label) for colour, label in _LINES.values()]
     keys += [Line2D([], [], linestyle="", **mark) for mark in _MARKS.values()]
     figure.legend(handles=keys, loc="outside lower center", ncols=3 * columns, frameon=False)
-    save(figure, path)
+    save(figure, path, say)
 
 
 def _gravity(ascent: Record) -> tuple[int, int]:

@@ -16,9 +16,9 @@ from metstream.messages.typhoon import TyphoonDay, TyphoonIndex, TyphoonStorm
 from metstream.science.days import day_number
 from metstream.science.provinces import province_name
 
-from ..cli.console import say
-from ..cli.typhoon.file_command import Run
+from ..offline.typhoon import TyphoonRun
 from ..pipeline import final_products
+from ..reporting import Say
 from ..typhoon.tracks import fixes_in_use
 from .figures import new_figure, save
 
@@ -28,14 +28,14 @@ _GALES_MS = ((9.0, "#f4a300", "9 to 17.1 m/s"), (17.2, "#d7301f", "17.2 m/s or m
 _MARGIN_DEG = 3
 
 
-def draw(run: Run, wanted_storm: str | None, region: str, path: Path) -> None:
+def draw(run: TyphoonRun, wanted_storm: str | None, region: str, path: Path, say: Say) -> None:
     storms = [
         TyphoonStorm.model_validate_json(b) for b in final_products(run.outcome, TyphoonStorm.topic)
     ]
     indices = [
         TyphoonIndex.model_validate_json(b) for b in final_products(run.outcome, TyphoonIndex.topic)
     ]
-    storm = _choose(storms, wanted_storm)
+    storm = _choose(storms, wanted_storm, say)
     years = [i for i in indices if i.scope == "region" and "-" not in i.period]
     own = [index for index in years if index.name == province_name(region)]
     if not own:
@@ -46,10 +46,10 @@ def draw(run: Run, wanted_storm: str | None, region: str, path: Path) -> None:
     _draw_map(left, run, storm)
     figure.legend(loc="outside lower left", ncols=5, frameon=False)
     _draw_years(right, own)
-    save(figure, path)
+    save(figure, path, say)
 
 
-def _choose(storms: list[TyphoonStorm], wanted: str | None) -> TyphoonStorm:
+def _choose(storms: list[TyphoonStorm], wanted: str | None, say: Say) -> TyphoonStorm:
     if not storms:
         raise InputError("--plot: no storm brought rain or wind to these stations")
     found = [
@@ -66,7 +66,7 @@ def _choose(storms: list[TyphoonStorm], wanted: str | None) -> TyphoonStorm:
     return greatest
 
 
-def _totals(run: Run, storm: TyphoonStorm) -> tuple[dict[str, float], ...]:
+def _totals(run: TyphoonRun, storm: TyphoonStorm) -> tuple[dict[str, float], ...]:
     """By station: the storm's rain, the other rain of its days, and its highest wind.
 
     A station without data is in none of them, so that it is not drawn as dry.
@@ -87,7 +87,7 @@ def _totals(run: Run, storm: TyphoonStorm) -> tuple[dict[str, float], ...]:
     return rain_mm, other_mm, wind_ms
 
 
-def _draw_map(axes: Axes, run: Run, storm: TyphoonStorm) -> None:
+def _draw_map(axes: Axes, run: TyphoonRun, storm: TyphoonStorm) -> None:
     def at(stations: list[str]) -> tuple[list[float], list[float]]:
         return [run.places[s][0] % 360 for s in stations], [run.places[s][1] for s in stations]
 
@@ -131,7 +131,7 @@ def _draw_map(axes: Axes, run: Run, storm: TyphoonStorm) -> None:
     axes.set_title(f"{storm.name or ''} {storm.storm}, {dates}{caveats}".strip(), loc="left")
 
 
-def _draw_track(axes: Axes, run: Run, storm: TyphoonStorm) -> None:
+def _draw_track(axes: Axes, run: TyphoonRun, storm: TyphoonStorm) -> None:
     own = [fix for fix in run.fixes if fix.storm == storm.storm]
     by_time = {fix.time: fix for fix in fixes_in_use(own)}
     fixes = [by_time[time] for time in sorted(by_time)]

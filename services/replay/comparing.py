@@ -9,21 +9,22 @@ from typing import Any
 
 from pydantic_core import from_json
 
+from metstream.messages.alerts import Alert
+from metstream.runtime.kafka import Kafka
 from metstream.runtime.records import Emission
 
-from ..cli.newest import Newest, Published
-from ..cli.output import Record
+from ..live.reading import Newest, Published, newest_of
+from ..reporting import Say
 from .plan import Plan
-from .store import Workbook
+from .store import ReplayStore
 
 Pair = tuple[Emission | None, Published | None]
-_FIELDS_SHOWN = 4
 
 
-def pairs(book: Workbook, plan: Plan, topic: str, live: Newest) -> Iterator[Pair]:
+def pairs(store: ReplayStore, plan: Plan, topic: str, live: Newest) -> Iterator[Pair]:
     """By key, within the replay's range. Withdrawn products count as absent."""
     theirs = (p for p in live if plan.covers(topic, p.key, p.time_s) and not p.is_withdrawn)
-    both: Iterator[Any] = merge(book.products_by_key(topic), theirs, key=lambda p: p.key.encode())
+    both: Iterator[Any] = merge(store.products_by_key(topic), theirs, key=lambda p: p.key.encode())
     for _, same_key in groupby(both, key=lambda product: product.key):
         found = {type(product): product for product in same_key}
         yield found.get(Emission), found.get(Published)
@@ -38,7 +39,7 @@ def differences(ours: Emission, theirs: Published) -> dict[str, tuple[Any, Any]]
 
 
 @dataclass
-class Summary:
+class TopicDiff:
     topic: str
     counts: Counter[str] = field(default_factory=Counter)
     fields: Counter[str] = field(default_factory=Counter)
@@ -56,17 +57,12 @@ class Summary:
                 change = (round(abs(new - old), 6), ours.key)
                 self.largest[name] = max(self.largest.get(name, change), change)
 
-    def row(self, for_reading: bool) -> Record:
-        counts = {
-            name: self.counts[name] for name in ("same", "changed", "only_replay", "only_live")
-        }
-        fields = {
-            name: {"products": count}
-            | dict(zip(("largest_change", "at"), self.largest.get(name, ()), strict=False))
-            for name, count in self.fields.most_common()
-        }
-        if not for_reading:
-            return {"topic": self.topic, **counts, "fields": fields}
-        shown = sorted(fields, key=lambda name: name not in self.largest)[:_FIELDS_SHOWN]
-        words = (f"{n} by up to {self.largest[n][0]:g}" if n in self.largest else n for n in shown)
-        return {"topic": self.topic, **counts, "fields": ", ".join(words)}
+
+async def compare(store: ReplayStore, plan: Plan, live: Kafka, say: Say) -> list[TopicDiff]:
+    """How each of the replay's topics differs from the live one. Alerts are not compared."""
+    diffs = [TopicDiff(topic) for topic in plan.products if topic != Alert.topic]
+    for diff in diffs:
+        async with newest_of(live, diff.topic, say) as newest:
+            for ours, theirs in pairs(store, plan, diff.topic, newest):
+                diff.add(ours, theirs)
+    return diffs

@@ -4,7 +4,6 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 
 import numpy as np
-from rich.progress import Progress
 
 from metstream.messages.packs import Pack
 from metstream.messages.products import DeadLetter
@@ -14,9 +13,10 @@ from metstream.runtime.records import Incoming, PartitionCounts
 from metstream.runtime.settings import Settings
 
 from ..registry import stage, stage_name
+from ..reporting import NewBar
 from .plan import Plan
 from .sorting import REFERENCE_DAY
-from .store import Spooled, Workbook
+from .store import ReplayStore, Spooled
 
 # A slice's size, in hours. Other rows weigh by the memory that they and their products take.
 _SLICE_WEIGHT = 500_000
@@ -28,25 +28,25 @@ _MUST_KEEP_PACE = ({"hours", "days"}, {"volumes", "parts"})
 
 
 def compute(
-    book: Workbook, plan: Plan, settings: Settings, partitions: PartitionCounts, bars: Progress
+    store: ReplayStore, plan: Plan, settings: Settings, partitions: PartitionCounts, new_bar: NewBar
 ) -> None:
-    done = book.note("rows_done", 0)
-    bar = bars.add_task("computing (rows)", total=done + book.spooled_rows(), completed=done)
-    while members := _next_slice(book.spooled(_SLICE_PACKS), settings):
+    done = store.checkpoint("rows_done", 0)
+    show_done = new_bar("computing (rows)", done + store.spooled_rows(), done)
+    while members := _next_slice(store.spooled(_SLICE_PACKS), settings):
         groups: dict[tuple[str, str], list[Pack]] = defaultdict(list)
         for each in members:
-            groups[each.topic, each.kind].append(book.take(each.number))
+            groups[each.topic, each.kind].append(store.take(each.number))
         waiting: dict[str, list[Pack]] = defaultdict(list)
         for topic, kind in list(groups):
             waiting[stage_name(topic)].append(Pack.joined(groups.pop((topic, kind))))
         done += sum(each.rows for each in members)
         for name in plan.stages:
             for topic, pack in _run_stage(
-                book, plan, name, waiting.pop(name, []), done, settings, partitions
+                store, plan, name, waiting.pop(name, []), done, settings, partitions
             ):
                 waiting[stage_name(topic)].append(pack)
-        book.commit(rows_done=done)
-        bars.update(bar, completed=done)
+        store.commit(rows_done=done)
+        show_done(done)
 
 
 def _next_slice(spooled: Sequence[Spooled], settings: Settings) -> list[Spooled]:
@@ -66,7 +66,7 @@ def _next_slice(spooled: Sequence[Spooled], settings: Settings) -> list[Spooled]
 
 
 def _run_stage(
-    book: Workbook,
+    store: ReplayStore,
     plan: Plan,
     name: str,
     packs: Sequence[Pack],
@@ -80,12 +80,12 @@ def _run_stage(
     service, onward = stage(name), {f"packs.{each}" for each in plan.stages}
     for partition, own in _by_partition(packs, partitions[service.topic]).items():
         state, place = (
-            book.state(name, partition),
+            store.state(name, partition),
             Incoming(f"replay.{name}", partition, number, 0, None),
         )
         result = run_packs(service, state, own, place, settings, onward)
-        book.save(name, partition, state.changes)
-        book.keep(
+        store.save(name, partition, state.changes)
+        store.keep(
             each
             for each in result.emissions
             if each.topic == DeadLetter.topic

@@ -18,15 +18,15 @@ from metstream.runtime.partitions import accept_partitions
 from metstream.runtime.records import Emission, Outgoing, pack_records, partition_of
 from metstream.runtime.store import PartitionStore
 
-from ..cli.console import say
-from ..cli.newest import newest_of
-from ..cli.stream import Stream
 from ..intake.packing import pack_input
+from ..live.reading import newest_of
+from ..live.stream import Stream
 from ..registry import stage, stage_name
+from ..reporting import Say
 from .comparing import differences, pairs
 from .plan import Plan
-from .sorting import INPUTS, from_note
-from .store import Workbook
+from .sorting import INPUTS, from_checkpoint
+from .store import ReplayStore
 
 _RECORD_BYTES = 800_000
 
@@ -55,43 +55,44 @@ class _Sender:
         await deliver(self._kafka, "replay", packs)
 
 
-async def promote(book: Workbook, plan: Plan, stream: Stream) -> dict[str, int]:
+async def promote(store: ReplayStore, plan: Plan, stream: Stream, say: Say) -> dict[str, int]:
     """How many products of each topic it revises. If it is cut off, it can be run again."""
     kafka, sender = stream.kafka, _Sender(stream.kafka)
     # Open alerts are the live service's own. It hears of what the promotion changes.
     stages = [name for name in plan.stages if name != "alerts"] if plan.is_whole else []
     if any(
-        book.note("partitions")[t] != kafka.partitions[t] for t in (stage(n).topic for n in stages)
+        store.checkpoint("partitions")[t] != kafka.partitions[t]
+        for t in (stage(n).topic for n in stages)
     ):
         raise MetstreamError("the partitions have changed since this replay: drop it, and replay")
     # Downstream first, so that whatever a switched stage sends on meets the new state.
     for name in reversed(stages):
         topic = stage(name).topic
-        await sender.send(topic, _state_rows(book, name, kafka, sender.now_ms))
+        await sender.send(topic, _state_rows(store, name, kafka, sender.now_ms))
     revised = {}
     for topic, name in plan.products.items():
         if name != "alerts":
-            revised[topic] = await _send_products(book, plan, topic, kafka, sender)
+            revised[topic] = await _send_products(store, plan, topic, kafka, sender, say)
     if stages:
-        await _feed_again(book, stages, kafka, sender.now_ms)
-    await kafka.send(Outgoing(REFERENCE, 0, None, fit.encode()) for fit in book.note("fits"))
+        await _feed_again(store, stages, kafka, sender.now_ms, say)
+    await kafka.send(Outgoing(REFERENCE, 0, None, fit.encode()) for fit in store.checkpoint("fits"))
     for name in plan.stages if plan.is_whole else ():
         topic = stage(name).topic
         accept_partitions(stream.redis, stream.settings, topic, kafka.partitions[topic])
         for partition in range(kafka.partitions[topic]):
-            store = PartitionStore(stream.redis, stream.settings, name, partition)
-            store.accept_partitions(kafka.partitions[topic])
+            live = PartitionStore(stream.redis, stream.settings, name, partition)
+            live.accept_partitions(kafka.partitions[topic])
     return revised
 
 
 def _state_rows(
-    book: Workbook, name: str, kafka: Kafka, now_ms: int
+    store: ReplayStore, name: str, kafka: Kafka, now_ms: int
 ) -> Iterator[tuple[int, PromotionRow]]:
     topic = stage(name).topic
     piece_bytes = min(kafka.largest_value_bytes(topic), _RECORD_BYTES) // 2  # base64 adds a third
     for partition in range(kafka.partitions[topic]):
         yield partition, PromotionRow("", 0, now_ms, "begin")
-        for field, value in book.fields(name, partition):
+        for field, value in store.fields(name, partition):
             for start in range(0, len(value), piece_bytes):
                 text = base64.b64encode(value[start : start + piece_bytes]).decode()
                 yield (
@@ -102,13 +103,13 @@ def _state_rows(
 
 
 async def _send_products(
-    book: Workbook, plan: Plan, topic: str, kafka: Kafka, sender: _Sender
+    store: ReplayStore, plan: Plan, topic: str, kafka: Kafka, sender: _Sender, say: Say
 ) -> int:
-    packs, started_ms, sent = stage(plan.products[topic]).topic, book.note("started_ms"), 0
+    packs, started_ms, sent = stage(plan.products[topic]).topic, store.checkpoint("started_ms"), 0
 
     def rows() -> Iterator[tuple[int, PromotionRow]]:
         nonlocal sent
-        for ours, theirs in pairs(book, plan, topic, live):
+        for ours, theirs in pairs(store, plan, topic, live):
             if theirs and ours and not differences(ours, theirs):
                 continue
             # Without the state nothing is fed again, so what came since must stand.
@@ -123,15 +124,17 @@ async def _send_products(
                 row = PromotionRow._make([*head, ours.key, ours.body.decode(), topic, ours.time_s])
                 yield partition_of(ours.subject, kafka.partitions[packs]), row
 
-    async with newest_of(kafka, topic) as live:
+    async with newest_of(kafka, topic, say) as live:
         await sender.send(packs, rows())
     return sent
 
 
-async def _feed_again(book: Workbook, stages: list[str], kafka: Kafka, now_ms: int) -> None:
+async def _feed_again(
+    store: ReplayStore, stages: list[str], kafka: Kafka, now_ms: int, say: Say
+) -> None:
     """What has come since the replay began is not in its state."""
     ends = await kafka.end_offsets(INPUTS)
-    starts = dict.fromkeys(ends, 0) | from_note(book.note("ends"))
+    starts = dict.fromkeys(ends, 0) | from_checkpoint(store.checkpoint("ends"))
     async with aclosing(kafka.read(starts, ends)) as batches:
         async for fetched in batches:
             packed = pack_input(map(kafka.incoming, fetched), kafka.settings)

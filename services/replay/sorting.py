@@ -4,8 +4,6 @@ from collections.abc import Sequence
 from contextlib import aclosing
 from functools import cache, partial
 
-from rich.progress import Progress
-
 from metstream.errors import MetstreamError
 from metstream.messages import topics
 from metstream.messages.packs import Pack
@@ -16,10 +14,10 @@ from metstream.runtime.settings import Settings
 from metstream.science.arrays import Ints
 from metstream.science.days import DAY_S
 
-from ..cli.console import say
 from ..intake.packing import pack_input
+from ..reporting import NewBar, Say
 from .plan import Plan
-from .store import Workbook
+from .store import ReplayStore
 
 INPUTS = topics.SERVICE_INPUTS["intake"]
 REFERENCE_DAY = -(10**6)  # before all observations
@@ -28,11 +26,11 @@ _MOST_BUCKET_DAYS = 16
 _COMMIT_BYTES = 32 * 2**20
 
 
-def as_note(offsets: Offsets) -> list[tuple[str, int, int]]:
+def as_checkpoint(offsets: Offsets) -> list[tuple[str, int, int]]:
     return [(*place, offset) for place, offset in offsets.items()]
 
 
-def from_note(rows: Sequence[tuple[str, int, int]]) -> Offsets:
+def from_checkpoint(rows: Sequence[tuple[str, int, int]]) -> Offsets:
     return {(topic, partition): offset for topic, partition, offset in rows}
 
 
@@ -53,38 +51,44 @@ async def input_bounds(live: Kafka, partial_will_do: bool) -> tuple[Offsets, Off
     return starts, ends
 
 
-async def sort_inputs(book: Workbook, plan: Plan, live: Kafka, bars: Progress) -> None:
-    read, ends = from_note(book.note("read")), from_note(book.note("ends"))
-    bar = bars.add_task("sorting (records)", total=sum(ends.values()), completed=sum(read.values()))
+async def sort_inputs(
+    store: ReplayStore, plan: Plan, live: Kafka, new_bar: NewBar, say: Say
+) -> None:
+    read, ends = (
+        from_checkpoint(store.checkpoint("read")),
+        from_checkpoint(store.checkpoint("ends")),
+    )
+    show_done = new_bar("sorting (records)", sum(ends.values()), sum(read.values()))
     unsaved_bytes = 0
     async with aclosing(live.read(dict(read), ends)) as batches:
         async for fetched in batches:
             records = [live.incoming(record) for record in fetched]
-            _spool(book, plan, records, live.settings)
+            _spool(store, plan, records, live.settings, say)
             read[records[0].topic, records[0].partition] = records[-1].offset + 1
-            bars.update(bar, completed=sum(read.values()))
+            show_done(sum(read.values()))
             unsaved_bytes += sum(len(record.value or b"") for record in records)
             if unsaved_bytes > _COMMIT_BYTES:
-                book.commit(read=as_note(read))
+                store.commit(read=as_checkpoint(read))
                 unsaved_bytes = 0
-    book.commit(read=as_note(ends))
-    bars.update(bar, completed=sum(ends.values()))
+    store.commit(read=as_checkpoint(ends))
+    show_done(sum(ends.values()))
 
 
 def spool_calibrations(
-    book: Workbook, plan: Plan, fits: Sequence[Calibration], settings: Settings
+    store: ReplayStore, plan: Plan, fits: Sequence[Calibration], settings: Settings, say: Say
 ) -> None:
     """After those of the topic, so that these hold."""
     bodies = (fit.model_dump_json().encode() for fit in fits)
     records = [Incoming(topics.REFERENCE, 0, n, 0, body) for n, body in enumerate(bodies)]
-    _spool(book, plan, records, settings, REFERENCE_DAY + 1)
+    _spool(store, plan, records, settings, say, REFERENCE_DAY + 1)
 
 
 def _spool(
-    book: Workbook,
+    store: ReplayStore,
     plan: Plan,
     records: Sequence[Incoming],
     settings: Settings,
+    say: Say,
     reference_day: int = REFERENCE_DAY,
 ) -> None:
     packed = pack_input(records, settings)
@@ -94,24 +98,24 @@ def _spool(
             f"({packed.setup_fault}); --partial replays the others"
         )
     if packed.setup_fault:  # with no registry set, it may be mere junk that starts with byte 0
-        _warn_of_unread(records[0].topic)
-    book.keep(packed.letters)
+        _warn_of_unread(records[0].topic, say)
+    store.keep(packed.letters)
     for topic, pack in packed.packs:
         if topics.stage_name(topic) not in plan.stages:
             continue
         if pack.origin.startswith(topics.REFERENCE):
-            book.spool(reference_day, topic, Pack(_ORIGIN, pack.rows))
+            store.spool(reference_day, topic, Pack(_ORIGIN, pack.rows))
             continue
         # Order does not matter within a horizon, so a bucket may be a good part of one.
         reach_days = settings.soundings_keep_days if pack.kind == "parts" else settings.horizon_days
         bucket = partial(_first_day, min(max(reach_days // 3, 1), _MOST_BUCKET_DAYS))
         for (day, _), part in pack.grouped(bucket, 1).items():
             if plan.takes_day(day) or plan.takes_day(day + _MOST_BUCKET_DAYS):
-                book.spool(day, topic, Pack(_ORIGIN, part.rows))
+                store.spool(day, topic, Pack(_ORIGIN, part.rows))
 
 
 @cache
-def _warn_of_unread(topic: str) -> None:
+def _warn_of_unread(topic: str, say: Say) -> None:
     say(f"warning: framed records of {topic} are left out: for Avro, check schema_registry")
 
 

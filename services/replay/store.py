@@ -18,9 +18,9 @@ from metstream.messages.packs import Pack, decode_pack
 from metstream.runtime.records import Emission
 from metstream.runtime.state import Changes, State
 
-WORKBOOK_FORMAT = 1
+STORE_FORMAT = 1
 _TABLES = f"""
-PRAGMA user_version = {WORKBOOK_FORMAT};
+PRAGMA user_version = {STORE_FORMAT};
 CREATE TABLE notes (name TEXT PRIMARY KEY, value TEXT);
 CREATE TABLE packs (day INTEGER, topic TEXT, kind TEXT, rows INTEGER, pack BLOB);
 CREATE INDEX packs_in_order ON packs (day);
@@ -42,16 +42,16 @@ class Spooled(NamedTuple):
     rows: int
 
 
-class Workbook:
+class ReplayStore:
     def __init__(self, database: sqlite3.Connection) -> None:
         self._db = database
 
-    def commit(self, **notes: Any) -> None:
-        rows = [(name, json.dumps(value)) for name, value in notes.items()]
+    def commit(self, **checkpoints: Any) -> None:
+        rows = [(name, json.dumps(value)) for name, value in checkpoints.items()]
         self._db.executemany("REPLACE INTO notes VALUES (?, ?)", rows)
         self._db.commit()
 
-    def note(self, name: str, default: Any = None) -> Any:
+    def checkpoint(self, name: str, default: Any = None) -> Any:
         row = self._db.execute("SELECT value FROM notes WHERE name = ?", (name,)).fetchone()
         return json.loads(row[0]) if row else default
 
@@ -115,7 +115,7 @@ class Workbook:
 
 
 @contextmanager
-def opened(path: Path) -> Iterator[Workbook]:
+def opened(path: Path) -> Iterator[ReplayStore]:
     """For one command at a time."""
     try:
         path.parent.mkdir(parents=True, exist_ok=True, mode=0o700)
@@ -125,15 +125,15 @@ def opened(path: Path) -> Iterator[Workbook]:
         ):
             fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
             (found,) = database.execute("PRAGMA user_version").fetchone()
-            if found > WORKBOOK_FORMAT:
+            if found > STORE_FORMAT:
                 raise MetstreamError(
-                    f"{path} has format {found}, but this release reads up to {WORKBOOK_FORMAT}: "
+                    f"{path} has format {found}, but this release reads up to {STORE_FORMAT}: "
                     "upgrade metstream"
                 )
             if not found:
                 database.executescript(f"BEGIN; {_TABLES} COMMIT;")
             database.executescript(_OPTIONS)
-            yield Workbook(database)
+            yield ReplayStore(database)
     except BlockingIOError:
         raise MetstreamError(f"another command is working on the replay in {path}") from None
     except (sqlite3.Error, PermissionError, NotADirectoryError) as error:

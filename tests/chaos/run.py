@@ -24,8 +24,8 @@ from metstream.runtime.kafka import connect_kafka
 from metstream.runtime.local.stack import running_stack
 from metstream.runtime.records import Outgoing
 from metstream.runtime.settings import load_settings
-from metstream_services.cli.stream import Stream
-from metstream_services.cli.tail import whole_topic
+from metstream_services.live.reading import whole_topic
+from metstream_services.live.stream import Stream
 from metstream_services.registry import NAMES
 from support import scenario
 from support.memory import Pipeline
@@ -157,7 +157,7 @@ def _catch_up(troubled):
 
 
 async def _read_products(kafka):
-    return {t.name: [r async for r in whole_topic(kafka, t.name)] for t in PRODUCT_TOPICS}
+    return {t.name: [r async for r in whole_topic(kafka, t.name, print)] for t in PRODUCT_TOPICS}
 
 
 def _missed_by(subscriber, records):

@@ -9,8 +9,8 @@ from aiokafka import TopicPartition
 from aiokafka.admin import RecordsToDelete
 
 from metstream.runtime.kafka import connect_kafka
-from metstream_services.cli.newest import newest_of
-from metstream_services.cli.stream import Stream
+from metstream_services.live.reading import newest_of
+from metstream_services.live.stream import Stream
 from support import scenario
 from support.forked import Forked
 from support.stack import Client, eventually, json_lines
@@ -64,7 +64,7 @@ class Namespace(Client):
         """As Pipeline.final gives them, for every topic that a clean run decides."""
 
         async def read(kafka, topic):
-            async with newest_of(kafka, topic) as newest:
+            async with newest_of(kafka, topic, print) as newest:
                 return {each.key: each.content() for each in newest if not each.is_withdrawn}
 
         async def read_all():

@@ -7,8 +7,8 @@ from dataclasses import replace
 from metstream.messages.topics import PACKS_SURFACE
 from metstream.runtime.records import Incoming, Outgoing
 from metstream.runtime.runner import PartitionRunner
-from metstream_services.cli.tail import whole_topic
 from metstream_services.intake.packing import pack_input
+from metstream_services.live.reading import whole_topic
 from metstream_services.registry import stage
 
 
@@ -34,6 +34,6 @@ def surface_runner(kafka, redis, partition, before_step=lambda: None):
 
 async def rain_by_revision(kafka, station):
     """Of every record of the station on `station.days`."""
-    days = [json.loads(record.value) async for record in whole_topic(kafka, "station.days")]
+    days = [json.loads(record.value) async for record in whole_topic(kafka, "station.days", print)]
     ranked = sorted(days, key=lambda day: day["revision"])
     return [day["rain_mm"] for day in ranked if day["station"] == station]

@@ -11,10 +11,10 @@ from metstream.science.days import utc_time
 
 from ...alerts.backlog import Account, Backlog
 from ...alerts.clock import now_ms
+from ...live.stream import Stream, on_stream
 from ..console import say
 from ..flags import Format
 from ..output import print_rows
-from ..stream import Stream, on_stream
 
 
 def run_webhooks(output: Format) -> None:

@@ -18,11 +18,11 @@ from metstream.runtime.records import pack_records
 from metstream.runtime.settings import load_settings
 
 from ...alerts.clock import now_ms
+from ...live.reading import newest_revisions
+from ...live.stream import Stream, on_stream
 from ..console import say
 from ..flags import Format
 from ..output import Record, print_rows
-from ..stream import Stream, on_stream
-from ..tail import newest_revisions
 
 _COLUMNS = ("incident", "mode", "action", "severity", "headline")
 _TEST_TIMEOUT_S = 60
@@ -79,6 +79,6 @@ def _newest(name: str | None = None) -> list[Record]:
         return "incident" in record and name in (None, record.get("id"), record["incident"])
 
     async def read(stream: Stream) -> list[bytes]:
-        return await newest_revisions(stream.kafka, Alert.topic, is_wanted)
+        return await newest_revisions(stream.kafka, Alert.topic, say, is_wanted)
 
     return list(map(json.loads, on_stream(locate(load_settings()), read, create=False)))

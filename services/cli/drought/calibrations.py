@@ -1,78 +1,29 @@
 """`calibrations`: the fits on the reference topic."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
 from pathlib import Path
-from typing import NamedTuple
 
 from metstream.errors import InputError
 from metstream.formats.calibrations import read_calibrations, write_calibrations
-from metstream.messages import topics
 from metstream.messages.fields import station_id
-from metstream.messages.reference import DroughtCalibration, Station
-from metstream.runtime.kafka import Kafka
+from metstream.messages.reference import DroughtCalibration
 from metstream.runtime.local.home import locate
 from metstream.runtime.settings import load_settings
 from metstream.science.days import utc_time
 
 from ...drought.calibration import lend
-from ...intake.decoding import Decoded, decode, unframed
-from ..console import say, warn_of_many
+from ...live.calibrations import PublishedFit, ReferenceData, put_in_force, read_reference
+from ...live.stream import Stream, on_stream
+from ...offline.drought_fits import Fits, doubts, places_of
+from ...reporting import warn_of_many
+from ..console import say
 from ..flags import Format
-from ..ingest import publish_reference
 from ..output import print_rows
 from ..status import say_if_stale
-from ..stream import Stream, on_stream
-from ..tail import whole_topic
-from .fitting import Fits, doubts, places_of
-
-
-class Published(NamedTuple):
-    fit: DroughtCalibration
-    arrival_ms: int
-
-
-@dataclass
-class ReferenceData:
-    stations: dict[str, Station] = field(default_factory=dict)
-    history: list[Published] = field(default_factory=list)
-
-    @property
-    def in_force(self) -> Fits:
-        return {each.fit.station: each.fit for each in self.history}
-
-
-async def read_reference(kafka: Kafka) -> ReferenceData:
-    found, unread = ReferenceData(), []
-    async for fetched in whole_topic(kafka, topics.REFERENCE):
-        record = kafka.incoming(fetched)
-        try:
-            items = decode(unframed(record, kafka.settings))
-        except InputError as error:
-            unread.append(f"{record.topic}/{record.partition}/{record.offset} is left out: {error}")
-            continue
-        for item in items:
-            message = item.message if isinstance(item, Decoded) else None
-            if isinstance(message, Station):
-                found.stations[message.station] = message.applied_to(
-                    found.stations.get(message.station)
-                )
-            elif isinstance(message, DroughtCalibration):
-                found.history.append(Published(message, record.timestamp_ms))
-    warn_of_many(unread)
-    return found
 
 
 async def publish_fits(stream: Stream, fits: Fits, reference: ReferenceData) -> None:
-    """Put fits in force, renew the copies lent from them, and wait for the revised products."""
-    fits, places = dict(fits), places_of(reference.stations)
-    for name, old in reference.in_force.items():
-        lender = fits.get(old.borrowed_from.station) if old.borrowed_from else None
-        if name not in fits and lender and not lender.borrowed_from:
-            fits[name] = lend(name, lender.station, {lender.station: lender}, places)
-    await publish_reference(stream, list(fits.values()))
-    await stream.catch_up(["drought"])
-    print_summaries(fits)
+    print_summaries(await put_in_force(stream, fits, reference))
     say_if_stale(stream)
 
 
@@ -116,28 +67,28 @@ def run_import(file: Path) -> None:
     fits = {fit.station: fit for fit in read_calibrations(file, DroughtCalibration)}
 
     async def publish(stream: Stream) -> None:
-        await publish_fits(stream, fits, await read_reference(stream.kafka))
+        await publish_fits(stream, fits, await read_reference(stream.kafka, say))
 
     on_stream(locate(load_settings()), publish)
 
 
 def run_borrow(names: Sequence[str], lender: str | None) -> None:
     async def publish(stream: Stream) -> None:
-        reference = await read_reference(stream.kafka)
+        reference = await read_reference(stream.kafka, say)
         known, places = reference.in_force, places_of(reference.stations)
         source = lender and station_id(lender)
         fits = {name: lend(name, source, known, places) for name in map(station_id, names)}
-        warn_of_many(doubts(fits.values()))
+        warn_of_many(doubts(fits.values()), say)
         await publish_fits(stream, fits, reference)
 
     on_stream(locate(load_settings()), publish)
 
 
 def _fetch() -> ReferenceData:
-    return on_stream(locate(load_settings()), lambda stream: read_reference(stream.kafka))
+    return on_stream(locate(load_settings()), lambda stream: read_reference(stream.kafka, say))
 
 
-def _of_stations(reference: ReferenceData, names: Sequence[str]) -> list[Published]:
+def _of_stations(reference: ReferenceData, names: Sequence[str]) -> list[PublishedFit]:
     wanted = set(map(station_id, names))
     for name in sorted(wanted - set(reference.in_force)):
         raise InputError(f"station {name} has no calibration")

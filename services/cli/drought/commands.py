@@ -53,8 +53,10 @@ def drought(
     """The drought indices of GB/T 20481, from station hours, days or months."""
     from metstream.runtime.settings import load_settings
 
-    from .file_command import drought_products, show
-    from .fitting import FitRequest
+    from ...offline.drought import drought_products
+    from ..console import say
+    from .file_command import show
+    from .fit_flags import fit_request
 
     chosen = [
         n for n, on in (("monthly", monthly), ("events", events), ("provinces", provinces)) if on
@@ -65,8 +67,8 @@ def drought(
     settings = load_settings(
         drought_pet=pet and pet.value, drought_scales=scales and scales.split(",")
     )
-    request = FitRequest.parse(reference, borrow, calibrations)
-    bodies = drought_products(topic, files, stations, options, request, settings)
+    request = fit_request(reference, borrow, calibrations)
+    bodies = drought_products(topic, files, stations, options, request, settings, say)
     show(topic, bodies, first and first.date(), last and last.date(), Format.chosen(output), plot)
 
 
@@ -81,9 +83,9 @@ def calibrate_drought(
 ) -> None:
     """Fit each station's climate from the files, else from the topics' history."""
     from .calibrate import run_calibrate
-    from .fitting import FitRequest
+    from .fit_flags import fit_request
 
-    run_calibrate(files or [], stations, options, FitRequest.parse(reference, borrow), output)
+    run_calibrate(files or [], stations, options, fit_request(reference, borrow), output)
 
 
 def state(

@@ -10,18 +10,17 @@ from metstream.formats.radar.recognise import read_volume, store_name
 from metstream.formats.reading import ReadOptions
 from metstream.formats.text import write_bytes
 from metstream.messages.humidity import HumidityError, HumidityVolume, WetHour
-from metstream.messages.observations import HourlyObservation, RadarVolume, SoundingObservation
-from metstream.messages.reference import HumidityCalibration, Station
-from metstream.messages.rows import ProfileRow, WetRow
+from metstream.messages.observations import HourlyObservation, RadarVolume
+from metstream.messages.reference import HumidityCalibration
 from metstream.runtime.settings import Settings, load_settings
 from metstream.runtime.stage import Outcome
 
-from ...humidity.volumes.field import Field, Pair
-from ...humidity.volumes.pairing import Launch, objections, ranked, site_of
-from ...pipeline import final_products, rows_of, run_steps, surface_rows
+from ...humidity.volumes.field import Field
+from ...offline.humidity import of_hours, paired_volumes
+from ...offline.loading import Loaded, load
+from ...pipeline import final_products
 from ..console import say
 from ..flags import Format
-from ..loading import Loaded, load
 from ..output import print_products
 
 
@@ -48,7 +47,7 @@ def run_humidity(
     settings = load_settings()
     fits = read_calibrations(calibrations, HumidityCalibration) if calibrations else []
     loaded = load(
-        files, [HourlyObservation, RadarVolume], stations, options, settings, (), soundings
+        files, [HourlyObservation, RadarVolume], stations, options, settings, say, (), soundings
     )
     kinds = {type(entry.message) for entry in loaded.entries}
     if {HourlyObservation, RadarVolume} <= kinds:
@@ -64,12 +63,7 @@ def run_humidity(
             "--sounding and --output are for radar volumes, and these files hold hours"
         )
     else:
-        _show_hours(of_hours(loaded, fits, settings), view)
-
-
-def of_hours(loaded: Loaded, fits: Sequence[HumidityCalibration], settings: Settings) -> Outcome:
-    wet = [row for row in surface_rows(loaded, settings) if isinstance(row, WetRow)]
-    return run_steps("humidity", [*rows_of(fits), *wet], settings)
+        _show_hours(of_hours(loaded, fits, settings, say), view)
 
 
 def _show_hours(outcome: Outcome, view: View) -> None:
@@ -81,54 +75,24 @@ def _show_hours(outcome: Outcome, view: View) -> None:
     if view.plot and hours:
         from ...plots.humidity import draw_hours
 
-        draw_hours([WetHour.model_validate_json(body) for body in hours], view.plot)
+        draw_hours([WetHour.model_validate_json(body) for body in hours], view.plot, say)
     topic, bodies = (HumidityError.topic, errors) if view.errors else (WetHour.topic, hours)
     print_products(topic, bodies, view.output)
 
 
 def _of_volumes(loaded: Loaded, settings: Settings, view: View) -> Iterator[bytes]:
-    messages = [entry.message for entry in loaded.entries]
-    ascents = rows_of(m for m in messages if isinstance(m, SoundingObservation | Station))
-    forwards = run_steps("soundings", ascents, settings).forwards
-    profiles = {
-        (r.station, r.time_s): r for r in forwards if isinstance(r, ProfileRow) and r.height_m
-    }
-    if not profiles:
-        raise InputError("--sounding: no ascent has usable heights, temperatures and a dew point")
-    volumes = [(m, coded) for _, m, coded in loaded.entries if isinstance(m, RadarVolume) and coded]
+    volumes = paired_volumes(loaded, settings, say)
     if len(volumes) > 1 and view.netcdf and not view.netcdf.is_dir():
         raise InputError(f"--output: for {len(volumes)} volumes, name a folder that exists")
-    volumes.sort(key=lambda each: (each[0].station, each[0].time))
-    pairs = [_pair(m, loaded.stations.get(m.station), profiles, settings) for m, _ in volumes]
-    for pair, (message, data) in zip(pairs, volumes, strict=True):
+    for pair, data in volumes:
+        message = pair.message
         field, path = Field(read_volume(data), pair, settings), view.netcdf
         if path and path.is_dir():
             path /= f"{store_name(message.station)}-{message.time:%Y%m%dT%H%M%SZ}.nc"
         if path:
             write_bytes(path, field.netcdf)
-        if view.plot and pair is pairs[-1]:
+        if view.plot and pair is volumes[-1][0]:
             from ...plots.humidity import draw_field
 
-            draw_field(field, view.level_m, view.azimuth_deg, view.plot)
+            draw_field(field, view.level_m, view.azimuth_deg, view.plot, say)
         yield field.product(str(path) if path else None).model_dump_json().encode()
-
-
-def _pair(
-    message: RadarVolume,
-    entry: Station | None,
-    profiles: dict[tuple[str, int], ProfileRow],
-    settings: Settings,
-) -> Pair:
-    entry = entry and entry.on(message.time.date())
-    site = site_of(message, entry)
-    if site is None:
-        raise InputError(
-            f"the volume does not say where radar {message.station} stands: add --lat, --lon and "
-            "--elevation, or list it with its elevation_m in --stations"
-        )
-    launches = (Launch(row.station, row.time_s, row.lat, row.lon) for row in profiles.values())
-    used = ranked(launches, site, int(message.time.timestamp()), settings)[0]
-    if doubts := objections(used, settings):
-        say(f"warning: {message.station}: {' and '.join(doubts)}; it is used all the same")
-    profile = profiles[used.station, int(used.time.timestamp())]
-    return Pair(message, site, profile, used, entry.version if entry else None)

@@ -54,7 +54,7 @@ def rainrate(
     )
     has_places = bool(files or stations or options.lat is not None)
     if region or grid or (plot and not has_places):
-        from .region import run_region
+        from .file_command import run_region
 
         if files or fit or len(percent or ()) > 1:
             raise InputError("a region's map takes one --percent, and no gauge")

@@ -1,30 +1,20 @@
 """`rainrate`: the rainrate service's products, straight from files or for a place."""
 
-from collections import Counter, defaultdict
 from collections.abc import Sequence
 from pathlib import Path
 
 from metstream.errors import InputError
-from metstream.formats.rain_maps import NO_MAPS, find_maps, load_maps
 from metstream.formats.reading import ReadOptions
-from metstream.messages.observations import HourlyObservation, RainIntervals
+from metstream.formats.text import write_bytes
 from metstream.messages.rainrate import RainStatistic
-from metstream.messages.rows import RainRow
 from metstream.runtime.settings import Settings
-from metstream.runtime.state import State
-from metstream.science.days import DAY_S
-from metstream.science.rainrate.conversion import FIT_PERCENTS, TABLE_1, fit_coefficients
-from metstream.science.rainrate.exceedance import YEAR_MIN, Histogram, exceeded_mm_h
+from metstream.science.rainrate.conversion import TABLE_1
 
-from ...pipeline import final_products, rows_of, run_steps, surface_rows
-from ...rainrate.products import statistics
-from ...rainrate.state import DISTRIBUTIONS
-from ..console import say, warn_of_many, warn_of_stations
+from ...offline.rain_grid import as_csv, as_netcdf, rate_grid
+from ...offline.rainrate import fitted_coefficients, rain_rates
+from ..console import say
 from ..flags import Format
-from ..loading import Loaded, load
 from ..output import print_products, print_rows
-
-_GAUGES = (HourlyObservation, RainIntervals)
 
 
 def run_rainrate(
@@ -35,88 +25,21 @@ def run_rainrate(
     output: Format,
     plot: Path | None,
 ) -> None:
-    loaded = load(files, _GAUGES, stations, options, settings)
-    if files:
-        products = _of_gauges(loaded, files, options, settings)
-    else:
-        products = _of_places(loaded, options, settings)
+    products = rain_rates(files, stations, options, settings, say)
     if plot:
         from ...plots.rainrate import draw_curves
 
-        draw_curves(products, plot)
+        draw_curves(products, plot, say)
     if output == Format.TABLE:
         products.sort(key=lambda each: (each.subject, each.source, each.percent))
     bodies = [product.model_dump_json().encode() for product in products]
     print_products(RainStatistic.topic, bodies, output)
 
 
-def _of_places(loaded: Loaded, options: ReadOptions, settings: Settings) -> list[RainStatistic]:
-    load_maps(settings.rainrate_maps)
-    products = []
-    if options.lat is not None and options.lon is not None:
-        products += statistics(options.station, (options.lat, options.lon), {}, settings)
-    for name, entry in loaded.stations.items():
-        if entry.lat is not None and entry.lon is not None:
-            products += statistics(name, (entry.lat, entry.lon), {}, settings, entry.version)
-    unplaced = [name for name, entry in loaded.stations.items() if entry.lat is None]
-    warn_of_stations(unplaced, "no position, so no rate")
-    return products
-
-
-def _of_gauges(
-    loaded: Loaded, files: Sequence[Path], options: ReadOptions, settings: Settings
-) -> list[RainStatistic]:
-    rows = _rain_rows(loaded, options, settings)
-    if options.lat is not None:
-        if len({row.station for row in rows}) > 1:
-            raise InputError("--lat and --lon place one gauge; for several use --stations")
-        rows = [row._replace(lat=options.lat, lon=options.lon) for row in rows]
-    outcome = run_steps("rainrate", [*rows_of(loaded.stations.values()), *rows], settings)
-    warn_of_many(outcome.warnings)
-    bodies = final_products(outcome, RainStatistic.topic)
-    products = [RainStatistic.model_validate_json(body) for body in bodies]
-    gauges = [product for product in products if product.source == "gauge"]
-    if not gauges:
-        raise InputError(f"{files[0]}: it holds no valid value of rain")
-    if find_maps(settings.rainrate_maps) is None:
-        say(f"warning: {NO_MAPS}")
-    else:
-        unplaced = {product.subject for product in gauges if product.lat is None}
-        warn_of_stations(unplaced, "no position (or --lat, --lon), so no rate from the maps")
-    for reason in sorted({p.reasons["rate_mm_h"] for p in gauges if p.rate_mm_h is None}):
-        say(f"note: {reason}")
-    return products
-
-
-def _rain_rows(loaded: Loaded, options: ReadOptions, settings: Settings) -> list[RainRow]:
-    """As if they came late enough for this month to be closed too."""
-    intervals = (e.message for e in loaded.entries if isinstance(e.message, RainIntervals))
-    rows = [*surface_rows(loaded, settings), *rows_of(intervals)]
-    arrival_ms = (int(options.now.timestamp()) + 33 * DAY_S) * 1000
-    return [row._replace(arrival_ms=arrival_ms) for row in rows if isinstance(row, RainRow)]
-
-
 def print_fits(
     files: Sequence[Path], options: ReadOptions, settings: Settings, output: Format
 ) -> None:
-    """Annex 3's coefficients from the pooled minutes of all the gauges."""
-    rows = _rain_rows(load(files, _GAUGES, None, options, settings), options, settings)
-    state, pooled = State(), defaultdict[int, Histogram](Counter)
-    warn_of_many(run_steps("rainrate", rows, settings, state).warnings)
-    for station in {row.station for row in rows}:
-        found = state.get(DISTRIBUTIONS, station)
-        for step, counts in (
-            found.series[1].histograms.items() if found and 1 in found.series else ()
-        ):
-            pooled[step].update(counts)
-    if not pooled[60]:
-        raise InputError("--fit needs a gauge's rain over 1 minute: see --minutes and --tips")
-    rates = {step: exceeded_mm_h(counts, step, FIT_PERCENTS) for step, counts in pooled.items()}
-    try:
-        fits = {step: fit_coefficients(rates[step], rates[1]) for step in sorted(rates)[1:]}
-    except ValueError as error:
-        raise InputError(f"--fit: {error}") from None
-    years = round(pooled[1].total() / YEAR_MIN, 2)
+    fits, years = fitted_coefficients(files, options, settings, say)
     table = [
         {"minutes": step, **fit._asdict(), "years": years}
         | dict(zip(("table_a", "table_b"), TABLE_1.get(step, (None, None)), strict=True))
@@ -125,3 +48,27 @@ def print_fits(
     print_rows(table, output)
     a, b = fits[60]
     say(f"For hourly gauges use --coefficients 60={a},{b}, or the setting rainrate_coefficients")
+
+
+def run_region(
+    box: str | None,
+    step_deg: float | None,
+    percent: float,
+    file: Path | None,
+    plot: Path | None,
+    options: ReadOptions,
+    settings: Settings,
+) -> None:
+    if not file and not plot:
+        raise InputError("--region: add --plot FILE.png for its map, or --grid FILE for its values")
+    if file and file.suffix.lower() not in (".nc", ".csv"):
+        raise InputError(f"--grid: {file} must end in .nc or .csv")
+    grid = rate_grid(box, step_deg, percent, settings)
+    if file:
+        write_bytes(file, as_netcdf(grid) if file.suffix.lower() == ".nc" else as_csv(grid))
+    if plot:
+        from ...plots.rainrate import draw_map
+
+        draw_map(grid, options.lat, options.lon, plot, say)
+    lat, lon, rates = grid.lat, grid.lon, grid.rate_mm_h
+    say(f"{len(lat):,} by {len(lon):,} points, from {rates.min():.1f} to {rates.max():.1f} mm/h")

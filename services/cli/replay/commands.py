@@ -39,7 +39,8 @@ def replay(
 ) -> None:
     """Recompute history from the input topics. Run it again to resume it."""
     flags.export_settings({}, flags.pairs(setting, "--set"))
-    from .command import Request, run_drop, run_replay
+    from ...replay.flow import Request
+    from .run import run_drop, run_replay
 
     names = [name.strip() for given in services or [] for name in given.split(",")]
     request = Request(

@@ -38,9 +38,11 @@ def soundings(
     output: flags.Output = None,
 ) -> None:
     """Ascents in any of their formats, with a flag of QX/T 123 on every value."""
-    from .file_command import checked_ascents, show
+    from ...offline.soundings import checked_ascents
+    from ..console import say
+    from .file_command import show
 
-    outcome = checked_ascents(files, stations, calibrations, options)
+    outcome = checked_ascents(files, stations, calibrations, options, say)
     show(outcome, summary, only or [], Format.chosen(output), plot)
 
 

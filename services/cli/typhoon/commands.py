@@ -36,14 +36,16 @@ def typhoon(
     output: flags.Output = None,
 ) -> None:
     """The typhoon indices of QX/T 574, from station days or hours and tracks."""
-    from .file_command import run_typhoon, show
+    from ...offline.typhoon import run_typhoon
+    from ..console import say
+    from .file_command import show
 
     if days and storms:
         raise InputError("choose one of --days and --storms")
     regions = flags.pairs(region, "--region", keep_case=True)
-    run = run_typhoon(files, tracks, stations, regions, options)
+    run = run_typhoon(files, tracks, stations, regions, options, say)
     if plot:
         from ...plots.typhoon import draw
 
-        draw(run, plot_storm, plot_region, plot)
+        draw(run, plot_storm, plot_region, plot, say)
     show(run, "days" if days else "storms" if storms else "indices", flags.Format.chosen(output))

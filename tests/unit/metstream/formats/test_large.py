@@ -11,8 +11,8 @@ from metstream.formats.files import read_file
 from metstream.formats.reading import ReadOptions, joined
 from metstream.formats.table import _reader, grid
 from metstream.runtime.settings import Settings
-from metstream_services.cli import spool
-from metstream_services.cli.loading import load
+from metstream_services.live import spool
+from metstream_services.offline.loading import load
 from support.saved_forms import parquet, text
 
 DAYS = [date(2021, 7, 1) + timedelta(days=n) for n in range(20)]
@@ -57,7 +57,7 @@ def test_the_parts_add_up_to_the_whole(tmp_path, save):
 def test_the_spool_gives_all_rows_oldest_first_and_a_correction_after_its_original(tmp_path):
     (path := tmp_path / "days.csv").write_text(text(ROWS), encoding="utf-8")
     held = spool.Spool(Settings().day_boundary)
-    loaded = load([path], None, None, ReadOptions(), Settings(), sink=held.add)
+    loaded = load([path], None, None, ReadOptions(), Settings(), print, sink=held.add)
     batches = list(held.batches())
     days = [entry.message for batch in batches for entry in batch]
     assert (loaded.entries, len(loaded.refused), max(map(len, batches))) == ([], 1, 5)

@@ -9,7 +9,8 @@ from metstream.formats.files import read_file
 from metstream.formats.reading import ReadOptions
 from metstream.messages.observations import DailyObservation
 from metstream.runtime.settings import Settings
-from metstream_services.cli.loading import load
+from metstream_services.cli.console import say
+from metstream_services.offline.loading import load
 from support.format_samples import v3_rows
 
 OPTIONS = ReadOptions(month=date(2021, 10, 1))
@@ -37,7 +38,8 @@ def test_cmas_monthly_files_are_decoded_and_joined(tmp_path, capsys):
     rain.write_text(v3_rows(*(f"0 0 {amount}" for amount in amounts)))
     wind.write_text(v3_rows("35 207 3 310 4 0 0 0 0 0", "90 1250 3 1400 4 0 0 0 0 0"))
     days = [
-        e.message for e in load([wind, rain], [DailyObservation], None, OPTIONS, Settings()).entries
+        e.message
+        for e in load([wind, rain], [DailyObservation], None, OPTIONS, Settings(), say).entries
     ]
     assert [(day.rain_mm, day.rain_trace, day.wind_max_ms) for day in days] == [
         (127.7, False, 20.7),
@@ -49,7 +51,7 @@ def test_cmas_monthly_files_are_decoded_and_joined(tmp_path, capsys):
     ]
     assert (days[0].lat, days[0].lon) == pytest.approx((26 + 5 / 60, 119 + 17 / 60), abs=1e-5)
     assert "warning" not in capsys.readouterr().err
-    load([rain], None, None, OPTIONS, Settings())
+    load([rain], None, None, OPTIONS, Settings(), say)
     assert "give its elements together" in capsys.readouterr().err
     with pytest.raises(InputError, match="needs its element in its name"):
         messages(tmp_path, "september.txt", rain.read_text())

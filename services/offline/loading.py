@@ -21,8 +21,8 @@ from metstream.messages.reference import Station, station_list
 from metstream.runtime.settings import Settings
 
 from ..intake.rows import future_cause
-from .console import say
-from .summary import NOUNS, Summary
+from ..reporting import Say
+from .summary import NOUNS, FileSummary
 
 SURFACE = (HourlyObservation, DailyObservation)
 
@@ -35,7 +35,7 @@ class Loaded:
     entries: list[Entry] = field(default_factory=list)
     months: list[MonthlyObservation] = field(default_factory=list)
     refused: list[tuple[Path, Refused]] = field(default_factory=list)
-    summaries: list[Summary] = field(default_factory=list)
+    summaries: list[FileSummary] = field(default_factory=list)
 
     @property
     def station_entries(self) -> list[Station]:
@@ -53,6 +53,7 @@ def load(
     stations: Path | None,
     options: ReadOptions,
     settings: Settings,
+    say: Say,
     tracks: Sequence[Path] = (),
     soundings: Sequence[Path] = (),
     sink: Sink | None = None,
@@ -91,7 +92,7 @@ class _Loader:
         self.loaded = Loaded()
         self.by_element: list[Reading] = []
 
-    def read(self, source: Path, wanted: Kinds) -> list[Summary]:
+    def read(self, source: Path, wanted: Kinds) -> list[FileSummary]:
         options = replace(self._options, stations_only=wanted == [Station])
         parts = (read_in_parts if self._sink else read_each)(source, options)
         summaries, others = [], []
@@ -114,12 +115,12 @@ class _Loader:
 
     def _take(
         self, path: Path, parts: Iterable[Reading], wanted: Kinds
-    ) -> tuple[Summary, list[type]]:
+    ) -> tuple[FileSummary, list[type]]:
         """Also gives the kinds that the file holds and that were not asked for."""
         summary = None
         others: list[type] = []
         for part in parts:
-            summary = summary or Summary.of(path, part)
+            summary = summary or FileSummary.of(path, part)
             if part.months and MonthlyObservation not in (wanted or ()):
                 raise InputError(f"{path}: it holds months, which only `drought --monthly` takes")
             if wanted:

@@ -1,4 +1,4 @@
-"""`dead-letters list` and `retry`."""
+"""Finds the dead letters that have not been withdrawn, and sends their input again."""
 
 import re
 import time
@@ -17,17 +17,12 @@ from metstream.messages.rows import Row
 from metstream.runtime._arrival import with_arrival
 from metstream.runtime._oversize import deliver
 from metstream.runtime.kafka import Kafka
-from metstream.runtime.local.home import locate
 from metstream.runtime.records import Emission, Incoming, Outgoing, product_record
-from metstream.runtime.settings import load_settings
 
 from ..intake.decoding import Decoded, Rejected, decode, unframed
 from ..intake.packing import pack_input
-from .console import say, warn_of_many
-from .flags import Format
-from .newest import Published, newest_of
-from .output import print_products
-from .stream import Stream, on_stream
+from ..reporting import Say
+from .reading import Published, newest_of
 
 _JSON = [("content-type", topics.JSON_TYPE.encode())]
 
@@ -47,34 +42,26 @@ class Choice:
         )
 
 
-def run_list(choice: Choice, output: Format) -> None:
-    found = on_stream(locate(load_settings()), lambda s: _standing(s.kafka, choice), create=False)
-    print_products(DeadLetter.topic, [published.value for published, _ in found], output)
-    say(f"Dead letters: {len(found):,}")
+async def retry(kafka: Kafka, choice: Choice, say: Say) -> tuple[int, list[str]]:
+    """Send the chosen letters' input again. Gives how many went, and why each other did not."""
+    found, troubles = await open_letters(kafka, choice, say), []
+    for _, group in groupby(found, key=lambda pair: _place(pair[1])):
+        record = None
+        for published, letter in group:
+            try:
+                record = record or await _original(kafka, letter)
+                await _send_again(kafka, letter, record)
+            except InputError as error:
+                troubles.append(f"{letter.origin}: {error}")
+            else:
+                await deliver(kafka, "retry", [_withdrawal(kafka, published, letter)])
+    return len(found) - len(troubles), troubles
 
 
-def run_retry(choice: Choice) -> None:
-    async def retry(stream: Stream) -> None:
-        kafka, troubles = stream.kafka, []
-        found = await _standing(kafka, choice)
-        for _, group in groupby(found, key=lambda pair: _place(pair[1])):
-            record = None
-            for published, letter in group:
-                try:
-                    record = record or await _original(kafka, letter)
-                    await _send_again(kafka, letter, record)
-                except InputError as error:
-                    troubles.append(f"{letter.origin}: {error}")
-                else:
-                    await deliver(kafka, "retry", [_withdrawal(kafka, published, letter)])
-        warn_of_many(troubles)
-        say(f"Sent again: {len(found) - len(troubles):,}. Still refused: {len(troubles):,}.")
-
-    on_stream(locate(load_settings()), retry)
-
-
-async def _standing(kafka: Kafka, choice: Choice) -> list[tuple[Published, DeadLetter]]:
-    async with newest_of(kafka, DeadLetter.topic) as newest:
+async def open_letters(
+    kafka: Kafka, choice: Choice, say: Say
+) -> list[tuple[Published, DeadLetter]]:
+    async with newest_of(kafka, DeadLetter.topic, say) as newest:
         letters = (
             (p, DeadLetter.model_validate(from_json(p.value))) for p in newest if not p.is_withdrawn
         )
@@ -126,9 +113,9 @@ async def _send_again(kafka: Kafka, letter: DeadLetter, record: Incoming) -> Non
     if not bodies:
         raise InputError(next((i.cause for i in items if isinstance(i, Rejected)), letter.cause))
     resent = record._replace(value=bodies[0], headers=_JSON) if row is not None else record
-    trial = pack_input([resent], kafka.settings)
-    if not trial.packs:
-        raise InputError(from_json(trial.letters[0].body)["cause"])
+    packed = pack_input([resent], kafka.settings)
+    if not packed.packs:
+        raise InputError(from_json(packed.letters[0].body)["cause"])
     topic = topics.input_of(record.topic)  # a network's own topic is never written to
     place = topic, record.partition % kafka.partitions[topic]
     headers = with_arrival(resent.headers, record.timestamp_ms)

@@ -4,24 +4,19 @@ from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
-from pathlib import Path
 
 from metstream.errors import InputError
-from metstream.formats.calibrations import read_calibrations
-from metstream.messages.fields import station_id
 from metstream.messages.reference import DroughtCalibration, Station
 from metstream.messages.rows import DayRow
 from metstream.runtime.settings import Settings
-from metstream.science.drought.climate import ADVISED_YEARS, MIN_YEARS
+from metstream.science.drought.climate import ADVISED_YEARS
 
-from ...drought.calibration import calibrate, has_pet, lend, lend_pet
-from .. import flags
-from ..console import warn_of_many
+from ..drought.calibration import calibrate, has_pet, lend, lend_pet
+from ..reporting import Say, warn_of_many
 
 Years = tuple[int, int]
 Fits = dict[str, DroughtCalibration]
 
-_NEAREST = "nearest"
 _FAR_KM = 100
 
 
@@ -32,27 +27,13 @@ class FitRequest:
     lenders: Mapping[str, str | None] = field(default_factory=dict)  # None is the nearest
     imported: Fits = field(default_factory=dict)
 
-    @classmethod
-    def parse(
-        cls, reference: str | None, borrow: Sequence[str] | None, file: Path | None = None
-    ) -> "FitRequest":
-        lenders = {}
-        for text in set(borrow or ()) - {_NEAREST}:
-            station, _, lender = (station_id(part.strip()) for part in text.partition("="))
-            if not station or not lender:
-                raise InputError(f"--borrow: {text!r} is neither 'nearest' nor STATION=LENDER")
-            lenders[station] = None if lender == _NEAREST else lender
-        fits = read_calibrations(file, DroughtCalibration) if file else []
-        imported = {fit.station: fit for fit in fits}
-        years = _parse_years(reference) if reference else None
-        return cls(years, _NEAREST in (borrow or ()), lenders, imported)
-
 
 def fit_stations(
     days: Sequence[DayRow],
     stations: Mapping[str, Station],
     request: FitRequest,
     settings: Settings,
+    say: Say,
     in_force: Fits | None = None,
 ) -> Fits:
     """The new fits, with a warning for each station that gets none. Raises if none does."""
@@ -86,7 +67,7 @@ def fit_stations(
     if request.years and not fits:
         span = "{}-{}".format(*request.years)
         raise InputError(f"--reference: {(troubles or [f'there is no station day in {span}'])[0]}")
-    warn_of_many([*troubles, *doubts(fits.values())])
+    warn_of_many([*troubles, *doubts(fits.values())], say)
     return fits
 
 
@@ -110,12 +91,3 @@ def doubts(fits: Iterable[DroughtCalibration]) -> list[str]:
                 f"station {fit.station} is fitted on {fit.years} years; {ADVISED_YEARS} are advised"
             )
     return found
-
-
-def _parse_years(text: str) -> Years:
-    first, last = flags.years(text)
-    if last - first + 1 < MIN_YEARS:
-        raise InputError(
-            f"--reference: {text} has {last - first + 1} years; a fit needs {MIN_YEARS}"
-        )
-    return first, last

@@ -8,7 +8,6 @@ from functools import partial
 from typing import TypeVar
 
 from aiokafka.errors import KafkaError
-from rich.progress import Progress
 
 from metstream.errors import MetstreamError, UnreachableError
 from metstream.runtime._outages import in_words, is_outage
@@ -18,6 +17,7 @@ from metstream.runtime.redis_client import REDIS_FAULTS
 from metstream.runtime.settings import Settings
 
 from ..registry import INPUTS, INTAKE, NAMES, stage_name
+from ..reporting import NewBar, no_bar
 
 T = TypeVar("T")
 
@@ -27,7 +27,7 @@ _STALLED_S = 900
 
 
 class Stream(StreamProgress):
-    async def catch_up(self, services: Sequence[str] = NAMES, bars: Progress | None = None) -> None:
+    async def catch_up(self, services: Sequence[str] = NAMES, new_bar: NewBar = no_bar) -> None:
         """Wait for what is on the topics now. Each stage's end is read once its feeder is done."""
         await _patiently(self.kafka.refresh)
         copies = [(INTAKE, self.kafka.copied)] if INTAKE in services and self.kafka.copied else []
@@ -38,13 +38,12 @@ class Stream(StreamProgress):
             look = partial(self._lag_and_presence, service, ends)
             lag = total = (await _patiently(look))[0]
             label = service if len(inputs) > 1 else stage_name(inputs[0])
-            bar = bars.add_task(f"{label} (records)", total=total) if bars and total else None
+            show_done = (new_bar if total else no_bar)(f"{label} (records)", total, 0)
             moved_at = seen_at = time.monotonic()
             while lag:
                 await asyncio.sleep(_POLL_S)
                 before, (lag, present), now = lag, await _patiently(look), time.monotonic()
-                if bars and bar is not None:
-                    bars.update(bar, completed=total - lag)
+                show_done(total - lag)
                 moved_at = now if lag != before else moved_at
                 seen_at = now if present or lag != before else seen_at
                 if now - seen_at > _ABSENT_S or now - moved_at > _STALLED_S:

@@ -17,7 +17,7 @@ from metstream.messages.observations import (
 )
 from metstream.messages.reference import Station
 
-from .console import counted
+from ..reporting import counted
 
 NOUNS: dict[type, str] = {
     HourlyObservation: "hours",
@@ -35,7 +35,7 @@ _ROW_WIDTH = 300
 
 
 @dataclass
-class Summary:
+class FileSummary:
     """It keeps counts and the first rows, but not the entries."""
 
     path: Path
@@ -45,7 +45,7 @@ class Summary:
     report_fates: dict[str, int] = field(default_factory=dict)
 
     @classmethod
-    def of(cls, path: Path, first: Reading) -> "Summary":
+    def of(cls, path: Path, first: Reading) -> "FileSummary":
         how = Reading(first.layout, first.unit, encoding=first.encoding, zone=first.zone)
         how.sources = first.sources
         return cls(path, how)

@@ -1,6 +1,5 @@
 """Annex 2: the rain rate over a region, as a grid and a map."""
 
-from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
@@ -8,12 +7,8 @@ import numpy as np
 from metstream import rainrate
 from metstream.errors import InputError
 from metstream.formats.netcdf import LATITUDE, LONGITUDE, Variable, netcdf_bytes
-from metstream.formats.reading import ReadOptions
-from metstream.formats.text import write_bytes
 from metstream.runtime.settings import Settings
 from metstream.science.arrays import Floats
-
-from ..console import say
 
 _WORLD = "-180,-90,180,90"
 _STEPS_DEG = (0.01, 0.025, 0.05, 0.1, 0.25, 0.5)
@@ -28,32 +23,15 @@ class RateGrid(NamedTuple):
     rainy_pct: Floats
 
 
-def run_region(
-    box: str | None,
-    step_deg: float | None,
-    percent: float,
-    file: Path | None,
-    plot: Path | None,
-    options: ReadOptions,
-    settings: Settings,
-) -> None:
-    if not file and not plot:
-        raise InputError("--region: add --plot FILE.png for its map, or --grid FILE for its values")
-    if file and file.suffix.lower() not in (".nc", ".csv"):
-        raise InputError(f"--grid: {file} must end in .nc or .csv")
+def rate_grid(
+    box: str | None, step_deg: float | None, percent: float, settings: Settings
+) -> RateGrid:
+    """The rates over a box given as WEST,SOUTH,EAST,NORTH, or else over the world."""
     lat, lon = _axes(box or _WORLD, step_deg)
     maps = rainrate.load_maps(settings.rainrate_maps)
     rates = rainrate.rain_rate_mm_h(lat[:, None], lon, percent, maps)
-    grid = RateGrid(
-        lat, lon, percent, rates, rainrate.rain_probability_pct(lat[:, None], lon, maps)
-    )
-    if file:
-        write_bytes(file, _netcdf(grid) if file.suffix.lower() == ".nc" else _csv(grid))
-    if plot:
-        from ...plots.rainrate import draw_map
-
-        draw_map(grid, options.lat, options.lon, plot)
-    say(f"{len(lat):,} by {len(lon):,} points, from {rates.min():.1f} to {rates.max():.1f} mm/h")
+    rainy_pct = rainrate.rain_probability_pct(lat[:, None], lon, maps)
+    return RateGrid(lat, lon, percent, rates, rainy_pct)
 
 
 def _axes(box: str, step_deg: float | None) -> tuple[Floats, Floats]:
@@ -73,7 +51,7 @@ def _axes(box: str, step_deg: float | None) -> tuple[Floats, Floats]:
     return lat.round(6), lon.round(6)
 
 
-def _netcdf(grid: RateGrid) -> bytes:
+def as_netcdf(grid: RateGrid) -> bytes:
     rate = {
         "standard_name": "rainfall_rate",
         "units": "mm h-1",
@@ -90,7 +68,7 @@ def _netcdf(grid: RateGrid) -> bytes:
     return netcdf_bytes(variables, about | {"percent": grid.percent})
 
 
-def _csv(grid: RateGrid) -> bytes:
+def as_csv(grid: RateGrid) -> bytes:
     lon, lat = np.meshgrid(grid.lon, grid.lat)
     rows = np.column_stack([each.ravel() for each in (lat, lon, grid.rate_mm_h, grid.rainy_pct)])
     lines = (f"{y},{x},{grid.percent:g},{r:.6f},{p:.6f}\n" for y, x, r, p in rows.tolist())

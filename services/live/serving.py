@@ -15,7 +15,7 @@ from metstream.runtime.redis_client import REDIS_FAULTS, connect_redis
 from metstream.runtime.settings import Settings, load_settings
 
 from .. import registry
-from .console import say
+from ..reporting import Say
 
 _WATCH_S = 0.2
 _STOP_SIGNALS = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP)
@@ -24,7 +24,7 @@ _STOP_SIGNALS = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP)
 def run_serve(name: str) -> int:
     registry.check_name(name)
     settings, stages, own_work = load_settings(), registry.stages(name), registry.own_work(name)
-    _check_settings(settings, [name])
+    check_settings(settings, [name])
     jobs = [own_work] if own_work else []
     if stages:
         from metstream.runtime.agent import Agent
@@ -33,7 +33,7 @@ def run_serve(name: str) -> int:
     return run_service(name, together(jobs), settings, service_command(name))
 
 
-def _check_settings(settings: Settings, services: Sequence[str]) -> None:
+def check_settings(settings: Settings, services: Sequence[str]) -> None:
     """Check what the settings name now, and not at the next landfall or month's end."""
     if "typhoon" in services:
         from ..typhoon.regions import Regions
@@ -53,20 +53,7 @@ def _check_settings(settings: Settings, services: Sequence[str]) -> None:
         find_maps(settings.rainrate_maps)
 
 
-def run_up() -> None:
-    settings = load_settings()
-    _check_settings(settings, registry.NAMES)
-    say(f"Starting in {settings.home}")
-    with suppress(KeyboardInterrupt), local_stack(settings) as stack:
-        say(f"Kafka     {stack.settings.kafka}\nRedis     {stack.settings.redis}")
-        say(f"Services  {', '.join(registry.NAMES)}\nLogs      {settings.home / 'logs'}")
-        say("Running. Ctrl-C stops everything and keeps the data.")
-        say(f"Dashboard {_await_dashboard(stack)}")
-        watch(stack)
-    say("Stopped.")
-
-
-def _await_dashboard(stack: Stack) -> str:
+def await_dashboard(stack: Stack) -> str:
     """Its address, once the gateway listens. What dies meanwhile is restarted."""
     settings = stack.settings
     gateway = next(child for child in stack.children if child.name == "gateway")
@@ -80,7 +67,7 @@ def _await_dashboard(stack: Stack) -> str:
 
 
 @contextmanager
-def local_stack(settings: Settings) -> Iterator[Stack]:
+def local_stack(settings: Settings, say: Say) -> Iterator[Stack]:
     """A running stack. The first stop signal raises KeyboardInterrupt; later ones are ignored."""
 
     def ignore_signals() -> None:

@@ -51,7 +51,7 @@ def test_a_plot_shades_days_without_a_value_and_underlines_filled_ones(tmp_path)
         for n, change in enumerate(changes)
         if change is not None
     ]
-    draw("drought.daily", days, tmp_path / "plot.png")
+    draw("drought.daily", days, tmp_path / "plot.png", print)
     above_legend = (imread(tmp_path / "plot.png")[:-60, :, :3] * 255).round()
     graded, shaded, underlined = (
         (above_legend == colour).all(axis=2).sum(axis=1).max()

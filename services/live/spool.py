@@ -9,7 +9,7 @@ from metstream.formats.reading import Entry
 from metstream.messages.observations import Observation
 from metstream.science.days import DayBoundary
 
-from .inputs import as_json, in_time_order
+from .records import as_json, in_time_order
 
 ENTRIES_IN_MEMORY = 50_000
 _KINDS = get_args(Observation)

@@ -1,17 +1,18 @@
 """The newest revision of each product on a topic, gathered on disk so that any size will do."""
 
 import sqlite3
-from collections.abc import AsyncIterator, Iterator
+from collections.abc import AsyncIterator, Callable, Iterator
 from contextlib import aclosing, asynccontextmanager, closing
 from datetime import datetime
 from typing import Any, NamedTuple
 
 import msgspec
+from pydantic_core import from_json
 
 from metstream.messages.products import Stamp
 from metstream.runtime.kafka import Kafka, Offsets, require_topic
 
-from .console import say
+from ..reporting import Say
 
 _UPSERT = """
 INSERT INTO newest VALUES (?, ?, ?, ?, ?, ?) ON CONFLICT (key) DO UPDATE
@@ -54,7 +55,9 @@ class Newest:
         return map(Published._make, self._db.execute("SELECT * FROM newest ORDER BY key"))
 
 
-async def kept_from(kafka: Kafka, topic: str, leaderless_as: int | None = None) -> Offsets:
+async def kept_from(
+    kafka: Kafka, topic: str, say: Say, leaderless_as: int | None = None
+) -> Offsets:
     """Where a topic begins, with a warning if that is not where it began."""
     if kafka.described[topic].is_hidden:  # or it would pass for empty
         require_topic(kafka, topic)
@@ -65,9 +68,9 @@ async def kept_from(kafka: Kafka, topic: str, leaderless_as: int | None = None) 
 
 
 @asynccontextmanager
-async def newest_of(kafka: Kafka, topic: str) -> AsyncIterator[Newest]:
+async def newest_of(kafka: Kafka, topic: str, say: Say) -> AsyncIterator[Newest]:
     """A resent record can lie after a newer one, so revisions decide."""
-    start, end = await kept_from(kafka, topic), await kafka.end_offsets([topic])
+    start, end = await kept_from(kafka, topic, say), await kafka.end_offsets([topic])
     with closing(sqlite3.connect("")) as database:  # in a temporary file once it is large
         database.executescript(
             "PRAGMA journal_mode = OFF; PRAGMA cache_size = -64000;"
@@ -75,11 +78,11 @@ async def newest_of(kafka: Kafka, topic: str) -> AsyncIterator[Newest]:
         )
         async with aclosing(kafka.read(start, end)) as batches:
             async for records in batches:
-                database.executemany(_UPSERT, filter(None, (_row(topic, r) for r in records)))
+                database.executemany(_UPSERT, filter(None, (_row(topic, r, say) for r in records)))
         yield Newest(database)
 
 
-def _row(topic: str, record: Any) -> Published | None:
+def _row(topic: str, record: Any, say: Say) -> Published | None:
     try:
         head, headers = msgspec.json.decode(record.value, type=_Head), dict(record.headers)
         subject, time = ((headers.get(name) or b"").decode() for name in ("ce_subject", "ce_time"))
@@ -88,3 +91,18 @@ def _row(topic: str, record: Any) -> Published | None:
         say(f"{topic}/{record.partition}/{record.offset}: not a product, so it is left out")
         return None
     return Published(key, head.revision, head.withdrawn, subject, time, record.value)
+
+
+async def whole_topic(kafka: Kafka, topic: str, say: Say) -> AsyncIterator[Any]:
+    start, end = await kept_from(kafka, topic, say), await kafka.end_offsets([topic])
+    async for records in kafka.read(start, end):
+        for record in records:
+            yield record
+
+
+async def newest_revisions(
+    kafka: Kafka, topic: str, say: Say, wanted: Callable[[dict[str, Any]], bool] | None = None
+) -> list[bytes]:
+    """In order of key."""
+    async with newest_of(kafka, topic, say) as newest:
+        return [each.value for each in newest if wanted is None or wanted(from_json(each.value))]

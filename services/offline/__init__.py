@@ -1,0 +1,1 @@
+"""Products and calibrations from files, by the stages' own steps, with no Kafka or Redis."""
