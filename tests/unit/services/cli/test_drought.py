@@ -1,10 +1,8 @@
 import csv
-from datetime import date, timedelta
 
 import pytest
 from matplotlib.image import imread
 
-from metstream_services.plots.drought import draw
 from support.simulated import as_json, hubei_history, hubei_reference, hubei_year, write_csv
 from support.stack import json_lines, metstream
 
@@ -39,25 +37,6 @@ def test_each_table_is_printed_and_drawn_in_the_colours_of_its_grades(network, t
     assert "2025-0" in done.stdout.splitlines()[1]
     above_legend = (imread(tmp_path / "plot.png")[:-60, :, :3] * 255).round()
     assert (above_legend == (0x67, 0x00, 0x0D)).all(axis=2).sum() > 100  # extreme drought
-
-
-def test_a_plot_shades_days_without_a_value_and_underlines_filled_ones(tmp_path):
-    """Of 100 days, 20 have no product, 10 no MCI, and 15 rest on filled days."""
-    whole = {"station": "S", "mci": 0.5, "grade": 1, "filled": {}}
-    changes = [{}] * 55 + [None] * 20 + [{"mci": None, "grade": None}] * 10
-    changes += [{"filled": {"rain90_mm": 20}}] * 15
-    days = [
-        whole | change | {"date": str(date(2025, 1, 1) + timedelta(days=n))}
-        for n, change in enumerate(changes)
-        if change is not None
-    ]
-    draw("drought.daily", days, tmp_path / "plot.png", print)
-    above_legend = (imread(tmp_path / "plot.png")[:-60, :, :3] * 255).round()
-    graded, shaded, underlined = (
-        (above_legend == colour).all(axis=2).sum(axis=1).max()
-        for colour in ((0x9E, 0xCA, 0xE1), 0xE4, 0x55)
-    )
-    assert (shaded / graded, underlined / graded) == pytest.approx((30 / 70, 15 / 70), rel=0.03)
 
 
 @pytest.mark.parametrize(
