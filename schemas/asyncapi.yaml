@@ -1339,7 +1339,7 @@ components:
       title: CalibrationsPack
       type: object
     CheckRate:
-      description: How often one check ran in a month, and how often it failed.
+      description: How many ascents and values one check flagged in a month.
       properties:
         ascents:
           description: Those in which it left a value flagged

@@ -82,7 +82,7 @@ class CheckedSounding(StationTimeProduct):
 
 
 class CheckRate(Output):
-    """How often one check ran in a month, and how often it failed."""
+    """How many ascents and values one check flagged in a month."""
 
     ascents: int = Field(description="Those in which it left a value flagged")
     values: int
