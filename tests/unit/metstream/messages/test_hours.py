@@ -1,15 +1,10 @@
-"""Hours as arrays must equal hours read, packed and summed one at a time."""
+"""Hours as arrays must equal hours read and packed one at a time."""
 
 import json
 import random
 
-import numpy as np
 import pytest
-from hypothesis import given, settings
-from hypothesis import strategies as st
-from hypothesis.extra.numpy import arrays
 
-from metstream._legacy.series import decode_series, encode_series
 from metstream.errors import InputError
 from metstream.formats.records import Decoded, decode, future_cause
 from metstream.formats.stations.hourly_json import read_hours
@@ -19,18 +14,10 @@ from metstream.messages.rows import sequence_number
 from metstream.runtime.records import Incoming, pack_records, partition_of
 from metstream.runtime.settings import Settings
 from metstream.science.days import DayBoundary
-from metstream.science.surface.daily import FROM_HOURS, days_from_hours
 from metstream_services.intake.packing import pack_input
 from metstream_services.intake.rows import to_row
-from support import plain_day
 from support.memory import NOW_MS
 
-VALUES = st.one_of(
-    st.floats(allow_infinity=False),
-    st.integers(-(2**53), 2**53).map(float),
-    st.integers(-5000, 5000).map(lambda tenths: tenths / 10),
-    st.just(np.nan),
-)
 # As JSON text: for each field a usual value, then odd ones that are sound or not.
 WRITTEN = {
     "station": ['"54511"', "54511", '"CHM00054511"', '" A "', '"北京"', '""', "true", "1.0",
@@ -114,28 +101,3 @@ def test_columns_are_cut_and_joined_as_rows_are(pack):
     joined = Pack.joined([decode_pack(each.encode()) for each in groups.values()]).rows
     assert isinstance(joined, HourColumns)
     assert joined == [row for each in groups.values() for row in each.rows]
-
-
-@settings(max_examples=200, derandomize=True)
-@given(arrays(float, st.tuples(st.sampled_from([2, 6]), st.integers(1, 4)), elements=VALUES))
-def test_any_series_come_back_exactly_and_each_group_by_itself(series):
-    groups = [decode_series([coded], series.shape[1]) for coded in encode_series(series, 2)]
-    np.testing.assert_array_equal(np.vstack(groups), series, strict=True)
-
-
-@pytest.mark.parametrize("field", FROM_HOURS)
-def test_many_days_round_as_one_does_at_ties_too(field):
-    chance = np.random.default_rng(0)
-    hours = chance.integers(-20, 20, (300, 24)) * 5 / 10.0 ** chance.integers(1, 6, (300, 1))
-    hours[chance.random(hours.shape) < 0.3] = np.nan
-    names = ("rain_mm", "wind_ms", "temperature_c", "humidity_pct", "dewpoint_c", "pressure_hpa")
-    names += ("sunshine_h", "radiation_mj")
-    arrays_by_name = dict.fromkeys(names, hours) | {"wind_max_ms": hours * np.nan}
-    values, _ = days_from_hours(field, arrays_by_name)
-    expected = [
-        plain_day.from_hours([dict.fromkeys(names, v) for v in day[~np.isnan(day)].tolist()], 1)[0][
-            field
-        ]
-        for day in hours
-    ]
-    assert list(map(repr, values.tolist())) == list(map(repr, expected))

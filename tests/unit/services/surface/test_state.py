@@ -1,6 +1,7 @@
 """Surface's stored days: as format 1 wrote them, and against days built one at a time."""
 
 import base64
+import json
 import random
 
 from metstream.messages.hours import HourRow
@@ -11,6 +12,7 @@ from metstream.runtime.records import Emission
 from metstream.runtime.settings import Settings
 from metstream.runtime.state import State
 from metstream_services.surface.products import day_row
+from metstream_services.surface.state import HEADERS, blocks_table
 from metstream_services.surface.step import step
 from support.memory import Pipeline
 from support.plain_day import plain_day
@@ -102,3 +104,25 @@ def test_the_last_of_each_day_equals_that_day_built_by_itself():
     assert 5 < sum(bool(day.rejected) for day in expected.values()) < len(expected) - 5
     assert bodies == {day.key: Emission.of(day, 0, 0).body for day in expected.values()}
     assert forwarded == {place: day_row(day)[4:-1] for place, day in expected.items()}
+
+
+def test_days_that_were_stored_with_other_columns_are_read_by_their_names():
+    pipeline = Pipeline()
+    pipeline.send("obs.hourly", day_of_hours("2021-07-20", sunshine_h=0.5)[:23])
+    pipeline.send("obs.daily", {"station": "G1", "date": "2021-07-20", "tmax_c": 31.0})
+    # As if an earlier release had stored ozone where today's has sunshine, and no tmax_c.
+    state, blocks = pipeline.states["surface"], blocks_table(pipeline.settings.day_boundary)
+    (key,) = (field[5:] for field in state.changes if field.startswith("days:"))
+    block, names = state.get(blocks, key), state.get(HEADERS)
+    (day,) = block.values()
+    report_id, *report = json.loads(day.report)
+    older = {"hours": names[day.hours.names], "report": names[report_id]}
+    older = {k: v.replace("sunshine_h", "ozone").replace("tmax_c", "x") for k, v in older.items()}
+    day.hours.names, day.report = "hours", json.dumps(["report", *report]).encode()
+    state.put(blocks, key, block)
+    state.put(HEADERS, "", older)
+
+    last_hour = day_of_hours("2021-07-20", sunshine_h=0.5)[23]
+    (found,) = pipeline.send("obs.hourly", last_hour)["station.days"]
+    assert (found["rain_mm"], found["tmax_c"]) == (24, None)
+    assert found["reasons"] == {"sunshine_h": "1 valid hours of the 22 needed"}

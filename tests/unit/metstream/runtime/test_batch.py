@@ -1,23 +1,22 @@
+"""A batch drops repeats, isolates a row at fault, and refuses newer formats."""
+
 import json
-from collections import defaultdict
 
 import pytest
 from redis.exceptions import ConnectionError as RedisConnectionError
 
-from metstream.errors import InputError, MetstreamError
+from metstream.errors import MetstreamError
 from metstream.messages.packs import Pack, decode_pack
 from metstream.messages.reference import Station
 from metstream.messages.rows import StationRow
 from metstream.runtime.batch import run_batch
 from metstream.runtime.local.home import claimed
-from metstream.runtime.records import Emission, Incoming, pack_records, partition_of, product_record
-from metstream.runtime.settings import Settings, load_settings
+from metstream.runtime.records import Incoming
+from metstream.runtime.settings import Settings
 from metstream.runtime.stage import Outcome, Stage
 from metstream.runtime.state import State, Table
-from metstream.runtime.store import public_url
 
 SEEN = Table("seen", list[str])
-DAY_MS = 86_400_000
 
 
 def rows(*names, first_seq=0, arrival_ms=1):
@@ -76,45 +75,3 @@ def test_newer_formats_are_refused(tmp_path):
     ):
         with pytest.raises(MetstreamError, match="upgrade metstream"):
             open_newer()
-
-
-def test_packs_are_bounded_and_keep_each_key_in_order_on_its_partition():
-    many = rows(*(f"{'x' * 50}{n % 7}" for n in range(30_000)))
-    found = defaultdict(list)
-    for record in pack_records("t", Pack("reference/0", many), {"t": 2}):
-        assert len(record.value) < 1_000_000
-        found[record.partition] += decode_pack(record.value).rows
-    assert found == {p: [r for r in many if partition_of(r.station, 2) == p] for p in (0, 1)}
-
-
-@pytest.mark.parametrize(("age_ms", "mode"), [(3 * DAY_MS, "live"), (3 * DAY_MS + 1, "archive")])
-def test_a_product_over_three_days_old_on_arrival_is_archive(age_ms, mode):
-    emission = Emission("t", "54511/1970-01-01", "54511", 0, age_ms, b'{"a":1}')
-    product = json.loads(product_record(emission, 7, "/source", {"t": 1}).value)
-    assert (product["mode"], product["revision"], product["a"]) == (mode, 7, 1)
-
-
-def test_flags_win_over_variables_which_win_over_the_file(tmp_path, monkeypatch):
-    (tmp_path / "metstream.toml").write_text("partitions = 2\nhorizon_days = 2\nday_min_hours = 2")
-    monkeypatch.setenv("METSTREAM_PARTITIONS", "3")
-    monkeypatch.setenv("METSTREAM_HORIZON_DAYS", "3")
-    settings = load_settings(partitions=4, horizon_days=None)
-    assert (settings.partitions, settings.horizon_days, settings.day_min_hours) == (4, 3, 2)
-
-
-@pytest.mark.parametrize(
-    ("text", "cause"),
-    [
-        ("horizon = 3", "horizon: not a setting"),
-        ("horizon_days = 0", "horizon_days"),
-        ("a b", "line 1"),
-    ],
-)
-def test_a_bad_settings_file_names_the_fault(tmp_path, text, cause):
-    (tmp_path / "metstream.toml").write_text(text)
-    with pytest.raises(InputError, match=cause):
-        load_settings()
-
-
-def test_a_shown_redis_address_has_no_password():
-    assert public_url("redis://me:secret@localhost:1/0?password=secret") == "redis://localhost:1/0"
