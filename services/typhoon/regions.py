@@ -1,4 +1,4 @@
-"""Which stations count, and in which regions."""
+"""The regions that have an index, and which stations count in each."""
 
 from collections import defaultdict
 from collections.abc import Mapping
@@ -7,11 +7,13 @@ from functools import cached_property
 from metstream.messages.reference import NETWORK, Station, content_version
 from metstream.runtime.settings import Settings
 
-from .state import Listed
+from .state import ListedStation
 
 
 class Regions:
-    def __init__(self, network: Mapping[str, Station | Listed], settings: Settings) -> None:
+    """The whole network, its provinces and the user's own regions, with the station list."""
+
+    def __init__(self, network: Mapping[str, Station | ListedStation], settings: Settings) -> None:
         """Raises InputError if a region's file cannot be used."""
         from metstream.formats.regions import region_of  # Shapely, and every reader
 

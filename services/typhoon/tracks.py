@@ -1,4 +1,4 @@
-"""Stores fixes, keeps the best track of each storm in use, and says which days that changes."""
+"""Upserts the fixes of tracks, chooses one track for each storm, and finds the days that change."""
 
 from collections import Counter
 from collections.abc import Mapping, Sequence
@@ -10,22 +10,23 @@ from metstream.messages.rows import FixRow
 from metstream.messages.versions import count_outranked, version
 from metstream.runtime.settings import Settings
 from metstream.runtime.state import State
-from metstream.science.days import month_of
+from metstream.science.days import month_days, month_of
 from metstream.science.typhoon.matching import NUMBER_HOLDS_S, mismatch_km
 from metstream.science.typhoon.tracks import Position, StormDay, storm_days, track_tip
 
-from .state import PASSAGES, TRACK_LIST, TRACKS, Label, Passage, TrackEntry
+from .state import PASSAGES, TRACK_LIST, TRACKS, Passage, StormLabel, TrackEntry
 
 AnyFix = TypeVar("AnyFix", Fix, FixRow)
 
 # How tracks of one storm rank. The standard's tables are for CMA's 2-minute winds.
 _OTHER_AGENCY, _OPERATIONAL, _COPY_OF_BEST, _BEST = range(4)
-_NOWHERE = StormDay([], [])
+_NO_COURSE = StormDay([], [])
 
 
 def store_fixes(
     state: State, arrivals: Mapping[str, Sequence[FixRow]], settings: Settings, counts: Counter[str]
 ) -> set[int]:
+    """Upsert fixes by storm, and let better tracks replace worse. Gives the days that change."""
     listed = state.get(TRACK_LIST) or {}
     state.prefetch(TRACKS, arrivals)
     for storm, rows in arrivals.items():
@@ -37,7 +38,9 @@ def store_fixes(
         track = [fixes[key] for key in sorted(fixes)]
         state.put(TRACKS, storm, track)
         days = listed[storm].days if storm in listed else []
-        listed[storm] = TrackEntry(track[0].time_s, track[-1].time_s, _standing(track), days, None)
+        listed[storm] = TrackEntry(
+            track[0].time_s, track[-1].time_s, _precedence(track), days, None
+        )
 
     @cache
     def fixes_of(storm: str) -> Sequence[FixRow]:
@@ -47,18 +50,18 @@ def store_fixes(
         storm
         for storm, entry in listed.items()
         if storm not in arrivals
-        and entry.standing < _BEST
+        and entry.precedence < _BEST
         and any(_are_near(entry, listed[new]) for new in arrivals)
     }
     changed = set()
     for storm in sorted({*arrivals, *neighbours}):
         entry, rivals = listed[storm], _rivals(storm, listed)
         gaps = ((_mismatch_km(fixes_of(storm), fixes_of(rival)), rival) for rival in rivals)
-        matches = [(-listed[rival].standing, km, rival) for km, rival in gaps if km is not None]
+        matches = [(-listed[rival].precedence, km, rival) for km, rival in gaps if km is not None]
         better = min(matches)[-1] if matches else None
         if storm in arrivals or bool(better) != bool(entry.replaced_by):
-            passages = {} if better else _passages(fixes_of(storm), entry.standing, settings)
-            changed |= _lay_down(state, storm, entry.days, passages)
+            passages = {} if better else _passages(fixes_of(storm), entry.precedence, settings)
+            changed |= _store_passages(state, storm, entry.days, passages)
             entry = entry._replace(days=sorted(passages))
         listed[storm] = entry._replace(replaced_by=better)
     state.put(TRACK_LIST, "", listed)
@@ -70,16 +73,26 @@ def _fix_values(fix: FixRow) -> tuple[object, ...]:
 
 
 def tracked_years(state: State) -> set[str]:
-    """Those with a storm. In any other, a month without one may only lack its tracks."""
+    """The years that have a storm. In any other, a month without one may only lack its tracks."""
     ends = (e.days[at] for e in (state.get(TRACK_LIST) or {}).values() if e.days for at in (0, -1))
     return {month_of(day)[:4] for day in ends}
 
 
+def days_with_storms(state: State, days: range) -> list[int]:
+    state.prefetch(PASSAGES, days)
+    return [day for day in days if state.get(PASSAGES, day)]
+
+
+def days_of(year: str) -> range:
+    return range(month_days(f"{year}-01").start, month_days(f"{year}-12").stop)
+
+
 def fixes_in_use(track: Sequence[AnyFix]) -> Sequence[AnyFix]:
+    """A storm's best-track fixes if it has any, and otherwise all of its fixes."""
     return [fix for fix in track if fix.source == BEST_TRACK] or track
 
 
-def _standing(track: Sequence[FixRow]) -> int:
+def _precedence(track: Sequence[FixRow]) -> int:
     if any(fix.source == BEST_TRACK for fix in track):
         return _BEST
     averaging_min = track[-1].wind_averaging_min
@@ -95,16 +108,17 @@ def _are_near(one: TrackEntry, other: TrackEntry) -> bool:
 def _rivals(storm: str, listed: Mapping[str, TrackEntry]) -> list[str]:
     """The tracks that would replace this one. Between equals the lower id holds."""
     own = listed[storm]
-    if own.standing == _BEST:
+    if own.precedence == _BEST:
         return []
     return [
         other
         for other, entry in listed.items()
-        if (entry.standing, storm) > (own.standing, other) and _are_near(own, entry)
+        if (entry.precedence, storm) > (own.precedence, other) and _are_near(own, entry)
     ]
 
 
 def _mismatch_km(track: Sequence[FixRow], other: Sequence[FixRow]) -> float | None:
+    """How far apart two tracks of the same storm run. None if they are of different storms."""
     numbers, other_numbers = _numbers(track), _numbers(other)
     # A source knows its own storms apart, however near they pass.
     is_one_source = track[-1].source == other[-1].source
@@ -114,7 +128,7 @@ def _mismatch_km(track: Sequence[FixRow], other: Sequence[FixRow]) -> float | No
 
 
 def _numbers(track: Sequence[FixRow]) -> set[str]:
-    """A best track can have two, and 202106 is 2106."""
+    """A track's storm numbers in four digits. A best track can have two, and 202106 is 2106."""
     written = (part for fix in track if fix.number for part in fix.number.split(","))
     return {number.strip()[-4:].zfill(4) for number in written} - {"0000"}
 
@@ -123,13 +137,14 @@ def _positions(fixes: Sequence[FixRow]) -> list[Position]:
     return [Position(fix.time_s, fix.lat, fix.lon, fix.wind_ms or 0.0) for fix in fixes]
 
 
-def _passages(fixes: Sequence[FixRow], standing: int, settings: Settings) -> dict[int, Passage]:
-    label = Label(
+def _passages(fixes: Sequence[FixRow], precedence: int, settings: Settings) -> dict[int, Passage]:
+    """A track cut into days."""
+    label = StormLabel(
         next((fix.name for fix in reversed(fixes) if fix.name), None),
         next((fix.number for fix in reversed(fixes) if fix.number), None),
         fixes[-1].source,
         fixes[-1].wind_averaging_min,
-        operational=standing < _COPY_OF_BEST,
+        operational=precedence < _COPY_OF_BEST,
     )
     positions = _positions(
         [
@@ -142,14 +157,15 @@ def _passages(fixes: Sequence[FixRow], standing: int, settings: Settings) -> dic
     days = storm_days(positions, settings.day_boundary)
     tips = track_tip(positions, settings.day_boundary) if label.operational else {}
     return {
-        day: Passage(label, days.get(day, _NOWHERE), tips.get(day, _NOWHERE))
+        day: Passage(label, days.get(day, _NO_COURSE), tips.get(day, _NO_COURSE))
         for day in days.keys() | tips.keys()
     }
 
 
-def _lay_down(
+def _store_passages(
     state: State, storm: str, old_days: Sequence[int], new: Mapping[int, Passage]
 ) -> set[int]:
+    """Replace a storm's passages. Gives the days that change."""
     days, changed = {*old_days, *new}, set()
     state.prefetch(PASSAGES, days)
     for day in days:

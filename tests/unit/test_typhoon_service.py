@@ -4,7 +4,7 @@ import pytest
 
 from metstream.errors import InputError
 from metstream.formats.regions import region_of
-from metstream_services.typhoon import days as day_module
+from metstream_services.typhoon import day_map
 from support.landfall import STATIONS, indices, reports, run, track
 
 
@@ -22,8 +22,8 @@ def test_indices_follow_equations_1_to_8():
 
 
 def test_a_new_maximum_rescales_earlier_indices_without_separating_them_again(monkeypatch):
-    pipeline, separated, separate = run(), [], day_module.separate
-    monkeypatch.setattr(day_module, "separate", lambda *a: separated.append(a) or separate(*a))
+    pipeline, separated, separate = run(), [], day_map.separate
+    monkeypatch.setattr(day_map, "separate", lambda *a: separated.append(a) or separate(*a))
     pipeline.send("obs.tracks", track("2022-08-01", "S2"))
     pipeline.send("obs.daily", reports("2022-08-01", rain_mm=[400] * 5))
     assert indices(pipeline)["station/T0/2021"] == pytest.approx(0.281 + 0.432 / 2)

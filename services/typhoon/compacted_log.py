@@ -1,4 +1,4 @@
-"""A value for each station of a network, to which a pack adds at the cost of its own rows."""
+"""A stored map of stations to values, for networks too large to rewrite with every pack."""
 
 from collections.abc import Callable, Sequence
 from typing import Any, Generic, NamedTuple, TypeVar
@@ -12,74 +12,81 @@ _MOST_PAGES = 256
 
 
 class _Extent(NamedTuple):
-    stations: int  # in the merged part
+    """The size of a snapshot and of its log. A small snapshot has no log, and no extent."""
+
+    stations: int  # in the snapshot
     pages: int = 0
     rows: int = 0  # on the pages
 
 
-class Journal(Generic[T]):
-    """A merged part, and pages of later rows. They are merged once they are as many as it has."""
+class CompactedLog(Generic[T]):
+    """A snapshot, and a log of later upserts in pages. A pack costs only its own rows.
+
+    The log is compacted into the snapshot once it has as many rows. `replaces` says whether a new
+    value displaces an old one. One log is kept for each key, such as a day.
+    """
 
     def __init__(
         self,
         name: str,
         value_type: Any,
-        displaces: Callable[[T, T], bool],
+        replaces: Callable[[T, T], bool],
         legacy: Callable[[bytes], dict[str, T]] | None = None,
     ) -> None:
-        merged, page = dict[str, value_type], list[tuple[str, value_type]]
-        self._merged: Table[dict[str, T]] = Table(name, merged, legacy=legacy)
+        snapshot, page = dict[str, value_type], list[tuple[str, value_type]]
+        self._snapshots: Table[dict[str, T]] = Table(name, snapshot, legacy=legacy)
         self._pages: Table[Sequence[tuple[str, T]]] = Table(f"{name}-page", page, is_busy=True)
         self._extents = Table(f"{name}-extent", _Extent)
-        self._displaces = displaces
+        self._replaces = replaces
 
     def prefetch(self, state: State, keys: Sequence[object]) -> None:
         state.prefetch(self._extents, keys)
-        state.prefetch(self._merged, [key for key in keys if not state.get(self._extents, key)])
+        state.prefetch(self._snapshots, [key for key in keys if not state.get(self._extents, key)])
 
     def stored(self, state: State, keys: Sequence[int]) -> list[int]:
         """Those of these keys that have values."""
         self.prefetch(state, keys)
-        return [k for k in keys if state.has(self._extents, k) or state.has(self._merged, k)]
+        return [k for k in keys if state.has(self._extents, k) or state.has(self._snapshots, k)]
 
     def forget(self, state: State, keys: Sequence[object]) -> None:
-        state.forget(self._merged, keys)
+        state.forget(self._snapshots, keys)
 
     def get(self, state: State, key: object = "") -> dict[str, T]:
-        values = state.get(self._merged, key) or {}
+        values = state.get(self._snapshots, key) or {}
         pages = self._page_keys(state, key)
         state.prefetch(self._pages, pages)
         for page in pages:
             self._apply(values, state.get(self._pages, page) or ())
         return values
 
-    def add(self, state: State, key: object, rows: Sequence[tuple[str, T]]) -> None:
+    def append(self, state: State, key: object, rows: Sequence[tuple[str, T]]) -> None:
+        """Upsert rows without reading what is stored, unless compaction is due."""
         extent = state.get(self._extents, key)
         if extent and extent.pages < _MOST_PAGES and extent.rows + len(rows) < extent.stations:
             state.put(self._pages, f"{key}/{extent.pages}", rows)
             longer = _Extent(extent.stations, extent.pages + 1, extent.rows + len(rows))
             state.put(self._extents, key, longer)
         else:
-            self.merge(state, key, rows)
+            self.upsert(state, key, rows)
 
-    def merge(
+    def upsert(
         self, state: State, key: object, rows: Sequence[tuple[str, T]] = ()
     ) -> tuple[dict[str, T | None], dict[str, T]]:
-        """As `add`, but it gives the rows' stations as they were, and the whole as it is."""
+        """Upsert rows and compact. Gives the rows' stations as they were, and all as they are."""
         values = self.get(state, key)
         before = {station: values.get(station) for station, _ in rows}
         self._apply(values, rows)
         for page in self._page_keys(state, key):
             state.delete(self._pages, page)
-        state.put(self._merged, key, values)
+        state.put(self._snapshots, key, values)
         if len(values) > _SMALL_STATIONS:
             state.put(self._extents, key, _Extent(len(values)))
         return before, values
 
-    def settle(self, state: State, key: object) -> None:
-        """For what is unlikely to change again: merged, it takes less room."""
+    def compact(self, state: State, key: object) -> None:
+        """Compact a key that is unlikely to change again, so that it takes less room."""
         if self._page_keys(state, key):
-            self.merge(state, key)
+            self.upsert(state, key)
 
     def _page_keys(self, state: State, key: object) -> list[str]:
         extent = state.get(self._extents, key)
@@ -88,5 +95,5 @@ class Journal(Generic[T]):
     def _apply(self, values: dict[str, T], rows: Sequence[tuple[str, T]]) -> None:
         for station, new in rows:
             old = values.get(station)
-            if old is None or self._displaces(new, old):
+            if old is None or self._replaces(new, old):
                 values[station] = new
