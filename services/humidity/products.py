@@ -1,11 +1,12 @@
-"""The products of wet hours."""
+"""All that the stage `humidity` emits: each wet hour's humidity, and each station's error."""
 
+import math
 from collections.abc import Sequence
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
-from metstream.messages.humidity import WetHour
+from metstream.messages.humidity import HumidityError, WetHour
 from metstream.messages.reference import HumidityCalibration
 from metstream.runtime.settings import Settings
 from metstream.science.arrays import floats, optional
@@ -13,25 +14,17 @@ from metstream.science.days import utc_time
 from metstream.science.humidity import lines
 from metstream.science.humidity.saturation import humidity_from_dewpoint_pct
 
-DECIMALS = 4
+from .state import ErrorSums, Hour
+
+_DECIMALS = 4
+_ERROR_SCALE: int = 10**_DECIMALS
 _UNMEASURED = "the station gave neither humidity nor a dew point with its temperature"
-
-
-class Hour(NamedTuple):
-    """The fields are those of a WetRow."""
-
-    time_s: int
-    rain_mm: float | None
-    rain_duration_h: float | None
-    temperature_c: float | None
-    dewpoint_c: float | None
-    humidity_pct: float | None
 
 
 def wet_hours(
     hours: Sequence[tuple[str, Hour]], calibration: HumidityCalibration | None, settings: Settings
 ) -> list[WetHour]:
-    """For stations that share a calibration. An hour without rain gives a withdrawal."""
+    """Estimate the humidity of hours that share a calibration. A dry hour gives a withdrawal."""
     if not hours:
         return []
     columns = map(floats, zip(*(hour for _, hour in hours), strict=True))
@@ -48,7 +41,7 @@ def wet_hours(
         ),
         "observed_pct": np.where(np.isnan(measured_pct), from_dewpoint_pct, measured_pct),
     }
-    rows = zip(*(optional(values, DECIMALS) for values in numbers.values()), strict=True)
+    rows = zip(*(optional(values, _DECIMALS) for values in numbers.values()), strict=True)
     names = ("fitted-line", "fitted-band") if calibration else ("equation-13", "table-4")
     methods = [*(names[line is not None] for line in chosen.bands), names[0]]
     version = calibration.version if calibration else None
@@ -94,4 +87,23 @@ def _product(
         withdrawn=not hour.rain_mm,
         reasons=reasons,
         calibration_version=version,
+    )
+
+
+def scaled_error(product: WetHour) -> int | None:
+    """Estimated less observed humidity, as a whole number. None if either is missing."""
+    if product.humidity_pct is None or product.observed_pct is None:
+        return None
+    return round((product.humidity_pct - product.observed_pct) * _ERROR_SCALE)
+
+
+def humidity_error(station: str, errors: ErrorSums) -> HumidityError:
+    """A station's bias and root-mean-square error. With no hours left it is a withdrawal."""
+    if not errors.hours:
+        return HumidityError(station=station, hours=0, bias_pct=None, rmse_pct=None, withdrawn=True)
+    return HumidityError(
+        station=station,
+        hours=errors.hours,
+        bias_pct=round(errors.total / errors.hours / _ERROR_SCALE, _DECIMALS),
+        rmse_pct=round(math.sqrt(errors.squares / errors.hours) / _ERROR_SCALE, _DECIMALS),
     )

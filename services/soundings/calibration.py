@@ -1,31 +1,21 @@
-"""A station's usual ranges, from its checked ascents."""
+"""Fits a station's usual ranges from its checked ascents, for clauses 4.4 and 4.5 of QX/T 123."""
 
 from collections import defaultdict
 from collections.abc import Mapping
-from dataclasses import dataclass
 from datetime import datetime, timedelta
 
 from metstream.errors import InputError
 from metstream.messages.reference import SoundingCalibration
 from metstream.messages.soundings import CheckedSounding
 from metstream.runtime.settings import Settings
-from metstream.science.soundings.history import Range, changes, elements, usual_range
+from metstream.science.soundings.history import changes, elements, usual_range
 from metstream.science.soundings.profile import FIELDS, Flag
 
-Elements = dict[str, float]
-BySlot = dict[str, dict[str, Range]]
-
-
-@dataclass(frozen=True)
-class Ranges:
-    """A calibration as the service keeps it."""
-
-    version: str
-    values: BySlot
-    changes: BySlot
+from .state import BySlot, Elements
 
 
 def slot_of(time: datetime) -> str:
+    """The hour and month of an ascent, by which ranges are looked up."""
     return f"{time.hour:02}/{time.month:02}"
 
 
@@ -46,7 +36,7 @@ def sound_elements(ascent: CheckedSounding) -> Elements:
 def calibrate(
     station: str, ascents: Mapping[datetime, Elements], settings: Settings
 ) -> SoundingCalibration:
-    """Raises InputError if no hour has enough ascents in any season."""
+    """Fit the ranges. Raises InputError if no hour has enough ascents in any season."""
     values = _ranges(ascents, settings)
     if not values:
         raise InputError(

@@ -1,4 +1,4 @@
-"""Which of the versions and formats of an ascent give its levels."""
+"""Chooses an ascent's levels from its reports, which differ in part, format and correction."""
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
@@ -15,7 +15,7 @@ _ALL_FIELDS = (*FIELDS, *EXTRA_FIELDS)
 
 
 def versions_by_part(rows: Sequence[PartRow]) -> dict[str, Reports]:
-    """In order of preference, and each part's from the original to the highest correction."""
+    """The reports of each part, from the original to the highest correction. Best part first."""
     found: dict[str, Reports] = defaultdict(list)
     for report in sorted(
         (r.report for r in rows), key=lambda r: (_ORDER.index(r.part), r.correction)
@@ -33,7 +33,7 @@ def chosen_parts(versions: dict[str, Reports]) -> list[str]:
     for part in versions:
         formats["text" if part.isupper() else part].append(part)
 
-    def merit(parts: list[str]) -> tuple[int, int]:
+    def preference(parts: list[str]) -> tuple[int, int]:
         reports = [versions[part][-1] for part in parts]
         standard = {
             level.pressure_hpa
@@ -43,21 +43,21 @@ def chosen_parts(versions: dict[str, Reports]) -> list[str]:
         }
         return len(standard), max(report.correction for report in reports)
 
-    return max(formats.values(), key=merit)
+    return max(formats.values(), key=preference)
 
 
 def levels_of(versions: Reports) -> Iterator[Level]:
-    """The levels of a part's last version, knowing what its corrections changed."""
+    """The levels of a part's last version, each marked with the fields that were corrected."""
     report = versions[-1]
     original: dict[object, list[ReportedLevel]] = defaultdict(list)
     for level in versions[0].levels if len(versions) > 1 else ():
-        original[_place(level)].append(level)
+        original[_level_key(level)].append(level)
     part, nothing = report.part, frozenset[str]()
     for order, level in enumerate(report.levels):
         fields, revised = level.__dict__, nothing
         values = {field: fields[field] for field in _ALL_FIELDS if fields[field] is not None}
         if original:
-            earlier = original.get(_place(level), [])
+            earlier = original.get(_level_key(level), [])
             revised = frozenset(
                 field
                 for field, value in values.items()
@@ -67,8 +67,8 @@ def levels_of(versions: Reports) -> Iterator[Level]:
         yield Level(kinds, values, kinds if fields["after_gap"] else nothing, part, order, revised)
 
 
-def _place(level: ReportedLevel) -> object:
-    """The surface stays the surface if its pressure is corrected."""
+def _level_key(level: ReportedLevel) -> object:
+    """What identifies a level across corrections. The surface's pressure may itself change."""
     if "surface" in level.kinds:
         return tuple(level.kinds)
     return tuple(level.kinds), level.pressure_hpa or level.height_gpm

@@ -1,54 +1,36 @@
-"""The soundings step: keep each station's recent ascents, and check one whenever it changes."""
+"""The stage `soundings`: joins the parts of each ascent, and checks it by QX/T 123.
+
+A report's way: it is upserted into its ascent in `state`, `parts` chooses the levels, `products`
+checks them, and `forwards` makes the profile for the stage `volumes`.
+"""
 
 from collections import defaultdict
 from collections.abc import Sequence
-from dataclasses import dataclass, field
-from operator import attrgetter
 
 from metstream.messages.packs import Pack
 from metstream.messages.rows import PartRow, RangesRow
-from metstream.messages.versions import count_outranked, version
 from metstream.runtime._stale import NEW_CALIBRATIONS
 from metstream.runtime._stations import STATIONS, store_entries
 from metstream.runtime.settings import Settings
 from metstream.runtime.stage import Outcome, rows_by_key
-from metstream.runtime.state import State, Table
+from metstream.runtime.state import State
 from metstream.runtime.state.retention import RetentionWindow
 from metstream.science.days import DAY_S, month_of, utc_time
 
-from .calibration import Elements, Ranges, sound_elements
-from .monitoring import StoredMonth, Tally, summary, tally
-from .products import checked_sounding
-from .profiles import profile_row
-
-
-@dataclass
-class StoredAscent:
-    """The last version of each part at each rank of correction, so the original is kept."""
-
-    parts: list[PartRow] = field(default_factory=list)
-    elements: Elements = field(default_factory=dict)  # for tomorrow's 24-hour check
-    sent: str | None = None
-
-    def upsert(self, rows: Sequence[PartRow]) -> int:
-        """Gives how many of the rows are outranked."""
-        ranked = sorted([*self.parts, *rows], key=version)
-        held = {(row.report.part, row.report.correction): row for row in ranked}
-        self.parts = list(held.values())
-        return sum(
-            count_outranked([row], held[row.report.part, row.report.correction], _levels_of)
-            for row in rows
-        )
-
-
-_levels_of = attrgetter("report.levels")
-
-
-RETENTION = Table("shelf", RetentionWindow)
-ASCENTS = Table("ascent", StoredAscent)
-RANGES = Table("ranges", Ranges)
-MONTHS = Table("month", StoredMonth)
-SETTLED = Table("settled", bool)  # for each station with ascents that are no longer checked again
+from .calibration import sound_elements
+from .forwards import profile_row
+from .products import checked_sounding, sounding_month, tally
+from .state import (
+    ASCENTS,
+    MONTHS,
+    RANGES,
+    RETENTION,
+    SETTLED,
+    Ranges,
+    StoredAscent,
+    StoredMonth,
+    Tally,
+)
 
 
 def step(state: State, pack: Pack, settings: Settings) -> Outcome:
@@ -80,7 +62,10 @@ def _step_station(
     keep_s: int,
     outcome: Outcome,
 ) -> None:
-    """With no rows the reference data have changed, and every open ascent is checked again."""
+    """Upsert a station's reports, check the ascents that they affect, and evict the old ones.
+
+    With no rows its entry or calibration has changed, and every open ascent is checked again.
+    """
     window = state.get(RETENTION, station) or RetentionWindow()
     kept_before = window.times
     by_time: dict[int, list[PartRow]] = defaultdict(list)
@@ -124,12 +109,13 @@ def _step_station(
 def _revise_months(
     state: State, station: str, tallies: dict[int, Tally], arrival_ms: int, outcome: Outcome
 ) -> None:
+    """Emit the monthly counts that these ascents change."""
     by_month: dict[str, dict[int, Tally]] = defaultdict(dict)
     for time_s, each in tallies.items():
         by_month[month_of(time_s // DAY_S)][time_s] = each
     for month, new in by_month.items():
         stored = state.get(MONTHS, f"{station}/{month}") or StoredMonth()
         stored.tallies |= new
-        product = summary(station, month, stored.tallies.values())
+        product = sounding_month(station, month, stored.tallies.values())
         stored.sent = outcome.emit(product, max(new), arrival_ms, stored.sent)
         state.put(MONTHS, f"{station}/{month}", stored)

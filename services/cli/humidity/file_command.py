@@ -16,8 +16,10 @@ from metstream.messages.rows import ProfileRow, WetRow
 from metstream.runtime.settings import Settings, load_settings
 from metstream.runtime.stage import Outcome
 
-from ...humidity.volumes.field import Field, Pair
-from ...humidity.volumes.pairing import Launch, objections, ranked, site_of
+from ...humidity.volumes.field import Field
+from ...humidity.volumes.pairing import Pair, objections, ranked, site_of
+from ...humidity.volumes.products import volume_product
+from ...humidity.volumes.state import Launch
 from ...pipeline import final_products, rows_of, run_steps, surface_rows
 from ..console import say
 from ..flags import Format
@@ -110,7 +112,7 @@ def _of_volumes(loaded: Loaded, settings: Settings, view: View) -> Iterator[byte
             from ...plots.humidity import draw_field
 
             draw_field(field, view.level_m, view.azimuth_deg, view.plot)
-        yield field.product(str(path) if path else None).model_dump_json().encode()
+        yield volume_product(field, str(path) if path else None).model_dump_json().encode()
 
 
 def _pair(

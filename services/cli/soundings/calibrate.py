@@ -16,7 +16,8 @@ from metstream.runtime.settings import Settings, load_settings
 
 from ...pipeline import final_products, rows_of, run_steps
 from ...registry import INTAKE
-from ...soundings.calibration import Elements, calibrate, sound_elements
+from ...soundings.calibration import calibrate, sound_elements
+from ...soundings.state import Elements
 from ..console import warn_of_many
 from ..ingest import publish_reference
 from ..loading import load

@@ -1,16 +1,11 @@
-"""A volume and a sounding as a field of humidity, its NetCDF file and its product."""
+"""Retrieves a grid of humidity from a radar volume and a sounding, and writes it as CF NetCDF."""
 
-import hashlib
-from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
 from metstream.formats.netcdf import LATITUDE, LONGITUDE, Variable, netcdf_bytes
 from metstream.formats.radar.volume import Volume
-from metstream.messages.humidity import HumidityVolume, RegimeExtent, SoundingUsed
-from metstream.messages.observations import RadarVolume
-from metstream.messages.rows import ProfileRow
 from metstream.runtime.settings import Settings
 from metstream.science.arrays import floats
 from metstream.science.humidity.beams import EARTH_RADIUS_M, Grid, grid_positions, gridded_dbz
@@ -18,28 +13,19 @@ from metstream.science.humidity.layers import layers_of
 from metstream.science.humidity.lines import EQUATION_13, Line
 from metstream.science.humidity.retrieval import Regime, retrieve
 
-from .pairing import Site, objections
+from .pairing import Pair, objections
 
 FILE_FORMAT = 1
 _AXES = ("time", "z", "y", "x")
 _ON_GRID = {"coordinates": "lat lon", "grid_mapping": "projection"}
 
 
-@dataclass(frozen=True)
-class Pair:
-    """All that a field follows from, but for the settings."""
-
-    message: RadarVolume
-    site: Site
-    profile: ProfileRow
-    sounding: SoundingUsed
-    station_version: str | None
-
-
 class Field:
+    """A three-dimensional field of relative humidity around a radar, with what it was made from."""
+
     def __init__(self, volume: Volume, pair: Pair, settings: Settings) -> None:
         self.pair = pair
-        self._volume, self._settings = volume, settings
+        self.volume, self._settings = volume, settings
         steps = int(settings.humidity_range_km / settings.humidity_grid_km)
         self.grid = Grid(
             np.arange(-steps, steps + 1) * settings.humidity_grid_km * 1000,
@@ -68,7 +54,7 @@ class Field:
 
     @cached_property
     def warnings(self) -> list[str]:
-        found = [*self._volume.warnings, *objections(self.pair.sounding, self._settings)]
+        found = [*self.volume.warnings, *objections(self.pair.sounding, self._settings)]
         unreached = self.dbz[np.isnan(self.retrieval.temperature_c)]
         if (unreached >= self._settings.humidity_echo_dbz).any():
             found.append(
@@ -82,54 +68,13 @@ class Field:
             )
         return found
 
-    def product(self, reference: str | None) -> HumidityVolume:
-        message, layers = self.pair.message, self.layers
-        peak = max(np.fmax.reduce(s.dbz, axis=None, initial=-np.inf) for s in self._volume.sweeps)
-        reasons = {} if np.isfinite(peak) else {"max_dbz": "the volume has no echo"}
-        if layers.freezing_m is None:
-            reasons["freezing_level_m"] = "the sounding ends below it"
-        if reference is None:
-            reasons["reference"] = "no file was asked for: see --output"
-        return HumidityVolume(
-            station=message.station,
-            time=message.time,
-            **self.pair.site._asdict(),
-            reference=reference,
-            sha256=hashlib.sha256(self.netcdf).hexdigest(),
-            volume_sha256=message.sha256,
-            sweeps=len(self._volume.sweeps),
-            max_dbz=round(float(peak), 2) if np.isfinite(peak) else None,
-            sounding=self.pair.sounding,
-            cloud_base_m=layers.cloud_base_m,
-            cloud_base_method=layers.cloud_base_method,
-            freezing_level_m=layers.freezing_m,
-            regimes=self._extents(),
-            warnings=self.warnings,
-            reasons=reasons,
-            station_version=self.pair.station_version,
-        )
-
-    def _extents(self) -> dict[str, RegimeExtent]:
-        extents = {}
-        for regime in list(Regime)[1:]:
-            cells = self.retrieval.regime == regime
-            if len(heights_m := self.grid.altitude_m[cells.any(axis=(1, 2))]):
-                mean_pct = self.retrieval.humidity_pct[cells].mean(dtype=np.float64)
-                extents[regime.name.lower()] = RegimeExtent(
-                    cells=int(cells.sum()),
-                    lowest_m=heights_m[0],
-                    highest_m=heights_m[-1],
-                    mean_humidity_pct=round(float(mean_pct), 2),
-                )
-        return extents
-
     @cached_property
     def netcdf(self) -> bytes:
         message, sounding = self.pair.message, self.pair.sounding
         attributes = {
             "title": f"Relative humidity retrieved from radar {message.station}",
             "source": "metstream",
-            "history": f"From the {self._volume.layout} volume with SHA-256 {message.sha256}",
+            "history": f"From the {self.volume.layout} volume with SHA-256 {message.sha256}",
             "references": "Qin, Li and Zhang (2006), Chinese J. Atmos. Sci. 30(2), section 5",
             "comment": "; ".join(self.warnings) or None,
             "metstream_format": np.int32(FILE_FORMAT),

@@ -1,51 +1,47 @@
-"""The second stage: each radar's volumes wait for a site and a sounding, and follow changes."""
+"""The stage `volumes`: pairs each radar volume with a sounding, and retrieves its humidity.
+
+A volume waits until its radar has a site and a sounding is near enough. It is retrieved again
+whenever either changes.
+"""
 
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterable, Mapping, Sequence
 from operator import attrgetter
 
 from metstream.errors import InputError
-from metstream.messages.hours import ROW_BITS
 from metstream.messages.humidity import HumidityVolume
 from metstream.messages.packs import Pack
 from metstream.messages.reference import Station
-from metstream.messages.rows import ProfileRow, VolumeRow
-from metstream.messages.versions import count_outranked, version
+from metstream.messages.rows import ProfileRow, VolumeRow, place_of_row
+from metstream.messages.versions import count_outranked, replaces, version
 from metstream.runtime._stations import STATIONS, store_entries
 from metstream.runtime.dead_letters import refuse_record
 from metstream.runtime.records import Incoming
 from metstream.runtime.settings import Settings
 from metstream.runtime.stage import Outcome, rows_by_key
-from metstream.runtime.state import State, Table
+from metstream.runtime.state import State
 from metstream.runtime.state.retention import RetentionWindow
 from metstream.science.days import DAY_S, HOUR_S
 
-from .field import Pair
-from .pairing import Launch, objections, ranked, site_of
+from .pairing import Pair, objections, ranked, site_of
 from .products import output_name, retrieved
+from .state import (
+    LAUNCHES,
+    PROFILE_RETENTION,
+    PROFILES,
+    VOLUME_RETENTION,
+    VOLUMES,
+    Launch,
+    StoredVolume,
+)
 
 WAITING = "waiting_volumes"
 _checksum = attrgetter("message.sha256")
 
 
-@dataclass
-class StoredVolume:
-    row: VolumeRow
-    origin: str
-    tried: str | None = None  # the output that was last made or refused; None while it waits
-    product: HumidityVolume | None = None
-
-
-RADARS = Table("radars", dict[str, RetentionWindow])  # of days
-VOLUMES = Table("volumes", dict[int, StoredVolume])  # by radar and day, then by time
-SONDES = Table("sonde", RetentionWindow)  # of times
-PROFILES = Table("profile", ProfileRow)  # by station and time
-LAUNCHES = Table("launches", dict[str, Launch])  # by day, then as PROFILES
-
-
 def step(state: State, pack: Pack, settings: Settings) -> Outcome:
-    outcome, radars = Outcome(), state.get(RADARS) or {}
+    # 1. Store what has come, and note each radar's days that it may affect.
+    outcome, radars = Outcome(), state.get(VOLUME_RETENTION) or {}
     due: set[tuple[str, int]] = set()
     for station in store_entries(state, pack):
         due |= {(station, day) for day in radars.get(station, RetentionWindow()).times}
@@ -57,56 +53,37 @@ def step(state: State, pack: Pack, settings: Settings) -> Outcome:
     for radar, own in volumes.items():
         due |= {(radar, day) for day in _store_volumes(state, own, pack.origin, outcome)}
 
+    # 2. Pair those days' volumes with soundings, and retrieve the ones whose pair has changed.
     arrival_ms = max(row.arrival_ms for row in pack.rows)
     state.prefetch(VOLUMES, (f"{radar}/{day}" for radar, day in due))
     for radar, day in sorted(due):
         _revise_day(state, radar, day, arrival_ms, settings, outcome)
 
-    _let_profiles_go(state, profiles, settings)
-    for radar, own in volumes.items():
-        days = {row.time_s // DAY_S for row in own}
-        for day in radars.setdefault(radar, RetentionWindow()).admit(days, settings.horizon_days):
-            gone = (state.get(VOLUMES, f"{radar}/{day}") or {}).values()
-            unpaired = sum(volume.tried is None for volume in gone)
-            outcome.counts.update({WAITING: -unpaired, "late_volumes": unpaired})
-            state.delete(VOLUMES, f"{radar}/{day}")
-        state.put(RADARS, "", radars)
+    # 3. Evict what has left the retention window.
+    _evict_profiles(state, profiles, settings)
+    _evict_volumes(state, radars, volumes, settings, outcome)
     return outcome
 
 
 def _days_near(time_s: int, settings: Settings) -> range:
+    """The UTC days on which an ascent and a volume of this time can be paired."""
     reach_s = round(settings.humidity_sounding_hours * HOUR_S) + 60
     return range((time_s - reach_s) // DAY_S, (time_s + reach_s) // DAY_S + 1)
 
 
 def _store_profiles(state: State, rows: Sequence[ProfileRow]) -> None:
-    news: dict[tuple[str, int], Launch | None] = {}
+    changes: dict[tuple[str, int], Launch | None] = {}
     for row in rows:
         launch = Launch(row.station, row.time_s, row.lat, row.lon)
-        news[row.station, row.time_s] = launch if row.height_m else None
+        changes[row.station, row.time_s] = launch if row.height_m else None
         state.put(PROFILES, f"{row.station}/{row.time_s}", row)
-    _list_launches(state, news)
+    _index_launches(state, changes)
 
 
-def _let_profiles_go(
-    state: State, profiles: dict[str, Sequence[ProfileRow]], settings: Settings
-) -> None:
-    # A kept volume must still find its sounding.
-    keep_s = (settings.horizon_days + 2) * DAY_S + round(settings.humidity_sounding_hours * HOUR_S)
-    state.prefetch(SONDES, profiles)
-    gone = []
-    for station, rows in profiles.items():
-        window = state.get(SONDES, station) or RetentionWindow()
-        gone += [(station, t) for t in window.admit({row.time_s for row in rows}, keep_s)]
-        state.put(SONDES, station, window)
-    for station, time_s in gone:
-        state.delete(PROFILES, f"{station}/{time_s}")
-    _list_launches(state, dict.fromkeys(gone))
-
-
-def _list_launches(state: State, news: dict[tuple[str, int], Launch | None]) -> None:
+def _index_launches(state: State, changes: dict[tuple[str, int], Launch | None]) -> None:
+    """Update each day's list of launches. None takes a launch off it."""
     by_day: dict[int, dict[str, Launch | None]] = defaultdict(dict)
-    for (station, time_s), launch in news.items():
+    for (station, time_s), launch in changes.items():
         by_day[time_s // DAY_S][f"{station}/{time_s}"] = launch
     state.prefetch(LAUNCHES, by_day)
     for day, own in by_day.items():
@@ -120,6 +97,7 @@ def _list_launches(state: State, news: dict[tuple[str, int], Launch | None]) -> 
 def _store_volumes(
     state: State, rows: Iterable[VolumeRow], origin: str, outcome: Outcome
 ) -> set[int]:
+    """Upsert one radar's volumes. Gives their days."""
     days = set()
     for row in rows:
         key = f"{row.station}/{row.time_s // DAY_S}"
@@ -128,7 +106,7 @@ def _store_volumes(
         if known is None:
             outcome.counts[WAITING] += 1
             stored[row.time_s] = StoredVolume(row, origin)
-        elif version(row) >= version(known.row):
+        elif replaces(version(row), version(known.row)):
             known.row, known.origin = row, origin
             known.tried = known.tried and ""  # so that a refused one is tried again
         else:
@@ -141,6 +119,7 @@ def _store_volumes(
 def _revise_day(
     state: State, radar: str, day: int, arrival_ms: int, settings: Settings, outcome: Outcome
 ) -> None:
+    """Pair a radar's volumes of one day, and emit or withdraw those whose pair has changed."""
     stored, entry = state.get(VOLUMES, f"{radar}/{day}") or {}, state.get(STATIONS, radar)
     days = {near for time_s in stored for near in _days_near(time_s, settings)}
     launches = [each for near in days for each in (state.get(LAUNCHES, near) or {}).values()]
@@ -152,9 +131,9 @@ def _revise_day(
         outcome.counts[WAITING] += (name is None) - (volume.tried is None)
         before, volume.tried = volume.product, name
         volume.product = _retrieve(pair, volume, settings, outcome) if pair else None
-        news = volume.product or (before and before.model_copy(update={"withdrawn": True}))
-        if news and news != before:
-            outcome.emit(news, time_s, arrival_ms, None)
+        product = volume.product or (before and before.model_copy(update={"withdrawn": True}))
+        if product and product != before:
+            outcome.emit(product, time_s, arrival_ms, None)
     state.put(VOLUMES, f"{radar}/{day}", stored)
 
 
@@ -175,12 +154,46 @@ def _pair(
 def _retrieve(
     pair: Pair, volume: StoredVolume, settings: Settings, outcome: Outcome
 ) -> HumidityVolume | None:
+    """The pair's product. If the volume cannot be used, a dead letter is emitted instead."""
     try:
         return retrieved(pair, settings)
     except InputError as error:
         topic, _, partition = volume.origin.partition("#")[0].partition("/")
-        offset, row = divmod(volume.row.seq, 2**ROW_BITS)
+        offset, row = place_of_row(volume.row.seq)
         text = pair.message.model_dump_json(exclude_defaults=True).encode()
         record = Incoming(topic, int(partition), offset, volume.row.arrival_ms, text)
         outcome.emissions.append(refuse_record("humidity", record, "invalid", str(error), row))
         return None
+
+
+def _evict_profiles(
+    state: State, profiles: dict[str, Sequence[ProfileRow]], settings: Settings
+) -> None:
+    # A kept volume must still find its sounding.
+    keep_s = (settings.horizon_days + 2) * DAY_S + round(settings.humidity_sounding_hours * HOUR_S)
+    state.prefetch(PROFILE_RETENTION, profiles)
+    evicted = []
+    for station, rows in profiles.items():
+        window = state.get(PROFILE_RETENTION, station) or RetentionWindow()
+        evicted += [(station, t) for t in window.admit({row.time_s for row in rows}, keep_s)]
+        state.put(PROFILE_RETENTION, station, window)
+    for station, time_s in evicted:
+        state.delete(PROFILES, f"{station}/{time_s}")
+    _index_launches(state, dict.fromkeys(evicted))
+
+
+def _evict_volumes(
+    state: State,
+    radars: dict[str, RetentionWindow],
+    volumes: Mapping[str, Sequence[VolumeRow]],
+    settings: Settings,
+    outcome: Outcome,
+) -> None:
+    for radar, own in volumes.items():
+        days = {row.time_s // DAY_S for row in own}
+        for day in radars.setdefault(radar, RetentionWindow()).admit(days, settings.horizon_days):
+            evicted = (state.get(VOLUMES, f"{radar}/{day}") or {}).values()
+            unpaired = sum(volume.tried is None for volume in evicted)
+            outcome.counts.update({WAITING: -unpaired, "late_volumes": unpaired})
+            state.delete(VOLUMES, f"{radar}/{day}")
+        state.put(VOLUME_RETENTION, "", radars)

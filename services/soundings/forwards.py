@@ -1,4 +1,4 @@
-"""A checked ascent as humidity takes it: temperature and dew point by height."""
+"""The rows that soundings sends to the stage `volumes`: temperature and dew point by height."""
 
 import numpy as np
 
@@ -13,7 +13,7 @@ _TOP_M = 25_000
 
 
 def profile_row(ascent: CheckedSounding, arrival_ms: int) -> ProfileRow:
-    """Without levels if the ascent cannot give a cloud base."""
+    """A checked ascent's usable levels. It has none if the ascent cannot give a cloud base."""
     pressure_hpa, height_m, temperature_c, dewpoint_c = (
         floats(level.usable[name] for level in ascent.levels)
         for name in (PRESSURE, HEIGHT, TEMPERATURE, DEWPOINT)
@@ -29,9 +29,9 @@ def profile_row(ascent: CheckedSounding, arrival_ms: int) -> ProfileRow:
             kept.append(at)
     if len(kept) < 2 or np.isnan(dewpoint_c[kept]).all():
         kept = []
-    place = (ascent.station, 0, arrival_ms, int(ascent.time.timestamp()), ascent.lat, ascent.lon)
+    head = (ascent.station, 0, arrival_ms, int(ascent.time.timestamp()), ascent.lat, ascent.lon)
     heights, temperatures = np.round(height_m[kept]).tolist(), temperature_c[kept].tolist()
-    return ProfileRow(*place, heights, temperatures, optional(dewpoint_c[kept], 2))
+    return ProfileRow(*head, heights, temperatures, optional(dewpoint_c[kept], 2))
 
 
 def _with_heights(pressure_hpa: Floats, height_m: Floats, temperature_c: Floats) -> Floats:
