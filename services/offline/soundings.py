@@ -16,7 +16,8 @@ from metstream.runtime.stage import Outcome
 
 from ..pipeline import rows_of, run_steps
 from ..reporting import Say, warn_of_many
-from ..soundings.calibration import Elements, calibrate, sound_elements
+from ..soundings.calibration import calibrate, sound_elements
+from ..soundings.state import Elements
 from .loading import load
 
 

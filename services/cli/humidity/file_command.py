@@ -16,6 +16,7 @@ from metstream.runtime.settings import Settings, load_settings
 from metstream.runtime.stage import Outcome
 
 from ...humidity.volumes.field import Field
+from ...humidity.volumes.products import volume_product
 from ...offline.humidity import of_hours, paired_volumes
 from ...offline.loading import Loaded, load
 from ...pipeline import final_products
@@ -95,4 +96,4 @@ def _of_volumes(loaded: Loaded, settings: Settings, view: View) -> Iterator[byte
             from ...plots.humidity import draw_field
 
             draw_field(field, view.level_m, view.azimuth_deg, view.plot, say)
-        yield field.product(str(path) if path else None).model_dump_json().encode()
+        yield volume_product(field, str(path) if path else None).model_dump_json().encode()
