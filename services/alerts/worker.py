@@ -49,7 +49,7 @@ class Lease:
         self._is_held = False
 
     async def claim(self, for_ms: int = _LEASE_MS) -> bool:
-        """Take or renew it, and say whether it is ours. While Redis is away, its holder keeps it."""
+        """Take or renew it. True if it is ours. While Redis is away, its holder keeps it."""
         with suppress(*REDIS_FAULTS):
             answer = await asyncio.to_thread(self._redis.eval, _CLAIM, 1, *self._claim, str(for_ms))
             self._is_held = bool(answer)

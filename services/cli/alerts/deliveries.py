@@ -10,10 +10,10 @@ from metstream.runtime.settings import load_settings
 from metstream.science.days import utc_time
 
 from ...alerts.webhooks.backlog import Backlog, WebhookBacklog, now_ms
+from ...live.stream import Stream, on_stream
 from ..console import say
 from ..flags import Format
 from ..output import print_rows
-from ..stream import Stream, on_stream
 
 
 def run_webhooks(output: Format) -> None:

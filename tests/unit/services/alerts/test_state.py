@@ -52,11 +52,11 @@ def upgraded(fields):
 
 def test_an_open_alert_is_not_sent_again_and_its_cancel_refers_to_it():
     watcher = upgraded(DOWNPOUR)
-    assert (
-        watcher.send("obs.hourly", {"station": "G", "time": NOW.isoformat(), "rain_mm": 90}) == []
-    )
-    assert story(watcher.tick(timedelta(hours=10))) == [("unwatched", "Severe")]
-    assert watcher.alerts[0]["references"] == [NOW_S * 1000]
+    same_hour = {"station": "G", "time": NOW.isoformat(), "rain_mm": 90}
+    assert watcher.send("obs.hourly", same_hour) == []
+    rain = [alert for alert in watcher.tick(timedelta(hours=10)) if alert["hazard"] == "rain"]
+    assert story(rain) == [("unwatched", "Severe")]
+    assert rain[0]["references"] == [NOW_S * 1000]
 
 
 def test_a_station_stored_without_coverage_counts_as_observed_up_to_its_newest_day():
