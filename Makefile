@@ -32,6 +32,7 @@ lint: .venv/ready
 
 schemas: .venv/ready
 	$(BIN)/python tools/make_schemas.py
+	$(BIN)/python tools/make_compose.py
 
 bench: .venv/ready .venv-bench/ready
 	$(BIN)/python benchmarks/stream/run.py $(BENCH)

@@ -91,6 +91,7 @@ services:
         - CMD-SHELL
         - test -n "$$REDISCLI_AUTH" || unset REDISCLI_AUTH; valkey-cli ping | grep -q PONG
 
+  # `make schemas` writes these from the pipeline, as far as the gateway.
   intake:
     <<: *service
     command: [serve, intake]

@@ -17,6 +17,7 @@ import yaml
 from metstream.formats.soundings.temp.bulletin import read_temp
 from metstream.formats.table.cells import parse_month
 from metstream.messages import topics
+from metstream.messages._topology import INTAKE, PIPELINE, StageSpec
 from metstream.messages.contracts import asyncapi, json_schemas
 from metstream.messages.deliveries import DELIVERIES, DeliveryEntry
 from metstream.messages.drought import DroughtEvent
@@ -136,10 +137,35 @@ def examples() -> dict[str, bytes]:
         volume_example(profiles, settings),
         *pack_input([Incoming(topics.OBS_DAILY, 0, 17, ARRIVAL_MS, mistake)], settings).letters,
     ]
+    observed = [*coast, station, *days, *hours, *fixes, *parts]
+    sent = {
+        INTAKE: [*rows_of([*observed, fit, lines]), *minutes],
+        "surface": [*inland.forwards, *forwards],
+        "drought": drought.forwards,
+        "soundings": profiles,
+    }
+    shown = {emission.topic for emission in emissions}
+    for stage in PIPELINE:  # one that has no example above runs on what its feeders have sent
+        if any(product.topic not in shown for product in stage.emits):
+            taken = taken_rows(stage, sent)
+            outcome = run_steps(stage.name, taken, settings)
+            sent[stage.name], emissions = outcome.forwards, [*outcome.emissions, *emissions]
+            for row in reversed(taken):
+                pack = Pack("example/0", [row])
+                found.setdefault(f"pack.{pack.kind}", pack.encode())
     for topic, emission in {emission.topic: emission for emission in emissions}.items():
         arrived = emission._replace(arrival_ms=ARRIVAL_MS)
         found[topic] = product_record(arrived, ARRIVAL_MS, "", defaultdict(lambda: 1)).value
     return found
+
+
+def taken_rows(stage: StageSpec, sent: dict[str, list[Row]]) -> list[Row]:
+    return [
+        row
+        for sender, row_types in stage.takes.items()
+        for row in sent.get(sender, ())
+        if isinstance(row, row_types)
+    ]
 
 
 def volume_example(profiles: list[Row], settings: Settings) -> Emission:
@@ -173,5 +199,8 @@ if __name__ == "__main__":
     logging.disable(logging.WARNING)
     folder = Path(sys.argv[1]) if len(sys.argv) > 1 else Path(__file__).parents[1] / "schemas"
     folder.mkdir(exist_ok=True)
-    for file_name, content in files().items():
+    for file_name, content in (made := files()).items():
         (folder / file_name).write_text(content, encoding="utf-8")
+    for name in json_schemas():
+        if f"{name}.example.json" not in made:
+            print(f"{name} has no example, as the demo's data do not bring one about")

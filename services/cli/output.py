@@ -106,7 +106,7 @@ def _flattened(record: Record) -> Record:
                 flat[column] = value and value[key]
         elif name == "stations" and isinstance(value, list):
             flat |= {"station_count": len(value), name: value}
-        elif _SPREAD_OUT.fullmatch(name):
+        elif _SPREAD_OUT.fullmatch(name) and isinstance(value, dict | None):
             parts = dict.fromkeys(GRADE_NAMES) if value is None else value
             flat |= {f"{name}_{key}": part for key, part in parts.items()}
         else:

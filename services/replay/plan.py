@@ -24,7 +24,8 @@ _COMPUTING = re.compile(
 )
 _SHORT_MEMORY = {name for name in SERVICES if all(stage.short_memory for stage in stages_of(name))}
 _MARGIN_DAYS = 34
-_PERIOD = re.compile(r"(\d{4})(-\d\d)?(-\d\d)?")
+_PERIOD = re.compile(r"\d{4}(-\d\d){0,2}(?=T|$)")
+# Which part of a product's key is its period, where that is not the last. None: it has none.
 _PERIOD_PART = {"typhoon.storms": 0, "rain.statistics": None, "humidity.errors": None}
 
 
@@ -63,7 +64,8 @@ class Plan(BaseModel):
     def covers(self, topic: str, key: str, time_s: int) -> bool:
         """Whether the product's own day, month or year lies in the range, or reaches into it."""
         part = _PERIOD_PART.get(topic, -1)
-        if part is None or not (self.first or self.last):
+        is_subject_alone = "/" not in key and topic != "alerts"
+        if part is None or is_subject_alone or not (self.first or self.last):
             return True
         found = _PERIOD.match(key.split("/")[part]) if topic != "alerts" else None
         period = found[0] if found else str(date(1970, 1, 1) + timedelta(time_s // DAY_S))

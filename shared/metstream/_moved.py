@@ -52,7 +52,6 @@ MOVED = {
     "messages.packs:PartRow": "messages.rows:PartRow",
     "messages.packs:ProfileRow": "messages.rows:ProfileRow",
     "messages.packs:ROW_BITS": "messages.hours:ROW_BITS",
-    "messages.packs:ROW_TYPES": "messages.rows:ROW_TYPES",
     "messages.packs:RainRow": "messages.rows:RainRow",
     "messages.packs:RangesRow": "messages.rows:RangesRow",
     "messages.packs:Row": "messages.rows:Row",

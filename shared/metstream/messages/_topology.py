@@ -4,14 +4,16 @@ The topics, the routes between them, the list of services and a replay's plan fo
 Intake, which has no state, and the gateway, which reads every product, are not stages.
 """
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
+from typing import Any
 
 from .alerts import Alert, Heartbeat
 from .drought import DroughtDay, DroughtEvent, DroughtMonth, ProvinceDay
 from .hours import HourRow
 from .humidity import HumidityError, HumidityVolume, WetHour
 from .products import Product, StationDay
+from .promotion import PromotionRow
 from .rainrate import RainStatistic
 from .rows import (
     REFERENCE_ROWS,
@@ -30,6 +32,7 @@ from .rows import (
     StationRow,
     VolumeRow,
     WetRow,
+    kind_of,
 )
 from .signals import CoverageRow, SeenRow, SignalRow, TickRow, TrialRow
 from .soundings import CheckedSounding, SoundingMonth
@@ -150,6 +153,19 @@ PIPELINE = (
     ),
 )
 STAGES = {stage.name: stage for stage in PIPELINE}
+
+
+def row_types(pipeline: Iterable[StageSpec]) -> dict[str, type[Any]]:
+    """Each type of row that a stage takes, under the `kind` of its packs."""
+    found: dict[str, type[Any]] = {}
+    taken: list[Any] = [t for each in pipeline for own in each.takes.values() for t in own]
+    for row_type in [*taken, PromotionRow]:
+        kind, name = kind_of(row_type), row_type.__name__
+        if row_type._fields[1:3] != ("seq", "arrival_ms"):
+            raise TypeError(f"{name} must start with its key, seq and arrival_ms")
+        if found.setdefault(kind, row_type) is not row_type:
+            raise TypeError(f"{name} and {found[kind].__name__} both have the kind {kind!r}")
+    return found
 
 
 def stages_of(service: str) -> list[StageSpec]:

@@ -5,7 +5,7 @@ those that are absent as missing, so a new element needs no new format.
 """
 
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from itertools import repeat
 from operator import itemgetter
 from typing import Any, TypeVar
@@ -17,7 +17,7 @@ from metstream.science.arrays import Floats, Ints
 from . import bitpack
 from .bitpack import Packed
 
-RowT = TypeVar("RowT", bound=tuple[Any, ...])
+RowT = TypeVar("RowT")
 
 _RAGGED_AT_ONCE = 64  # tables, each padded to the longest
 
@@ -106,10 +106,11 @@ class RowReader:
 
 def rows_from(row_type: type[RowT], *columns: Iterable[Any]) -> list[RowT]:
     """Named tuples from one column for each field, in half the time of their constructor."""
-    return list(map(tuple.__new__, repeat(row_type), zip(*columns, strict=False)))
+    new: Callable[..., RowT] = tuple.__new__
+    return list(map(new, repeat(row_type), zip(*columns, strict=False)))
 
 
-def columns_of(rows: Sequence[tuple[Any, ...]]) -> list[list[Any]]:
+def columns_of(rows: Sequence[Any]) -> list[list[Any]]:
     """As `zip(*rows)`, whose iterator for each row would keep the cycle collector busy."""
     return [list(map(itemgetter(field), rows)) for field in range(len(rows[0]))]
 

@@ -8,9 +8,8 @@ from pydantic.json_schema import JsonSchemaMode, models_json_schema
 from metstream._legacy.packs import CodedHoursPack
 
 from . import topics
-from .packs import HourTablePack, pack_model
+from .packs import ROW_TYPES, HourTablePack, pack_model
 from .reference import DroughtCalibration, HumidityCalibration, SoundingCalibration, Station
-from .rows import ROW_TYPES
 from .topics import Topic
 
 Document = dict[str, Any]

@@ -22,12 +22,13 @@ from metstream.errors import InputError, MetstreamError
 from metstream.science.arrays import Ints
 from metstream.science.days import DAY_S
 
+from ._topology import PIPELINE, row_types
 from .bitpack import Packed
 from .columns import columns_of, rows_from
 from .fields import describe
 from .hours import HourColumns
 from .partitions import partition_of
-from .rows import ROW_TYPES, PartRow, Row
+from .rows import PartRow, Row
 
 # A pack says the lowest format that can read it, so one that has only lists says 1.
 PACK_FORMAT = 3
@@ -38,6 +39,7 @@ _PLAIN_KINDS = frozenset(
     {"days", "part-days", "gauges", "rain", "wet", "seen", "coverage", "grades"}
 )
 _plain_json = msgspec.json.Encoder(enc_hook=lambda other: msgspec.Raw(to_json(other))).encode
+ROW_TYPES = row_types(PIPELINE)
 KINDS = {row_type: kind for kind, row_type in ROW_TYPES.items()}
 
 

@@ -4,14 +4,27 @@ Every row starts with the key that chooses its partition, its place `seq` among 
 sender's partition, and the time at which its observation arrived.
 """
 
-from typing import NamedTuple
+import re
+from typing import Any, NamedTuple, Protocol, runtime_checkable
 
 from .hours import ROW_BITS, HourRow
 from .observations import RadarVolume, SoundingObservation
 from .promotion import PromotionRow
 from .reference import DroughtCalibration, HumidityCalibration, SoundingCalibration, Station
-from .signals import ALERT_ROW_TYPES, AlertRow
+from .signals import ALERT_ROW_TYPES
 from .versions import Version
+
+
+@runtime_checkable
+class Row(Protocol):
+    """Any named tuple that starts with a key, `seq` and `arrival_ms`."""
+
+    @property
+    def seq(self) -> int: ...
+    @property
+    def arrival_ms(self) -> int: ...
+    def __getitem__(self, index: int, /) -> Any: ...
+    def _asdict(self) -> dict[str, Any]: ...
 
 
 def sequence_number(offset: int, row: int) -> int:
@@ -214,45 +227,31 @@ class GradeRow(NamedTuple):
 GRADE_UNKNOWN = 0
 GRADE_NOT_ASSESSED = 6
 
-Row = (
-    HourRow
-    | DayRow
-    | PartDayRow
-    | GaugeRow
-    | FixRow
-    | PartRow
-    | StationRow
-    | CalibrationRow
-    | RangesRow
-    | LinesRow
-    | RainRow
-    | WetRow
-    | VolumeRow
-    | ProfileRow
-    | GradeRow
-    | PromotionRow
-    | AlertRow
-)
-
-# Each type of row under the name that its packs carry as `kind`.
-ROW_TYPES: dict[str, type[Row]] = {
-    "hours": HourRow,
-    "days": DayRow,
-    "part-days": PartDayRow,
-    "gauges": GaugeRow,
-    "fixes": FixRow,
-    "parts": PartRow,
-    "stations": StationRow,
-    "calibrations": CalibrationRow,
-    "ranges": RangesRow,
-    "lines": LinesRow,
-    "rain": RainRow,
-    "wet": WetRow,
-    "volumes": VolumeRow,
-    "profiles": ProfileRow,
-    "grades": GradeRow,
-    "promotions": PromotionRow,
-    **ALERT_ROW_TYPES,
+# The `kind` that released packs carry. It is stored, so it stays when a class is renamed.
+RELEASED_KINDS: dict[type[Row], str] = {
+    HourRow: "hours",
+    DayRow: "days",
+    PartDayRow: "part-days",
+    GaugeRow: "gauges",
+    FixRow: "fixes",
+    PartRow: "parts",
+    StationRow: "stations",
+    CalibrationRow: "calibrations",
+    RangesRow: "ranges",
+    LinesRow: "lines",
+    RainRow: "rain",
+    WetRow: "wet",
+    VolumeRow: "volumes",
+    ProfileRow: "profiles",
+    GradeRow: "grades",
+    PromotionRow: "promotions",
+    **{row_type: kind for kind, row_type in ALERT_ROW_TYPES.items()},
 }
 REFERENCE_ROWS = (StationRow, CalibrationRow, RangesRow, LinesRow)
 FOR_EVERY_PARTITION = (ProfileRow,)
+
+
+def kind_of(row_type: type[Row]) -> str:
+    """The `kind` that its packs carry. A new one follows from the name: FrostDayRow, frost-day."""
+    words = re.findall(r"[A-Z][^A-Z]*", row_type.__name__.removesuffix("Row"))
+    return RELEASED_KINDS.get(row_type) or "-".join(words).lower()

@@ -9,6 +9,7 @@ from importlib.metadata import distribution
 from types import SimpleNamespace
 
 import jsonschema
+import make_compose
 import pytest
 import typer
 import yaml
@@ -36,6 +37,11 @@ def test_the_compose_file_follows_the_compose_specification():
     validator = jsonschema.validators.validator_for(specification)(specification)
     assert list(validator.iter_errors(COMPOSE)) == []
     assert not validator.is_valid(COMPOSE | {"services": {"typo": {"imag": "x"}}})
+
+
+def test_the_compose_file_has_not_drifted_from_the_pipeline():
+    text = (PROJECT / "docker-compose.yml").read_text()
+    assert make_compose.with_services(text) == text, "run `make schemas`"
 
 
 def test_everything_is_there_checked_pinned_and_on_loopback():

@@ -31,13 +31,13 @@ def test_the_committed_schemas_have_not_drifted_from_the_models(tmp_path):
 
 @pytest.mark.parametrize("name", json_schemas())
 def test_each_example_follows_its_schema(name):
-    schema, example = (
-        json.loads((SCHEMAS / f"{name}.{kind}.json").read_bytes()) for kind in ("schema", "example")
-    )
+    schema = json.loads((SCHEMAS / f"{name}.schema.json").read_bytes())
     jsonschema.Draft202012Validator.check_schema(schema)
     validator = jsonschema.Draft202012Validator(schema)
-    assert list(validator.iter_errors(example)) == []
     assert not validator.is_valid({})
+    if not (example := SCHEMAS / f"{name}.example.json").exists():
+        pytest.skip("the demo's data do not bring one about")
+    assert list(validator.iter_errors(json.loads(example.read_bytes()))) == []
 
 
 @needs_data
