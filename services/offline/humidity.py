@@ -13,8 +13,8 @@ from metstream.runtime.stage import Outcome
 from metstream.science.arrays import floats
 from metstream.science.humidity.fitting import ALL, FEWEST_HOURS, Fit, fits_by_band, fitted_lines
 
-from ..humidity.volumes.field import Pair
-from ..humidity.volumes.pairing import Launch, objections, ranked, site_of
+from ..humidity.volumes.pairing import Pair, objections, ranked, site_of
+from ..humidity.volumes.state import Launch
 from ..pipeline import rows_of, run_steps
 from ..reporting import Say, warn_of_many
 from .loading import Loaded
