@@ -1,4 +1,4 @@
-"""The stream without Kafka or Redis: the services' own steps, on state in memory."""
+"""The in-memory runner: a stage's own step on rows at hand, with no Kafka or Redis."""
 
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
@@ -24,21 +24,21 @@ _ORDER: dict[type, int] = {StationRow: 0, CalibrationRow: 1, RangesRow: 1, Lines
 
 
 def rows_of(messages: Iterable[Message]) -> list[Row]:
-    """As if all had arrived at once, in this order."""
+    """The rows that intake would make of messages that all arrived at once, in this order."""
     return [to_row(message, seq, 0) for seq, message in enumerate(messages)]
 
 
 def run_steps(
     name: str, rows: Sequence[Row], settings: Settings, state: State | None = None
 ) -> Outcome:
-    """A clean run of one service. Its horizon is endless, since all the data are at hand."""
+    """Run one stage over all these rows. Its horizon is endless, so none of them is late."""
     endless = settings.model_copy(update={"horizon_days": 10**6, "soundings_keep_days": 10**6})
     by_type: dict[type, list[Row]] = defaultdict(list)
     for row in rows:
         by_type[type(row)].append(row)
-    service, state, outcome = stage(name), state or State(), Outcome()
+    step, state, outcome = stage(name).step, state or State(), Outcome()
     for row_type in sorted(by_type, key=lambda each: _ORDER.get(each, 2)):
-        outcome.extend(service.step(state, Pack("files", by_type[row_type]), endless))
+        outcome.extend(step(state, Pack("files", by_type[row_type]), endless))
     return outcome
 
 

@@ -24,7 +24,7 @@ def check_name(name: str) -> None:
 
 
 def stage(name: str) -> Stage:
-    """Imported on demand, so that no process loads another service's science."""
+    """A stage with its step. That is imported on demand, so no process loads another's science."""
     spec = STAGES[name]
     folder = f"{spec.part_of}.{name}" if spec.part_of else name
     step = import_module(f".{folder}.step", __package__).step

@@ -1,1 +1,1 @@
-"""The metstream command. It alone may import the other services."""
+"""The `metstream` command: flags and printing. Nothing else imports it."""

@@ -1,4 +1,4 @@
-"""`check`, and how its findings are printed."""
+"""`check`: prints what in Kafka's or Redis's settings could lose data."""
 
 import json
 from collections.abc import Iterable, Mapping

@@ -1,4 +1,4 @@
-"""Progress and warnings, on standard error."""
+"""Shows progress and warnings on standard error."""
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager

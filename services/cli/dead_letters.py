@@ -1,4 +1,4 @@
-"""`dead-letters list` and `retry`."""
+"""`dead-letters list` and `retry`: print refused input, or send it again."""
 
 from metstream.messages.products import DeadLetter
 from metstream.runtime.local.home import locate

@@ -63,7 +63,7 @@ def run_export(name: str, path: Path, namespace: str | None) -> None:
 
 
 def _survey(rows: Iterable[Record]) -> tuple[Kinds, int]:
-    """Columns can differ between products, such as after a change of the monthly scales."""
+    """Each column's types, and the count of rows. Products can differ, as when scales change."""
     kinds: Kinds = defaultdict(set)
     count = 0
     for row in rows:

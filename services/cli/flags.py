@@ -21,6 +21,8 @@ _UNSAID = "What a file does not say"
 
 
 class Format(StrEnum):
+    """How results are printed."""
+
     TABLE = "table"
     JSONL = "jsonl"
     CSV = "csv"
@@ -31,6 +33,8 @@ class Format(StrEnum):
 
 
 class Pet(StrEnum):
+    """The methods for potential evapotranspiration."""
+
     PENMAN_MONTEITH = "penman-monteith"
     THORNTHWAITE = "thornthwaite"
 
@@ -121,6 +125,7 @@ def reads_files(*rarer: str) -> Callable[[Command], Command]:
 
 
 def pairs(values: list[str] | None, flag: str, keep_case: bool = False) -> dict[str, str]:
+    """The values of a repeated NAME=VALUE flag."""
     split = [value.partition("=") for value in values or []]
     for name, equals, value in split:
         if not (name and equals and value):

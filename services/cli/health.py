@@ -1,4 +1,7 @@
-"""`health`. A supervisor may run it every few seconds, so it imports as little as it can."""
+"""`health`: tells a supervisor whether a service's worker is alive and not stalled.
+
+It may run every few seconds, so it imports as little as it can.
+"""
 
 from metstream.errors import MetstreamError
 from metstream.runtime.heartbeats import live_workers, report_of

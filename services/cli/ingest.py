@@ -1,4 +1,4 @@
-"""`ingest`."""
+"""`ingest`: reads files, publishes them, and says what came too late or changed nothing."""
 
 from collections import Counter
 from collections.abc import Sequence

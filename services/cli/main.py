@@ -27,6 +27,8 @@ if TYPE_CHECKING:
 
 
 class _Commands(TyperGroup):
+    """The group of all commands. It ends quietly when the output's pipe is closed."""
+
     def invoke(self, ctx: Any) -> Any:
         try:
             return super().invoke(ctx)

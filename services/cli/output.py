@@ -115,7 +115,7 @@ def _flattened(record: Record) -> Record:
 
 
 def _level_rows(ascent: Record) -> Iterator[Record]:
-    """Flag 3 tells a reader of QX/T 123 to use the value beside it, so that is the estimate."""
+    """A row for each level. Flag 3 of QX/T 123 says to use the value, so that is the estimate."""
     names, measured = (
         [n for n in CheckedLevel.model_fields if n not in ("flags", "usable")],
         (*FIELDS, *EXTRA_FIELDS),
@@ -154,7 +154,7 @@ def _print_csv(records: Iterator[Record]) -> None:
 
 
 def _print_table(columns: list[str], records: list[Record]) -> None:
-    """Padded here, since Rich takes minutes to lay out decades of days."""
+    """Print padded columns. Rich would take minutes to lay out decades of days."""
     lines = [columns, *([_cell(name, record[name]) for name in columns] for record in records)]
     widths = [max(map(cell_len, column)) for column in zip(*lines, strict=True)]
     numeric = [any(isinstance(r[name], int | float) for r in records) for name in columns]

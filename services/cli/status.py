@@ -1,4 +1,4 @@
-"""`status` and `health`."""
+"""`status`: prints each service's workers, lag and late data, and what needs attention."""
 
 import asyncio
 import json
@@ -84,7 +84,7 @@ def stale_text(stale: Mapping[str, Any] | None) -> str:
 
 
 def say_if_stale(stream: Stream) -> None:
-    """It needs Redis, which a command that only publishes may not have been given."""
+    """Warn of stale products, if the command was given Redis: publishing alone needs none."""
     if text := stream.settings.redis and stale_text(stream.stale()):
         say(text)
 

@@ -1,4 +1,4 @@
-"""`tail`, and reading the newest revision of each product."""
+"""`tail`: prints a topic as JSON Lines."""
 
 import json
 import sys
@@ -48,7 +48,7 @@ def run_tail(
 
 
 def topic_named(name: str, settings: Settings, needs_products: str | None) -> str:
-    """`needs_products` names the option or command that does, if any."""
+    """The topic that a user means. `needs_products` names what takes only a product topic."""
     topic = name if name in TOPICS else name.removeprefix(settings.prefixed(""))
     if topic not in TOPICS:
         raise InputError(f"{name!r} is not a topic; choose from {', '.join(TOPICS)}")

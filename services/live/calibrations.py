@@ -23,12 +23,16 @@ from .stream import Stream
 
 
 class PublishedFit(NamedTuple):
+    """A drought calibration, with the time at which it reached the reference topic."""
+
     fit: DroughtCalibration
     arrival_ms: int
 
 
 @dataclass
 class ReferenceData:
+    """The station list, and every drought calibration in the order of publication."""
+
     stations: dict[str, Station]
     history: list[PublishedFit]
 
@@ -57,6 +61,7 @@ async def read_reference(kafka: Kafka, say: Say) -> ReferenceData:
 
 
 async def published_days(stream: Stream, years: Years, say: Say) -> list[DayRow]:
+    """The checked station days that a fit on these years needs, from their topic."""
     await stream.catch_up([INTAKE, "surface"])
     wanted = range(years[0] - MOST_LEAD_YEARS, years[1] + 1)
     values = await newest_revisions(

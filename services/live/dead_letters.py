@@ -29,6 +29,8 @@ _JSON = [("content-type", topics.JSON_TYPE.encode())]
 
 @dataclass(frozen=True)
 class Choice:
+    """A filter on dead letters. What is not given takes every letter."""
+
     origins: Sequence[str]
     reason: str | None
     service: str | None
@@ -45,7 +47,7 @@ class Choice:
 async def retry(kafka: Kafka, choice: Choice, say: Say) -> tuple[int, list[str]]:
     """Send the chosen letters' input again. Gives how many went, and why each other did not."""
     found, troubles = await open_letters(kafka, choice, say), []
-    for _, group in groupby(found, key=lambda pair: _place(pair[1])):
+    for _, group in groupby(found, key=lambda pair: _origin_of(pair[1])):
         record = None
         for published, letter in group:
             try:
@@ -66,16 +68,16 @@ async def open_letters(
             (p, DeadLetter.model_validate(from_json(p.value))) for p in newest if not p.is_withdrawn
         )
         found = [(published, letter) for published, letter in letters if choice.takes(letter)]
-    return sorted(found, key=lambda pair: (*_place(pair[1]), pair[1].origin_row or 0))
+    return sorted(found, key=lambda pair: (*_origin_of(pair[1]), pair[1].origin_row or 0))
 
 
-def _place(letter: DeadLetter) -> tuple[str, int, int]:
+def _origin_of(letter: DeadLetter) -> tuple[str, int, int]:
     return letter.origin_topic or "", letter.origin_partition or 0, letter.origin_offset or 0
 
 
 async def _original(kafka: Kafka, letter: DeadLetter) -> Incoming:
-    """The letter holds only the start of it."""
-    topic, partition, offset = _place(letter)
+    """Fetch the refused record from its topic, since the letter holds only its start."""
+    topic, partition, offset = _origin_of(letter)
     if letter.reason == "gone" or (letter.reason == "too-large" and not topic):
         raise InputError(letter.cause)
     if topic not in kafka.partitions:
@@ -93,7 +95,7 @@ async def _original(kafka: Kafka, letter: DeadLetter) -> Incoming:
 
 
 async def _send_again(kafka: Kafka, letter: DeadLetter, record: Incoming) -> None:
-    """Raises InputError if it would only be refused again."""
+    """Publish the refused record or row. Raises InputError if it would only be refused again."""
     now_ms, row = time.time_ns() // 1_000_000, letter.origin_row
     if topics.TOPICS.get(record.topic) in topics.PACK_TOPICS:
         pack = decode_pack(record.value or b"")
@@ -117,13 +119,13 @@ async def _send_again(kafka: Kafka, letter: DeadLetter, record: Incoming) -> Non
     if not packed.packs:
         raise InputError(from_json(packed.letters[0].body)["cause"])
     topic = topics.input_of(record.topic)  # a network's own topic is never written to
-    place = topic, record.partition % kafka.partitions[topic]
+    target = topic, record.partition % kafka.partitions[topic]
     headers = with_arrival(resent.headers, record.timestamp_ms)
-    await kafka.send([Outgoing(*place, None, resent.value or b"", headers)])
+    await kafka.send([Outgoing(*target, None, resent.value or b"", headers)])
 
 
 def _failed_rows(pack: Pack, letter: DeadLetter) -> list[Row]:
-    """By its seq, since the letter's row was counted after repeats had been dropped."""
+    """The row whose step failed. It is found by seq, as the letter's count leaves out repeats."""
     found = re.search(r'"seq":(\d+)', letter.payload)
     rows = [row for row in pack.rows if found and row.seq == int(found[1])]
     if not rows:

@@ -1,4 +1,7 @@
-"""The newest revision of each product on a topic, gathered on disk so that any size will do."""
+"""Reads whole topics, or the newest revision of each product on one.
+
+Revisions are gathered in SQLite, so a topic of any size will do.
+"""
 
 import sqlite3
 from collections.abc import AsyncIterator, Callable, Iterator
@@ -23,11 +26,15 @@ WHERE excluded.revision >= revision
 
 
 class _Head(msgspec.Struct):
+    """The fields of a product that decide which of its records holds."""
+
     revision: int
     withdrawn: bool = False
 
 
 class Published(NamedTuple):
+    """One revision of a product, as it lies on its topic."""
+
     key: str
     revision: int
     is_withdrawn: bool
@@ -40,13 +47,13 @@ class Published(NamedTuple):
         return int(datetime.fromisoformat(self.time).timestamp()) if self.time else 0
 
     def content(self) -> dict[str, Any]:
-        """As a file command gives it."""
+        """The product without its id, revision and mode, as a file command gives it."""
         product: dict[str, Any] = msgspec.json.decode(self.value)
         return {name: value for name, value in product.items() if name not in Stamp.model_fields}
 
 
 class Newest:
-    """In order of key. It can be gone through more than once."""
+    """The newest revision of each product, in order of key. It can be iterated more than once."""
 
     def __init__(self, database: sqlite3.Connection) -> None:
         self._db = database
@@ -69,7 +76,7 @@ async def kept_from(
 
 @asynccontextmanager
 async def newest_of(kafka: Kafka, topic: str, say: Say) -> AsyncIterator[Newest]:
-    """A resent record can lie after a newer one, so revisions decide."""
+    """Read a product topic. The highest revision holds, as a resent record can lie later."""
     start, end = await kept_from(kafka, topic, say), await kafka.end_offsets([topic])
     with closing(sqlite3.connect("")) as database:  # in a temporary file once it is large
         database.executescript(
@@ -103,6 +110,6 @@ async def whole_topic(kafka: Kafka, topic: str, say: Say) -> AsyncIterator[Any]:
 async def newest_revisions(
     kafka: Kafka, topic: str, say: Say, wanted: Callable[[dict[str, Any]], bool] | None = None
 ) -> list[bytes]:
-    """In order of key."""
+    """The JSON of each wanted product's newest revision, in order of key."""
     async with newest_of(kafka, topic, say) as newest:
         return [each.value for each in newest if wanted is None or wanted(from_json(each.value))]

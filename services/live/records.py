@@ -1,4 +1,4 @@
-"""What was read from files, as the records that a network would have sent."""
+"""Encodes what was read from files as the Kafka records that a network would have sent."""
 
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable, Iterator, Sequence
@@ -33,6 +33,8 @@ _JSON = [("content-type", topics.JSON_TYPE.encode())]
 
 
 class Parcel(NamedTuple):
+    """A record, with the number of observations in it."""
+
     record: Outgoing
     rows: int
 
@@ -67,20 +69,20 @@ def observation_records(
     for _, message, coded in entries:
         topic = _TOPIC_OF[type(message)]
         key = message.storm if isinstance(message, Fix) else message.station
-        place = (topic, partition_of(key, partitions[topic]))
+        target = (topic, partition_of(key, partitions[topic]))
         is_coded = coded is not None and isinstance(message, SoundingObservation)
         body = b"" if is_coded else as_json(message)
-        room_bytes = min(largest_value_bytes(topic), _BULLETIN_BYTES) - sizes[place]
-        if sizes[place] and (is_coded or len(body) >= room_bytes):
-            del sizes[place]
-            yield _bulletin(place, pending.pop(place))
+        room_bytes = min(largest_value_bytes(topic), _BULLETIN_BYTES) - sizes[target]
+        if sizes[target] and (is_coded or len(body) >= room_bytes):
+            del sizes[target]
+            yield _bulletin(target, pending.pop(target))
         if coded and isinstance(message, SoundingObservation):
-            yield Parcel(Outgoing(*place, key.encode(), coded, _headers_for(message)), 1)
+            yield Parcel(Outgoing(*target, key.encode(), coded, _headers_for(message)), 1)
         else:
-            pending[place].append(body)
-            sizes[place] += len(body) + 1
-    for place, bodies in pending.items():
-        yield _bulletin(place, bodies)
+            pending[target].append(body)
+            sizes[target] += len(body) + 1
+    for target, bodies in pending.items():
+        yield _bulletin(target, bodies)
 
 
 def _headers_for(report: SoundingObservation) -> Headers:
@@ -90,8 +92,8 @@ def _headers_for(report: SoundingObservation) -> Headers:
     return [("content-type", topics.TEMP_TYPE.encode()), ("month", month.encode())]
 
 
-def _bulletin(place: tuple[str, int], bodies: Sequence[bytes]) -> Parcel:
-    return Parcel(Outgoing(*place, None, b"[" + b",".join(bodies) + b"]", _JSON), len(bodies))
+def _bulletin(target: tuple[str, int], bodies: Sequence[bytes]) -> Parcel:
+    return Parcel(Outgoing(*target, None, b"[" + b",".join(bodies) + b"]", _JSON), len(bodies))
 
 
 def as_json(message: Message) -> bytes:

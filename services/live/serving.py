@@ -1,4 +1,4 @@
-"""`up` and `serve`."""
+"""Runs one service in this process, or the whole system as child processes."""
 
 import signal
 import time
@@ -22,6 +22,7 @@ _STOP_SIGNALS = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP)
 
 
 def run_serve(name: str) -> int:
+    """Run a service's stages and its worker until it is stopped. Gives the exit status."""
     registry.check_name(name)
     settings, stages, own_work = load_settings(), registry.stages(name), registry.own_work(name)
     check_settings(settings, [name])
@@ -54,7 +55,7 @@ def check_settings(settings: Settings, services: Sequence[str]) -> None:
 
 
 def await_dashboard(stack: Stack) -> str:
-    """Its address, once the gateway listens. What dies meanwhile is restarted."""
+    """Wait for the gateway to listen, and give its address. What dies meanwhile is restarted."""
     settings = stack.settings
     gateway = next(child for child in stack.children if child.name == "gateway")
     while True:
@@ -89,6 +90,7 @@ def local_stack(settings: Settings, say: Say) -> Iterator[Stack]:
 
 
 def watch(stack: Stack) -> None:
+    """Restart each process that dies, until interrupted."""
     while True:
         stack.revive()
         time.sleep(_WATCH_S)

@@ -16,6 +16,8 @@ _KINDS = get_args(Observation)
 
 
 class Spool:
+    """An external sort of observations by event time."""
+
     def __init__(self, boundary: DayBoundary) -> None:
         self.count = 0
         self.kinds: set[type] = set()
@@ -31,7 +33,7 @@ class Spool:
             self._spill()
 
     def batches(self) -> Iterator[list[Entry]]:
-        """None holds an observation that is older than one in the batch before."""
+        """The observations, in batches of which none has one older than the batch before."""
         if self._disk is None:
             yield self._held
             return

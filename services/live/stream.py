@@ -1,4 +1,4 @@
-"""A command's view of the running stream: how far each service has come."""
+"""Connects a command to the running system, and waits for its services to catch up."""
 
 import asyncio
 import logging
@@ -27,6 +27,8 @@ _STALLED_S = 900
 
 
 class Stream(StreamProgress):
+    """A connection to Kafka, and to Redis when needed, that can wait until lag is gone."""
+
     async def catch_up(self, services: Sequence[str] = NAMES, new_bar: NewBar = no_bar) -> None:
         """Wait for what is on the topics now. Each stage's end is read once its feeder is done."""
         await _patiently(self.kafka.refresh)

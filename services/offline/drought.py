@@ -30,6 +30,7 @@ def drought_products(
     settings: Settings,
     say: Say,
 ) -> list[bytes]:
+    """The final JSON of each product of a drought topic, in order of key."""
     monthly = topic == DroughtMonth.topic
     kinds = [*SURFACE, MonthlyObservation] if monthly else SURFACE
     loaded = load(files, kinds, stations, options, settings, say)

@@ -22,6 +22,8 @@ _FAR_KM = 100
 
 @dataclass(frozen=True)
 class FitRequest:
+    """Where fits are to come from: reference years, other stations, or a file."""
+
     years: Years | None = None
     borrow_nearest: bool = False
     lenders: Mapping[str, str | None] = field(default_factory=dict)  # None is the nearest
@@ -76,6 +78,7 @@ def places_of(stations: Mapping[str, Station]) -> dict[str, tuple[float, float]]
 
 
 def doubts(fits: Iterable[DroughtCalibration]) -> list[str]:
+    """A warning for each fit that rests on few years, or on a distant station."""
     found = []
     for fit in fits:
         loan = fit.borrowed_from

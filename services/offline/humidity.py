@@ -24,6 +24,7 @@ from .surface import surface_rows
 def of_hours(
     loaded: Loaded, fits: Sequence[HumidityCalibration], settings: Settings, say: Say
 ) -> Outcome:
+    """Run the humidity stage on the wet hours that were read."""
     wet = [row for row in surface_rows(loaded, settings, say) if isinstance(row, WetRow)]
     return run_steps("humidity", [*rows_of(fits), *wet], settings)
 
@@ -69,6 +70,7 @@ def _pair(
 
 
 def fit_lines(hours: Iterable[WetHour], pooled: bool, say: Say) -> dict[str, dict[str, Fit]]:
+    """By station, or for the network if `pooled`: the fit in each band of temperature."""
     by_station: dict[str, list[WetHour]] = defaultdict(list)
     usable = [h for h in hours if h.observed_as and h.temperature_c is not None and not h.withdrawn]
     # Dew points serve only a station without a hygrometer, so that a fit has one instrument.

@@ -32,6 +32,8 @@ Sink = Callable[[list[Entry]], None]
 
 @dataclass
 class Loaded:
+    """All that a command's files gave: observations, station entries and refused lines."""
+
     entries: list[Entry] = field(default_factory=list)
     months: list[MonthlyObservation] = field(default_factory=list)
     refused: list[tuple[Path, Refused]] = field(default_factory=list)
@@ -39,7 +41,7 @@ class Loaded:
 
     @property
     def station_entries(self) -> list[Station]:
-        """As they were read. These are what is published, since some change only a part."""
+        """The entries as read, and not merged, since some change only a part of a station."""
         return [entry.message for entry in self.entries if isinstance(entry.message, Station)]
 
     @property
@@ -87,6 +89,8 @@ def load(
 
 
 class _Loader:
+    """Reads one file after another into a `Loaded`."""
+
     def __init__(self, options: ReadOptions, settings: Settings, sink: Sink | None) -> None:
         self._options, self._settings, self._sink = options, settings, sink
         self.loaded = Loaded()
@@ -116,7 +120,7 @@ class _Loader:
     def _take(
         self, path: Path, parts: Iterable[Reading], wanted: Kinds
     ) -> tuple[FileSummary, list[type]]:
-        """Also gives the kinds that the file holds and that were not asked for."""
+        """Keep a file's wanted entries. Gives its summary, and the other kinds that it holds."""
         summary = None
         others: list[type] = []
         for part in parts:

@@ -1,4 +1,4 @@
-"""Annex 2: the rain rate over a region, as a grid and a map."""
+"""The rain rate over a region, by Annex 2 of ITU-R P.837-5, and its NetCDF and CSV."""
 
 from typing import NamedTuple
 
@@ -16,6 +16,8 @@ _MOST_POINTS = 10_000_000
 
 
 class RateGrid(NamedTuple):
+    """The rate exceeded for `percent` of the time, and the share of time with rain, on a grid."""
+
     lat: Floats
     lon: Floats
     percent: float

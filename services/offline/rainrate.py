@@ -81,7 +81,7 @@ def _of_gauges(
 
 
 def _rain_rows(loaded: Loaded, options: ReadOptions, settings: Settings, say: Say) -> list[RainRow]:
-    """As if they came late enough for this month to be closed too."""
+    """The gauges' rain as rows, with an arrival late enough for this month to be closed too."""
     intervals = (e.message for e in loaded.entries if isinstance(e.message, RainIntervals))
     rows = [*surface_rows(loaded, settings, say), *rows_of(intervals)]
     arrival_ms = (int(options.now.timestamp()) + 33 * DAY_S) * 1000

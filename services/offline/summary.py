@@ -36,7 +36,7 @@ _ROW_WIDTH = 300
 
 @dataclass
 class FileSummary:
-    """It keeps counts and the first rows, but not the entries."""
+    """How a file was read, with its counts and first rows. It keeps no entries."""
 
     path: Path
     reading: Reading

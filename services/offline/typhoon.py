@@ -21,6 +21,8 @@ from .surface import surface_rows
 
 @dataclass(frozen=True)
 class TyphoonRun:
+    """The typhoon stage's products, with the input that a storm's map needs too."""
+
     outcome: Outcome
     gauges: list[GaugeRow]
     fixes: list[Fix]

@@ -1,4 +1,4 @@
-"""Drought over time, coloured by grade."""
+"""Plots drought indices, events or provinces' shares over time, coloured by grade."""
 
 from collections import defaultdict
 from pathlib import Path

@@ -1,4 +1,4 @@
-"""What all plots share."""
+"""Makes and saves the Matplotlib figure of every plot."""
 
 import warnings
 from pathlib import Path

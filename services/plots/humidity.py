@@ -1,4 +1,4 @@
-"""A volume's level and cross-section, and wet hours against their lines."""
+"""Plots a radar volume's level and cross-section, or wet hours against their lines."""
 
 from collections.abc import Sequence
 from pathlib import Path

@@ -1,4 +1,4 @@
-"""The curves of a place, and the map of a region."""
+"""Plots the rain rate: a place's curves of exceedance, or a region's map."""
 
 import math
 from collections import defaultdict

@@ -1,4 +1,4 @@
-"""A storm's map beside a region's years."""
+"""Plots a storm's track, rain and wind beside a region's yearly typhoon index."""
 
 import math
 from collections import defaultdict

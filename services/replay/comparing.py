@@ -1,4 +1,4 @@
-"""A replay's products beside the live ones."""
+"""Compares a replay's products with the live ones."""
 
 from collections import Counter
 from collections.abc import Iterator
@@ -22,7 +22,7 @@ Pair = tuple[Emission | None, Published | None]
 
 
 def pairs(store: ReplayStore, plan: Plan, topic: str, live: Newest) -> Iterator[Pair]:
-    """By key, within the replay's range. Withdrawn products count as absent."""
+    """Each product of the range as the replay and live have it. A withdrawn one is absent."""
     theirs = (p for p in live if plan.covers(topic, p.key, p.time_s) and not p.is_withdrawn)
     both: Iterator[Any] = merge(store.products_by_key(topic), theirs, key=lambda p: p.key.encode())
     for _, same_key in groupby(both, key=lambda product: product.key):
@@ -40,6 +40,8 @@ def differences(ours: Emission, theirs: Published) -> dict[str, tuple[Any, Any]]
 
 @dataclass
 class TopicDiff:
+    """How many of a topic's products differ, in which fields, and by how much at most."""
+
     topic: str
     counts: Counter[str] = field(default_factory=Counter)
     fields: Counter[str] = field(default_factory=Counter)

@@ -1,4 +1,4 @@
-"""The second pass: slices of the sorted input, through each stage in turn."""
+"""A replay's second pass: runs slices of the sorted input through each stage in turn."""
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
@@ -30,6 +30,7 @@ _MUST_KEEP_PACE = ({"hours", "days"}, {"volumes", "parts"})
 def compute(
     store: ReplayStore, plan: Plan, settings: Settings, partitions: PartitionCounts, new_bar: NewBar
 ) -> None:
+    """Run all the sorted input that is left, with a checkpoint after each slice."""
     done = store.checkpoint("rows_done", 0)
     show_done = new_bar("computing (rows)", done + store.spooled_rows(), done)
     while members := _next_slice(store.spooled(_SLICE_PACKS), settings):
@@ -74,16 +75,16 @@ def _run_stage(
     settings: Settings,
     partitions: PartitionCounts,
 ) -> Iterator[tuple[str, Pack]]:
-    """Yields what it forwards. The state is cut as the live one is, so that it can be promoted."""
+    """Run a stage, and yield what it forwards. State is partitioned as live, for promotion."""
     if not packs:
         return
-    service, onward = stage(name), {f"packs.{each}" for each in plan.stages}
-    for partition, own in _by_partition(packs, partitions[service.topic]).items():
-        state, place = (
+    running, onward = stage(name), {f"packs.{each}" for each in plan.stages}
+    for partition, own in _by_partition(packs, partitions[running.topic]).items():
+        state, record = (
             store.state(name, partition),
             Incoming(f"replay.{name}", partition, number, 0, None),
         )
-        result = run_packs(service, state, own, place, settings, onward)
+        result = run_packs(running, state, own, record, settings, onward)
         store.save(name, partition, state.changes)
         store.keep(
             each

@@ -1,4 +1,4 @@
-"""`replay`: begins or resumes one, and compares, promotes or drops it."""
+"""A replay from start to end: plan it, sort the input, compute, and publish the products."""
 
 import time
 from collections.abc import Sequence
@@ -97,7 +97,7 @@ class Replay:
 
 
 def _settings(into: str) -> tuple[Settings, Settings]:
-    """The live ones, and the same in the replay's namespace."""
+    """The live settings, and the same in the replay's namespace."""
     settings, name = locate(load_settings()), load_settings(namespace=into).namespace
     ours, theirs = ({f"{space}.{t}" for t in topics.TOPICS} for space in (name, settings.namespace))
     if ours & theirs:
@@ -147,6 +147,7 @@ async def _begin(
     own: Settings,
     say: Say,
 ) -> None:
+    """Store the plan, and the offsets at which the input begins and ends."""
     started_ms = time.time_ns() // 1_000_000
     starts, ends = await input_bounds(live, plan.partial)
     async with connect_kafka(own, create=False, may_be_empty=True) as kafka:
@@ -165,7 +166,7 @@ async def _begin(
 
 
 async def _publish(store: ReplayStore, kafka: Kafka, new_bar: NewBar) -> None:
-    """One revision for all, so that a record sent twice has one id."""
+    """Publish the stored products. All have one revision, so sending one twice is idempotent."""
     done, revision = store.checkpoint("published", 0), store.checkpoint("started_ms")
     total, sent = sum(store.product_counts(done).values()), 0
     show_done = new_bar("publishing (products)", total, sent)

@@ -30,6 +30,8 @@ _PERIOD_PART = {"typhoon.storms": 0, "rain.statistics": None, "humidity.errors":
 
 
 class Plan(BaseModel):
+    """A replay's options, as stored. Its stages and topics follow from them and the pipeline."""
+
     live: str
     first: date | None
     last: date | None
@@ -40,7 +42,7 @@ class Plan(BaseModel):
 
     @cached_property
     def stages(self) -> list[str]:
-        """Those that run, each after its feeders."""
+        """The stages that must run, each after those that feed it."""
         needed = {name for own in self.services for name in (own, *feeders_of(own))}
         return _stages_of([name for name in SERVICES if name in needed])
 
@@ -56,6 +58,7 @@ class Plan(BaseModel):
         return not is_cut and not self.partial
 
     def takes_day(self, day: int) -> bool:
+        """Whether observations of this day can bear on the products in the range."""
         if not set(self.services) <= _SHORT_MEMORY:
             return True
         first, last = day_number(self.first or date.min), day_number(self.last or date.max)
@@ -78,7 +81,7 @@ def _stages_of(services: list[str]) -> list[str]:
 
 
 def changed_settings(settings: Settings) -> dict[str, Any]:
-    """Those that bear on results and differ from their defaults."""
+    """The settings that bear on results and differ from their defaults."""
     given = settings.model_dump(mode="json", exclude_defaults=True)
     return {
         name: sorted(value) if isinstance(getattr(settings, name), frozenset) else value

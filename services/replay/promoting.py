@@ -1,4 +1,7 @@
-"""Makes a replay live. All of it goes through the live packs, so a rebuild keeps it."""
+"""Promotes a replay: its state and products replace the live ones.
+
+All of it goes through the live topics of packs, so a rebuild of the state keeps it.
+"""
 
 import base64
 import time
@@ -32,12 +35,14 @@ _RECORD_BYTES = 800_000
 
 
 class _Sender:
+    """Numbers the rows of a promotion, and sends them in packs that fit in a record."""
+
     def __init__(self, kafka: Kafka) -> None:
         self._kafka, self._numbers = kafka, count()
         self.now_ms = time.time_ns() // 1_000_000
 
     async def send(self, topic: str, rows: Iterable[tuple[int, PromotionRow]]) -> None:
-        """Each row comes with its partition."""
+        """Send rows to a stage's topic. Each comes with its partition."""
         waiting: dict[int, list[PromotionRow]] = {}
         size = 0
         for partition, row in rows:
@@ -56,7 +61,7 @@ class _Sender:
 
 
 async def promote(store: ReplayStore, plan: Plan, stream: Stream, say: Say) -> dict[str, int]:
-    """How many products of each topic it revises. If it is cut off, it can be run again."""
+    """Make the replay live, and count each topic's revised products. It is safe to run again."""
     kafka, sender = stream.kafka, _Sender(stream.kafka)
     # Open alerts are the live service's own. It hears of what the promotion changes.
     stages = [name for name in plan.stages if name != "alerts"] if plan.is_whole else []
@@ -132,7 +137,7 @@ async def _send_products(
 async def _feed_again(
     store: ReplayStore, stages: list[str], kafka: Kafka, now_ms: int, say: Say
 ) -> None:
-    """What has come since the replay began is not in its state."""
+    """Send the stages the input that came after the replay began, which its state lacks."""
     ends = await kafka.end_offsets(INPUTS)
     starts = dict.fromkeys(ends, 0) | from_checkpoint(store.checkpoint("ends"))
     async with aclosing(kafka.read(starts, ends)) as batches:

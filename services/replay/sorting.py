@@ -1,4 +1,4 @@
-"""The first pass: the input topics, decoded as intake does and filed by observation time."""
+"""A replay's first pass: decodes the input topics as intake does, and sorts by event time."""
 
 from collections.abc import Sequence
 from contextlib import aclosing
@@ -35,6 +35,7 @@ def from_checkpoint(rows: Sequence[tuple[str, int, int]]) -> Offsets:
 
 
 async def input_bounds(live: Kafka, partial_will_do: bool) -> tuple[Offsets, Offsets]:
+    """The first and end offsets of the input. Raises if records are gone, unless that will do."""
     for topic in live.mapped:
         if topic not in live.copied and not partial_will_do:
             require_topic(live, topic)
@@ -77,7 +78,7 @@ async def sort_inputs(
 def spool_calibrations(
     store: ReplayStore, plan: Plan, fits: Sequence[Calibration], settings: Settings, say: Say
 ) -> None:
-    """After those of the topic, so that these hold."""
+    """Store the user's calibrations after those of the reference topic, so that they hold."""
     bodies = (fit.model_dump_json().encode() for fit in fits)
     records = [Incoming(topics.REFERENCE, 0, n, 0, body) for n, body in enumerate(bodies)]
     _spool(store, plan, records, settings, say, REFERENCE_DAY + 1)

@@ -1,4 +1,4 @@
-"""A replay's file: its sorted input, its state and its products, with how far it has come.
+"""A replay's SQLite file: its sorted input, its state, its products and its checkpoints.
 
 Each piece of work is one transaction, so an interrupted replay goes on from the last.
 """
@@ -35,6 +35,8 @@ _PRODUCT = "topic, key, subject, time_s, arrival_ms, body, nullif(revision, -1)"
 
 
 class Spooled(NamedTuple):
+    """What is known of a stored pack of input without decoding it."""
+
     number: int
     day: int
     topic: str
@@ -43,15 +45,19 @@ class Spooled(NamedTuple):
 
 
 class ReplayStore:
+    """Reads and writes a replay's file. Nothing lasts until `commit`."""
+
     def __init__(self, database: sqlite3.Connection) -> None:
         self._db = database
 
     def commit(self, **checkpoints: Any) -> None:
+        """End the transaction, with these checkpoints. Their table is called `notes`."""
         rows = [(name, json.dumps(value)) for name, value in checkpoints.items()]
         self._db.executemany("REPLACE INTO notes VALUES (?, ?)", rows)
         self._db.commit()
 
     def checkpoint(self, name: str, default: Any = None) -> Any:
+        """The value that was last committed under this name."""
         row = self._db.execute("SELECT value FROM notes WHERE name = ?", (name,)).fetchone()
         return json.loads(row[0]) if row else default
 
@@ -93,7 +99,7 @@ class ReplayStore:
         return self._db.execute(query, (stage, partition))
 
     def keep(self, emissions: Iterable[Emission]) -> None:
-        """The last version of each product holds. A clean run has no withdrawals."""
+        """Store each product's last version. A withdrawal deletes it, as a clean run has none."""
         for each in emissions:
             if each.revision is None and b'"withdrawn":true' in each.body:
                 self._db.execute("DELETE FROM products WHERE topic = ? AND key = ?", each[:2])
@@ -116,7 +122,7 @@ class ReplayStore:
 
 @contextmanager
 def opened(path: Path) -> Iterator[ReplayStore]:
-    """For one command at a time."""
+    """Open or create a replay's file, locked against any other command."""
     try:
         path.parent.mkdir(parents=True, exist_ok=True, mode=0o700)
         with (

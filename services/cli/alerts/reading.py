@@ -1,4 +1,4 @@
-"""`alerts list`, `cap` and `test`."""
+"""`alerts list`, `cap` and `test`: print open alerts, one as CAP, or a test alert."""
 
 import asyncio
 import json

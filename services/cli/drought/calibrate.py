@@ -1,4 +1,4 @@
-"""`calibrate drought`."""
+"""`calibrate drought`: fits each station's climate, and publishes or writes the fits."""
 
 from collections.abc import Sequence
 from pathlib import Path

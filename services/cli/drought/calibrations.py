@@ -1,4 +1,4 @@
-"""`calibrations`: the fits on the reference topic."""
+"""`calibrations`: lists, exports, imports and lends the drought fits on the reference topic."""
 
 from collections.abc import Sequence
 from pathlib import Path

@@ -1,4 +1,4 @@
-"""`drought`: the drought service's products, straight from files."""
+"""`drought`: prints and draws the products of the days that were asked for."""
 
 from datetime import date
 from pathlib import Path

@@ -1,4 +1,4 @@
-"""`calibrate humidity`."""
+"""`calibrate humidity`: fits lines to stations' wet hours, and publishes or writes them."""
 
 from collections.abc import Sequence
 from pathlib import Path

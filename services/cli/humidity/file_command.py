@@ -1,4 +1,4 @@
-"""`humidity`: the humidity service's products, straight from files."""
+"""`humidity`: prints, draws and writes the humidity of hours or radar volumes in files."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass

@@ -1,4 +1,4 @@
-"""`rainrate`: the rainrate service's products, straight from files or for a place."""
+"""`rainrate`: prints and draws the rates of gauges, places or a region, or fitted coefficients."""
 
 from collections.abc import Sequence
 from pathlib import Path

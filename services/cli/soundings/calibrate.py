@@ -1,4 +1,4 @@
-"""`calibrate soundings`."""
+"""`calibrate soundings`: fits each station's climatic ranges, and publishes or writes them."""
 
 from collections.abc import Sequence
 from pathlib import Path

@@ -14,6 +14,8 @@ if TYPE_CHECKING:
 
 
 class Method(StrEnum):
+    """The ways to find climatic ranges, in clause 4.4.1 of QX/T 123."""
+
     DEVIATIONS = "deviations"
     EXTREMES = "extremes"
     QUANTILES = "quantiles"

@@ -1,4 +1,4 @@
-"""`soundings`: the soundings service's products, straight from files."""
+"""`soundings`: prints and draws the checked ascents that were asked for."""
 
 from collections.abc import Sequence
 from pathlib import Path

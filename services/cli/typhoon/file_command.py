@@ -1,4 +1,4 @@
-"""`typhoon`: the typhoon service's products, straight from files."""
+"""`typhoon`: prints the indices, station days or storms."""
 
 from pydantic_core import from_json
 

@@ -89,7 +89,7 @@ def _collect(
         for warning in outcome.warnings:
             log.warning(warning)
         by_type: dict[type[Row], list[Row]] = defaultdict(list)
-        signals = _signals(outcome.emissions) if sends_signals else ()
+        signals: Iterable[Row] = _signals(outcome.emissions) if sends_signals else ()
         for row_type, run in groupby(chain(outcome.forwards, signals), type):
             by_type[row_type] += run
         for row_type, topic in routes:
