@@ -24,11 +24,14 @@ _COMPUTING = re.compile(
 )
 _SHORT_MEMORY = {name for name in SERVICES if all(stage.short_memory for stage in stages_of(name))}
 _MARGIN_DAYS = 34
-_PERIOD = re.compile(r"(\d{4})(-\d\d)?(-\d\d)?")
+_PERIOD = re.compile(r"\d{4}(-\d\d){0,2}(?=T|$)")
+# Which part of a product's key is its period, where that is not the last. None: it has none.
 _PERIOD_PART = {"typhoon.storms": 0, "rain.statistics": None, "humidity.errors": None}
 
 
 class Plan(BaseModel):
+    """A replay's options, as stored. Its stages and topics follow from them and the pipeline."""
+
     live: str
     first: date | None
     last: date | None
@@ -39,7 +42,7 @@ class Plan(BaseModel):
 
     @cached_property
     def stages(self) -> list[str]:
-        """Those that run, each after its feeders."""
+        """The stages that must run, each after those that feed it."""
         needed = {name for own in self.services for name in (own, *feeders_of(own))}
         return _stages_of([name for name in SERVICES if name in needed])
 
@@ -55,6 +58,7 @@ class Plan(BaseModel):
         return not is_cut and not self.partial
 
     def takes_day(self, day: int) -> bool:
+        """Whether observations of this day can bear on the products in the range."""
         if not set(self.services) <= _SHORT_MEMORY:
             return True
         first, last = day_number(self.first or date.min), day_number(self.last or date.max)
@@ -63,7 +67,8 @@ class Plan(BaseModel):
     def covers(self, topic: str, key: str, time_s: int) -> bool:
         """Whether the product's own day, month or year lies in the range, or reaches into it."""
         part = _PERIOD_PART.get(topic, -1)
-        if part is None or not (self.first or self.last):
+        is_subject_alone = "/" not in key and topic != "alerts"
+        if part is None or is_subject_alone or not (self.first or self.last):
             return True
         found = _PERIOD.match(key.split("/")[part]) if topic != "alerts" else None
         period = found[0] if found else str(date(1970, 1, 1) + timedelta(time_s // DAY_S))
@@ -76,7 +81,7 @@ def _stages_of(services: list[str]) -> list[str]:
 
 
 def changed_settings(settings: Settings) -> dict[str, Any]:
-    """Those that bear on results and differ from their defaults."""
+    """The settings that bear on results and differ from their defaults."""
     given = settings.model_dump(mode="json", exclude_defaults=True)
     return {
         name: sorted(value) if isinstance(getattr(settings, name), frozenset) else value
