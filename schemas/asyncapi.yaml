@@ -88,6 +88,8 @@ channels:
     address: metstream.packs.surface
     summary: Input of the stage surface
     messages:
+      pack.hour-report:
+        $ref: '#/components/messages/pack.hour-report'
       pack.hours:
         $ref: '#/components/messages/pack.hours'
       pack.days:
@@ -527,6 +529,9 @@ components:
         type: array
         items:
           $ref: '#/components/schemas/RadarVolume'
+    pack.hour-report:
+      payload:
+        $ref: '#/components/schemas/HourReportPack'
     pack.hours:
       payload:
         $ref: '#/components/schemas/HoursPack'
@@ -3510,6 +3515,106 @@ components:
       - interval_s
       title: Heartbeat
       type: object
+    HourReportPack:
+      description: 'Internal: hour-report for one partition, in columns of equal length.'
+      properties:
+        format:
+          const: 1
+          title: Format
+          type: integer
+        kind:
+          const: hour-report
+          title: Kind
+          type: string
+        origin:
+          title: Origin
+          type: string
+        read_ms:
+          default: 0
+          title: Read Ms
+          type: integer
+        station:
+          items:
+            type: string
+          title: Station
+          type: array
+        seq:
+          items:
+            type: integer
+          title: Seq
+          type: array
+        arrival_ms:
+          items:
+            type: integer
+          title: Arrival Ms
+          type: array
+        issued_ms:
+          items:
+            anyOf:
+            - type: integer
+            - type: 'null'
+          title: Issued Ms
+          type: array
+        time_s:
+          items:
+            type: integer
+          title: Time S
+          type: array
+        report_kind:
+          items:
+            type: string
+          title: Report Kind
+          type: array
+        correction:
+          items:
+            type: integer
+          title: Correction
+          type: array
+        values:
+          items:
+            additionalProperties:
+              type: number
+            type: object
+          title: Values
+          type: array
+        totals_mm:
+          items:
+            additionalProperties:
+              type: number
+            type: object
+          title: Totals Mm
+          type: array
+        traces:
+          items:
+            items:
+              type: integer
+            type: array
+          title: Traces
+          type: array
+        source_flags:
+          items:
+            additionalProperties:
+              type: integer
+            type: object
+          title: Source Flags
+          type: array
+      required:
+      - format
+      - kind
+      - origin
+      - station
+      - seq
+      - arrival_ms
+      - issued_ms
+      - time_s
+      - report_kind
+      - correction
+      - values
+      - totals_mm
+      - traces
+      - source_flags
+      title: HourReportPack
+      type: object
     HourTablePack:
       description: 'Internal: many hours for one partition. The column `station` indexes
         `stations`.'
@@ -3546,8 +3651,12 @@ components:
       type: object
     HourlyObservation:
       additionalProperties: false
-      description: One hour at one station. A new version replaces the whole of the
-        old one.
+      description: 'One report of one station, for the hour or the longer periods
+        that end at its time.
+
+
+        A new version replaces the whole of the old one that has the same time and
+        `report_kind`.'
       properties:
         station:
           description: A WMO number and its WIGOS, IGRA and GHCN forms are one station
@@ -3621,7 +3730,7 @@ components:
           description: At the station, not at sea level
           title: Pressure Hpa
         time:
-          description: The end of the hour, with an offset
+          description: The end of the hour and of every total, with an offset
           format: date-time
           title: Time
           type: string
@@ -3672,6 +3781,51 @@ components:
           default: null
           description: The lowest within this hour
           title: Tmin C
+        rain_totals_mm:
+          additionalProperties:
+            anyOf:
+            - type: number
+            - type: 'null'
+          description: 'Totals that end at `time`, by their hours, as {"6": 1.2, "24":
+            30}'
+          maxProperties: 32
+          title: Rain Totals Mm
+          type: object
+        rain_traces:
+          description: The hours of those totals that are a trace, which counts as
+            0 mm
+          items:
+            type: string
+          maxItems: 32
+          title: Rain Traces
+          type: array
+        report_kind:
+          anyOf:
+          - maxLength: 64
+            minLength: 1
+            pattern: ^[^\x00-\x1f]*$
+            type: string
+          - type: 'null'
+          default: null
+          description: Such as 'synop'. Kinds complete one another, and replace only
+            their own
+          title: Report Kind
+        correction:
+          default: 0
+          description: 1 for CCA, 2 for CCB; the higher wins
+          maximum: 255
+          minimum: 0
+          title: Correction
+          type: integer
+        source_flags:
+          additionalProperties:
+            enum:
+            - 1
+            - 2
+            type: integer
+          description: The source's verdicts, 1 suspect and 2 wrong, by field or 'rain_totals_mm.6'
+          title: Source Flags
+          type: object
       required:
       - station
       - time

@@ -7,6 +7,7 @@ from metstream.messages.packs import Pack
 from metstream.messages.rows import (
     CalibrationRow,
     FixRow,
+    HourReportRow,
     LinesRow,
     RangesRow,
     Row,
@@ -19,8 +20,10 @@ from metstream.runtime.state import State
 from .intake.rows import Message, to_row
 from .registry import stage
 
-# Reference data first. Tracks last, so that each day is separated once.
-_ORDER: dict[type, int] = {StationRow: 0, CalibrationRow: 1, RangesRow: 1, LinesRow: 1, FixRow: 3}
+# Reference data first, and reports before plain hours. Tracks last, so each day is separated once.
+_ORDER: dict[type, int] = {StationRow: 0, FixRow: 3} | dict.fromkeys(
+    (CalibrationRow, RangesRow, LinesRow, HourReportRow), 1
+)
 
 
 def rows_of(messages: Iterable[Message]) -> list[Row]:

@@ -25,6 +25,7 @@ from metstream.messages.rows import (
     CalibrationRow,
     DayRow,
     FixRow,
+    HourReportRow,
     LinesRow,
     PartRow,
     RainRow,
@@ -54,6 +55,8 @@ def to_row(message: Message, seq: int, arrival_ms: int) -> Row:
         return RangesRow(message.station, seq, arrival_ms, message)
     if isinstance(message, HumidityCalibration):
         return LinesRow(message.station, seq, arrival_ms, message)
+    if isinstance(message, HourlyObservation) and not message.is_plain:
+        return HourReportRow.of(message, seq, arrival_ms)
     fields: dict[str, Any] = dict(message.__dict__, seq=seq, arrival_ms=arrival_ms)
     issued: datetime | None = fields.pop("issued")
     fields["issued_ms"] = issued and round(issued.timestamp() * 1000)
@@ -68,4 +71,6 @@ def to_row(message: Message, seq: int, arrival_ms: int) -> Row:
     if isinstance(message, RainIntervals):
         fields["rain_mm"] = message.depths_mm
         return RainRow(**fields)
-    return HourRow(**fields) if isinstance(message, HourlyObservation) else FixRow(**fields)
+    if isinstance(message, HourlyObservation):
+        return HourRow._make(fields[name] for name in HourRow._fields)
+    return FixRow(**fields)

@@ -32,8 +32,11 @@ from .table.workbooks import read_sheets
 from .text import decode, decode_code, is_workbook
 from .tracks import atcf, babj, best_track, ibtracs, operational
 
+# A "surface" format holds reports as networks send them, and is also read raw from obs.hourly.
 # The table engine tells by its columns what a "table" holds. A "refused" format only says why.
-Kind = Literal["radar", "soundings", "tracks", "stations", "table", "container", "refused"]
+Kind = Literal[
+    "radar", "soundings", "tracks", "stations", "surface", "table", "container", "refused"
+]
 Layer = Literal["bytes", "text", "sheets", "grid"]
 
 _OLD_WORKBOOK = b"\xd0\xcf\x11\xe0"

@@ -22,6 +22,7 @@ from .rows import (
     FixRow,
     GaugeRow,
     GradeRow,
+    HourReportRow,
     LinesRow,
     PartDayRow,
     PartRow,
@@ -71,7 +72,8 @@ class StageSpec:
 PIPELINE = (
     StageSpec(
         "surface",
-        takes={INTAKE: (HourRow, DayRow)},
+        # Reports first: a plain hour knows its place among stored reports, and not the reverse.
+        takes={INTAKE: (HourReportRow, HourRow, DayRow)},
         emits={StationDay: "Checked station days"},
         short_memory=True,
     ),

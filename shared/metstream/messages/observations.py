@@ -5,6 +5,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, field_validator, model_validator
 
+from ._periods import period_key, period_minutes, total_name
 from .fields import (
     PRINTABLE,
     Date,
@@ -22,6 +23,10 @@ MAX_LEVELS = 10_000
 BEST_TRACK = "best-track"
 IBTRACS = "ibtracs"
 CMA_AVERAGING_MIN = 2
+_MOST_TOTALS = 32
+# The fields that a plain hour lacks. They make a message a report, which is stored as it came.
+_REPORT_FIELDS = ("rain_totals_mm", "rain_traces", "report_kind", "correction", "source_flags")
+_NOT_FLAGGED = frozenset({"station", "time", "issued", "lat", "lon", "rain_trace", *_REPORT_FIELDS})
 
 LevelKind = Literal[
     "surface",
@@ -70,9 +75,12 @@ class _SurfaceObservation(Input):
 
 
 class HourlyObservation(_SurfaceObservation):
-    """One hour at one station. A new version replaces the whole of the old one."""
+    """One report of one station, for the hour or the longer periods that end at its time.
 
-    time: Time = Field(description="The end of the hour, with an offset")
+    A new version replaces the whole of the old one that has the same time and `report_kind`.
+    """
+
+    time: Time = Field(description="The end of the hour and of every total, with an offset")
     temperature_c: float | None = None
     wind_ms: float | None = None
     rain_duration_h: float | None = Field(None, description="The part of the hour with rain")
@@ -80,13 +88,70 @@ class HourlyObservation(_SurfaceObservation):
     radiation_mj: float | None = Field(None, description="Solar, on a square metre in this hour")
     tmax_c: float | None = Field(None, description="The highest within this hour")
     tmin_c: float | None = Field(None, description="The lowest within this hour")
+    rain_totals_mm: dict[str, float | None] = Field(
+        default_factory=dict,
+        max_length=_MOST_TOTALS,
+        description='Totals that end at `time`, by their hours, as {"6": 1.2, "24": 30}',
+    )
+    rain_traces: list[str] = Field(
+        default_factory=list,
+        max_length=_MOST_TOTALS,
+        description="The hours of those totals that are a trace, which counts as 0 mm",
+    )
+    report_kind: Name | None = Field(
+        None, description="Such as 'synop'. Kinds complete one another, and replace only their own"
+    )
+    correction: int = Field(0, ge=0, le=255, description="1 for CCA, 2 for CCB; the higher wins")
+    source_flags: dict[str, Literal[1, 2]] = Field(
+        default_factory=dict,
+        description="The source's verdicts, 1 suspect and 2 wrong, by field or 'rain_totals_mm.6'",
+    )
 
     @field_validator("time")
     @classmethod
-    def _on_the_hour(cls, time: datetime) -> datetime:
-        if time.minute or time.second or time.microsecond:
-            raise ValueError("must be a whole hour of UTC")
+    def _on_the_minute(cls, time: datetime) -> datetime:
+        if time.second or time.microsecond:
+            raise ValueError("must be a whole minute")
         return time
+
+    @model_validator(mode="after")
+    def _tidy_totals(self) -> Self:
+        """Write each period in its usual way, and move a total of one hour to `rain_mm`."""
+        if not (self.rain_totals_mm or self.rain_traces):
+            return self
+        totals: dict[int, float] = {} if self.rain_mm is None else {60: self.rain_mm}
+        for key, total_mm in [*self.rain_totals_mm.items(), *((k, 0.0) for k in self.rain_traces)]:
+            minutes = period_minutes(key)
+            if total_mm is not None and totals.setdefault(minutes, total_mm) != total_mm:
+                raise ValueError(f"the rain over {period_key(minutes)} h is given as two amounts")
+        traces = set(map(period_minutes, self.rain_traces))
+        if 60 in totals:
+            self.rain_mm = totals.pop(60)
+        if 60 in traces:
+            self.rain_trace = True
+        self.rain_totals_mm = {period_key(minutes): totals[minutes] for minutes in sorted(totals)}
+        self.rain_traces = [period_key(minutes) for minutes in sorted(traces - {60})]
+        return self
+
+    @model_validator(mode="after")
+    def _check_flags(self) -> Self:
+        if not self.source_flags:
+            return self
+        flags = {}
+        for name, flag in self.source_flags.items():
+            field, _, key = name.partition(".")
+            if field == "rain_totals_mm":
+                name = total_name(period_minutes(key))
+            elif name not in type(self).model_fields or name in _NOT_FLAGGED:
+                raise ValueError(f"source_flags: {name[:40]!r} is not a value of this message")
+            flags[name] = flag
+        self.source_flags = flags
+        return self
+
+    @property
+    def is_plain(self) -> bool:
+        """Whether it is just the values of one whole hour of UTC."""
+        return not (self.time.minute or any(getattr(self, name) for name in _REPORT_FIELDS))
 
 
 class DailyObservation(_SurfaceObservation):

@@ -7,12 +7,15 @@ sender's partition, and the time at which its observation arrived.
 import re
 from typing import Any, NamedTuple, Protocol, runtime_checkable
 
-from .hours import ROW_BITS, HourRow
-from .observations import RadarVolume, SoundingObservation
+from ._periods import period_minutes
+from .hours import MEASURED, ROW_BITS, HourRow
+from .observations import HourlyObservation, RadarVolume, SoundingObservation
 from .promotion import PromotionRow
 from .reference import DroughtCalibration, HumidityCalibration, SoundingCalibration, Station
 from .signals import ALERT_ROW_TYPES
 from .versions import Version
+
+_BESIDE_RAIN = tuple(name for name in MEASURED if name not in ("rain_mm", "rain_trace"))
 
 
 @runtime_checkable
@@ -35,6 +38,45 @@ def sequence_number(offset: int, row: int) -> int:
 def place_of_row(seq: int) -> tuple[int, int]:
     """The offset and row that give this sequence number."""
     return divmod(seq, 1 << ROW_BITS)
+
+
+class HourReportRow(NamedTuple):
+    """An hourly message that is more than a plain hour: it has totals, a kind or flags."""
+
+    station: str
+    seq: int
+    arrival_ms: int
+    issued_ms: int | None
+    time_s: int
+    report_kind: str  # empty for our own JSON
+    correction: int
+    values: dict[str, float]  # by the names of `HourRow`, without the rain
+    totals_mm: dict[int, float]  # by their minutes, the hour's among them
+    traces: list[int]  # the minutes of those totals that are a trace
+    source_flags: dict[str, int]
+
+    @classmethod
+    def of(cls, hour: HourlyObservation, seq: int, arrival_ms: int) -> "HourReportRow":
+        totals = {"1": hour.rain_mm} | hour.rain_totals_mm
+        return cls(
+            hour.station,
+            seq,
+            arrival_ms,
+            None if hour.issued is None else round(hour.issued.timestamp() * 1000),
+            int(hour.time.timestamp()),
+            hour.report_kind or "",
+            hour.correction,
+            {n: value for n in _BESIDE_RAIN if (value := getattr(hour, n)) is not None},
+            {period_minutes(key): mm for key, mm in totals.items() if mm is not None},
+            [*map(period_minutes, hour.rain_traces), *[60] * hour.rain_trace],
+            dict(hour.source_flags),
+        )
+
+    @classmethod
+    def of_plain(cls, hour: HourRow) -> "HourReportRow":
+        values = {n: value for n in _BESIDE_RAIN if (value := getattr(hour, n)) is not None}
+        totals_mm = {} if hour.rain_mm is None else {60: hour.rain_mm}
+        return cls(*hour[:5], "", 0, values, totals_mm, [60] * hour.rain_trace, {})
 
 
 class DayRow(NamedTuple):

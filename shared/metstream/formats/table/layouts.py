@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from datetime import UTC, tzinfo
 
 from metstream.messages.observations import (
+    _REPORT_FIELDS,
     DailyObservation,
     Fix,
     HourlyObservation,
@@ -29,7 +30,7 @@ OUR_COLUMNS = frozenset({*CLOCK_COLUMNS, "minute"}).union(
             Fix,
         )
     )
-) - {"kind", "former_sites", "breaks"}
+) - {"kind", "former_sites", "breaks", *_REPORT_FIELDS}
 
 MISSING_WORDS = frozenset({"", "na", "n/a", "#n/a", "nan", "null", "none", "-", "--", "///"})
 MISSING_SIGNS = frozenset({"x", "...", "/", "//", "////", "/////", "—", "–", "缺测", "缺測"})

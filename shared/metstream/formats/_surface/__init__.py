@@ -1,0 +1,1 @@
+"""Surface reports as networks send them: BUFR, SYNOP, Z-files, feeds and loggers."""
