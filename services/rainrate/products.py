@@ -1,4 +1,4 @@
-"""Statistics from the maps and from a gauge's histograms, and which of them is preferred."""
+"""All that rainrate emits: the rain rate exceeded for each percentage of time, by map and gauge."""
 
 from collections.abc import Mapping, Sequence
 from typing import Any
@@ -16,9 +16,8 @@ from metstream.science.rainrate.conversion import (
 )
 from metstream.science.rainrate.exceedance import LONG_ENOUGH_YEARS, YEAR_MIN, exceeded_mm_h
 
-from .state import Series
+from .state import LatLon, Series
 
-Place = tuple[float, float]
 Fields = dict[str, Any]
 
 _DECIMALS = 6
@@ -29,16 +28,16 @@ _NO_POSITION = "the station has no position: give it lat and lon, or list it wit
 
 def statistics(
     station: str | None,
-    place: Place | None,
+    position: LatLon | None,
     series: Mapping[int, Series],
     settings: Settings,
     station_version: str | None = None,
 ) -> list[RainStatistic]:
-    """A record for each percentage from each source that there is."""
-    percents, (lat, lon) = settings.rainrate_percents, place or (None, None)
+    """A record for each percentage from each source: the maps of ITU-R P.837-5, and the gauge."""
+    percents, (lat, lon) = settings.rainrate_percents, position or (None, None)
     products = []
     for percent, by_map, by_gauge in zip(
-        percents, _by_map(place, settings), _by_gauge(series, settings), strict=True
+        percents, _by_map(position, settings), _by_gauge(series, settings), strict=True
     ):
         map_mm_h = by_map["map_mm_h"]
         shared: Fields = {"station": station, "lat": lat, "lon": lon, "percent": percent} | by_map
@@ -55,6 +54,7 @@ def statistics(
 
 
 def withdrawal(station: str, name: str) -> RainStatistic:
+    """The record that withdraws a statistic, whose name is 'SOURCE/PERCENT'."""
     source, _, percent = name.partition("/")
     known = {"station": station, "source": source, "percent": float(percent), "withdrawn": True}
     required = [name for name, field in RainStatistic.model_fields.items() if field.is_required()]
@@ -62,7 +62,10 @@ def withdrawal(station: str, name: str) -> RainStatistic:
 
 
 def _preference(by_gauge: Fields, map_mm_h: float | None, any_gauge: bool) -> Fields:
-    """Recommends 3, 4 and 1, in that order. The first two ask for a long record."""
+    """Which rate to use: measured, converted, then the map's (P.837-5, recommends 3, 4 and 1).
+
+    The first two need a long record.
+    """
     if (rate_mm_h := by_gauge.get("rate_mm_h")) is not None:
         is_sound = not (by_gauge["short"] or _ONE_TIP in by_gauge["warnings"])
         # With no maps a doubtful rate is the best there is, but a short record's 0 is no rate.
@@ -73,12 +76,13 @@ def _preference(by_gauge: Fields, map_mm_h: float | None, any_gauge: bool) -> Fi
     return {"preferred": None if map_mm_h is None else "map", "preferred_mm_h": map_mm_h}
 
 
-def _by_map(place: Place | None, settings: Settings) -> list[Fields]:
+def _by_map(position: LatLon | None, settings: Settings) -> list[Fields]:
+    """The maps' fields of the record, for each percentage."""
     percents, maps = settings.rainrate_percents, find_maps(settings.rainrate_maps)
-    if place is None or maps is None:
-        names, reason = ("map_mm_h", "rain_probability_pct"), NO_MAPS if place else _NO_POSITION
+    if position is None or maps is None:
+        names, reason = ("map_mm_h", "rain_probability_pct"), NO_MAPS if position else _NO_POSITION
         return [dict.fromkeys(names) | {"reasons": dict.fromkeys(names, reason)}] * len(percents)
-    values = maps.at(*place)
+    values = maps.at(*position)
     rainy_pct = round(float(model.rain_probability_pct(values)), _DECIMALS)
     return [
         {"map_mm_h": rate, "rain_probability_pct": rainy_pct, "reasons": {}}
@@ -87,6 +91,7 @@ def _by_map(place: Place | None, settings: Settings) -> list[Fields]:
 
 
 def _by_gauge(series: Mapping[int, Series], settings: Settings) -> list[Fields]:
+    """The gauge's fields of the record, for each percentage, from the best of its series."""
     percents = settings.rainrate_percents
     coefficients = TABLE_1 | {
         m: Coefficients(*c) for m, c in settings.rainrate_coefficients.items()
@@ -101,11 +106,11 @@ def _by_gauge(series: Mapping[int, Series], settings: Settings) -> list[Fields]:
         return [{}] * len(percents)
     years = {(own, step): count * step / YEAR_MIN for (own, step), count in counts.items()}
 
-    def merit(choice: tuple[int, int]) -> tuple[bool, bool, int, float]:
+    def preference(choice: tuple[int, int]) -> tuple[bool, bool, int, float]:
         step, is_long = choice[1], round(years[choice], 2) >= LONG_ENOUGH_YEARS
         return step == 1 or step in coefficients, is_long, -step, years[choice]
 
-    own, minutes = best = max(sorted(counts), key=merit)
+    own, minutes = best = max(sorted(counts), key=preference)
     measured = {
         step: exceeded_mm_h(histogram, step, percents)
         for step, histogram in sorted(series[own].histograms.items())
@@ -128,7 +133,7 @@ def _by_gauge(series: Mapping[int, Series], settings: Settings) -> list[Fields]:
             "measured_mm_h": measured[minutes][at],
             "minutes": minutes,
             "years": round(years[best], 2),
-            "short": not merit(best)[1],
+            "short": not preference(best)[1],
             "last_month": max(series[own].days_by_month, default=None),
             "measured_by_minutes": {str(step): found[at] for step, found in measured.items()},
             "coefficients": pair,
