@@ -31,6 +31,8 @@ _EXPIRY_S = 10
 
 
 class Tokens(NamedTuple):
+    """The bearer tokens for writing and for reading."""
+
     write: str | None  # None if writing is off
     read: str | None  # None if anyone may read
 

@@ -24,9 +24,10 @@ _GRACE_S = 3
 
 
 class _Server(uvicorn.Server):
+    """Uvicorn without its signal handlers, since the service has its own."""
+
     @contextmanager
     def capture_signals(self) -> Iterator[None]:
-        """The service has its own handlers."""
         yield
 
 

@@ -8,7 +8,7 @@ import pytest
 
 from support.ascents import ascent, bufr
 from support.eccodes_faults import break_eccodes, mend_eccodes
-from support.gateway import TOKEN, Site
+from support.gateway import TOKEN, RunningGateway
 from support.schema_registry import TIME, SchemaRegistry, array_of, framed, record_of
 from support.stack import eventually, json_lines
 
@@ -35,7 +35,7 @@ def registry(stream):
 
 
 def gateway_of(stream, servers, **settings):
-    site = Site(servers, stream.namespace, stream.folder, gateway_token=TOKEN, **settings)
+    site = RunningGateway(servers, stream.namespace, stream.folder, gateway_token=TOKEN, **settings)
     site.env |= stream.env
     return site
 

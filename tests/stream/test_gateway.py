@@ -19,7 +19,7 @@ import psutil
 import pytest
 
 from metstream_services.demo import ascents, landfall
-from support.gateway import TOKEN, WRITER, Site, alert, chromium, events, province
+from support.gateway import TOKEN, WRITER, RunningGateway, alert, chromium, events, province
 from support.simulated import HUBEI, as_json, dates, hubei_reference, hubei_year
 from support.stack import eventually
 
@@ -36,7 +36,7 @@ NOW_MS = round(datetime.now(UTC).timestamp() * 1000)
 @pytest.fixture(scope="module")
 def site(servers, tmp_path_factory):
     limits = {"gateway_token": TOKEN, "gateway_body_mb": 2, "gateway_rate_per_s": 10_000}
-    with Site(servers, "site", tmp_path_factory.mktemp("site"), **limits) as site:
+    with RunningGateway(servers, "site", tmp_path_factory.mktemp("site"), **limits) as site:
         for name in FEEDERS:
             site.serve(name)
         coast = landfall.stations()
@@ -324,7 +324,7 @@ def test_schemathesis_finds_no_server_error(site, examples, tmp_path):
 
 def test_the_view_is_bounded_and_outlives_redis_and_any_one_gateway(servers, tmp_path):
     settings = {"gateway_keep_days": 3, "gateway_streams": 1, "session_timeout_s": 6}
-    with Site(servers, "view", tmp_path, **settings) as site:
+    with RunningGateway(servers, "view", tmp_path, **settings) as site:
 
         def shown(path="/products/drought.provinces/series"):
             return [(each["date"][-2:], each["stations"]) for each in site.items(path)]

@@ -12,7 +12,7 @@ import pytest
 from metstream.messages.partitions import partition_of
 from support.administrator import Administrator
 from support.brokers import three_brokers
-from support.gateway import TOKEN, Site, alert, chromium, events, station_day
+from support.gateway import TOKEN, RunningGateway, alert, chromium, events, station_day
 from support.schema_registry import SchemaRegistry, record_of
 from support.simulated import dates
 from support.stack import eventually
@@ -30,7 +30,9 @@ def site(servers, tmp_path_factory):
         admin.create(f"foreign.{topic}", 4, configs={"max.message.bytes": LIMIT_BYTES})
     settings = {"gateway_token": TOKEN, "gateway_rate_per_s": 10_000, "worker_id": "one"}
     folder = tmp_path_factory.mktemp("foreign")
-    with Site(servers, "foreign", folder, kafka_inputs=json.dumps(INPUTS), **settings) as site:
+    with RunningGateway(
+        servers, "foreign", folder, kafka_inputs=json.dumps(INPUTS), **settings
+    ) as site:
         yield site
         assert "Traceback" not in site.log()
 
@@ -123,7 +125,7 @@ def test_only_the_topic_that_needs_the_schema_registry_waits_for_it(servers, tmp
     schema = record_of("Station", station="string", name="string")
     with (
         SchemaRegistry() as registry,
-        Site(servers, "framed", tmp_path, schema_registry=registry.url) as site,
+        RunningGateway(servers, "framed", tmp_path, schema_registry=registry.url) as site,
     ):
         registry.status = 503
         site.send("reference", registry.serialize(schema, {"station": "A", "name": "In Avro"}))
@@ -139,7 +141,7 @@ def test_health_the_view_and_events_go_on_while_some_partitions_have_no_leader(s
     with three_brokers(tmp_path / "kafka") as brokers:
         own = servers.model_copy(update={"kafka": brokers.admin.address})
         brokers.admin.create("leaderless.alerts", partitions=3, configs={"min.insync.replicas": 1})
-        with Site(own, "leaderless", tmp_path, worker_id="one") as site:
+        with RunningGateway(own, "leaderless", tmp_path, worker_id="one") as site:
             leaders = {
                 p["partition"]: p["leader"] for p in site.admin.partitions("leaderless.alerts")
             }

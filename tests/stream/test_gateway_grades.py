@@ -4,7 +4,7 @@ import re
 
 import pytest
 
-from support.gateway import TOKEN, Site, chromium
+from support.gateway import TOKEN, RunningGateway, chromium
 from support.simulated import hubei_reference, hubei_year
 
 pytestmark = pytest.mark.slow
@@ -52,7 +52,7 @@ def inputs_for(name, number):
 def site(servers, tmp_path):
     settings = {"gateway_token": TOKEN, "gateway_rate_per_s": 10_000}
     settings["drought_station_ka"] = f'{{"not-assessed": {[0] * 12}}}'
-    with Site(servers, "grades", tmp_path, **settings) as site:
+    with RunningGateway(servers, "grades", tmp_path, **settings) as site:
         for name in ("intake", "surface", "drought"):
             site.serve(name)
         made = [inputs_for(name, number) for number, name in enumerate(WORDS)]

@@ -8,7 +8,7 @@ from xml.etree import ElementTree
 import pytest
 
 from metstream.messages.partitions import partition_of
-from support.gateway import TOKEN, Site, alert, events, province, station_day
+from support.gateway import TOKEN, RunningGateway, alert, events, province, station_day
 from support.stack import eventually
 
 STATIONS = [f"S{number:02}" for number in range(20)]
@@ -18,7 +18,7 @@ STATIONS = [f"S{number:02}" for number in range(20)]
 def site(servers, tmp_path_factory):
     settings = {"gateway_token": TOKEN, "gateway_rate_per_s": 10_000, "gateway_keep_days": 4}
     settings["worker_id"] = "one"  # so that a restart waits for no session to end
-    with Site(servers, "growth", tmp_path_factory.mktemp("growth"), **settings) as site:
+    with RunningGateway(servers, "growth", tmp_path_factory.mktemp("growth"), **settings) as site:
         yield site
         assert "Traceback" not in site.log()
 

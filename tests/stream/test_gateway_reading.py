@@ -14,7 +14,16 @@ import pytest
 
 from metstream.client import subscribe
 from metstream.errors import MetstreamError
-from support.gateway import TOKEN, WRITER, Site, alert, chromium, drought_day, province, station_day
+from support.gateway import (
+    TOKEN,
+    WRITER,
+    RunningGateway,
+    alert,
+    chromium,
+    drought_day,
+    province,
+    station_day,
+)
 
 READ_TOKEN = "read+only/&token="
 READER = {"authorization": f"Bearer {READ_TOKEN}"}
@@ -30,7 +39,7 @@ STATIONS = [
 def site(servers, tmp_path_factory):
     settings = {"gateway_token": TOKEN, "gateway_read_token": READ_TOKEN, "log_level": "DEBUG"}
     folder = tmp_path_factory.mktemp("guarded")
-    with Site(servers, "guarded", folder, gateway_rate_per_s=10_000, **settings) as site:
+    with RunningGateway(servers, "guarded", folder, gateway_rate_per_s=10_000, **settings) as site:
         site.http.headers.update(READER)
         site.post("/stations", STATIONS).raise_for_status()
         alerts = [

@@ -29,7 +29,7 @@ _QUIET_CHROMIUM = [
 ]  # fmt: skip
 
 
-class Site(Client):
+class RunningGateway(Client):
     """One namespace with a gateway, whose `http` is a client of it."""
 
     def __init__(self, servers, namespace, folder, **settings):

@@ -1,4 +1,4 @@
-"""Who may write, and who may read where `gateway_read_token` is set."""
+"""Token authentication: for writing, and for reading where `gateway_read_token` is set."""
 
 import secrets
 from typing import Annotated

@@ -1,4 +1,4 @@
-"""Alerts as JSON, Atom and CAP."""
+"""The routes that serve alerts as JSON, Atom and CAP."""
 
 from collections.abc import Iterator
 from datetime import UTC, datetime
@@ -32,10 +32,10 @@ Archive = Annotated[bool, Query(description="Also those from archive data and re
 
 
 def hazards(view: View, archive: bool) -> list[Record]:
-    """A summary of each hazard's last message, newest first."""
+    """The main fields of each incident's last message, newest first."""
     last = {
         message["incident"]: message | {"subject": subject}
-        for subject, messages in view.messages.look().items()
+        for subject, messages in view.messages.read().items()
         for message in messages
     }
     return sorted((m for m in last.values() if archive or m["mode"] == "live"), key=_cursor)
@@ -46,7 +46,7 @@ def _cursor(message: Record) -> Cursor:
 
 
 def _records(view: View, subject: str, message: Record) -> list[Record]:
-    return view.topics[ALERTS].of(subject, [message["place"]])
+    return view.topics[ALERTS].of(subject, [message["sort_key"]])
 
 
 @router.get("/alerts", responses=PAGE)
@@ -62,7 +62,7 @@ def alerts(
 ) -> Response:
     """The last message of each open alert, newest first, with `open` added."""
     view, now, start = gateway.view, datetime.now(UTC), paging.start
-    sites, found = view.sites(), selection.alerts_among(hazards(view, archive), view)
+    directory, found = view.directory(), selection.alerts_among(hazards(view, archive), view)
 
     def rows() -> Iterator[tuple[Cursor, Record]]:
         for message in found:
@@ -75,7 +75,7 @@ def alerts(
                     yield _cursor(message), record | {"open": is_open(record, now)}
 
     columns = [*TOPICS[ALERTS].models[0].model_fields, "open"]
-    return paging.respond(rows(), columns, partial(position, sites))
+    return paging.respond(rows(), columns, partial(position, directory))
 
 
 @router.get("/alerts.atom", responses={200: {"content": {_ATOM_TYPE: {}}}}, response_class=Response)
@@ -111,7 +111,7 @@ def feed(
 )
 def cap(gateway: Context, id: str) -> Response:
     """One message as CAP 1.2, by the `id` that it has on the topic."""
-    for subject, messages in gateway.view.messages.look().items():
+    for subject, messages in gateway.view.messages.read().items():
         for message in messages:
             if message["id"] == id and (records := _records(gateway.view, subject, message)):
                 return Response(cap_xml(records[0]), media_type=CAP_TYPE)

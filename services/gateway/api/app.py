@@ -77,7 +77,7 @@ async def _invalid(_: Request, error: RequestValidationError) -> JSONResponse:
 
 
 async def _failed(_: Request, error: Exception) -> JSONResponse:
-    """503 only for an outage, since that tells the client to try again."""
+    """The response for a fault: 503 for an outage, so that the client retries, and else 502."""
     if isinstance(error, UnreachableError):
         cause = str(error)
     elif isinstance(error, MetstreamError) or refusal_of(error):

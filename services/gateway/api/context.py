@@ -1,4 +1,4 @@
-"""What the routes share."""
+"""The connections and caches that the routes share, as a FastAPI dependency."""
 
 import asyncio
 from typing import Annotated
@@ -17,6 +17,8 @@ _DECODERS = 2
 
 
 class Gateway:
+    """One gateway process's Kafka and Redis clients, tokens, view and caches."""
+
     def __init__(self, kafka: Kafka, redis: Redis, stop: asyncio.Event, tokens: Tokens) -> None:
         self.kafka, self.redis, self.stop = kafka, redis, stop
         self.token, self.read_token = tokens

@@ -1,4 +1,4 @@
-"""What only the dashboard asks for. These routes may change with it."""
+"""The routes that only the dashboard uses."""
 
 from functools import cache
 
@@ -33,11 +33,11 @@ def map_data(gateway: Context, known: str = "", storm: str | None = None) -> Res
 
 @router.get("/soundings")
 def soundings(gateway: Context, selection: Selection) -> Response:
-    newest, sites = gateway.view.soundings.look(), gateway.view.sites()
+    newest, directory = gateway.view.soundings.read(), gateway.view.directory()
     items = [
-        {"station": station, "name": sites[station].name, "time": time, "doubted": doubted}
-        for station in selection.among(newest, sites)
-        if station in sites
+        {"station": station, "name": directory[station].name, "time": time, "doubted": doubted}
+        for station in selection.among(newest, directory)
+        if station in directory
         for time, doubted, *_ in [newest[station]]
     ]
     return json_response({"items": items})
@@ -45,7 +45,7 @@ def soundings(gateway: Context, selection: Selection) -> Response:
 
 @router.get("/storms")
 def storms(gateway: Context, year: int) -> Response:
-    found = (storm for storm in gateway.view.storms.look().values() if storm["year"] == year)
+    found = (storm for storm in gateway.view.storms.read().values() if storm["year"] == year)
     return json_response([storm | {"stations": len(storm["stations"])} for storm in found])
 
 

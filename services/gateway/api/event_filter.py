@@ -1,4 +1,4 @@
-"""Which records an event stream passes on."""
+"""Filters an event stream by station and region."""
 
 import asyncio
 from collections.abc import Callable, Sequence
@@ -14,7 +14,7 @@ from metstream.runtime.redis_client import REDIS_FAULTS
 from metstream.science.provinces import province_name
 
 from ..view.codec import Record
-from ..view.indexing import ALERTS
+from ..view.indexing import ALERTS, subject_of
 from .context import Gateway
 from .selection import alerts_of_region, is_of_region
 
@@ -23,15 +23,17 @@ _REDIS_AWAY_S = 1
 
 
 class EventFilter:
+    """One event stream's `station` and `region` parameters, applied to Kafka records."""
+
     def __init__(self, gateway: Gateway, stations: Sequence[str], region: str | None) -> None:
         self._gateway = gateway
         self._subjects = set(map(station_id, stations))
         self._region = province_name(region) if region else None
 
     async def wanted(self, topic: str, records: Sequence[Any]) -> Sequence[Any]:
-        """Of one topic's records. With a region, this waits for the view."""
+        """Those of one topic's records that pass. With a region, this waits for the view."""
         if self._subjects:
-            records = [record for record in records if _subject(record) in self._subjects]
+            records = [record for record in records if subject_of(record) in self._subjects]
         if not self._region or not records or topic == Heartbeat.topic:
             return records
         while True:
@@ -41,14 +43,14 @@ class EventFilter:
             await asyncio.sleep(_REDIS_AWAY_S)
 
     async def _await_view(self, topic: str, records: Sequence[Any]) -> None:
-        """A view that is behind may lack a station, whose records would be passed over for good."""
+        """Wait for the view, or a station that it lacks would have its records dropped for good."""
         needed = {REFERENCE: await self._gateway.kafka.end_offsets([REFERENCE], leaderless_as=0)}
         if topic == ALERTS:
             needed[ALERTS] = {(ALERTS, record.partition): record.offset for record in records}
         for name, ends in needed.items():
             while True:
                 held = await asyncio.to_thread(self._gateway.view.topics[name].offsets)
-                if all(held.get(place, 0) >= end for place, end in ends.items()):
+                if all(held.get(at, 0) >= end for at, end in ends.items()):
                     break
                 await asyncio.sleep(_LOOK_AGAIN_S)
 
@@ -57,17 +59,12 @@ class EventFilter:
         if topic == ALERTS:
             concerns = alerts_of_region(view, region)
             return [record for record in records if _is_alert_that(concerns, record)]
-        sites, subjects = view.sites(), map(_subject, records)
+        directory, subjects = view.directory(), map(subject_of, records)
         return [
             record
             for record, subject in zip(records, subjects, strict=True)
-            if is_of_region(subject, sites.get(subject), region)
+            if is_of_region(subject, directory.get(subject), region)
         ]
-
-
-def _subject(record: Any) -> str:
-    subject: bytes = dict(record.headers).get("ce_subject") or b""
-    return subject.decode(errors="replace")
 
 
 def _is_alert_that(concerns: Callable[[Record], bool], record: Any) -> bool:

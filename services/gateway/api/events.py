@@ -31,7 +31,7 @@ _KEEP_ALIVE_S = 10
 _LOOK_S = 0.5  # whether the gateway is stopping
 _EVENTS_IN_A_WRITE = 500
 _NO_LEADER = -1
-_ID_PART = re.compile(r"([a-z.-]+):(\d{1,18}(?:-\d{1,18})*)", re.ASCII)
+_ID_PART = re.compile(r"([\w.-]+):(\d{1,18}(?:-\d{1,18})*)", re.ASCII)
 
 
 class _Subscription(StreamingResponse):
@@ -118,17 +118,17 @@ def _resumed(last_id: str, ends: Offsets) -> Offsets:
         if not (found := _ID_PART.fullmatch(part)):
             raise HTTPException(400, "Last-Event-ID: not an id that this gateway gave")
         offsets |= {(found[1], n): int(offset) for n, offset in enumerate(found[2].split("-"))}
-    if any(_NO_LEADER < ends.get(place, offset) < offset for place, offset in offsets.items()):
+    if any(_NO_LEADER < ends.get(at, offset) < offset for at, offset in offsets.items()):
         raise HTTPException(400, "Last-Event-ID: beyond the topic's end, so from another stream")
     topics = {topic for topic, _ in offsets}
-    return {place: offsets.get(place, 0) for place in ends if place[0] in topics}
+    return {at: offsets.get(at, 0) for at in ends if at[0] in topics}
 
 
 async def _present(gateway: Gateway, ends: Offsets) -> Offsets:
     """Where a partition has no leader to give its end, the view knows how far it had come."""
     offsets = dict(ends)
-    for place in (place for place, end in ends.items() if end == _NO_LEADER):
-        offsets[place] = (await asyncio.to_thread(gateway.view.topics[place[0]].offsets))[place]
+    for at in (at for at, end in ends.items() if end == _NO_LEADER):
+        offsets[at] = (await asyncio.to_thread(gateway.view.topics[at[0]].offsets))[at]
     return offsets
 
 
@@ -154,6 +154,6 @@ async def events(
         offsets = await _present(gateway, ends)
     if last_event_id:
         offsets |= _resumed(last_event_id, ends)
-    offsets = {place: offsets.get(place, 0) for place in ends}
+    offsets = {at: offsets.get(at, 0) for at in ends}
     chosen = EventFilter(gateway, station, region)
     return _Subscription(gateway, offsets, None if follow else ends, chosen)

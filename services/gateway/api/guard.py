@@ -1,4 +1,4 @@
-"""What every request passes: the rate limit, the headers that keep text inert, and the count."""
+"""Middleware for every request: the rate limit, security headers, and the request metric."""
 
 import math
 import time
@@ -38,6 +38,8 @@ class RateLimit:
 
 
 class Guard:
+    """ASGI middleware that limits each client's rate, and adds the headers to each response."""
+
     def __init__(self, app: ASGIApp, per_s: float) -> None:
         self._app, self._per_s, self._limit = app, per_s, RateLimit(per_s)
 

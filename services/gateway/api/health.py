@@ -1,4 +1,4 @@
-"""The network's health, and the process's metrics."""
+"""The routes `/health`, for the services and the station network, and `/metrics`."""
 
 import asyncio
 import math
@@ -15,7 +15,7 @@ from metstream.runtime._findings import Level
 from metstream.runtime.progress import StreamProgress
 
 from ..view.codec import Record
-from ..view.indexing import LETTERS
+from ..view.indexing import DEAD_LETTERS
 from ..view.reader import View
 from .alerts import hazards
 from .context import Context, Gateway
@@ -31,6 +31,8 @@ _LISTED = 50
 
 
 class ServiceHealth(BaseModel):
+    """One service's workers and consumer lag."""
+
     name: str
     workers: int
     lag: int = Field(description="Input records whose results are not yet out")
@@ -49,6 +51,8 @@ class Check(BaseModel):
 
 
 class Health(BaseModel):
+    """The state of the services and of the station network."""
+
     services: list[ServiceHealth]
     stations: int
     newest_day: str | None
@@ -87,10 +91,10 @@ async def health(gateway: Context) -> BaseModel:
 def _marked_as_old(health: Health, age_s: float) -> Health:
     problem = f"it is slow to answer, so these figures are {age_s:.0f} s old"
     remedy = "if that lasts, see that every server runs"
-    note = Check(
+    slow = Check(
         level="warning", subject="Kafka or Redis", setting="answers", problem=problem, remedy=remedy
     )
-    return health.model_copy(update={"findings": [*health.findings, note]})
+    return health.model_copy(update={"findings": [*health.findings, slow]})
 
 
 async def _measure(gateway: Gateway) -> Health:
@@ -110,7 +114,7 @@ async def _measure(gateway: Gateway) -> Health:
 
 
 def _stations_and_letters(view: View) -> Record:
-    now, days, closed = datetime.now(UTC), view.days.look(), view.closed.look()
+    now, days, closed = datetime.now(UTC), view.days.read(), view.closed.read()
     silent = [
         message["station"]
         for message in hazards(view, archive=False)
@@ -127,12 +131,12 @@ def _stations_and_letters(view: View) -> Record:
     )
     letters = [
         letter
-        for _, entries in view.topics[LETTERS].series(view.subjects(LETTERS))
+        for _, entries in view.topics[DEAD_LETTERS].series(view.subjects(DEAD_LETTERS))
         for letter in entries.values()
     ]
     named = [station for station in silent if station]
     return {
-        "stations": len(view.sites()),
+        "stations": len(view.directory()),
         "newest_day": newest,
         "silent": len(named),
         "silent_stations": named[:_LISTED],

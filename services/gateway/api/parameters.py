@@ -20,29 +20,29 @@ _CLOSED_OBJECTS = ("/openapi.json", "/static", "/dashboard/progress")
 
 
 class UnknownParameters:
-    """`for_reading` are the parameters that every GET takes beside its own."""
+    """ASGI middleware that names them. `for_reading` are those that every GET also takes."""
 
     def __init__(self, app: ASGIApp, for_reading: Collection[str] = ()) -> None:
         self._app, self._for_reading = app, for_reading
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
-        held: tuple[Message, _Notice] | None = None
+        held: tuple[Message, _Warning] | None = None
 
         async def marked(message: Message) -> None:
             nonlocal held
-            if message["type"] == "http.response.start" and (notice := self._notice(scope)):
-                held = message, notice  # until the body's new length is known
+            if message["type"] == "http.response.start" and (warning := self._warning(scope)):
+                held = message, warning  # until the body's new length is known
                 return
             if held:
-                (start, notice), held = held, None
+                (start, warning), held = held, None
                 is_closed = scope["path"].startswith(_CLOSED_OBJECTS)
-                notice.add_to(MutableHeaders(scope=start), message, is_closed)
+                warning.add_to(MutableHeaders(scope=start), message, is_closed)
                 await send(start)
             await send(message)
 
         await self._app(scope, receive, marked if scope.get("query_string") else send)
 
-    def _notice(self, scope: Scope) -> "_Notice | None":
+    def _warning(self, scope: Scope) -> "_Warning | None":
         if "endpoint" not in scope:  # there is no such route
             return None
         known = set(_query_names(getattr(scope.get("route"), "dependant", None)))
@@ -50,10 +50,12 @@ class UnknownParameters:
             known.update(self._for_reading)
         unknown = [name for name in QueryParams(scope["query_string"]) if name not in known]
         shown = [name[:_NAME_CHARACTERS] for name in unknown if name][:_MOST_NAMES]
-        return _Notice(shown, sorted(known)) if shown else None
+        return _Warning(shown, sorted(known)) if shown else None
 
 
-class _Notice(msgspec.Struct):
+class _Warning(msgspec.Struct):
+    """What a response gains where its request had unknown parameters."""
+
     unknown_parameters: list[str]
     known_parameters: list[str]
 

@@ -1,4 +1,4 @@
-"""The routes that write."""
+"""The POST routes, which take observations and station entries."""
 
 import asyncio
 import re
@@ -19,7 +19,7 @@ from metstream.messages.topics import INPUT_TOPICS, REFERENCE
 
 from .access import authorise_writing
 from .context import Context, Gateway
-from .publishing import Posting, Receipt
+from .publishing import PostedBody, Receipt
 from .waiting import from_kafka
 
 _BODY_TIMEOUT_S = 120
@@ -77,29 +77,29 @@ async def _body(request: Request, gateway: Gateway) -> bytes:
     return bytes(body)
 
 
-def _taking(topic: str | None) -> Callable[..., Awaitable[Response]]:
+def _handler(topic: str | None) -> Callable[..., Awaitable[Response]]:
     async def post(request: Request, gateway: Context, options: Options) -> Response:
         if request.headers.get("content-type", "").startswith("multipart/"):
             raise HTTPException(415, "send the file itself as the body, not a form")
         body = await _body(request, gateway)
         async with gateway.decoders:
             try:
-                posting = await asyncio.to_thread(Posting, body, topic, options, gateway.kafka)
-                records = await asyncio.to_thread(posting.records)
+                posted = await asyncio.to_thread(PostedBody, body, topic, options, gateway.kafka)
+                records = await asyncio.to_thread(posted.records)
             except InputError as error:
                 status = 413 if isinstance(error, TooLargeError) else 400
                 cause = _FLAG.sub(r"?\1=", str(error)).encode(errors="replace").decode()
                 raise HTTPException(status, cause) from None
             except MetstreamError as error:
                 raise HTTPException(503, str(error)) from None
-        await from_kafka(gateway.kafka.send(records, None, posting.in_place_of), _SEND_TIMEOUT_S)
-        receipt = posting.receipt
+        await from_kafka(gateway.kafka.send(records, None, posted.in_place_of), _SEND_TIMEOUT_S)
+        receipt = posted.receipt
         _ROWS.labels("accepted").inc(receipt.accepted)
         _ROWS.labels("refused").inc(len(receipt.refused))
-        if posting.too_large:
-            first = min(posting.too_large, key=lambda error: error.line or error.row or 0)
-            place = f"line {first.line}" if first.row is None else f"row {first.row}"
-            return JSONResponse({"detail": f"{place}: {first.cause}", **receipt.model_dump()}, 413)
+        if posted.too_large:
+            first = min(posted.too_large, key=lambda error: error.line or error.row or 0)
+            where = f"line {first.line}" if first.row is None else f"row {first.row}"
+            return JSONResponse({"detail": f"{where}: {first.cause}", **receipt.model_dump()}, 413)
         status = 200 if not receipt.refused else 207 if receipt.accepted else 422
         return Response(receipt.model_dump_json(), status, media_type="application/json")
 
@@ -117,7 +117,7 @@ def message_schemas() -> dict[str, Any]:
 def _add_route(path: str, topic: str | None, summary: str, content: dict[str, Any]) -> None:
     router.add_api_route(
         path,
-        _taking(topic),
+        _handler(topic),
         methods=["POST"],
         name="post" + path.replace("/", "_"),
         summary=summary,

@@ -1,4 +1,4 @@
-"""A posted body as Kafka records, with a receipt for its sender."""
+"""Turns a POST's body into Kafka records, with a receipt for its sender."""
 
 import codecs
 import hashlib
@@ -31,6 +31,8 @@ _JSON = [("content-type", topics.JSON_TYPE.encode())]
 
 
 class RowError(BaseModel):
+    """A row of the body that was refused, and why."""
+
     row: int | None = Field(description="In JSON, from 0")
     line: int | None = Field(description="In a file or raw bulletin, from 1")
     reason: Refusal
@@ -38,28 +40,32 @@ class RowError(BaseModel):
 
 
 class Receipt(BaseModel):
+    """The answer to a POST: how many rows were accepted, and which were refused."""
+
     accepted: int = Field(description="The rows that Kafka now has")
     refused: list[RowError] = Field(description="Each is also a dead letter")
     notes: list[str] = Field(description="What the reader assumed")
 
 
-class _Good(NamedTuple):
+class _Accepted(NamedTuple):
+    """A valid row: its message, its raw report if it came as one, and where in the body it was."""
+
     message: Message
     coded: bytes | None
     row: int | None
     line: int | None
 
 
-class Posting:
-    """Raises InputError if the body cannot be used at all."""
+class PostedBody:
+    """A POST's body, parsed and validated. Raises InputError if it cannot be used at all."""
 
     def __init__(self, body: bytes, topic: str | None, options: ReadOptions, kafka: Kafka) -> None:
         self._kafka, self._topic = kafka, topic
         self._arrival_ms = round(options.now.timestamp() * 1000)
-        self._good: list[_Good] = []
-        self._bad: list[tuple[RowError, bytes]] = []
+        self._accepted: list[_Accepted] = []
+        self._refused: list[tuple[RowError, bytes]] = []
         self._notes: list[str] = []
-        self._rows_of: dict[int, tuple[Outgoing, Sequence[_Good]]] = {}  # by the record's id()
+        self._rows_of: dict[int, tuple[Outgoing, Sequence[_Accepted]]] = {}  # by the record's id()
         self._origins: set[str] = set()
         self.too_large: list[RowError] = []
         self._digest = hashlib.sha256(body).hexdigest()[:12]
@@ -72,19 +78,22 @@ class Posting:
 
     @property
     def receipt(self) -> Receipt:
-        errors = sorted((error for error, _ in self._bad), key=lambda e: e.row or e.line or 0)
-        accepted = len(self._good) - len(self.too_large)
+        errors = sorted((error for error, _ in self._refused), key=lambda e: e.row or e.line or 0)
+        accepted = len(self._accepted) - len(self.too_large)
         return Receipt(accepted=accepted, refused=errors, notes=self._notes)
 
     def records(self) -> list[Outgoing]:
         store = FileStore(self._kafka.settings)
-        for message, coded, *_ in self._good:
+        for message, coded, *_ in self._accepted:
             if isinstance(message, RadarVolume) and coded and not store.holds(message.reference):
                 store.write(message.reference, coded)
-        return [*self._inputs(), *(self._letter(*bad, n) for n, bad in enumerate(self._bad))]
+        return [
+            *self._inputs(),
+            *(self._dead_letter(*bad, n) for n, bad in enumerate(self._refused)),
+        ]
 
     def in_place_of(self, record: Outgoing) -> list[Outgoing]:
-        """For one that its topic cannot take: its halves, or a dead letter if it is one row."""
+        """Replace a record too large for its topic by its halves, or one row by a dead letter."""
         if record.topic == DeadLetter.topic:
             return oversize.in_place_of(self._kafka, "gateway", record)
         _, rows = self._rows_of[id(record)]
@@ -97,18 +106,18 @@ class Posting:
         )
         error = RowError(row=rows[0].row, line=rows[0].line, reason="too-large", cause=cause)
         self.too_large.append(error)
-        self._bad.append((error, record.value))
-        return [self._letter(error, record.value, len(self._bad))]
+        self._refused.append((error, record.value))
+        return [self._dead_letter(error, record.value, len(self._refused))]
 
     def _read_json(self, topic: str, text: bytes) -> None:
         for row in decode(topic, text, (), self._arrival_ms):
             if isinstance(row, Decoded):
-                self._take(_Good(row.message, None, row.row or 0, None))
+                self._take(_Accepted(row.message, None, row.row or 0, None))
             elif row.row is None and row.reason != "invalid":
                 raise (TooLargeError if row.reason == "too-large" else InputError)(row.cause)
             else:
                 error = RowError(row=row.row or 0, line=None, reason=row.reason, cause=row.cause)
-                self._bad.append((error, row.payload or text))
+                self._refused.append((error, row.payload or text))
 
     def _read_file(self, data: bytes, options: ReadOptions, most_bytes: int) -> None:
         try:
@@ -125,24 +134,26 @@ class Posting:
         for line, message, coded in reading.entries:
             if self._topic not in (None, found := _TOPIC_OF[type(message)]):
                 raise InputError(f"it holds rows for {found} ({reading.layout}), not {self._topic}")
-            self._take(_Good(message, coded, None, line))
+            self._take(_Accepted(message, coded, None, line))
         for line, cause, text in reading.refused:
             error = RowError(row=None, line=line, reason="invalid", cause=cause)
-            self._bad.append((error, text.encode(errors="replace")))
+            self._refused.append((error, text.encode(errors="replace")))
 
-    def _take(self, good: _Good) -> None:
-        if cause := future_cause(good.message, self._arrival_ms, self._kafka.settings.day_boundary):
-            error = RowError(row=good.row, line=good.line, reason="future", cause=cause)
-            self._bad.append((error, _json(good.message)))
+    def _take(self, taken: _Accepted) -> None:
+        if cause := future_cause(
+            taken.message, self._arrival_ms, self._kafka.settings.day_boundary
+        ):
+            error = RowError(row=taken.row, line=taken.line, reason="future", cause=cause)
+            self._refused.append((error, _json(taken.message)))
         else:
-            self._good.append(good)
+            self._accepted.append(taken)
 
     def _inputs(self) -> Iterator[Outgoing]:
         """A station's rows go in time order on one partition. TEMP and BUFR go as they came."""
-        rows: dict[Place, list[_Good]] = defaultdict(list)
+        rows: dict[Place, list[_Accepted]] = defaultdict(list)
         partitions = dict(self._kafka.partitions)  # they may grow meanwhile
-        for good in sorted(self._good, key=self._time_s):
-            message, coded = good.message, good.coded
+        for taken in sorted(self._accepted, key=self._time_s):
+            message, coded = taken.message, taken.coded
             topic = _TOPIC_OF[type(message)]
             key = message.storm if isinstance(message, Fix) else message.station
             place = topic, partition_of(key, partitions[topic])
@@ -150,28 +161,30 @@ class Posting:
                 is_bufr, month = message.part.startswith("bufr"), message.time.isoformat()[:7]
                 media_type = topics.BUFR_TYPE if is_bufr else topics.TEMP_TYPE
                 headers = [("content-type", media_type.encode()), ("month", month.encode())]
-                yield self._noted(Outgoing(*place, key.encode(), coded, headers), [good])
+                yield self._tracked(Outgoing(*place, key.encode(), coded, headers), [taken])
             else:
-                rows[place].append(good)
+                rows[place].append(taken)
         for place, own in rows.items():
-            texts = [_json(good.message) for good in own]
+            texts = [_json(taken.message) for taken in own]
             most_bytes = min(_BULLETIN_BYTES, self._kafka.largest_value_bytes(place[0]))
             for part in _parts(texts, most_bytes):
                 yield self._bulletin(place, own[part], texts[part])
 
-    def _bulletin(self, place: Place, rows: Sequence[_Good], texts: Sequence[bytes]) -> Outgoing:
-        return self._noted(Outgoing(*place, None, b"[%s]" % b",".join(texts), _JSON), rows)
+    def _bulletin(
+        self, place: Place, rows: Sequence[_Accepted], texts: Sequence[bytes]
+    ) -> Outgoing:
+        return self._tracked(Outgoing(*place, None, b"[%s]" % b",".join(texts), _JSON), rows)
 
-    def _noted(self, record: Outgoing, rows: Sequence[_Good]) -> Outgoing:
+    def _tracked(self, record: Outgoing, rows: Sequence[_Accepted]) -> Outgoing:
         self._rows_of[id(record)] = record, rows
         return record
 
-    def _time_s(self, good: _Good) -> float:
-        if isinstance(good.message, Observation):
-            return observed_s(good.message, self._kafka.settings.day_boundary)
+    def _time_s(self, taken: _Accepted) -> float:
+        if isinstance(taken.message, Observation):
+            return observed_s(taken.message, self._kafka.settings.day_boundary)
         return -math.inf
 
-    def _letter(self, error: RowError, text: bytes, number: int) -> Outgoing:
+    def _dead_letter(self, error: RowError, text: bytes, number: int) -> Outgoing:
         origin = f"post-{self._digest}:{error.line or error.row or 0}"
         origin += f"#{number}" * (origin in self._origins)  # a line can hold several reports
         self._origins.add(origin)

@@ -8,13 +8,14 @@ from typing import Annotated
 
 from fastapi import APIRouter, HTTPException, Query, Response
 
+from metstream.messages.alerts import Heartbeat
 from metstream.messages.fields import station_id
 from metstream.messages.topics import PRODUCT_TOPICS, TOPICS
 
 from ..view.codec import Record
 from ..view.grades import Grades
-from ..view.indexing import ALERTS, LETTERS, RAIN_STATISTICS, place_of
-from ..view.reader import Site
+from ..view.indexing import ALERTS, DEAD_LETTERS, NO_TIME, RAIN_STATISTICS, sort_key_of
+from ..view.reader import StationInfo
 from ..view.storms import present_storms, track_features
 from .context import Context
 from .selection import Selection, position
@@ -22,8 +23,13 @@ from .tables import GEOJSON_TYPE, PAGE, Cursor, Paging, json_response
 
 router = APIRouter(tags=["read"])
 
-_PRODUCTS = [t.name for t in PRODUCT_TOPICS if not t.name.startswith((ALERTS, LETTERS))]
-_NOT_OF_STATIONS = ("drought.provinces", "typhoon.storms")
+_PRODUCTS = [
+    t.name for t in PRODUCT_TOPICS if t.name not in (ALERTS, Heartbeat.topic, DEAD_LETTERS)
+]
+# Those that can be about a station. A typhoon index says in its `scope` whether it is.
+_OF_STATIONS = [
+    name for name in _PRODUCTS if {"station", "scope"} & TOPICS[name].models[0].model_fields.keys()
+]
 Product = StrEnum("Product", {name: name for name in _PRODUCTS})  # type: ignore[misc]
 
 _PERIOD = r"^[0-9]{4}(-[0-9]{2}(-[0-9]{2})?)?$"
@@ -39,47 +45,48 @@ def stations(
 ) -> Response:
     """The listed stations and those that only report, with their newest day and grade."""
     view = gateway.view
-    sites, days, grades = view.sites(), view.days.look(), view.grades.look()
+    directory, days, grades = view.directory(), view.days.read(), view.grades.read()
     present = Grades(view)
 
     def rows() -> Iterator[tuple[Cursor, Record]]:
         part, start = q.casefold(), paging.start[0]
-        for station in selection.among(sites, sites):
-            site = sites[station]
-            if station > start and part in f"{station}\n{site.name or ''}".casefold():
+        for station in selection.among(directory, directory):
+            info = directory[station]
+            if station > start and part in f"{station}\n{info.name or ''}".casefold():
                 day, grade = days.get(station), grades.get(station)
                 state = (
                     *(day or (None, None))[:2],
                     *(grade or (None, None))[:2],
                     present.of(station)[1],
                 )
-                yield (station, ""), dict(zip(columns, (station, *site, *state), strict=True))
+                yield (station, ""), dict(zip(columns, (station, *info, *state), strict=True))
 
-    columns = ("station", *Site._fields, "date", "rain_mm", "grade_date", "grade", "no_grade")
-    return paging.respond(rows(), columns, partial(position, sites))
+    newest = ("date", "rain_mm", "grade_date", "grade", "no_grade")
+    columns = ("station", *StationInfo._fields, *newest)
+    return paging.respond(rows(), columns, partial(position, directory))
 
 
 @router.get("/stations/{station:path}", response_model=Record)
 def station(gateway: Context, station: str) -> Response:
     """A station's entry, and its newest record on each topic."""
     view, name = gateway.view, station_id(station)
-    site, products = view.sites().get(name), dict[str, object]()
-    for topic in _PRODUCTS:
+    info, products = view.directory().get(name), dict[str, object]()
+    for topic in _OF_STATIONS:
         records = list(next(view.topics[topic].current([name]))[1].values())
-        if records and topic not in _NOT_OF_STATIONS and records[0].get("scope") != "region":
+        if records and records[0].get("scope") != "region":
             products[topic] = records if topic == RAIN_STATISTICS else records[0]
-    if not site and not products:
+    if not info and not products:
         raise HTTPException(404, f"no station {name[:64]!r} is listed or has reported")
-    entry = {"station": name, **(site or Site(None, None))._asdict()}
+    entry = {"station": name, **(info or StationInfo(None, None))._asdict()}
     return json_response(entry | {"products": products})
 
 
 @router.get("/regions", response_model=list[Record])
 def regions(gateway: Context) -> Response:
     """The provinces, and the regions with a typhoon index. `all` is the whole network."""
-    counts = Counter(site.province for site in gateway.view.sites().values() if site.province)
+    counts = Counter(info.province for info in gateway.view.directory().values() if info.province)
     indexed = {
-        name for name, scope in gateway.view.index_scopes.look().items() if scope == "region"
+        name for name, scope in gateway.view.index_scopes.read().items() if scope == "region"
     }
     return json_response(
         [
@@ -105,30 +112,36 @@ def series(
     until: Annotated[str, Query(alias="to", pattern=_PERIOD, description=_PERIOD_TEXT)] = "9999",
 ) -> Response:
     """Their recent records, oldest first."""
-    return _page(gateway, topic.value, selection, paging, (place_of(since), place_of(until)))
+    return _page(gateway, topic.value, selection, paging, (sort_key_of(since), sort_key_of(until)))
 
 
 def _page(
     gateway: Context, name: str, selection: Selection, paging: Paging, span: tuple[str, str] | None
 ) -> Response:
-    topic, sites, start = gateway.view.topics[name], gateway.view.sites(), paging.start[0]
+    topic, directory, start = gateway.view.topics[name], gateway.view.directory(), paging.start[0]
     if selection.station:  # a few are quicker to ask for than to look up
         names = {station_id(each.strip()) for each in selection.station}
         known = iter(sorted(names))
     else:
         known = iter(gateway.view.subjects(name))
-    subjects = (subject for subject in selection.among(known, sites) if subject >= start)
+    subjects = (subject for subject in selection.among(known, directory) if subject >= start)
     rows = (
-        ((subject, place), record)
+        ((subject, sort_key), record)
         for subject, entries in (topic.series if span else topic.current)(subjects)
-        for place, record in entries.items()
-        if not span or _is_within(place, *span)
+        for sort_key, record in entries.items()
+        if not span or _is_within(sort_key, *span)
     )
-    return paging.respond(rows, list(TOPICS[name].models[0].model_fields), partial(position, sites))
+    return paging.respond(
+        rows, list(TOPICS[name].models[0].model_fields), partial(position, directory)
+    )
 
 
-def _is_within(place: str, since: str, until: str) -> bool:
-    if not (when := place_of(place).removesuffix("99") if place[-1].isalpha() else place).isdigit():
+def _is_within(sort_key: str, since: str, until: str) -> bool:
+    """Whether the time in a sort key, be it a year, month, date or moment, is in the span."""
+    when = sort_key.partition("/")[0]
+    if when[-1:].isalpha():  # a typhoon index's: its scope follows, and a year's month is 99
+        when = sort_key_of(when).removesuffix("99")
+    if when == NO_TIME or not when.isdigit():
         return True  # it has no time
     return since[: len(when)] <= when[: len(since)] and when[: len(until)] <= until[: len(when)]
 

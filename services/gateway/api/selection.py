@@ -1,4 +1,4 @@
-"""Which stations a query asks for."""
+"""The query parameters `station`, `region` and `bbox`, which select stations."""
 
 import math
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
@@ -11,7 +11,7 @@ from metstream.messages.fields import station_id
 from metstream.science.provinces import province_name
 
 from ..view.codec import Record
-from ..view.reader import Site, View
+from ..view.reader import StationInfo, View
 from .tables import Position
 
 Region = Annotated[
@@ -21,6 +21,8 @@ Region = Annotated[
 
 @dataclass
 class _Selection:
+    """A request's filters. A subject must pass all that are given."""
+
     station: Annotated[
         list[str] | None, Query(description="Or the name of a storm or region, where it is one's")
     ] = None
@@ -31,22 +33,24 @@ class _Selection:
     def province(self) -> str | None:
         return province_name(self.region) if self.region else None
 
-    def among(self, subjects: Iterable[str], sites: Mapping[str, Site]) -> Iterator[str]:
+    def among(self, subjects: Iterable[str], directory: Mapping[str, StationInfo]) -> Iterator[str]:
         named = {station_id(name.strip()) for name in self.station or ()}
         region, box = self.province, self._box()
         return (
             subject
             for subject in subjects
             if not named or subject in named
-            for site in [sites.get(subject)]
-            if not region or is_of_region(subject, site, region)
-            if not box or (site and _is_inside(site, *box))
+            for info in [directory.get(subject)]
+            if not region or is_of_region(subject, info, region)
+            if not box or (info and _is_inside(info, *box))
         )
 
     def alerts_among(self, messages: Sequence[Record], view: View) -> list[Record]:
-        sites, region = view.sites(), self.province
+        directory, region = view.directory(), self.province
         anywhere = replace(self, region=None)
-        stations = set(anywhere.among({message["station"] or "" for message in messages}, sites))
+        stations = set(
+            anywhere.among({message["station"] or "" for message in messages}, directory)
+        )
         found = [message for message in messages if (message["station"] or "") in stations]
         return list(filter(alerts_of_region(view, region), found)) if region else found
 
@@ -65,20 +69,20 @@ class _Selection:
 Selection = Annotated[_Selection, Depends()]
 
 
-def is_of_region(subject: str, site: Site | None, region: str) -> bool:
-    return subject == region or (site is not None and site.province == region)
+def is_of_region(subject: str, info: StationInfo | None, region: str) -> bool:
+    return subject == region or (info is not None and info.province == region)
 
 
 def alerts_of_region(view: View, region: str) -> Callable[[Record], bool]:
     """Whether an alert's message concerns the region.
 
     One about the whole network does. An incident stays with each province that it has named, so
-    that whoever was told of it is told of its end, even if its station is now listed elsewhere.
+    that whoever had its Alert also gets its Cancel, even if its station is now listed elsewhere.
     """
-    sites = view.sites()
+    directory = view.directory()
     named_it = {
         message["incident"]
-        for messages in view.messages.look().values()
+        for messages in view.messages.read().values()
         for message in messages
         if message["province"] == region
     }
@@ -89,23 +93,23 @@ def alerts_of_region(view: View, region: str) -> Callable[[Record], bool]:
             not station
             or message.get("province") == region
             or message.get("incident") in named_it
-            or is_of_region(station, sites.get(station), region)
+            or is_of_region(station, directory.get(station), region)
         )
 
     return concerns
 
 
-def _is_inside(site: Site, west: float, south: float, east: float, north: float) -> bool:
-    if site.lat is None or site.lon is None:
+def _is_inside(info: StationInfo, west: float, south: float, east: float, north: float) -> bool:
+    if info.lat is None or info.lon is None:
         return False
     width = east - west if east >= west else (east - west) % 360
-    return south <= site.lat <= north and (site.lon - west) % 360 <= width
+    return south <= info.lat <= north and (info.lon - west) % 360 <= width
 
 
-def position(sites: Mapping[str, Site], record: Record) -> Position:
-    """A record's own, else its station's."""
-    if record.get("lat") is not None:
+def position(directory: Mapping[str, StationInfo], record: Record) -> Position:
+    """A record's longitude and latitude, else its station's."""
+    if record.get("lat") is not None and "lon" in record:
         return record["lon"], record["lat"]
     is_station = record.get("scope") == "station"
-    site = sites.get(record.get("name" if is_station else "station") or "")
-    return (site.lon, site.lat) if site and site.lon is not None and site.lat is not None else None
+    info = directory.get(record.get("name" if is_station else "station") or "")
+    return (info.lon, info.lat) if info and info.lon is not None and info.lat is not None else None

@@ -22,6 +22,8 @@ GEOJSON_TYPE = "application/geo+json"
 
 
 class Page(BaseModel):
+    """One page of a list, as JSON."""
+
     items: list[Record] = Field(description="As on their topic")
     next: str | None = Field(description="The next page's address, relative to this; null if none")
 
@@ -33,6 +35,8 @@ PAGE: dict[int | str, dict[str, Any]] = {
 
 @dataclass
 class _Paging:
+    """A request's `format`, `limit` and cursor, and the response that they call for."""
+
     request: Request
     format: Literal["json", "geojson", "csv"] = "json"
     limit: Annotated[int, Query(ge=1, le=10_000)] = 1000

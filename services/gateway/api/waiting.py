@@ -1,4 +1,4 @@
-"""How long a request waits for Kafka."""
+"""Timeouts and retries for a request's calls to Kafka."""
 
 import asyncio
 from collections.abc import Awaitable, Callable

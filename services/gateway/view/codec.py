@@ -1,4 +1,4 @@
-"""Records as the view stores them: deflated, with a dictionary of what most of them say."""
+"""Compresses the view's JSON records, by deflate with a dictionary of their common text."""
 
 import zlib
 from typing import Any

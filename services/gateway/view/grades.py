@@ -12,8 +12,10 @@ _GRADE_HOLDS = timedelta(days=7)
 
 
 class Grades:
+    """Every station's present drought grade, as of one request."""
+
     def __init__(self, view: View) -> None:
-        self._days, self._closed = view.grades.look(), view.closed.look()
+        self._days, self._closed = view.grades.read(), view.closed.read()
         self.date = max((day.date for day in self._days.values()), default=None)
         self._since = str(date.fromisoformat(self.date) - _GRADE_HOLDS) if self.date else ""
 

@@ -1,8 +1,12 @@
-"""What the view keeps of each topic: under which subject, at which place, and how many."""
+"""Indexes each topic's records for the view: by subject, then by a sort key that follows time.
+
+A product topic that is not named here is indexed by its subject and the time in its key.
+"""
 
 import logging
 import re
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from functools import lru_cache
 from typing import Any, NamedTuple
 
 import msgspec
@@ -23,7 +27,7 @@ from .store import Entry, Series
 
 log = logging.getLogger(__name__)
 
-ALERTS, LETTERS, RAIN_STATISTICS = "alerts", "dead-letters", "rain.statistics"
+ALERTS, DEAD_LETTERS, RAIN_STATISTICS = "alerts", "dead-letters", "rain.statistics"
 # Entries for each subject. The topics that are not listed keep `gateway_keep_days`.
 KEEP = {
     REFERENCE: 1,
@@ -40,21 +44,27 @@ KEEP = {
     "humidity.volumes": 24,
     ALERTS: 50,
     "alerts.heartbeat": 1,
-    LETTERS: 50,
+    DEAD_LETTERS: 50,
 }
 _PAYLOAD_CHARACTERS = 500
 _CALIBRATION_KEY = re.compile(rb"[a-z]+-calibration/")
+NO_TIME = "0000"  # starts the sort key of a product whose key names no time
+_TIME = re.compile(r"\d{4}(-\d\d(-\d\d(T.*)?)?)?")
 _NOT_DIGITS = re.compile(r"\D")
 
 
 class _Stamp(msgspec.Struct):
+    """The fields of any product that decide whether it is kept."""
+
     revision: int
     withdrawn: bool = False
 
 
-class _Filed(NamedTuple):
+class _Indexed(NamedTuple):
+    """A record with its subject and sort key in the view."""
+
     subject: str
-    place: str
+    sort_key: str
     revision: int
     text: bytes
 
@@ -62,12 +72,18 @@ class _Filed(NamedTuple):
 _read_stamp = msgspec.json.Decoder(_Stamp).decode
 
 
-def place_of(when: str) -> str:
+def sort_key_of(when: str) -> str:
     """A date, month or time in digits alone, which sort alike in every locale of Redis."""
     return _NOT_DIGITS.sub("", when)
 
 
-def file_stations(
+def subject_of(record: Any) -> str:
+    """The station, region or storm that a product's Kafka record is about, by its header."""
+    subject: bytes = dict(record.headers).get("ce_subject") or b""
+    return subject.decode(errors="replace")
+
+
+def index_stations(
     records: Sequence[Any], kafka: Kafka, stored: Callable[[list[str]], Iterable[Record | None]]
 ) -> list[Series]:
     """The reference topic's entries, each applied to the one that the view has `stored`.
@@ -88,7 +104,7 @@ def file_stations(
 
 
 def _readable(stored: Iterable[Record]) -> Iterator[Station]:
-    """Sound entries can add up to an unsound one, as by a move from a site with half a position."""
+    """The stored entries that are valid. Merging valid ones can give one that is not."""
     for record in stored:
         try:
             yield Station.model_validate(record)
@@ -98,7 +114,7 @@ def _readable(stored: Iterable[Record]) -> Iterator[Station]:
 
 
 def _messages(record: Incoming, kafka: Kafka) -> list[Message]:
-    """What can be read of an input record. Intake writes the letters for the rest."""
+    """What can be read of an input record. Intake writes dead letters for the rest."""
     rows = decode_framed(
         record.topic, record.value, record.headers, record.timestamp_ms, kafka.settings
     )
@@ -106,20 +122,20 @@ def _messages(record: Incoming, kafka: Kafka) -> list[Message]:
 
 
 def _is_calibration(record: Any) -> bool:
-    """By its key, since it is large and is not shown."""
+    """Whether it is a calibration, by its key alone, since it is large and is not shown."""
     return bool(_CALIBRATION_KEY.match(record.key or b""))
 
 
-def file_records(topic: str, records: Sequence[Any], kafka: Kafka) -> list[Series]:
-    """Products or fixes. Raises UnreachableError as `file_stations` does."""
+def index_records(topic: str, records: Sequence[Any], kafka: Kafka) -> list[Series]:
+    """Index products or fixes. Raises UnreachableError as `index_stations` does."""
     keep = KEEP.get(input_of(topic), kafka.settings.gateway_keep_days)
     found: dict[str, dict[str, Entry]] = {}
     for record in records:
         try:
-            filed = (
+            indexed = (
                 list(_fixes(kafka.incoming(record), kafka))
                 if input_of(topic) == OBS_TRACKS
-                else [_product(topic, record.key.decode(), record.value)]
+                else [_product(topic, record)]
             )
         except (UnreachableError, MemoryError):
             raise
@@ -127,48 +143,59 @@ def file_records(topic: str, records: Sequence[Any], kafka: Kafka) -> list[Serie
             origin = f"{topic}/{record.partition}/{record.offset}"
             log.warning("not a product", extra={"origin": origin, "cause": str(error)})
             continue
-        for subject, place, revision, text in filed:
+        for subject, sort_key, revision, text in indexed:
             entries = found.setdefault(subject, {})
-            if place not in entries or entries[place].revision <= revision:
-                entries[place] = Entry(revision, text)
+            if sort_key not in entries or entries[sort_key].revision <= revision:
+                entries[sort_key] = Entry(revision, text)
     return [Series(subject, keep, entries) for subject, entries in found.items()]
 
 
-def _product(topic: str, key: str, text: bytes) -> _Filed:
+def _product(topic: str, record: Any) -> _Indexed:
+    key, text = record.key.decode(), record.value
     stamp = _read_stamp(text)
     revision = max(stamp.revision, 0)
     subject, _, last = key.rpartition("/")
-    if topic == ALERTS:  # every message counts, so its place is its revision
+    if topic == ALERTS:  # every message counts, so its sort key is its revision
         alert = msgspec.json.decode(text)
         subject = f"{alert['station'] or ''}/{alert['hazard']}"
-        place = f"{revision:015}{alert['id']}"
-    elif topic == LETTERS:
+        sort_key = f"{revision:015}{alert['id']}"
+    elif topic == DEAD_LETTERS:
         letter = msgspec.json.decode(text)
-        subject, place = str(letter["service"]), f"{revision:015}{key}"
+        subject, sort_key = str(letter["service"]), f"{revision:015}{key}"
         if len(letter["payload"]) > _PAYLOAD_CHARACTERS:
             cut = {"payload": letter["payload"][:_PAYLOAD_CHARACTERS], "payload_truncated": True}
             text = msgspec.json.encode(letter | cut)
     elif topic == "typhoon.indices":  # a year follows its months
         scope, subject = subject.split("/", 1)
-        place = place_of(last).ljust(6, "9") + scope
+        sort_key = sort_key_of(last).ljust(6, "9") + scope
     elif topic == "typhoon.storms":
-        place, subject = key.split("/", 1)
+        sort_key, subject = key.split("/", 1)
     elif topic == RAIN_STATISTICS:
         subject, source = subject.rsplit("/", 1)
-        place = f"{source}{float(last):010.6f}"
+        sort_key = f"{source}{float(last):010.6f}"
     elif KEEP.get(topic) == 1:
-        subject, place = key, "0"
+        subject, sort_key = key, "0"
     else:
-        place = place_of(last)
-    return _Filed(subject, place, revision, b"" if stamp.withdrawn else text)
+        subject = subject_of(record) or subject or key
+        sort_key = _generic_sort_key(f"/{key}/".replace(f"/{subject}/", "/", 1))
+    return _Indexed(subject, sort_key, revision, b"" if stamp.withdrawn else text)
 
 
-def _fixes(record: Incoming, kafka: Kafka) -> Iterator[_Filed]:
-    """What intake would take. Of equal revisions the later holds."""
+@lru_cache(maxsize=1024)  # a network's stations share their times
+def _generic_sort_key(key_less_subject: str) -> str:
+    """The key's time, and then its other parts: `/peak/2025-09-20/` gives `20250920/peak`."""
+    parts = key_less_subject.split("/")[1:-1]
+    times = [at for at, part in enumerate(parts) if _TIME.fullmatch(part)]
+    when = sort_key_of(parts.pop(times[-1])) if times else NO_TIME
+    return "/".join([when, *parts])
+
+
+def _fixes(record: Incoming, kafka: Kafka) -> Iterator[_Indexed]:
+    """The fixes that intake would accept. A fix's revision is its time of issue."""
     for message in _messages(record, kafka):
         if isinstance(message, Fix) and not future_cause(
             message, record.timestamp_ms, kafka.settings.day_boundary
         ):
-            place = f"{message.time:%Y%m%d%H%M%S}{int(message.source == BEST_TRACK)}"
+            sort_key = f"{message.time:%Y%m%d%H%M%S}{int(message.source == BEST_TRACK)}"
             issued_ms = max(round(message.issued.timestamp() * 1000), 1) if message.issued else 0
-            yield _Filed(message.storm, place, issued_ms, message.model_dump_json().encode())
+            yield _Indexed(message.storm, sort_key, issued_ms, message.model_dump_json().encode())

@@ -1,4 +1,4 @@
-"""Every station for the map, in columns."""
+"""The dashboard map's data: every station's position, grade and rain, in columns."""
 
 import hashlib
 import threading
@@ -9,31 +9,33 @@ import msgspec
 
 from .codec import Record
 from .grades import CAUSES, Grades
-from .reader import Day, Site, View
+from .reader import Day, StationInfo, View
 from .storms import present_storms, storm_rain_mm, track_features
 
 _RAIN_HOLDS = timedelta(days=1)
-_CAUSE_DIGITS: dict[str | None, str] = {cause: f"{place:x}" for place, cause in enumerate(CAUSES)}
+_CAUSE_DIGITS: dict[str | None, str] = {cause: f"{digit:x}" for digit, cause in enumerate(CAUSES)}
 
 
 class MapData:
+    """Builds the map's data, and caches the parts that seldom change."""
+
     def __init__(self, view: View) -> None:
         self._view = view
         self._lock = threading.Lock()
-        self._sites: Mapping[str, Site] | None = None
+        self._directory: Mapping[str, StationInfo] | None = None
         self._stations: list[str] = []
         self._columns, self._version = msgspec.Raw(), ""
         self._rain: tuple[object, dict[str, float]] = None, {}
 
     def payload(self, known_version: str, storm: str | None) -> Record:
-        """Names and positions seldom change, so they are left out if the browser has them."""
+        """The map's data, less the names and positions if the browser has their version."""
         view = self._view
         with self._lock:
-            self._place(view.sites())
+            self._locate(view.directory())
             storms = [storm] if storm else present_storms(view)
             grades = Grades(view)
             graded = list(map(grades.of, self._stations))
-            rain_date, rain_mm = self._recent(view.days.look())
+            rain_date, rain_mm = self._recent(view.days.read())
             storm_mm, rows = self._storm_rain(storms), enumerate(self._stations)
             return {
                 "version": self._version,
@@ -48,19 +50,23 @@ class MapData:
                 "tracks": track_features(view, storms),
             }
 
-    def _place(self, sites: Mapping[str, Site]) -> None:
-        if sites is self._sites:
+    def _locate(self, directory: Mapping[str, StationInfo]) -> None:
+        if directory is self._directory:
             return
-        placed = {name: site for name, site in sites.items() if site.lat is not None}
+        placed = {name: info for name, info in directory.items() if info.lat is not None}
         columns = msgspec.json.encode(
             {
                 "station": list(placed),
-                "name": [site.name or "" for site in placed.values()],
-                "lat": [round(site.lat or 0, 3) for site in placed.values()],
-                "lon": [round(site.lon or 0, 3) for site in placed.values()],
+                "name": [info.name or "" for info in placed.values()],
+                "lat": [round(info.lat or 0, 3) for info in placed.values()],
+                "lon": [round(info.lon or 0, 3) for info in placed.values()],
             }
         )
-        self._sites, self._stations, self._columns = sites, list(placed), msgspec.Raw(columns)
+        self._directory, self._stations, self._columns = (
+            directory,
+            list(placed),
+            msgspec.Raw(columns),
+        )
         self._version = hashlib.sha256(columns).hexdigest()[:16]
 
     def _recent(self, days: Mapping[str, Day]) -> tuple[str | None, list[float | None]]:

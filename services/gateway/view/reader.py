@@ -1,4 +1,4 @@
-"""Reads the view. Every call blocks, so the routes run in threads."""
+"""The view as the routes query it. Every call blocks, so the routes run in threads."""
 
 import threading
 from collections.abc import Callable, Iterable, Mapping
@@ -16,7 +16,7 @@ from metstream.runtime.settings import Settings
 from .codec import Record
 from .indexing import ALERTS
 from .store import stored_offsets
-from .topic import Entries, Topic
+from .topic import Entries, TopicView
 
 T = TypeVar("T")
 
@@ -27,7 +27,9 @@ _MESSAGE_FIELDS = (
 )
 
 
-class Site(NamedTuple):
+class StationInfo(NamedTuple):
+    """A station's position, name and province: from the station list, else from its reports."""
+
     lat: float | None
     lon: float | None
     name: str | None = None
@@ -35,6 +37,8 @@ class Site(NamedTuple):
 
 
 class Grade(NamedTuple):
+    """A station's newest drought grade."""
+
     date: str
     grade: int | None
     no_grade: str | None  # why there is none, or why it is not to be shown
@@ -49,52 +53,56 @@ class Day(NamedTuple):
     lon: float | None = None
 
 
-class Index(Generic[T]):
-    """A summary of each subject, held in this process. A look fetches only what has changed."""
+class SubjectCache(Generic[T]):
+    """Caches a small extract of each subject's records in this process, for queries of them all."""
 
-    def __init__(self, topic: Topic, summary: Callable[[Entries], T], whole: bool = False) -> None:
-        self._topic, self._summary, self._whole = topic, summary, whole
+    def __init__(
+        self, topic: TopicView, extract: Callable[[Entries], T], whole: bool = False
+    ) -> None:
+        self._topic, self._extract, self._whole = topic, extract, whole
         self._offsets: Offsets = {}
-        self._summaries: dict[str, T] = {}
+        self._extracts: dict[str, T] = {}
         self._lock = threading.Lock()
 
-    def look(self) -> Mapping[str, T]:
-        """By subject, in order. The same object as before if nothing has changed."""
+    def read(self) -> Mapping[str, T]:
+        """The extracts by subject, in order. The same object as before if none has changed."""
         with self._lock:
-            offsets, known, summaries = self._topic.offsets(), self._offsets, self._summaries
+            offsets, known, extracts = self._topic.offsets(), self._offsets, self._extracts
             if offsets == known:
-                return summaries
-            if any(offsets.get(place, 0) < offset for place, offset in known.items()):
-                known, summaries = {}, {}  # Redis was emptied or restored
-            summaries = dict(summaries)
+                return extracts
+            if any(offsets.get(at, 0) < offset for at, offset in known.items()):
+                known, extracts = {}, {}  # Redis was emptied or restored
+            extracts = dict(extracts)
             fetch = self._topic.series if self._whole else self._topic.newest
             for subject, entries in fetch(self._changed(known, offsets)):
                 if entries:
-                    summaries[subject] = self._summary(entries)
+                    extracts[subject] = self._extract(entries)
                 else:
-                    summaries.pop(subject, None)
-            self._offsets, self._summaries = offsets, dict(sorted(summaries.items(), key=_subject))
-            return self._summaries
+                    extracts.pop(subject, None)
+            self._offsets, self._extracts = offsets, dict(sorted(extracts.items(), key=_subject))
+            return self._extracts
 
     def _changed(self, known: Offsets, offsets: Offsets) -> set[str]:
         return {
             subject
-            for place, offset in offsets.items()
-            if offset != known.get(place, 0)
-            for subject in self._topic.shard(*place).changed_after(known.get(place, 0))
+            for at, offset in offsets.items()
+            if offset != known.get(at, 0)
+            for subject in self._topic.shard(*at).changed_after(known.get(at, 0))
         }
 
 
 class View:
+    """Every topic of the view, and the caches that the routes need."""
+
     def __init__(self, redis: Redis, settings: Settings, partitions: Mapping[str, int]) -> None:
         self._redis = redis
         self.topics = {
-            name: Topic(redis, settings.namespace, name, partitions, settings.gateway_keep_days)
+            name: TopicView(redis, settings.namespace, name, partitions, settings.gateway_keep_days)
             for name in SERVICE_INPUTS["gateway"]
         }
-        self._names = {name: Index(topic, len) for name, topic in self.topics.items()}
+        self._names = {name: SubjectCache(topic, len) for name, topic in self.topics.items()}
         self.listed = self._newest(
-            REFERENCE, lambda r: Site(r["lat"], r["lon"], r["name"], r["province"])
+            REFERENCE, lambda r: StationInfo(r["lat"], r["lon"], r["name"], r["province"])
         )
         self.days = self._newest(
             "station.days", lambda r: Day(r["date"], r["rain_mm"], r["lat"], r["lon"])
@@ -106,12 +114,12 @@ class View:
         )
         self.index_scopes = self._newest("typhoon.indices", lambda r: str(r["scope"]))
         self.storms = self._newest("typhoon.storms", lambda r: r)
-        self.track_ends = Index(self.topics[OBS_TRACKS], _track_ends, whole=True)
-        self.messages = Index(self.topics[ALERTS], _messages, whole=True)
-        self._sites: tuple[list[object], dict[str, Site]] = ([None] * 3, {})
+        self.track_ends = SubjectCache(self.topics[OBS_TRACKS], _track_ends, whole=True)
+        self.messages = SubjectCache(self.topics[ALERTS], _messages, whole=True)
+        self._directory: tuple[list[object], dict[str, StationInfo]] = ([None] * 3, {})
 
     def subjects(self, topic: str) -> Iterable[str]:
-        return self._names[topic].look()
+        return self._names[topic].read()
 
     def progress(self) -> dict[str, int]:
         """For each topic, a number that changes when its part of the view does."""
@@ -119,27 +127,27 @@ class View:
         offsets = iter(stored_offsets(self._redis, [s for each in shards.values() for s in each]))
         return {name: sum(islice(offsets, len(each))) for name, each in shards.items()}
 
-    def sites(self) -> Mapping[str, Site]:
+    def directory(self) -> Mapping[str, StationInfo]:
         """The listed stations, and those that only report. The list's position comes first."""
-        listed, days, soundings = self.listed.look(), self.days.look(), self.soundings.look()
-        sources, sites = self._sites
+        listed, days, soundings = self.listed.read(), self.days.read(), self.soundings.read()
+        sources, directory = self._directory
         if all(a is b for a, b in zip(sources, (listed, days, soundings), strict=True)):
-            return sites
+            return directory
         found = dict(listed)
         for reported in (days, soundings):
             for station, day in reported.items():
-                if (site := found.get(station, _NOWHERE)).lat is None:
-                    found[station] = Site(day.lat, day.lon, site.name, site.province)
-        if found != sites:
-            sites = {station: found[station] for station in sorted(found)}
-        self._sites = [listed, days, soundings], sites
-        return sites
+                if (info := found.get(station, _NOWHERE)).lat is None:
+                    found[station] = StationInfo(day.lat, day.lon, info.name, info.province)
+        if found != directory:
+            directory = {station: found[station] for station in sorted(found)}
+        self._directory = [listed, days, soundings], directory
+        return directory
 
-    def _newest(self, topic: str, summary: Callable[[Record], T]) -> Index[T]:
-        return Index(self.topics[topic], lambda entries: summary(entries["0"]))
+    def _newest(self, topic: str, extract: Callable[[Record], T]) -> SubjectCache[T]:
+        return SubjectCache(self.topics[topic], lambda entries: extract(entries["0"]))
 
 
-_NOWHERE = Site(None, None)
+_NOWHERE = StationInfo(None, None)
 
 
 def _grade(day: Record) -> Grade:
@@ -165,6 +173,6 @@ def fixes_in_use(fixes: Iterable[Record]) -> list[Record]:
 
 def _messages(entries: Entries) -> list[dict[str, Any]]:
     return [
-        {"place": place, **{name: message.get(name) for name in _MESSAGE_FIELDS}}
-        for place, message in entries.items()
+        {"sort_key": sort_key, **{name: message.get(name) for name in _MESSAGE_FIELDS}}
+        for sort_key, message in entries.items()
     ]

@@ -1,4 +1,4 @@
-"""One partition of one topic in the view. docs/gateway.md describes the keys."""
+"""The view's Redis keys and scripts. docs/gateway.md describes the keys."""
 
 from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple, cast
@@ -16,7 +16,7 @@ _SUBJECTS_IN_A_WRITE = 1000
 _SCANNED_AT_ONCE = 200
 
 # KEYS: meta, newest, changed, then each series. ARGV: expected offset, offset, format, then for
-# each series its subject, its limit and its count of entries: place, revision and record.
+# each series its subject, its limit and its count of entries: sort key, revision and record.
 # A withdrawn record is empty, and stays so that a lower revision cannot come back.
 _WRITE = """
 if (redis.call('HGET', KEYS[1], 'offset') or '0') ~= ARGV[1] then return 0 end
@@ -32,12 +32,12 @@ for k = 4, #KEYS do
         end
     end
     at = last + 3
-    local places = redis.call('HKEYS', series)
-    table.sort(places)
-    for i = 1, #places - keep do redis.call('HDEL', series, places[i]) end
+    local sort_keys = redis.call('HKEYS', series)
+    table.sort(sort_keys)
+    for i = 1, #sort_keys - keep do redis.call('HDEL', series, sort_keys[i]) end
     local newest = ''
-    for i = #places, math.max(#places - keep + 1, 1), -1 do
-        local entry = redis.call('HGET', series, places[i])
+    for i = #sort_keys, math.max(#sort_keys - keep + 1, 1), -1 do
+        local entry = redis.call('HGET', series, sort_keys[i])
         newest = string.sub(entry, string.find(entry, ':', 1, true) + 1)
         if newest ~= '' then break end
     end
@@ -60,13 +60,13 @@ end
 found[1] = #held > 0 and cjson.encode(held) or '[]'
 return found
 """
-# KEYS: series. Gives the last place of each and its entry, which are empty if the series is.
+# KEYS: series. Gives the last sort key of each and its entry, which are empty if the series is.
 _LAST_ENTRIES = """
 local found = {}
 for k, series in ipairs(KEYS) do
     local last = ''
-    for _, place in ipairs(redis.call('HKEYS', series)) do
-        if place > last then last = place end
+    for _, sort_key in ipairs(redis.call('HKEYS', series)) do
+        if sort_key > last then last = sort_key end
     end
     found[2 * k - 1], found[2 * k] = last, redis.call('HGET', series, last) or ''
 end
@@ -75,12 +75,14 @@ return found
 
 
 class Entry(NamedTuple):
+    """One record of a series, with its revision."""
+
     revision: int
     text: bytes  # empty if withdrawn
 
 
 class Series(NamedTuple):
-    """A subject's entries by place. Places sort by time, and the last `keep` stay."""
+    """A subject's entries by sort key, which follows time. The last `keep` are retained."""
 
     subject: str
     keep: int
@@ -88,6 +90,8 @@ class Series(NamedTuple):
 
 
 class Shard:
+    """One partition of one topic in the view: its records, and the offset that they reach."""
+
     def __init__(self, redis: Redis, namespace: str, topic: str, partition: int) -> None:
         self._redis = redis
         # The braces put the shard's keys in one cluster slot.
@@ -108,11 +112,11 @@ class Shard:
         arguments: list[Any] = [expected_offset, offset, VIEW_FORMAT]
         for subject, keep, entries in changes:
             keys.append(self.series_key(subject))
-            places = sorted(entries)[-keep:]
-            arguments += [subject, keep, len(places)]
-            for place in places:
-                revision, text = entries[place]
-                arguments += [place, revision, text and deflate(text)]
+            sort_keys = sorted(entries)[-keep:]
+            arguments += [subject, keep, len(sort_keys)]
+            for sort_key in sort_keys:
+                revision, text = entries[sort_key]
+                arguments += [sort_key, revision, text and deflate(text)]
         return bool(self._write(keys, arguments))
 
     def changed_after(self, offset: int) -> list[str]:
@@ -125,12 +129,12 @@ class Shard:
         return zip(msgspec.json.decode(held), records, strict=True)
 
     def last_entries(self, subjects: Sequence[str]) -> Iterator[tuple[str, bytes] | None]:
-        """Each subject's last place and its entry, which may be a withdrawal."""
+        """Each subject's last sort key and its entry, which may be a withdrawal."""
         for start in range(0, len(subjects), _SCANNED_AT_ONCE):
             keys = list(map(self.series_key, subjects[start : start + _SCANNED_AT_ONCE]))
             found = self._last_entries(keys)
-            for place, entry in zip(found[::2], found[1::2], strict=True):
-                yield (place.decode(), entry) if entry else None
+            for sort_key, entry in zip(found[::2], found[1::2], strict=True):
+                yield (sort_key.decode(), entry) if entry else None
 
 
 def in_pieces(records: Sequence[Any], end: int) -> list[tuple[Sequence[Any], int]]:

@@ -1,4 +1,4 @@
-"""Tracks and their rain, from the view."""
+"""Typhoon tracks as GeoJSON, and each station's rain from them, read from the view."""
 
 from collections.abc import Sequence
 from datetime import UTC, date, datetime, timedelta
@@ -7,7 +7,7 @@ from metstream.messages.observations import BEST_TRACK
 from metstream.messages.topics import OBS_TRACKS
 
 from .codec import Record
-from .indexing import place_of
+from .indexing import sort_key_of
 from .reader import View, fixes_in_use
 
 _LINGERS = timedelta(days=3)
@@ -15,11 +15,11 @@ _MOST_STORMS = 20
 
 
 def present_storms(view: View) -> list[str]:
-    """Those of the last three days, by the clock or by the network's newest day."""
-    ends = view.track_ends.look()
+    """The storms of the last three days, by the clock or by the network's newest day."""
+    ends = view.track_ends.read()
     if not ends:
         return []
-    days = view.days.look().values() or [None]
+    days = view.days.read().values() or [None]
     last_fix = max(last["time"][:10] for _, last in ends.values())
     newest_day = date.fromisoformat(max(day.date if day else last_fix for day in days))
     spans = [
@@ -44,7 +44,7 @@ def _number(fix: Record) -> str:
 
 
 def track_features(view: View, storms: Sequence[str]) -> list[Record]:
-    features, products = [], view.storms.look()
+    features, products = [], view.storms.read()
     for storm, entries in view.topics[OBS_TRACKS].series(storms):
         if not (fixes := fixes_in_use(entries.values())):
             continue
@@ -75,16 +75,16 @@ def _unbroken(line: list[list[float]]) -> list[list[float]]:
 
 def storm_rain_mm(view: View, storms: Sequence[str]) -> dict[str, float]:
     """Each station's typhoon rain, summed over the days on which one of the storms took it."""
-    products = view.storms.look()
+    products = view.storms.read()
     impacts = [products[s] for s in storms if s in products and products[s]["first_date"]]
-    places = set()
+    sort_keys = set()
     for impact in impacts:
         first, last = (date.fromisoformat(impact[end]) for end in ("first_date", "last_date"))
         days = (first + timedelta(days=n) for n in range((last - first).days + 1))
-        places |= {place_of(str(day)) for day in days}
+        sort_keys |= {sort_key_of(str(day)) for day in days}
     stations = {station for impact in impacts for station in impact["stations"]}
     totals = {}
-    for station, entries in view.topics["typhoon.days"].series(stations, sorted(places)):
+    for station, entries in view.topics["typhoon.days"].series(stations, sorted(sort_keys)):
         wet = [day for day in entries.values() if any(_takes_rain(day, storm) for storm in storms)]
         if total_mm := sum(day["rain_mm"] or 0 for day in wet):
             totals[station] = round(total_mm, 1)

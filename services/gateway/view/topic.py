@@ -1,7 +1,7 @@
 """Reads one topic of the view, over all its shards. Every call blocks.
 
 A subject may lie in several shards: its topic has gained partitions, its producers key it
-differently, or a network's own topics feed the same input. At each place, the highest revision
+differently, or a network's own topics feed the same input. At each sort key, the highest revision
 holds.
 """
 
@@ -19,15 +19,15 @@ from .codec import Record, inflate
 from .indexing import KEEP, RAIN_STATISTICS
 from .store import Shard, record_of, revision_of, stored_offsets
 
-Entries = dict[str, Record]  # by place, in order
-_Stored = tuple[str, bytes]  # a place and its entry
+Entries = dict[str, Record]  # by sort key, in order
+_Stored = tuple[str, bytes]  # a sort key and its entry
 
 _SERIES_AT_ONCE = 50
 _NEWEST_AT_ONCE = 1000
 
 
-class Topic:
-    """`partitions` may grow at any time."""
+class TopicView:
+    """Queries of one topic in the view. `partitions` may grow at any time."""
 
     def __init__(
         self, redis: Redis, namespace: str, name: str, partitions: Mapping[str, int], keep_days: int
@@ -50,18 +50,21 @@ class Topic:
         return dict(zip(shards, stored_offsets(self._redis, list(shards.values())), strict=True))
 
     def series(
-        self, subjects: Iterable[str], places: Sequence[str] | None = None
+        self, subjects: Iterable[str], sort_keys: Sequence[str] | None = None
     ) -> Iterator[tuple[str, Entries]]:
-        """Each subject's entries, or those at `places`. They are fetched as they are needed."""
-        for subject, found in self._stored(subjects, places):
+        """Each subject's entries, or those at `sort_keys`. They are fetched as they are needed."""
+        for subject, found in self._stored(subjects, sort_keys):
             kept = list(dict(sorted(found, key=_rank)).items())[-self._keep :]
-            yield subject, {place: record for place, entry in kept if (record := record_of(entry))}
+            yield (
+                subject,
+                {sort_key: record for sort_key, entry in kept if (record := record_of(entry))},
+            )
 
-    def of(self, subject: str, places: Sequence[str] | None = None) -> list[Record]:
-        return list(next(self.series([subject], places))[1].values())
+    def of(self, subject: str, sort_keys: Sequence[str] | None = None) -> list[Record]:
+        return list(next(self.series([subject], sort_keys))[1].values())
 
     def revisions(self, subjects: Iterable[str]) -> dict[str, int]:
-        """Each subject's highest, or 0."""
+        """Each subject's highest revision, or 0."""
         return {
             subject: max((revision_of(entry) for _, entry in found), default=0)
             for subject, found in self._stored(subjects, None)
@@ -72,7 +75,7 @@ class Topic:
         return self.series(subjects) if self._name == RAIN_STATISTICS else self.newest(subjects)
 
     def newest(self, subjects: Iterable[str]) -> Iterator[tuple[str, Entries]]:
-        """Each subject's last record that is not withdrawn, at the place "0"."""
+        """Each subject's last record that is not withdrawn, at the sort key "0"."""
         left = iter(subjects)
         while some := list(islice(left, _NEWEST_AT_ONCE)):
             holders = self._holders(some)
@@ -86,7 +89,7 @@ class Topic:
                 yield subject, {"0": record} if record else {}
 
     def _newest_of_split(self, holders: Mapping[str, Iterable[Shard]]) -> dict[str, Record | None]:
-        """The shards' last entries decide, unless the last of all is a withdrawal."""
+        """The newest record of subjects in several shards. After a withdrawal, it reads all."""
         held: dict[Shard, list[str]] = defaultdict(list)
         for subject, shards in holders.items():
             for shard in shards:
@@ -111,24 +114,24 @@ class Topic:
         return holders
 
     def _stored(
-        self, subjects: Iterable[str], places: Sequence[str] | None
+        self, subjects: Iterable[str], sort_keys: Sequence[str] | None
     ) -> Iterator[tuple[str, list[_Stored]]]:
         left = iter(subjects)
         while some := list(islice(left, _SERIES_AT_ONCE)):
             holders, pipeline = self._holders(some), self._redis.pipeline(transaction=False)
             for key in (shard.series_key(s) for s in some for shard in holders[s]):
-                pipeline.hgetall(key) if places is None else pipeline.hmget(key, list(places))
+                pipeline.hgetall(key) if sort_keys is None else pipeline.hmget(key, list(sort_keys))
             answers = iter(pipeline.execute())
             for subject in some:
                 found: list[_Stored] = []
                 for answer in islice(answers, len(holders[subject])):
-                    if places is None:
-                        found += [(place.decode(), entry) for place, entry in answer.items()]
+                    if sort_keys is None:
+                        found += [(sort_key.decode(), entry) for sort_key, entry in answer.items()]
                     else:
-                        found += [each for each in zip(places, answer, strict=True) if each[1]]
+                        found += [each for each in zip(sort_keys, answer, strict=True) if each[1]]
                 yield subject, found
 
 
 def _rank(stored: _Stored) -> tuple[str, int, bytes]:
-    place, entry = stored
-    return place, revision_of(entry), entry
+    sort_key, entry = stored
+    return sort_key, revision_of(entry), entry

@@ -1,4 +1,4 @@
-"""Where a subscriber stands, and what it has had. Kept in SQLite, so a crash cannot tear it."""
+"""A subscriber's checkpoint, kept in SQLite so that a crash cannot tear it."""
 
 import sqlite3
 from pathlib import Path
@@ -20,8 +20,10 @@ COMMIT;
 
 
 class Position:
+    """A subscriber's offsets, and the newest revision that it has had of each incident."""
+
     def __init__(self, path: str | Path | None, since_ms: int) -> None:
-        """`since_ms` counts only where the file is new."""
+        """Open or create the file; with no path, keep it in memory. A new one stores `since_ms`."""
         try:
             self._db = sqlite3.connect(":memory:" if path is None else Path(path).expanduser())
             if not self._db.execute("SELECT 1 FROM sqlite_master").fetchone():
@@ -47,11 +49,13 @@ class Position:
         return revision, bool(is_followed)
 
     def note(self, incident: str, revision: int, is_followed: bool) -> None:
+        """Record what `recall` is to give."""
         self._db.execute(
             "REPLACE INTO incidents VALUES (?, ?, ?)", [incident, revision, is_followed]
         )
 
     def move(self, place: str, cursor: str) -> None:
+        """Record the offset at which a partition or gateway resumes. `save` commits it."""
         self._db.execute("REPLACE INTO cursors VALUES (?, ?)", [place, cursor])
 
     def save(self) -> None:

@@ -1,4 +1,4 @@
-"""The alerts that a subscriber wants, each once and in order."""
+"""Subscribes to alerts and heartbeats. Alerts come filtered, in order, and without repeats."""
 
 import logging
 import time
@@ -26,7 +26,7 @@ _LIVE: tuple[Mode, ...] = ("live",)
 
 
 class Alert(alerts.Alert, Stamp):
-    """One message in the life of a hazard, as it lies on the topic."""
+    """One message about a hazard (an alert, update or cancel), as it lies on the topic."""
 
     def cap(self) -> bytes:
         """As CAP 1.2."""
@@ -34,11 +34,11 @@ class Alert(alerts.Alert, Stamp):
 
 
 class Heartbeat(alerts.Heartbeat, Stamp):
-    """The alerts service is at work."""
+    """A periodic message that shows that the alerts service is running."""
 
 
 class Subscription:
-    """Loop over it with `async for`. In `async with`, it also closes as the block ends."""
+    """The alerts that `subscribe` gives, for `async for`. `async with` also closes it."""
 
     def __init__(self, source: Source, wanted: AlertFilter, position: Position) -> None:
         self._source = source
@@ -60,7 +60,7 @@ class Subscription:
                 await self._held.aclose()
 
     def done(self) -> None:
-        """The alert in hand is dealt with. Asking for the next says so too."""
+        """Acknowledge the current alert, so that it does not come again. Iterating does so too."""
         if self._in_hand:
             (item, alert), self._in_hand = self._in_hand, None
             self._position.note(alert.incident, alert.revision, alert.action != "cancel")

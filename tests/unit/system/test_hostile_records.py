@@ -14,7 +14,7 @@ from metstream.messages.topics import INPUT_TOPICS, PRODUCT_TOPICS, TOPICS
 from metstream.runtime._arrival import arrival_ms_of
 from metstream.runtime.records import Incoming, pack_records, product_record
 from metstream.runtime.settings import Settings
-from metstream_services.gateway.view.indexing import file_records, file_stations
+from metstream_services.gateway.view.indexing import index_records, index_stations
 from metstream_services.intake.packing import pack_input
 from support.memory import NOW_MS
 
@@ -94,9 +94,9 @@ def through_view(topic, records):
     stored = {}
     for record in records:
         if topic == "reference":
-            changes = file_stations([record], KAFKA, lambda names: map(stored.get, names))
+            changes = index_stations([record], KAFKA, lambda names: map(stored.get, names))
         else:
-            changes = file_records(topic, [record], KAFKA)
+            changes = index_records(topic, [record], KAFKA)
         for subject, _, entries in changes:
             for place, entry in entries.items():
                 assert f"{subject}{place}{entry.revision}".encode()
@@ -194,9 +194,9 @@ def test_junk_on_a_topic_of_products_does_not_stop_the_view(topic):
 
 def test_fixes_on_a_networks_own_topic_are_filed_as_ours_are():
     records = fetched("obs.tracks@theirs", [json.dumps(SOUND["obs.tracks"]).encode()])
-    (series,) = file_records("obs.tracks@theirs", records, KAFKA)
+    (series,) = index_records("obs.tracks@theirs", records, KAFKA)
     assert (series.subject, series.keep, list(series.entries)) == ("S", 1000, ["202107200000000"])
-    assert file_records("obs.tracks", records, KAFKA) == [series]
+    assert index_records("obs.tracks", records, KAFKA) == [series]
 
 
 def test_rows_of_junk_share_a_letter_once_they_outweigh_their_record():
