@@ -1,3 +1,5 @@
+"""Joining, correcting and checking ascents as their reports arrive."""
+
 from itertools import permutations
 
 import pytest

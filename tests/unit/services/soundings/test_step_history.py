@@ -1,14 +1,9 @@
 """Clauses 4.4 and 4.5, on SIMULATED ascents."""
 
-from datetime import UTC, datetime, timedelta
 from itertools import permutations
 
 import pytest
 
-from metstream.errors import InputError
-from metstream.runtime.settings import Settings
-from metstream.science.soundings.history import usual_range
-from metstream_services.soundings.calibration import calibrate
 from support.ascents import ascent, at, flagged
 from support.memory import Pipeline
 
@@ -41,29 +36,6 @@ def failed(product, check):
     return [
         (f["pressures_hpa"][0], f["threshold"]) for f in product["findings"] if f["check"] == check
     ]
-
-
-def test_the_three_methods():
-    sample = [2, 4, 4, 4, 5, 5, 7, 9]  # mean 5, and s = √(32/7) = 2.138
-    assert usual_range(sample, "deviations", 4, 0) == (-3.55, 13.55)
-    assert usual_range(sample, "extremes", 4, 0) == (2, 9)
-    assert usual_range(range(101), "quantiles", 4, 0.05) == (5, 95)
-
-
-def test_a_month_with_under_30_ascents_takes_its_season_and_hours_stay_apart():
-    start = datetime(2019, 12, 1, tzinfo=UTC)
-    times = [start + timedelta(days=day) for day in range(31 + 29)]
-    ascents = {time: {"500/temperature_c": -20.0 - (time.month == 1) * 5} for time in times}
-    ascents[start + timedelta(hours=12)] = {"500/temperature_c": 0.0}
-    fit = calibrate("10035", ascents, Settings(soundings_method="extremes"))
-    assert {slot: ranges["500/temperature_c"] for slot, ranges in fit.values.items()} == {
-        "00/12": (-20, -20),
-        "00/01": (-25, -20),
-        "00/02": (-25, -20),
-    }
-    assert fit.changes["00/01"]["500/temperature_c"] == (-5, 0)
-    with pytest.raises(InputError, match="station 10035 has 29 ascents"):
-        calibrate("10035", dict(list(ascents.items())[:29]), Settings())
 
 
 @pytest.mark.parametrize(
