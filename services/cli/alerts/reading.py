@@ -1,23 +1,16 @@
 """`alerts list`, `cap` and `test`: print open alerts, one as CAP, or a test alert."""
 
-import asyncio
 import json
-import socket
 import sys
-import time
-from contextlib import aclosing
 from datetime import UTC, datetime
 
-from metstream.errors import InputError, MetstreamError
+from metstream.errors import InputError
 from metstream.formats.cap import cap_xml
 from metstream.messages.alerts import SEVERITIES, Alert, is_open
-from metstream.messages.packs import Pack
-from metstream.messages.signals import TrialRow
-from metstream.messages.topics import PACKS_ALERTS
 from metstream.runtime.local.home import locate
-from metstream.runtime.records import pack_records
 from metstream.runtime.settings import load_settings
 
+from ...live.alerts import request_test_alert
 from ...live.reading import newest_revisions
 from ...live.stream import Stream, on_stream
 from ..console import say
@@ -25,7 +18,6 @@ from ..flags import Format
 from ..output import Record, print_rows
 
 _COLUMNS = ("incident", "mode", "action", "severity", "headline")
-_TEST_TIMEOUT_S = 60
 
 
 def run_list(everything: bool, output: Format) -> None:
@@ -47,31 +39,7 @@ def run_cap(name: str) -> None:
 
 
 def run_test() -> None:
-    async def send_and_await(stream: Stream) -> bytes:
-        kafka, time_ms = stream.kafka, time.time_ns() // 1_000_000
-        ends = await kafka.end_offsets([Alert.topic])
-        pack = Pack(f"test/{socket.gethostname()}", [TrialRow("", time_ms, time_ms)])
-        await kafka.send(pack_records(PACKS_ALERTS, pack, kafka.partitions))
-        try:
-            async with (
-                asyncio.timeout(_TEST_TIMEOUT_S),
-                aclosing(kafka.read(ends, None)) as batches,
-            ):
-                while True:
-                    for record in await anext(batches):
-                        if (record.key or b"").startswith(b"test/") and _is_new(record.value):
-                            return bytes(record.value)
-        except TimeoutError:
-            raise MetstreamError(
-                f"the alerts service gave no test alert within {_TEST_TIMEOUT_S} s; it will when "
-                "it is running and has caught up"
-            ) from None
-
-    sys.stdout.buffer.write(on_stream(locate(load_settings()), send_and_await) + b"\n")
-
-
-def _is_new(value: bytes) -> bool:
-    return is_open(json.loads(value), datetime.now(UTC))
+    sys.stdout.buffer.write(on_stream(locate(load_settings()), request_test_alert) + b"\n")
 
 
 def _newest(name: str | None = None) -> list[Record]:
