@@ -44,9 +44,8 @@ class ListedStation(Struct, array_like=True, gc=False):
     opened: date | None
     closed: date | None
     breaks: list[tuple[date, date]] = []
-    before_move: "tuple[date, ListedStation] | None" = (
-        None  # its last move, and the entry until then
-    )
+    # The date of its last move, and the entry until then.
+    before_move: "tuple[date, ListedStation] | None" = None
 
     @classmethod
     def of(cls, entry: Station) -> "ListedStation":
