@@ -5,7 +5,7 @@ from collections import Counter, defaultdict
 from collections.abc import Callable, Iterator, Sequence
 from itertools import groupby
 
-from metstream.formats.reading import Entry
+from metstream.formats.reading import Entry, Refused
 from metstream.messages.observations import DailyObservation, HourlyObservation, RadarVolume
 from metstream.messages.reference import Calibration, Station
 from metstream.runtime._oversize import deliver
@@ -58,11 +58,9 @@ async def publish_refused(stream: Stream, loaded: Loaded) -> None:
 async def _publish(
     stream: Stream, entries: Sequence[Entry], advance: Callable[[int], None]
 ) -> None:
-    store, kafka = FileStore(stream.settings), stream.kafka
-    for _, message, coded in entries:
-        if isinstance(message, RadarVolume) and coded and not store.holds(message.reference):
-            store.write(message.reference, coded)
-    for index, observations in enumerate(_slices(entries, stream.settings)):
+    kafka = stream.kafka
+    store_volumes(entries, stream.settings)
+    for index, observations in enumerate(slices(entries, stream.settings)):
         if index:
             await stream.catch_up([INTAKE])
         records: list[Outgoing] = []
@@ -78,7 +76,15 @@ async def _publish(
                 records, sent = [], rows
 
 
-def _slices(entries: Sequence[Entry], settings: Settings) -> Iterator[list[Entry]]:
+def store_volumes(entries: Sequence[Entry], settings: Settings) -> None:
+    """Put the radar files in the store, as their messages only refer to them."""
+    store = FileStore(settings)
+    for _, message, coded in entries:
+        if isinstance(message, RadarVolume) and coded and not store.holds(message.reference):
+            store.write(message.reference, coded)
+
+
+def slices(entries: Sequence[Entry], settings: Settings) -> Iterator[list[Entry]]:
     """The observations in time order, cut where intake must catch up before more is sent.
 
     Hours and days travel on two topics. Where a station has both, one could overtake the other
@@ -97,14 +103,19 @@ def _slices(entries: Sequence[Entry], settings: Settings) -> Iterator[list[Entry
         yield [entry for _, entry in timed]
 
 
+def refusals(loaded: Loaded) -> Iterator[tuple[str, Refused]]:
+    """Each refused line, with the origin of its dead letter."""
+    repeats: Counter[str] = Counter()
+    for path, refused in loaded.refused:
+        origin = f"{path.resolve()}:{refused.line}"
+        repeats[origin] += 1  # a line of TEMP text can hold several reports
+        yield origin + f"#{repeats[origin]}" * (repeats[origin] > 1), refused
+
+
 def _dead_letters(loaded: Loaded, stream: Stream) -> Iterator[Outgoing]:
     now_ms = time.time_ns() // 1_000_000
     source = f"/{stream.settings.namespace}/ingest"
-    repeats: Counter[str] = Counter()
-    for path, (line, cause, text) in loaded.refused:
-        origin = f"{path.resolve()}:{line}"
-        repeats[origin] += 1  # a line of TEMP text can hold several reports
-        origin += f"#{repeats[origin]}" * (repeats[origin] > 1)
+    for origin, (_, cause, text) in refusals(loaded):
         letter = dead_letter("ingest", "invalid", cause, text.encode(), origin=origin)
         emission = Emission.of(letter, now_ms // 1000, now_ms)
         yield product_record(emission, now_ms, source, stream.kafka.partitions)
