@@ -9,6 +9,7 @@ from metstream.formats.reading import ReadOptions
 from metstream.runtime.local.home import locate
 from metstream.runtime.settings import load_settings
 
+from ..live.feeding.watch.run import watch
 from ..live.publishing import publish_reference, publish_refused, publish_spool
 from ..live.spool import Spool
 from ..live.stream import Stream, on_stream
@@ -58,3 +59,9 @@ def run_ingest(
         say_if_stale(stream)
 
     on_stream(settings, ingest)
+
+
+def run_watch(folder: Path, stations: Path | None, options: ReadOptions) -> None:
+    if not folder.is_dir():
+        raise InputError(f"--watch: {folder} is not a folder")
+    watch(folder.resolve(), stations, options, locate(load_settings()))

@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 from typer.core import TyperGroup
 
-from metstream.errors import MetstreamError
+from metstream.errors import InputError, MetstreamError
 
 from . import flags, results
 from .alerts import commands as alerts_commands
@@ -153,11 +153,19 @@ def ingest(
     dry_run: Annotated[
         bool, typer.Option("--dry-run", help="Only show how each file would be read.")
     ] = False,
+    watch: Annotated[
+        Path | None, typer.Option(metavar="FOLDER", help="Keep publishing files as they land.")
+    ] = None,
 ) -> None:
     """Recognise each file and publish it."""
-    from .ingest import run_ingest
+    from .ingest import run_ingest, run_watch
 
-    run_ingest(files or [], stations, options, wait, dry_run)
+    if watch is None:
+        run_ingest(files or [], stations, options, wait, dry_run)
+    elif files or wait or dry_run:
+        raise InputError("--watch takes one folder, and goes with no FILE, --wait or --dry-run")
+    else:
+        run_watch(watch, stations, options)
 
 
 calibrate_app.command("drought")(drought_commands.calibrate_drought)

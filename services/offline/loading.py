@@ -59,10 +59,12 @@ def load(
     tracks: Sequence[Path] = (),
     soundings: Sequence[Path] = (),
     sink: Sink | None = None,
+    is_one_of_many: bool = False,
 ) -> Loaded:
     """Read every file before any is used. `kinds` limits what `files` may hold.
 
     With a `sink`, the observations go there as they are read, and large tables are read in parts.
+    A file that `is_one_of_many` may hold nothing, and lack a column that the options name.
     """
     loader = _Loader(options, settings, sink)
     if stations:
@@ -74,9 +76,11 @@ def load(
     loaded = loader.loaded
     found = {name for summary in loaded.summaries for name in summary.reading.columns}
     for ours, theirs in options.columns.items():
-        if ours not in found:
+        if ours not in found and not is_one_of_many:
             raise InputError(f"--column: no file has a column {theirs!r} that can give {ours}")
-    if files and not any(summary.counts for summary in given):
+        if ours not in found and files and any(s.reading.sources for s in loaded.summaries):
+            say(f"warning: --column: it has no column {theirs!r} that can give {ours}")
+    if files and not is_one_of_many and not any(summary.counts for summary in given):
         raise InputError(f"{files[0]}: it holds no observation")
 
     for summary in loaded.summaries:

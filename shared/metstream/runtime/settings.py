@@ -23,6 +23,7 @@ from metstream.messages.topics import TOPICS
 from metstream.science.days import DayBoundary
 from metstream.science.provinces import province_name
 
+from ._feeding_settings import FeedingSettings
 from ._kafka.settings import KafkaSettings
 from ._redis.settings import RedisSettings
 from ._registry_settings import RegistrySettings
@@ -60,7 +61,13 @@ MonthlyFactors = Annotated[
 
 
 class Settings(
-    BaseSettings, KafkaSettings, RedisSettings, RegistrySettings, AlertSettings, GatewaySettings
+    BaseSettings,
+    KafkaSettings,
+    RedisSettings,
+    RegistrySettings,
+    AlertSettings,
+    GatewaySettings,
+    FeedingSettings,
 ):
     """Every setting. docs/settings.md explains them."""
 

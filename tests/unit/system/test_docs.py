@@ -23,7 +23,8 @@ PAGES = [
 
 def test_every_setting_is_documented_and_the_example_loads(tmp_path):
     page = (PROJECT / "docs/settings.md").read_text()
-    texts = ((PROJECT / f"docs/{name}.md").read_text() for name in ("alerts", "gateway", "inputs"))
+    names = ("alerts", "feeding", "gateway", "inputs")
+    texts = ((PROJECT / f"docs/{name}.md").read_text() for name in names)
     others = "".join(text.partition("## Settings")[2].partition("\n## ")[0] for text in texts)
     assert set(re.findall(r"^\| `(\w+)` \|", page + others, re.M)) == set(Settings.model_fields)
     (tmp_path / "metstream.toml").write_text(re.search(r"```toml\n(.*?)```", page, re.S)[1])

@@ -88,7 +88,9 @@ class Watcher:
         """Look at the folder, and take what is ready. Gives the seconds until the next turn."""
         started_s = time.process_time()
         self._look()
-        pause_s = max(self._settings.watch_poll_s, _PAUSE_IN_LOOKS * (time.process_time() - started_s))
+        pause_s = max(
+            self._settings.watch_poll_s, _PAUSE_IN_LOOKS * (time.process_time() - started_s)
+        )
         now = time.monotonic()
         due = [path for path, file in self._pending.items() if file.due_at <= now]
         if due and self._outbox.size_bytes() < _MOST_OUTBOX_BYTES:

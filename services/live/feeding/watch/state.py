@@ -59,9 +59,13 @@ class Files:
         """The digests of what this file gave last, under this name or before a rename."""
         for column, value in (("path", os.fsencode(path)), ("inode", str(version.inode))):
             query = f"SELECT digests FROM files WHERE {column} = ? AND digests IS NOT NULL"
-            if found := self._journal.execute(f"{query} ORDER BY arrival_ms DESC", [value]).fetchone():
+            if found := self._journal.execute(
+                f"{query} ORDER BY arrival_ms DESC", [value]
+            ).fetchone():
                 joined = found[0]
-                return {joined[at : at + DIGEST_BYTES] for at in range(0, len(joined), DIGEST_BYTES)}
+                return {
+                    joined[at : at + DIGEST_BYTES] for at in range(0, len(joined), DIGEST_BYTES)
+                }
         return set()
 
     def is_copy(self, path: str, digests: Iterable[bytes]) -> bool:
