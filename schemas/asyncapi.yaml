@@ -34,12 +34,20 @@ channels:
         $ref: '#/components/messages/reference.humidity-calibration.bulletin'
   obs.hourly:
     address: metstream.obs.hourly
-    summary: Hourly station observations
+    summary: Hourly station observations, decoded or as they were sent
     messages:
       obs.hourly:
         $ref: '#/components/messages/obs.hourly'
       obs.hourly.bulletin:
         $ref: '#/components/messages/obs.hourly.bulletin'
+      obs.hourly.text:
+        $ref: '#/components/messages/obs.hourly.text'
+      obs.hourly.bufr:
+        $ref: '#/components/messages/obs.hourly.bufr'
+      obs.hourly.feed:
+        $ref: '#/components/messages/obs.hourly.feed'
+      obs.hourly.xml:
+        $ref: '#/components/messages/obs.hourly.xml'
   obs.daily:
     address: metstream.obs.daily
     summary: Reported station days
@@ -462,6 +470,95 @@ components:
         type: array
         items:
           $ref: '#/components/schemas/HourlyObservation'
+    obs.hourly.text:
+      summary: SYNOP bulletins, a CMA Z-file or TOA5. It may be gzipped.
+      contentType: text/plain
+      headers:
+        type: object
+        properties:
+          month:
+            type: string
+            description: Of SYNOP, such as 2023-01. Without it, the file's name or
+              the timestamp decides
+          filename:
+            type: string
+            description: The name that the file had, which may tell its month or its
+              correction
+          station:
+            type: string
+            description: For a logger's table
+          timezone:
+            type: string
+            description: Of times with no offset, such as +08:00
+      payload:
+        type: string
+    obs.hourly.bufr:
+      summary: Surface BUFR. It may be gzipped.
+      contentType: application/bufr
+      headers:
+        type: object
+        properties:
+          month:
+            type: string
+            description: Of SYNOP, such as 2023-01. Without it, the file's name or
+              the timestamp decides
+          filename:
+            type: string
+            description: The name that the file had, which may tell its month or its
+              correction
+          station:
+            type: string
+            description: For a logger's table
+          timezone:
+            type: string
+            description: Of times with no offset, such as +08:00
+      payload:
+        type: string
+        format: binary
+    obs.hourly.feed:
+      summary: A reply of CIMISS, 天擎 or Taiwan's CWA. It may be gzipped.
+      contentType: application/json
+      headers:
+        type: object
+        properties:
+          month:
+            type: string
+            description: Of SYNOP, such as 2023-01. Without it, the file's name or
+              the timestamp decides
+          filename:
+            type: string
+            description: The name that the file had, which may tell its month or its
+              correction
+          station:
+            type: string
+            description: For a logger's table
+          timezone:
+            type: string
+            description: Of times with no offset, such as +08:00
+      payload:
+        type: object
+    obs.hourly.xml:
+      summary: A reply of CIMISS or 天擎 in XML. It may be gzipped.
+      contentType: application/xml
+      headers:
+        type: object
+        properties:
+          month:
+            type: string
+            description: Of SYNOP, such as 2023-01. Without it, the file's name or
+              the timestamp decides
+          filename:
+            type: string
+            description: The name that the file had, which may tell its month or its
+              correction
+          station:
+            type: string
+            description: For a logger's table
+          timezone:
+            type: string
+            description: Of times with no offset, such as +08:00
+      payload:
+        type: string
     obs.daily:
       payload:
         $ref: '#/components/schemas/DailyObservation'

@@ -21,6 +21,6 @@ def unframed(record: Incoming, settings: Settings) -> Incoming:
     return record._replace(value=value, headers=headers)
 
 
-def decode(record: Incoming) -> list[Decoded | Rejected]:
+def decode(record: Incoming, settings: Settings) -> list[Decoded | Rejected]:
     """The rows of a record that has no frame."""
-    return records.decode(record.topic, record.value, record.headers, record.timestamp_ms)
+    return records.decode(record.topic, record.value, record.headers, record.timestamp_ms, settings)

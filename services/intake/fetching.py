@@ -6,7 +6,7 @@ from operator import attrgetter
 from typing import Any
 
 from metstream.errors import InputError
-from metstream.formats.limits import MAX_CODE_BYTES
+from metstream.formats.limits import MAX_CODE_BYTES, MAX_RECORD_BYTES
 from metstream.formats.text import unpack
 from metstream.messages.columns import rows_from
 from metstream.messages.topics import OBS_HOURLY, input_of
@@ -18,7 +18,7 @@ BATCH_BYTES = 16 * 2**20
 BATCH_RECORDS = 100_000
 _WAIT_MS = 500
 _MOST_AT_ONCE = 2000
-_MODEL_WEIGHT = 16  # all but hours become models, which take far more room than their text
+_MODEL_WEIGHT = 16  # all but hours in JSON become models, which take far more room than their text
 
 
 async def fetch(consumer: Any) -> list[list[Any]]:
@@ -50,10 +50,10 @@ def as_incoming(run: list[Any], kafka: Kafka) -> list[Incoming]:
     return rows_from(Incoming, *place, offsets, arrivals_ms, values, headers)
 
 
-def _unpacked_bytes(value: bytes) -> int:
+def _unpacked_bytes(value: bytes, most_bytes: int) -> int:
     """A few kilobytes of gzip can hold megabytes of reports."""
     try:
-        return len(unpack(value, MAX_CODE_BYTES))
+        return len(unpack(value, most_bytes))
     except InputError:  # it will be refused
         return len(value)
 
@@ -63,7 +63,11 @@ def portions(records: list[Incoming]) -> Iterator[list[Incoming]]:
     start = weight = 0
     for stop, record in enumerate(records, 1):
         value, is_hourly = record.value or b"", input_of(record.topic) == OBS_HOURLY
-        weight += len(value) if is_hourly else _unpacked_bytes(value) * _MODEL_WEIGHT
+        if is_hourly and value[:1] in b"{[\0":  # JSON, or a Schema Registry's frame
+            weight += len(value)
+        else:
+            most_bytes = MAX_RECORD_BYTES if is_hourly else MAX_CODE_BYTES
+            weight += _unpacked_bytes(value, most_bytes) * _MODEL_WEIGHT
         if weight >= BATCH_BYTES or stop == len(records):
             yield records[start:stop]
             start, weight = stop, 0

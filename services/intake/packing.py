@@ -181,7 +181,7 @@ def _rows(record: Incoming, settings: Settings) -> list[Row | Rejected]:
     try:
         return [
             _row(item, record, settings) if isinstance(item, Decoded) else item
-            for item in decode(record)
+            for item in decode(record, settings)
         ]
     except Exception as error:
         return [rejection(error)]

@@ -46,7 +46,7 @@ async def read_reference(kafka: Kafka, say: Say) -> ReferenceData:
     async for fetched in whole_topic(kafka, topics.REFERENCE, say):
         record = kafka.incoming(fetched)
         try:
-            items = decode(unframed(record, kafka.settings))
+            items = decode(unframed(record, kafka.settings), kafka.settings)
         except InputError as error:
             unread.append(f"{record.topic}/{record.partition}/{record.offset} is left out: {error}")
             continue

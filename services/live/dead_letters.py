@@ -106,7 +106,7 @@ async def _send_again(kafka: Kafka, letter: DeadLetter, record: Incoming) -> Non
     # It keeps its arrival, so that it cannot displace a correction that came after it.
     record = record._replace(timestamp_ms=now_ms) if letter.reason == "future" else record
     record = unframed(record, kafka.settings)
-    items = [item for item in decode(record) if row in (None, item.row or 0)]
+    items = [item for item in decode(record, kafka.settings) if row in (None, item.row or 0)]
     bodies = [
         item.message.model_dump_json(exclude_unset=True).encode()
         for item in items

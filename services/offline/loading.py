@@ -6,6 +6,7 @@ from itertools import groupby
 from pathlib import Path
 
 from metstream.errors import InputError
+from metstream.formats._configured import with_settings
 from metstream.formats.files import read_each
 from metstream.formats.large import read_in_parts
 from metstream.formats.reading import Entry, Reading, ReadOptions, Refused
@@ -64,7 +65,7 @@ def load(
 
     With a `sink`, the observations go there as they are read, and large tables are read in parts.
     """
-    loader = _Loader(options, settings, sink)
+    loader = _Loader(with_settings(options, settings), settings, sink)
     if stations:
         loader.read(stations, [Station])
     given = [summary for path in files for summary in loader.read(path, kinds)]

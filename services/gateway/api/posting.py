@@ -15,7 +15,7 @@ from metstream.errors import InputError, MetstreamError, TooLargeError
 from metstream.formats.reading import ReadOptions
 from metstream.formats.table.cells import parse_month, parse_timezone
 from metstream.messages.fields import StationId
-from metstream.messages.topics import INPUT_TOPICS, REFERENCE
+from metstream.messages.topics import INPUT_TOPICS, RAW_TYPES, REFERENCE
 
 from .access import authorise_writing
 from .context import Context, Gateway
@@ -25,7 +25,8 @@ from .waiting import from_kafka
 _BODY_TIMEOUT_S = 120
 _SEND_TIMEOUT_S = 30
 _SCHEMAS = "#/components/schemas/{model}"
-_ANY_FILE = {"application/octet-stream": {"schema": {"type": "string", "format": "binary"}}}
+_BYTES = {"schema": {"type": "string", "format": "binary"}}
+_ANY_FILE = {"application/octet-stream": _BYTES}
 _FLAG = re.compile(r"--(station|timezone|month)\b ?")  # the readers advise flags
 _ROWS = Counter("metstream_gateway_rows", "Rows posted", ["fate"])
 
@@ -46,7 +47,7 @@ async def _read_options(
         str | None, Query(max_length=64, description="Of a table's times that have no offset")
     ] = None,
     month: Annotated[
-        str | None, Query(max_length=64, description="Of a TEMP bulletin, such as 2025-09")
+        str | None, Query(max_length=64, description="Of TEMP or SYNOP, such as 2025-09")
     ] = None,
 ) -> ReadOptions:
     try:
@@ -58,6 +59,9 @@ async def _read_options(
 
 
 Options = Annotated[ReadOptions, Depends(_read_options)]
+FileName = Annotated[
+    str, Query(max_length=255, description="Of the file, if it tells a month or a correction")
+]
 
 
 async def _body(request: Request, gateway: Gateway) -> bytes:
@@ -78,13 +82,17 @@ async def _body(request: Request, gateway: Gateway) -> bytes:
 
 
 def _handler(topic: str | None) -> Callable[..., Awaitable[Response]]:
-    async def post(request: Request, gateway: Context, options: Options) -> Response:
+    async def post(
+        request: Request, gateway: Context, options: Options, filename: FileName = ""
+    ) -> Response:
         if request.headers.get("content-type", "").startswith("multipart/"):
             raise HTTPException(415, "send the file itself as the body, not a form")
         body = await _body(request, gateway)
         async with gateway.decoders:
             try:
-                posted = await asyncio.to_thread(PostedBody, body, topic, options, gateway.kafka)
+                posted = await asyncio.to_thread(
+                    PostedBody, body, topic, options, gateway.kafka, filename
+                )
                 records = await asyncio.to_thread(posted.records)
             except InputError as error:
                 status = 413 if isinstance(error, TooLargeError) else 400
@@ -131,6 +139,7 @@ for _topic in INPUT_TOPICS:
         "/stations" if _topic.name == REFERENCE else _topic.name.replace("obs.", "/observations/"),
         _topic.name,
         _topic.summary,
-        {"application/json": {"schema": {"anyOf": [_one, {"type": "array", "items": _one}]}}},
+        {"application/json": {"schema": {"anyOf": [_one, {"type": "array", "items": _one}]}}}
+        | dict.fromkeys(RAW_TYPES.get(_topic.name, ()), _BYTES),
     )
 _add_route("/observations", None, "Any file or raw bulletin that `metstream ingest` reads", {})

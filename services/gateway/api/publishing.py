@@ -10,7 +10,10 @@ from typing import NamedTuple
 from pydantic import BaseModel, Field
 
 from metstream.errors import InputError, TooLargeError
+from metstream.formats._configured import with_settings
+from metstream.formats._surface.recognise import holds_feed
 from metstream.formats.files import read_data
+from metstream.formats.limits import check_json
 from metstream.formats.reading import ReadOptions
 from metstream.formats.records import Decoded, Message, decode, future_cause, observed_s
 from metstream.formats.stations import cma_monthly
@@ -59,7 +62,9 @@ class _Accepted(NamedTuple):
 class PostedBody:
     """A POST's body, parsed and validated. Raises InputError if it cannot be used at all."""
 
-    def __init__(self, body: bytes, topic: str | None, options: ReadOptions, kafka: Kafka) -> None:
+    def __init__(
+        self, body: bytes, topic: str | None, options: ReadOptions, kafka: Kafka, name: str = ""
+    ) -> None:
         self._kafka, self._topic = kafka, topic
         self._arrival_ms = round(options.now.timestamp() * 1000)
         self._accepted: list[_Accepted] = []
@@ -71,10 +76,13 @@ class PostedBody:
         self._digest = hashlib.sha256(body).hexdigest()[:12]
         most_bytes = _UNPACKED_TIMES * round(kafka.settings.gateway_body_mb * 2**20)
         plain = unpack(body, most_bytes) if body.startswith(b"\x1f\x8b") else body
-        if topic and _is_json(plain):
+        is_feed = topic in (None, topics.OBS_HOURLY) and _is_json(plain) and holds_feed(plain)
+        if is_feed:
+            check_json(plain, is_envelope=True)
+        if topic and _is_json(plain) and not is_feed:
             self._read_json(topic, plain)
         else:
-            self._read_file(body, options, most_bytes)
+            self._read_file(body, with_settings(options, kafka.settings), name, most_bytes)
 
     @property
     def receipt(self) -> Receipt:
@@ -119,11 +127,12 @@ class PostedBody:
                 error = RowError(row=row.row or 0, line=None, reason=row.reason, cause=row.cause)
                 self._refused.append((error, row.payload or text))
 
-    def _read_file(self, data: bytes, options: ReadOptions, most_bytes: int) -> None:
+    def _read_file(self, data: bytes, options: ReadOptions, name: str, most_bytes: int) -> None:
         try:
-            reading = read_data(data, options, most_bytes=most_bytes)
+            reading = read_data(data, options, name, most_bytes)
         except InputError:
-            if not _is_json(data):  # some agencies' tracks are JSON too, so this comes second
+            # Some agencies' tracks are JSON too, so this comes second.
+            if not _is_json(data) or holds_feed(data):
                 raise
             raise InputError("JSON messages go to /observations/hourly and the like") from None
         if reading.months:

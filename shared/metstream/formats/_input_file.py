@@ -1,5 +1,6 @@
 """The one argument of every reader: a file's name and content, and the user's options."""
 
+import sys
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -21,6 +22,7 @@ class InputFile:
     data: bytes = b""  # after decompression
     packed: bytes = b""  # before it
     most_bytes: int = MAX_UNPACKED_BYTES  # that a container may unpack to
+    most_rows: int = sys.maxsize  # a reader may stop past these, with TooLargeError
     text: str = ""
     sheets: Mapping[str, list[Row]] = field(default_factory=dict)
     grid: Grid = field(default_factory=lambda: Grid(0, [], [], ","))

@@ -22,12 +22,15 @@ def check_size(size_bytes: int, most_bytes: int, what: str) -> None:
         raise TooLargeError(f"{size_bytes:,} bytes; the limit for {what} is {most_bytes >> 20} MB")
 
 
-def check_rows(rows: int) -> None:
-    _check(rows, MAX_ROWS, "rows")
+def check_rows(rows: int, most_rows: int = MAX_ROWS) -> None:
+    _check(rows, most_rows, "rows")
 
 
-def check_json(text: bytes) -> None:
-    """Refuse JSON that would take too much memory, without building any of it."""
+def check_json(text: bytes, is_envelope: bool = False) -> None:
+    """Refuse JSON that would take too much memory, without building any of it.
+
+    A feed's envelope has all its rows within one object, which may therefore be of any width.
+    """
     if len(text) <= MAX_ROWS or sum(map(text.count, (b",", b"{", b"["))) < MAX_ROWS:
         return
     row_depth = 1 if text.startswith(b"[") else 0
@@ -45,7 +48,8 @@ def check_json(text: bytes) -> None:
     check_rows(rows)
     _check(objects, MAX_OBJECTS, "rows and levels")
     _check(values, MAX_VALUES, "values")
-    _check(widest, MAX_ROW_VALUES, "values in one row")
+    if not is_envelope:
+        _check(widest, MAX_ROW_VALUES, "values in one row")
 
 
 def _marks(text: bytes) -> Iterator[np.ndarray]:

@@ -30,6 +30,7 @@ class ReadOptions:
     elevation_m: float | None = None
     time: datetime | None = None  # that ends the hour of a table with no time
     stations_only: bool = False  # a station list is wanted, so a map of values serves as one
+    zfile_day_start_hour: int = 20  # in Beijing time, when a rain station resets its day's total
 
 
 class Entry(NamedTuple):

@@ -1,10 +1,11 @@
-"""Decodes a Kafka record of an input topic: JSON, or reports in a code such as TEMP."""
+"""Decodes a Kafka record of an input topic: JSON, or reports in a code such as TEMP or SYNOP."""
 
 import codecs
 import logging
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
 from datetime import UTC, datetime
+from pathlib import PurePosixPath
 from typing import Annotated, Any, NamedTuple
 
 from pydantic import FailFast, TypeAdapter, ValidationError
@@ -12,17 +13,20 @@ from pydantic_core import from_json, to_json
 
 from metstream.errors import InputError, TooLargeError, UnreachableError
 from metstream.messages import topics
-from metstream.messages.fields import describe
+from metstream.messages.fields import StationId, describe
 from metstream.messages.observations import DailyObservation, Observation
 from metstream.messages.products import Refusal
 from metstream.messages.reference import CALIBRATIONS, Calibration, Station
 from metstream.science.days import DAY_S, DayBoundary, day_number
 
-from .limits import MAX_CODE_BYTES, MAX_RECORD_BYTES, check_json, check_rows, check_size
+from ._configured import ReaderSettings, with_settings
+from ._input_file import InputFile
+from ._surface.recognise import holds_feed, holds_surface_code, is_own_json, read_surface
+from .limits import MAX_CODE_BYTES, MAX_RECORD_BYTES, MAX_ROWS, check_json, check_rows, check_size
 from .reading import Entry, Reading, ReadOptions, Refused
 from .soundings.recognise import read_soundings
 from .soundings.temp.bulletin import read_temp
-from .table.cells import parse_month
+from .table.cells import parse_month, parse_timezone
 from .text import decode_code, unpack
 from .tracks.recognise import read_tracks
 
@@ -32,6 +36,13 @@ Message = Observation | Station | Calibration
 Headers = Iterable[tuple[str, bytes | None]]
 
 _CODE_TOPICS = (topics.OBS_SOUNDINGS, topics.OBS_TRACKS)
+# The headers that say what a file's flags would, each with its parser.
+_MONTH_HEADER: dict[str, Callable[[str], Any]] = {"month": parse_month}
+_SURFACE_HEADERS: dict[str, Callable[[str], Any]] = {
+    **_MONTH_HEADER,
+    "station": TypeAdapter(StationId).validate_python,
+    "timezone": parse_timezone,
+}
 _MODELS: dict[str, Any] = {topic.name: topic.models[0] for topic in topics.INPUT_TOPICS}
 _BULLETINS: dict[str, TypeAdapter[list[Message]]] = {
     name: TypeAdapter(Annotated[list[model], FailFast()])  # type: ignore[valid-type, arg-type]
@@ -55,15 +66,23 @@ class Rejected(NamedTuple):
     payload: bytes | None = None
 
 
+class _HeaderError(InputError):
+    """A header of the record cannot be read."""
+
+
 def decode(
-    topic: str, value: bytes | None, headers: Headers, arrival_ms: int
+    topic: str,
+    value: bytes | None,
+    headers: Headers,
+    arrival_ms: int,
+    settings: ReaderSettings | None = None,
 ) -> list[Decoded | Rejected]:
     """Decode a record of an input topic into its rows, in order, each decoded or rejected.
 
     Raises UnreachableError for a fault that is not the record's, and nothing else.
     """
     try:
-        return _decode(topics.input_of(topic), value or b"", list(headers), arrival_ms)
+        return _decode(topics.input_of(topic), value or b"", list(headers), arrival_ms, settings)
     except Exception as error:
         return [rejection(error)]
 
@@ -76,6 +95,8 @@ def rejection(error: Exception) -> Rejected:
         raise UnreachableError("out of memory while reading a record") from None
     if isinstance(error, TooLargeError):
         return Rejected(None, "too-large", str(error))
+    if isinstance(error, _HeaderError):
+        return Rejected(None, "invalid", str(error))
     if isinstance(error, InputError):
         return Rejected(None, "undecodable", str(error))
     log.error("decoding failed", exc_info=error)
@@ -84,7 +105,11 @@ def rejection(error: Exception) -> Rejected:
 
 def holds_code(topic: str, value: bytes | None, headers: Headers, arrival_ms: int) -> bool:
     """Whether reports in their own code, such as TEMP or BUFR, can be read from the value."""
-    if (topic := topics.input_of(topic)) not in _CODE_TOPICS or _is_json(value or b"", headers):
+    if (topic := topics.input_of(topic)) == topics.OBS_HOURLY:
+        could_be_code = holds_surface_code(value or b"")  # quick, as hours in Avro are many
+    else:
+        could_be_code = topic in _CODE_TOPICS
+    if not could_be_code or _is_json(value or b"", headers):
         return False
     rows = decode(topic, value, headers, arrival_ms)
     return not rows or any(isinstance(row, Decoded) for row in rows)  # a NIL report gives none
@@ -114,15 +139,20 @@ def future_cause(message: Message, arrival_ms: int, boundary: DayBoundary) -> st
 
 
 def _decode(
-    topic: str, value: bytes, headers: Headers, arrival_ms: int
+    topic: str, value: bytes, headers: Headers, arrival_ms: int, settings: ReaderSettings | None
 ) -> list[Decoded | Rejected]:
     check_size(len(value), MAX_RECORD_BYTES, "a record")
     if not (text := _stripped(value)):
         return [Rejected(None, "undecodable", "the record is empty")]
+    if topic == topics.OBS_HOURLY and not is_own_json(text):
+        data = unpack(value, MAX_RECORD_BYTES)
+        if reading := _read_surface(data, value, headers, arrival_ms, settings):
+            return list(_rows_of(reading))
+        text = _stripped(data)
     if _is_json(text, headers):
         check_json(text)
         return list(_from_json(topic, text))
-    return list(_from_code(topic, value, _header(headers, "month"), arrival_ms))
+    return list(_rows_of(_read_code(topic, value, _options(headers, _MONTH_HEADER, arrival_ms))))
 
 
 def _stripped(value: bytes) -> bytes:
@@ -180,22 +210,34 @@ def _read_code(topic: str, value: bytes, options: ReadOptions) -> Reading:
     return reading
 
 
-def _from_code(
-    topic: str, value: bytes, month_header: str | None, arrival_ms: int
-) -> Iterator[Decoded | Rejected]:
+def _read_surface(
+    data: bytes, packed: bytes, headers: Headers, arrival_ms: int, settings: ReaderSettings | None
+) -> Reading | None:
     try:
-        month = None if month_header is None else parse_month(month_header)
-    except ValueError as error:
-        yield Rejected(None, "invalid", f"the month header: {error}")
-        return
-    arrival = datetime.fromtimestamp(arrival_ms / 1000, UTC)
-    try:
-        reading = _read_code(topic, value, ReadOptions(month=month, now=arrival))
-    except TooLargeError:
+        options = _options(headers, _SURFACE_HEADERS, arrival_ms)
+    except _HeaderError:
+        if _is_json(data, ()) and not holds_feed(data):
+            return None  # our own JSON heeds no header
         raise
-    except InputError as error:
-        yield Rejected(None, "undecodable", str(error))
-        return
+    options = with_settings(options, settings) if settings else options
+    name = PurePosixPath(_header(headers, "filename") or "").name
+    return read_surface(InputFile(options, name, data, packed, MAX_RECORD_BYTES, MAX_ROWS))
+
+
+def _options(
+    headers: Headers, parsers: dict[str, Callable[[str], Any]], arrival_ms: int
+) -> ReadOptions:
+    given = {}
+    for name, parse in parsers.items():
+        if (text := _header(headers, name)) is not None:
+            try:
+                given[name] = parse(text)
+            except ValueError as error:
+                raise _HeaderError(f"the {name} header: {describe(error)}") from None
+    return ReadOptions(now=datetime.fromtimestamp(arrival_ms / 1000, UTC), **given)
+
+
+def _rows_of(reading: Reading) -> Iterator[Decoded | Rejected]:
     reports: list[Entry | Refused] = [*reading.entries, *reading.refused]
     check_rows(len(reports))
     reports.sort(key=lambda report: report.line)

@@ -33,6 +33,18 @@ _CLOUD_EVENT_HEADERS = {
     "ce_subject": "The station or region",
     "ce_time": "When the observation ended",
 }
+_SURFACE_FORMS = {
+    "text": (topics.TEMP_TYPE, "SYNOP bulletins, a CMA Z-file or TOA5.", {"type": "string"}),
+    "bufr": (topics.BUFR_TYPE, "Surface BUFR.", {"type": "string", "format": "binary"}),
+    "feed": (topics.JSON_TYPE, "A reply of CIMISS, 天擎 or Taiwan's CWA.", {"type": "object"}),
+    "xml": (topics.XML_TYPE, "A reply of CIMISS or 天擎 in XML.", {"type": "string"}),
+}
+_SURFACE_HEADERS = {
+    "month": "Of SYNOP, such as 2023-01. Without it, the file's name or the timestamp decides",
+    "filename": "The name that the file had, which may tell its month or its correction",
+    "station": "For a logger's table",
+    "timezone": "Of times with no offset, such as +08:00",
+}
 _TEMP_HEADERS = {
     "content-type": topics.TEMP_TYPE,
     "month": "Such as 2020-11. Without it, the latest month that fits the record's timestamp",
@@ -104,6 +116,14 @@ def _messages(topic: Topic, name: str, payload: Document) -> Document:
             "summary": "Many in one record. A bad one does not sink the rest.",
             "payload": {"type": "array", "items": dict(payload)},
         }
+    if topic.name == topics.OBS_HOURLY:
+        for form, (media_type, summary, payload) in _SURFACE_FORMS.items():
+            messages[f"{name}.{form}"] = {
+                "summary": f"{summary} It may be gzipped.",
+                "contentType": media_type,
+                "headers": _headers(_SURFACE_HEADERS),
+                "payload": dict(payload),
+            }
     if topic.name == topics.OBS_SOUNDINGS:
         messages[f"{name}.temp"] = {
             "summary": "TEMP, TEMP SHIP and PILOT reports, with or without their envelope; or a "

@@ -41,6 +41,13 @@ PACKS_SILENCE = STAGES["silence"].topic
 JSON_TYPE = "application/json"
 TEMP_TYPE = "text/plain"
 BUFR_TYPE = "application/bufr"
+XML_TYPE = "application/xml"
+# What a topic takes besides JSON. Reports are told by their content, so the header is optional.
+RAW_TYPES = {
+    OBS_HOURLY: (TEMP_TYPE, BUFR_TYPE, XML_TYPE),
+    OBS_SOUNDINGS: (TEMP_TYPE, BUFR_TYPE),
+    OBS_TRACKS: (TEMP_TYPE,),
+}
 
 
 def _pack_topic(stage: StageSpec) -> Topic:
@@ -58,7 +65,11 @@ INPUT_TOPICS = (
         (Station, DroughtCalibration, SoundingCalibration, HumidityCalibration),
         True,
     ),
-    Topic(OBS_HOURLY, "Hourly station observations", (HourlyObservation,)),
+    Topic(
+        OBS_HOURLY,
+        "Hourly station observations, decoded or as they were sent",
+        (HourlyObservation,),
+    ),
     Topic(OBS_DAILY, "Reported station days", (DailyObservation,)),
     Topic(OBS_SOUNDINGS, "Ascents, decoded or as they were sent", (SoundingObservation,)),
     Topic(OBS_TRACKS, "Tropical cyclone fixes", (Fix,)),

@@ -88,6 +88,7 @@ class Settings(
     day_end_hour: int = Field(20, ge=1, le=24)
     day_utc_offset_hours: int = Field(8, ge=-12, le=14)
     day_min_hours: int = Field(22, ge=1, le=24)
+    zfile_day_start_hour: int = Field(20, ge=0, le=23)
 
     drought_pet: Literal["penman-monteith", "thornthwaite"] = "penman-monteith"
     drought_pet_estimates: bool = True

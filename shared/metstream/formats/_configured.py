@@ -1,0 +1,18 @@
+"""Hands the settings that readers need to them, alike for files, records and POST bodies."""
+
+from dataclasses import replace
+from typing import Protocol
+
+from .reading import ReadOptions
+
+
+class ReaderSettings(Protocol):
+    """The part of `Settings` that readers need."""
+
+    @property
+    def zfile_day_start_hour(self) -> int: ...
+
+
+def with_settings(options: ReadOptions, settings: ReaderSettings) -> ReadOptions:
+    """The user's flags, or a record's headers, completed by the settings."""
+    return replace(options, zfile_day_start_hour=settings.zfile_day_start_hour)
