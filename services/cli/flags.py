@@ -66,6 +66,7 @@ Timezone = Annotated[str | None, _unsaid("ZONE", "Of times with no offset, such 
 Column = Annotated[list[str] | None, _unsaid("OURS=THEIRS", "Such as rain_mm=Precip.")]
 Unit = Annotated[list[str] | None, _unsaid("OURS=UNIT", "Such as rain_mm=0.1mm.")]
 Encoding = Annotated[str | None, _unsaid("NAME", "Of its text, such as big5.")]
+MappingName = Annotated[str | None, _unsaid("NAME", "Of its own field names, in the settings.")]
 Time = Annotated[str | None, _unsaid("ISO", "The end of the hour of a table with no time.")]
 Minutes = Annotated[int | None, _unsaid("N", "The length of its intervals of rain, if under 60.")]
 Tips = Annotated[
@@ -85,6 +86,7 @@ _READING_FLAGS: dict[str, object] = {
     "unit": Unit,
     "encoding": Encoding,
     "time": Time,
+    "mapping": MappingName,
 }
 _RARER_FLAGS: dict[str, object] = {
     "month": Month,
@@ -165,6 +167,7 @@ def read_options(
     lon: float | None = None,
     elevation: float | None = None,
     time: str | None = None,
+    mapping: str | None = None,
 ) -> "ReadOptions":
     from metstream.formats.reading import ReadOptions
     from metstream.formats.table.cells import parse_month, parse_time, parse_timezone
@@ -193,4 +196,6 @@ def read_options(
         raise InputError(f"--minutes: {minutes} does not divide an hour")
     site = {"lat": lat, "lon": lon, "elevation_m": elevation}
     given: dict[str, Any] = {"minutes": minutes, "tips": tips, "time": end, **site}
-    return ReadOptions(station, zone, columns, units, first_day, encoding, **given)
+    return ReadOptions(
+        station, zone, columns, units, first_day, encoding, mapping_name=mapping, **given
+    )

@@ -9,6 +9,7 @@ from metstream.runtime.dead_letters import refuse_record
 from metstream.runtime.kafka import Kafka
 from metstream.runtime.records import Incoming, Outgoing
 
+from .decoding import with_mapping_named
 from .packing import NAME
 
 
@@ -16,7 +17,7 @@ async def copy(kafka: Kafka, runs: list[list[Any]]) -> None:
     """Each record as it is, with its arrival. A repeat after a crash changes no product."""
     copies, originals = [], dict[int, Incoming]()
     for record in (record for run in runs for record in run):
-        original = kafka.incoming(record)
+        original = with_mapping_named(kafka.incoming(record), kafka.settings)
         topic = input_of(original.topic)
         place = topic, original.partition % kafka.partitions[topic]
         headers = with_arrival(original.headers, original.timestamp_ms)

@@ -16,6 +16,7 @@ import numpy as np
 from metstream.collector import collector_paused
 from metstream.errors import InputError, UnreachableError
 from metstream.formats._framed.registry import SetupError
+from metstream.formats._mapped.naming import mapping_name, name_in
 from metstream.formats.records import rejection
 from metstream.formats.stations.hourly_json import read_hours
 from metstream.messages import topics
@@ -120,10 +121,10 @@ def pack_input(
 def _read(records: list[Incoming], settings: Settings) -> _Read:
     read = _Read()
     # Plain hours come in millions, so they go before anyone looks for a frame.
-    left = _read_hours(records, read)
+    left = _read_hours(records, read, settings)
     sent_bytes = {record.offset: len(record.value or b"") for record in left}
     for plain in _without_frames(left, settings, read):
-        for record in _read_hours(plain, read):
+        for record in _read_hours(plain, read, settings):
             refused = []
             for outcome in _rows(record, settings):
                 if isinstance(outcome, Rejected):
@@ -135,11 +136,19 @@ def _read(records: list[Incoming], settings: Settings) -> _Read:
     return read
 
 
-def _read_hours(records: list[Incoming], read: _Read) -> list[Incoming]:
+def _read_hours(records: list[Incoming], read: _Read, settings: Settings) -> list[Incoming]:
     """Take the hours that are plainly sound the quick way, and return the other records."""
     if topics.input_of(records[0].topic) != topics.OBS_HOURLY:
         return records
-    _, _, offsets, arrivals_ms, values, _ = columns_of(records)
+    # A mapping may give our own names other units, or another zone.
+    if mapping_name(records[0].topic, (), settings.mappings):
+        return records
+    _, _, offsets, arrivals_ms, values, headers = columns_of(records)
+    if any(map(name_in, filter(None, headers))):
+        mapped = [record for record in records if name_in(record.headers)]
+        plain = [record for record in records if not name_in(record.headers)]
+        left = _read_hours(plain, read, settings) if plain else []
+        return sorted(mapped + left, key=lambda record: record.offset)
     columns, in_doubt = read_hours(values, offsets, arrivals_ms)
     if columns:
         read.hours.append(columns)

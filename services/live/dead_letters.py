@@ -19,7 +19,7 @@ from metstream.runtime._oversize import deliver
 from metstream.runtime.kafka import Kafka
 from metstream.runtime.records import Emission, Incoming, Outgoing, product_record
 
-from ..intake.decoding import Decoded, Rejected, decode, unframed
+from ..intake.decoding import Decoded, Rejected, decode, unframed, with_mapping_named
 from ..intake.packing import pack_input
 from ..reporting import Say
 from .reading import Published, newest_of
@@ -105,7 +105,7 @@ async def _send_again(kafka: Kafka, letter: DeadLetter, record: Incoming) -> Non
         return
     # It keeps its arrival, so that it cannot displace a correction that came after it.
     record = record._replace(timestamp_ms=now_ms) if letter.reason == "future" else record
-    record = unframed(record, kafka.settings)
+    record = with_mapping_named(unframed(record, kafka.settings), kafka.settings)
     items = [item for item in decode(record, kafka.settings) if row in (None, item.row or 0)]
     bodies = [
         item.message.model_dump_json(exclude_unset=True).encode()
@@ -114,11 +114,12 @@ async def _send_again(kafka: Kafka, letter: DeadLetter, record: Incoming) -> Non
     ]
     if not bodies:
         raise InputError(next((i.cause for i in items if isinstance(i, Rejected)), letter.cause))
-    resent = record._replace(value=bodies[0], headers=_JSON) if row is not None else record
+    topic = topics.input_of(record.topic)  # a network's own topic is never written to
+    resent = record._replace(topic=topic)
+    resent = resent._replace(value=bodies[0], headers=_JSON) if row is not None else resent
     packed = pack_input([resent], kafka.settings)
     if not packed.packs:
         raise InputError(from_json(packed.letters[0].body)["cause"])
-    topic = topics.input_of(record.topic)  # a network's own topic is never written to
     target = topic, record.partition % kafka.partitions[topic]
     headers = with_arrival(resent.headers, record.timestamp_ms)
     await kafka.send([Outgoing(*target, None, resent.value or b"", headers)])

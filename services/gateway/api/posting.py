@@ -5,7 +5,7 @@ import re
 from collections.abc import Awaitable, Callable
 from typing import Annotated, Any
 
-from fastapi import APIRouter, Depends, HTTPException, Query, Request, Response
+from fastapi import APIRouter, Depends, Header, HTTPException, Query, Request, Response
 from prometheus_client import Counter
 from pydantic.json_schema import models_json_schema
 from starlette.requests import ClientDisconnect
@@ -49,11 +49,15 @@ async def _read_options(
     month: Annotated[
         str | None, Query(max_length=64, description="Of TEMP or SYNOP, such as 2025-09")
     ] = None,
+    mapping: Annotated[
+        str | None, Header(max_length=64, description="Of your own field names, in the settings")
+    ] = None,
 ) -> ReadOptions:
     try:
         # An unescaped plus sign in an address reads as a space.
         zone = parse_timezone(timezone.replace(" ", "+")) if timezone else None
-        return ReadOptions(station, zone, month=parse_month(month) if month else None)
+        first_day = parse_month(month) if month else None
+        return ReadOptions(station, zone, month=first_day, mapping_name=mapping or None)
     except ValueError as error:
         raise HTTPException(400, str(error)) from None
 

@@ -79,7 +79,7 @@ class PostedBody:
         is_feed = topic in (None, topics.OBS_HOURLY) and _is_json(plain) and holds_feed(plain)
         if is_feed:
             check_json(plain, is_envelope=True)
-        if topic and _is_json(plain) and not is_feed:
+        if topic and _is_json(plain) and not (is_feed or options.mapping_name):
             self._read_json(topic, plain)
         else:
             self._read_file(body, with_settings(options, kafka.settings), name, most_bytes)
@@ -132,7 +132,7 @@ class PostedBody:
             reading = read_data(data, options, name, most_bytes)
         except InputError:
             # Some agencies' tracks are JSON too, so this comes second.
-            if not _is_json(data) or holds_feed(data):
+            if not _is_json(data) or holds_feed(data) or options.mapping:
                 raise
             raise InputError("JSON messages go to /observations/hourly and the like") from None
         if reading.months:

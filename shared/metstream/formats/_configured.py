@@ -3,6 +3,7 @@
 from dataclasses import replace
 from typing import Protocol
 
+from ._mapped.naming import Mappings, named
 from .reading import ReadOptions
 
 
@@ -12,7 +13,12 @@ class ReaderSettings(Protocol):
     @property
     def zfile_day_start_hour(self) -> int: ...
 
+    @property
+    def mappings(self) -> Mappings: ...
+
 
 def with_settings(options: ReadOptions, settings: ReaderSettings) -> ReadOptions:
     """The user's flags, or a record's headers, completed by the settings."""
+    if options.mapping_name is not None:
+        options = replace(options, mapping=named(options.mapping_name, settings.mappings))
     return replace(options, zfile_day_start_hour=settings.zfile_day_start_hour)

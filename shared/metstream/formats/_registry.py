@@ -15,6 +15,9 @@ from metstream.errors import InputError
 
 from ._input_file import InputFile
 from ._joining import as_one
+from ._mapped import json_rows
+from ._mapped.reader import check_mapping_used
+from ._surface import cwa, music, toa5
 from .radar import cinrad_sa, cinrad_standard, open_formats
 from .radar._announcing import announce
 from .radar.volume import Volume
@@ -129,9 +132,15 @@ FORMATS = (
     Format("MICAPS", "stations", "text",
            lambda file: micaps.is_micaps(file.text),
            lambda file: micaps.read_micaps(file.text, file.options)),
+    Format("JSON by a mapping", "surface", "text",
+           json_rows.is_mapped_json, json_rows.read_mapped_json),
+    Format("MUSIC reply", "surface", "text", music.is_music, music.read_music),
+    Format("CWA feed", "surface", "text", cwa.is_cwa, cwa.read_cwa),
+    Format("Campbell TOA5", "surface", "text", toa5.is_toa5, toa5.read_toa5),
     Format("JSON", "refused", "text",
            lambda file: file.text.lstrip().startswith(("{", "[")),
-           _refusal("line 1: JSON is read from the topics, not from files; save it as CSV")),
+           _refusal("line 1: JSON is read from the topics, not from files; save it as CSV, "
+                    "or name a mapping of its fields with --mapping")),
     Format("MOENV hourly table", "stations", "text",
            lambda file: moenv.is_moenv(file.text),
            lambda file: moenv.read_moenv(file.text)),
@@ -169,7 +178,9 @@ def recognise(file: InputFile, layer: Layer, kind: Kind | None = None) -> Format
 def read_input(file: InputFile) -> Reading:
     """Read a file from its bytes, whatever its format."""
     found = recognise(file, "bytes")
-    return found.read(file) if found else _read_text(file)
+    reading = found.read(file) if found else _read_text(file)
+    check_mapping_used(file.options.mapping, reading)
+    return reading
 
 
 def read_coded_text(file: InputFile) -> Reading | None:

@@ -45,7 +45,8 @@ def read_in_parts(path: Path, options: ReadOptions) -> Iterator[tuple[Path, Read
             yield from read_in_parts(each, options) if is_data else [(each, left_out())]
         return
     is_large = path != STANDARD_INPUT and path.is_file() and path.stat().st_size > LARGE_BYTES
-    table = _large_table(path, options) if is_large and not options.tips else None
+    is_plain = not (options.tips or options.mapping)
+    table = _large_table(path, options) if is_large and is_plain else None
     if table is None:
         yield from read_each(path, options)
         return

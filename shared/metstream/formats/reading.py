@@ -5,11 +5,14 @@ from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from datetime import UTC, date, datetime, tzinfo
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 from metstream.errors import InputError, TooLargeError
 from metstream.messages.observations import MonthlyObservation, Observation
 from metstream.messages.reference import Station
+
+if TYPE_CHECKING:
+    from ._mapped.mapping import FieldMapping
 
 
 @dataclass(frozen=True)
@@ -31,6 +34,8 @@ class ReadOptions:
     time: datetime | None = None  # that ends the hour of a table with no time
     stations_only: bool = False  # a station list is wanted, so a map of values serves as one
     zfile_day_start_hour: int = 20  # in Beijing time, when a rain station resets its day's total
+    mapping_name: str | None = None  # of a network's own field names
+    mapping: "FieldMapping | None" = None  # the one of that name, which the settings supply
 
 
 class Entry(NamedTuple):

@@ -4,6 +4,7 @@ import codecs
 import logging
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
+from dataclasses import replace
 from datetime import UTC, datetime
 from pathlib import PurePosixPath
 from typing import Annotated, Any, NamedTuple
@@ -21,6 +22,8 @@ from metstream.science.days import DAY_S, DayBoundary, day_number
 
 from ._configured import ReaderSettings, with_settings
 from ._input_file import InputFile
+from ._mapped.naming import mapping_name, named
+from ._mapped.reader import read_mapped
 from ._surface.recognise import holds_feed, holds_surface_code, is_own_json, read_surface
 from .limits import MAX_CODE_BYTES, MAX_RECORD_BYTES, MAX_ROWS, check_json, check_rows, check_size
 from .reading import Entry, Reading, ReadOptions, Refused
@@ -82,7 +85,7 @@ def decode(
     Raises UnreachableError for a fault that is not the record's, and nothing else.
     """
     try:
-        return _decode(topics.input_of(topic), value or b"", list(headers), arrival_ms, settings)
+        return _decode(topic, value or b"", list(headers), arrival_ms, settings)
     except Exception as error:
         return [rejection(error)]
 
@@ -144,6 +147,13 @@ def _decode(
     check_size(len(value), MAX_RECORD_BYTES, "a record")
     if not (text := _stripped(value)):
         return [Rejected(None, "undecodable", "the record is empty")]
+    name = mapping_name(topic, headers, settings.mappings if settings else {})
+    topic = topics.input_of(topic)
+    if name:
+        mapping = named(name, settings.mappings if settings else {})
+        options = replace(_options(headers, _SURFACE_HEADERS, arrival_ms), mapping=mapping)
+        file = InputFile(options, "", unpack(value, MAX_RECORD_BYTES), value, MAX_RECORD_BYTES)
+        return list(_rows_of(read_mapped(topic, file)))
     if topic == topics.OBS_HOURLY and not is_own_json(text):
         data = unpack(value, MAX_RECORD_BYTES)
         if reading := _read_surface(data, value, headers, arrival_ms, settings):

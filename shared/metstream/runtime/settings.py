@@ -25,6 +25,7 @@ from metstream.science.provinces import province_name
 
 from ._feeding_settings import FeedingSettings
 from ._kafka.settings import KafkaSettings
+from ._mapping_settings import Mappings, check_topics
 from ._redis.settings import RedisSettings
 from ._registry_settings import RegistrySettings
 from ._setting_types import Folder as Folder
@@ -96,6 +97,7 @@ class Settings(
     day_utc_offset_hours: int = Field(8, ge=-12, le=14)
     day_min_hours: int = Field(22, ge=1, le=24)
     zfile_day_start_hour: int = Field(20, ge=0, le=23)
+    mappings: Mappings = {}
 
     drought_pet: Literal["penman-monteith", "thornthwaite"] = "penman-monteith"
     drought_pet_estimates: bool = True
@@ -162,6 +164,7 @@ class Settings(
         theirs = {name for names in self.kafka_inputs.values() for name in names}
         for name in theirs.intersection(map(self.prefixed, TOPICS)):
             raise ValueError(f"kafka_inputs names {name}, which is one of metstream's own topics")
+        check_topics(self.mappings, self.kafka_inputs)
         return self
 
     @model_validator(mode="after")

@@ -12,6 +12,7 @@ from metstream.formats._registry import FORMATS, Format
 from metstream.formats.files import read_code, read_data
 from metstream.formats.reading import Reading, ReadOptions
 from metstream.formats.table import read_table
+from support import feeds
 from support import format_samples as samples
 from support.ascents import ascent, bufr
 from support.saved_forms import parquet, text, workbook
@@ -56,6 +57,10 @@ READ = {
     "CMA daily V3.0": (samples.v3_rows("35 207 3 310 4 0 0 0 0 0"), "CMA daily V3.0, WIN", 1),
     "CMA A-file": (samples.A_FILE, "CMA A-file", 28 * 24 + 28),
     "MICAPS": (samples.diamond("24小时降水"), "MICAPS diamond 3", 3),
+    "JSON by a mapping": (feeds.OWN_JSON, "JSON by the mapping north", 1),
+    "MUSIC reply": (feeds.music_json([feeds.MUSIC_ROW]), "MUSIC reply of hours", 1),
+    "CWA feed": (feeds.cwa_rest([feeds.cwa_station()]), "CWA feed", 1),
+    "Campbell TOA5": (feeds.toa5(), "Campbell TOA5", 3),
     "MOENV hourly table": (text(MOENV), "MOENV hourly table", 24),
     "tipping bucket's log": (TIP_LOG, "table", 1),
     "table": (text(DAYS), "table", 1),
@@ -93,7 +98,8 @@ def test_each_row_recognises_and_reads_its_sample(name, recognised, tmp_path):
     sample, layout, count = READ[name]
     sample = sample(tmp_path) if callable(sample) else sample
     data = sample if isinstance(sample, bytes) else sample.encode()
-    reading = read_data(data, TIPS if sample is TIP_LOG else OPTIONS)
+    options = {"tipping bucket's log": TIPS, "JSON by a mapping": feeds.by_mapping()}
+    reading = read_data(data, options.get(name, OPTIONS))
     assert name in recognised
     assert (reading.layout, len(reading.entries), reading.refused) == (layout, count, [])
 
