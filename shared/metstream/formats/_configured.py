@@ -1,6 +1,7 @@
 """Hands the settings that readers need to them, alike for files, records and POST bodies."""
 
 from dataclasses import replace
+from pathlib import Path
 from typing import Protocol
 
 from .reading import ReadOptions
@@ -10,9 +11,12 @@ class ReaderSettings(Protocol):
     """The part of `Settings` that readers need."""
 
     @property
+    def bufr_tables(self) -> Path | None: ...
+
+    @property
     def zfile_day_start_hour(self) -> int: ...
 
 
 def with_settings(options: ReadOptions, settings: ReaderSettings) -> ReadOptions:
     """The user's flags, or a record's headers, completed by the settings."""
-    return replace(options, zfile_day_start_hour=settings.zfile_day_start_hour)
+    return replace(options, bufr_tables=settings.bufr_tables, zfile_day_start_hour=settings.zfile_day_start_hour)

@@ -2,7 +2,8 @@
 
 A file is tried against the formats of the layer `bytes`, in order, and the first that recognises
 it reads it. If none does, it is decoded and tried against those of `text`. A container opens its
-content and asks again: a workbook for `sheets` and then each sheet's `grid`, Parquet for `grid`.
+content and asks again: a workbook for `sheets` and then each sheet's `grid`, Parquet for `grid`,
+and BUFR for each kind that its messages are of.
 
 docs/inputs.md, "Adding a format", says how to add a row.
 """
@@ -13,8 +14,10 @@ from typing import Literal, NamedTuple
 
 from metstream.errors import InputError
 
+from ._bufr.mixed import read_by_content
 from ._input_file import InputFile
 from ._joining import as_one
+from ._surface.bufr.reader import is_surface_bufr, read_surface_bufr
 from .radar import cinrad_sa, cinrad_standard, open_formats
 from .radar._announcing import announce
 from .radar.volume import Volume
@@ -86,9 +89,13 @@ FORMATS = (
     Format("xls", "refused", "bytes",
            lambda file: file.data.startswith(_OLD_WORKBOOK),
            _refusal("this is an old or locked Excel workbook; save it as xlsx or CSV")),
+    Format("BUFR of any content", "container", "bytes",
+           lambda file: bufr.is_bufr(file.data),
+           lambda file: read_by_content(file.data, lambda kind: _read_kind(file, kind))),
+    Format("surface BUFR", "surface", "bytes", is_surface_bufr, read_surface_bufr),
     Format("BUFR", "soundings", "bytes",
            lambda file: bufr.is_bufr(file.data),
-           lambda file: bufr.read_bufr(file.data)),
+           lambda file: bufr.read_bufr(file.data, file.options.bufr_tables)),
     Format("IGRA2", "soundings", "bytes",
            lambda file: igra.is_igra(file.ascii_head),
            lambda file: igra.read_igra(file.ascii_text)),
@@ -182,6 +189,12 @@ def _read_layer(file: InputFile, layer: Layer) -> Reading:
     found = recognise(file, layer)
     assert found, "every layer but the bytes ends in a row that takes anything"
     return _read_as(found, file)
+
+
+def _read_kind(file: InputFile, kind: Kind) -> Reading:
+    found = recognise(file, "bytes", kind)
+    assert found, "BUFR has a row of each kind"
+    return found.read(file)
 
 
 def _read_as(found: Format, file: InputFile) -> Reading:

@@ -5,6 +5,7 @@ from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from datetime import UTC, date, datetime, tzinfo
+from pathlib import Path
 from typing import NamedTuple
 
 from metstream.errors import InputError, TooLargeError
@@ -31,6 +32,7 @@ class ReadOptions:
     time: datetime | None = None  # that ends the hour of a table with no time
     stations_only: bool = False  # a station list is wanted, so a map of values serves as one
     zfile_day_start_hour: int = 20  # in Beijing time, when a rain station resets its day's total
+    bufr_tables: Path | None = None  # a folder of local tables
 
 
 class Entry(NamedTuple):

@@ -91,6 +91,8 @@ class Settings(
     broker: Literal["apache", "fallback", "stand-in"] | None = None
     log_level: Literal["DEBUG", "INFO", "WARNING", "ERROR"] = "INFO"
 
+    bufr_tables: Folder | None = None
+
     horizon_days: int = Field(60, ge=1)
     day_end_hour: int = Field(20, ge=1, le=24)
     day_utc_offset_hours: int = Field(8, ge=-12, le=14)

@@ -1,32 +1,34 @@
 """Reads the BUFR messages in a file or record. `bufr_decoder` decodes each."""
 
-from collections.abc import Iterator
 from functools import partial
+from pathlib import Path
 
+from .._bufr.framing import CUT_SHORT, content_of, frames, starts_as_bufr
 from ..reading import Reading, Refused
 from .ascent import Values, add_ascent
 from .bufr_process import decode_apart
 from .temp.bulletin import last_heading
 
-_START, _END = b"BUFR", b"7777"
-_HEADING_BYTES = 200
-
 
 def is_bufr(data: bytes) -> bool:
-    start = data.find(_START, 0, _HEADING_BYTES)
-    return start >= 0 and data[start + 7 : start + 8] in (b"\x02", b"\x03", b"\x04", b"")
+    return starts_as_bufr(data)
 
 
-def read_bufr(data: bytes) -> Reading:
-    """Read every BUFR message in the data. Their numbers stand in place of lines."""
+def read_bufr(data: bytes, tables: Path | None = None) -> Reading:
+    """Read every BUFR message in the data. Their numbers stand in place of lines.
+
+    `tables` is a folder of local tables, as the setting `bufr_tables` names.
+    """
     reading = Reading("BUFR", unit="message")
-    for number, (before, message) in enumerate(_messages(data), 1):
-        heading, rank = last_heading(before[-_HEADING_BYTES:].decode("ascii", errors="replace"))
+    for number, before, message in frames(data):
+        heading, rank = last_heading(before)
         coded = f"{heading}\r\r\n".encode().lstrip() + message
         try:
-            if not message.endswith(_END):
-                raise ValueError("the message is cut short, or its length is wrong")
-            ascents = decode_apart(message)
+            if not message:
+                raise ValueError(CUT_SHORT)
+            if content_of(message) == "surface":
+                raise ValueError("it holds surface reports, not soundings: send it to obs.hourly")
+            ascents = decode_apart(message, tables)
         except ValueError as error:
             reading.refused.append(Refused(number, str(error), heading))
             continue
@@ -41,14 +43,3 @@ def _ranked(ascent: Values, heading_rank: int) -> Values:
     if "fault" in ascent:
         raise ValueError(ascent["fault"])
     return ascent | {"correction": max(ascent["correction"], heading_rank)}
-
-
-def _messages(data: bytes) -> Iterator[tuple[bytes, bytes]]:
-    """Split data into BUFR messages, each with the text before it."""
-    position = 0
-    while (start := data.find(_START, position)) >= 0:
-        length = int.from_bytes(data[start + 4 : start + 7])
-        message = data[start : start + length]
-        whole = len(message) == length and message.endswith(_END)
-        yield data[position:start], message if whole else _START
-        position = start + (length if whole else len(_START))

@@ -1,21 +1,18 @@
 """Decodes BUFR 3 09 052, 3 09 057 and 3 09 007 with ecCodes. bufr_process runs this module."""
 
-import os
-import resource
-import sys
 from contextlib import suppress
 from datetime import UTC, datetime, timedelta
 from typing import Any
 
 import eccodes
-from pydantic_core import to_json
 
 from metstream.messages.observations import MAX_LEVELS
 
+from .._bufr.framing import SOUNDING_TEMPLATES
+from .._bufr.serving import serve
 from .ascent import SIGNIFICANCE_BITS, Values, marked, nominal_hour
 
 _OLD_TEMPLATE = 309007
-_TEMPLATES = {309052, 309057, _OLD_TEMPLATE}
 # 0 08 001, of the old template.
 _OLD_BITS = {
     "surface": 64,
@@ -42,15 +39,6 @@ _NEW_ELEMENTS = _ELEMENTS | {
 _OLD_ELEMENTS = _ELEMENTS | {"height_gpm": ("nonCoordinateGeopotential", 1 / 9.80665, 0, 0)}
 _MISSING = (eccodes.CODES_MISSING_DOUBLE, eccodes.CODES_MISSING_LONG)
 _LOWER_PART_TOP_HPA = 90
-_MEMORY_BYTES = 4 * 2**30
-# Sections 0 to 5 of a message whose only value is 0 01 001, block number 54.
-_PROBE = bytes.fromhex(
-    "42554652 000030 04"
-    "000016 00 0062 0000 00 00 02 04 00 0d 00 07e4 0b 07 00 00 00"
-    "000009 00 0001 80 0101"
-    "000005 00 6c"
-    "37373737"
-)
 
 
 def decode(message: bytes) -> list[Values]:
@@ -58,7 +46,7 @@ def decode(message: bytes) -> list[Values]:
     handle = eccodes.codes_new_from_message(message)
     try:
         descriptors = eccodes.codes_get_array(handle, "unexpandedDescriptors").tolist()
-        if not _TEMPLATES.intersection(descriptors):
+        if not SOUNDING_TEMPLATES.intersection(descriptors):
             raise ValueError(f"template {descriptors[0]:06} is not 309052, 309057 or 309007")
         eccodes.codes_set(handle, "unpack", 1)
         count, is_old = eccodes.codes_get(handle, "numberOfSubsets"), _OLD_TEMPLATE in descriptors
@@ -167,35 +155,9 @@ def _levels(handle: Any, is_old: bool) -> list[Values]:
     return levels
 
 
-def _check_tables() -> None:
-    """Fail if ecCodes lacks its tables, as it would then call every message damaged."""
-    handle = eccodes.codes_new_from_message(_PROBE)
-    eccodes.codes_set(handle, "unpack", 1)
-    eccodes.codes_get(handle, "blockNumber")
-    eccodes.codes_release(handle)
-
-
 def main() -> None:
-    """Answers each message, which follows its length, with a line of JSON: ascents, or a cause."""
-    with suppress(ValueError, OSError):  # macOS has no such limit
-        resource.setrlimit(resource.RLIMIT_DATA, (_MEMORY_BYTES, _MEMORY_BYTES))
-    answers = os.fdopen(os.dup(1), "wb")
-    os.dup2(2, 1)  # ecCodes prints
-    _check_tables()
-    for stream in (1, 2):  # only what it says of a failed start is read
-        os.dup2(os.open(os.devnull, os.O_WRONLY), stream)
-    answer: object = "ready"
-    while True:
-        answers.write(to_json(answer) + b"\n")
-        answers.flush()
-        if not (length := sys.stdin.buffer.read(4)):
-            return
-        try:
-            answer = decode(sys.stdin.buffer.read(int.from_bytes(length)))
-        except eccodes.CodesInternalError as error:
-            answer = f"the message is damaged: {error}"
-        except ValueError as error:
-            answer = str(error)
+    """Be the ecCodes process for soundings."""
+    serve(decode)
 
 
 if __name__ == "__main__":

@@ -7,7 +7,7 @@ import subprocess
 import pytest
 
 from metstream.errors import UnreachableError
-from metstream.formats.soundings import bufr_process
+from metstream.formats._bufr import process as bufr_process
 from metstream.runtime.records import Incoming
 from metstream.runtime.settings import Settings
 from metstream_services.intake import packing
@@ -25,7 +25,7 @@ def pack(topic="obs.soundings", value=MESSAGE):
 @pytest.fixture
 def faults(tmp_path, monkeypatch):
     monkeypatch.setenv("PYTHONPATH", str(tmp_path / "faults"), prepend=os.pathsep)
-    monkeypatch.setattr(bufr_process, "_decoder", None)
+    monkeypatch.setattr(bufr_process, "_decoders", {})
     yield tmp_path / "faults"
     bufr_process._stop()
 

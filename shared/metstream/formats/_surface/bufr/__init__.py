@@ -1,0 +1,1 @@
+"""Reads surface reports in BUFR. `reader` runs `decoder` in the ecCodes process."""
