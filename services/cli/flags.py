@@ -60,7 +60,7 @@ Years = Annotated[
     str | None, typer.Option(metavar="FIRST-LAST", help="The years to use. Default: all.")
 ]
 Plot = Annotated[Path | None, typer.Option(metavar="FILE.png", help="Draw the result too.")]
-Month = Annotated[str | None, _unsaid("YYYY-MM", "The month of TEMP text or BABJ bulletins.")]
+Month = Annotated[str | None, _unsaid("YYYY-MM", "The month of TEMP, SYNOP or BABJ bulletins.")]
 Station = Annotated[str | None, _unsaid("ID", "The station of a table that names none.")]
 Timezone = Annotated[str | None, _unsaid("ZONE", "Of times with no offset, such as +08:00.")]
 Column = Annotated[list[str] | None, _unsaid("OURS=THEIRS", "Such as rain_mm=Precip.")]

@@ -15,6 +15,8 @@ from metstream.errors import InputError
 
 from ._input_file import InputFile
 from ._joining import as_one
+from ._surface.synop import is_synop, read_synop
+from ._surface.zfiles import is_zfile, read_zfile
 from .radar import cinrad_sa, cinrad_standard, open_formats
 from .radar._announcing import announce
 from .radar.volume import Volume
@@ -101,6 +103,8 @@ FORMATS = (
     Format("TEMP text", "soundings", "bytes",
            lambda file: bulletin.is_temp(file.ascii_head),
            read_temp_file),
+    Format("SYNOP", "surface", "bytes", is_synop, read_synop),
+    Format("CMA Z-file", "surface", "bytes", is_zfile, read_zfile),
 
     Format("IGRA2 station list", "stations", "text",
            lambda file: igra.is_igra_station_list(file.text),

@@ -16,6 +16,7 @@ from metstream.runtime.records import Incoming, pack_records, product_record
 from metstream.runtime.settings import Settings
 from metstream_services.gateway.view.indexing import index_records, index_stations
 from metstream_services.intake.packing import pack_input
+from support import coded_reports
 from support.memory import NOW_MS
 
 SETTINGS = Settings()
@@ -46,6 +47,9 @@ ODD_VALUES = [
     b'{"revision":1,"a":' + b"[" * 20_000 + b"]" * 20_000 + b"}",
     gzip.compress(bytes(2**20)) * 100, b"\x1f\x8b\x08", b"BZh91AY&SY", b"PK\x03\x04", b"BUFR",
     b"TTAA 99999 54511 99///=", b"TTAA 81001 54511 99010 25456 18004=", b"66666 0000 1 0001",
+    b"AAXX 20121 ", b"AAXX 99991 54511 01560 72305=", b"AAXX 20121 54511 01560 72305 10253=",
+    b"\0\0\0\0\1 AAXX 20121 =", b"A1001 395830 1161500 00520\nPP =", b"<DS>", b'"TOA5",',
+    b'{"DS":[1]}', b'{"records":{"Station":[1]}}', gzip.compress(b"{}"), gzip.compress(b""),
 ]  # fmt: skip
 ODD_HEADERS = [
     (),
@@ -53,8 +57,10 @@ ODD_HEADERS = [
     [("Content-Type", b"\xff/json"), ("month", b"0000-00"), ("__value_schema_id", b"\1")],
     [("month", b"9999-12"), ("__value_schema_id", b"\1" + bytes(16))],
     [("month", b"0001-01"), ("\0", bytes(10_000))],
+    [("filename", b"\xff/00000000_99991231235959\0-CC"), ("station", b"A"), ("timezone", b"-14")],
+    [("filename", None), ("station", None), ("timezone", b"../\0")],
 ]
-TIMESTAMPS = [NOW_MS, 0, -1, None, 2**63 - 1]
+TIMESTAMPS = [NOW_MS, 0, -1, None, 2**63 - 1, NOW_MS, NOW_MS]
 
 
 def incoming(record):
@@ -151,6 +157,30 @@ def test_damaged_records(topic, data):
     values = data.draw(st.lists(damaged(topic) | st.binary(), min_size=1, max_size=5))
     headers, timestamp = (data.draw(st.sampled_from(each)) for each in (ODD_HEADERS, TIMESTAMPS))
     through_both(topic, fetched(f"{topic}@theirs", values, headers, timestamp))
+
+
+RAW_HOURS = {
+    "synop": coded_reports.bulletin(coded_reports.SYNOP, coded_reports.SYNOP),
+    "z-file": coded_reports.national() + coded_reports.regional() + coded_reports.gauge(),
+}
+
+
+@pytest.mark.parametrize("form", RAW_HOURS)
+def test_damaged_surface_reports(form, caplog):
+    values = list(coded_reports.damaged(RAW_HOURS[form], 100))
+    values += map(gzip.compress, values[:10])
+    through_intake(fetched("obs.hourly@theirs", values, [("month", b"2021-07")]))
+    assert "decoding failed" not in caplog.text
+
+
+def test_a_bad_report_is_a_dead_letter_and_the_rest_of_its_bulletin_goes_through():
+    text = coded_reports.bulletin(coded_reports.SYNOP, "54527 01560 72305 2010", "54534 NIL")
+    record = Incoming("obs.hourly", 0, 0, NOW_MS, text.encode(), [("month", b"2021-07")])
+    packed = pack_input([record], SETTINGS)
+    (letter,) = (json.loads(each.body) for each in packed.letters)
+    assert letter["cause"] == "SYNOP of 54527: '2010' in section 1 is no group of five figures"
+    assert letter["payload"] == "SMCI01 BABJ 201200\nAAXX 20121 54527 01560 72305 2010="
+    assert {row.station for _, pack in packed.packs for row in pack.rows} == {"54511"}
 
 
 DAYS = st.sampled_from(["1990-01-01", "2000-01-01", "2010-01-01", "2020-01-01"])

@@ -12,6 +12,7 @@ from metstream.formats._registry import FORMATS, Format
 from metstream.formats.files import read_code, read_data
 from metstream.formats.reading import Reading, ReadOptions
 from metstream.formats.table import read_table
+from support import coded_reports as reports
 from support import format_samples as samples
 from support.ascents import ascent, bufr
 from support.saved_forms import parquet, text, workbook
@@ -47,6 +48,8 @@ READ = {
     "CMA upper-air export": (samples.CMA, "CMA upper-air export", 1),
     "Wyoming listing": (samples.WYOMING, "Wyoming listing", 1),
     "TEMP text": (samples.PART_A, "TEMP text", 1),
+    "SYNOP": (reports.bulletin(reports.SYNOP), "SYNOP", 1),
+    "CMA Z-file": (reports.national(), "CMA Z-file of national stations", 1),
     "IGRA2 station list": (IGRA_LIST, "IGRA2 station list", 1),
     "CMA best track": (samples.TRACKS["best"], "CMA best track", 1),
     "operational track": (samples.TRACKS["operational"], "operational track", 1),
