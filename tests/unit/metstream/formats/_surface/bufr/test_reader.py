@@ -144,8 +144,7 @@ def test_ids_that_are_common_to_compressed_subsets_or_alone(identity, station):
 
 
 def test_subsets_of_different_lengths_with_long_and_nested_replications():
-    descriptors = [301001, 301011, 301012, 107000, 31000, 170007, 7032, 102000, 31001]
-    descriptors = [*descriptors[:3], 106000, 31000, 101070, 7032, 102000, 31001, 4024, 13011, 12101]
+    descriptors = [301001, 301011, 301012, 106000, 31000, 101070, 7032, 102000, 31001, 4024, 13011, 12101]
 
     def subset(*hours):
         totals = [item for each in hours for item in ((4024, -each), (13011, each / 10))]
