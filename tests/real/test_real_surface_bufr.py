@@ -27,7 +27,10 @@ def expected_reports(folder):
 
 def check(report, rows):
     first = rows[0]
-    assert (report.station, report.time) == (first["station"], datetime.fromisoformat(first["time"]))
+    assert (report.station, report.time) == (
+        first["station"],
+        datetime.fromisoformat(first["time"]),
+    )
     for name in ELEMENTS:
         wanted = pytest.approx(float(first[name]), abs=0.006) if first[name] else None
         assert getattr(report, name) == wanted, (report.station, name)

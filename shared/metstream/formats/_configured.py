@@ -19,4 +19,8 @@ class ReaderSettings(Protocol):
 
 def with_settings(options: ReadOptions, settings: ReaderSettings) -> ReadOptions:
     """The user's flags, or a record's headers, completed by the settings."""
-    return replace(options, bufr_tables=settings.bufr_tables, zfile_day_start_hour=settings.zfile_day_start_hour)
+    return replace(
+        options,
+        bufr_tables=settings.bufr_tables,
+        zfile_day_start_hour=settings.zfile_day_start_hour,
+    )

@@ -8,7 +8,9 @@ from ..reading import Reading, joined
 from .framing import content_of, frames
 
 
-def read_by_content(data: bytes, read: Callable[[Literal["surface", "soundings"]], Reading]) -> Reading:
+def read_by_content(
+    data: bytes, read: Callable[[Literal["surface", "soundings"]], Reading]
+) -> Reading:
     """`read` reads the whole file as one kind, and refuses the messages of the other."""
     contents = {frame.number: content_of(frame.message) for frame in frames(data)}
     if "surface" not in contents.values():

@@ -36,7 +36,9 @@ class _Decoder:
         command = [sys.executable, "-P", "-m", *module.split()]
         pipe, variables = subprocess.PIPE, _variables(tables)
         try:
-            process: Any = subprocess.Popen(command, stdin=pipe, stdout=pipe, stderr=pipe, env=variables)
+            process: Any = subprocess.Popen(
+                command, stdin=pipe, stdout=pipe, stderr=pipe, env=variables
+            )
         except OSError as error:
             raise UnreachableError(f"cannot start a process for ecCodes: {error}") from None
         self._process, self._held_bytes = process, 0
@@ -71,7 +73,9 @@ class _Decoder:
         if status is None or status > 0 or -status in _CRASHES:
             raise DecoderEndedError("the message is damaged: ecCodes failed on it")
         if self._growth_bytes > _GREEDY_BYTES:
-            raise DecoderEndedError("ecCodes took more memory for the message than the machine allows")
+            raise DecoderEndedError(
+                "ecCodes took more memory for the message than the machine allows"
+            )
         raise UnreachableError(f"ecCodes was ended from outside, by signal {-status}")
 
     def stop(self) -> None:

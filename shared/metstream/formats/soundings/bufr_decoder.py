@@ -1,4 +1,4 @@
-"""Decodes BUFR 3 09 052, 3 09 057 and 3 09 007 with ecCodes. bufr_process runs this module."""
+"""Decodes BUFR 3 09 052, 3 09 057 and 3 09 007 with ecCodes. It runs as the ecCodes process."""
 
 from contextlib import suppress
 from datetime import UTC, datetime, timedelta

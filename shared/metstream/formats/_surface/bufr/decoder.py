@@ -34,13 +34,20 @@ class _Plan:
             self._readers[factors] = SubsetReader(codes_of(self.runs, iter(factors)), self._centre)
         return self._readers[factors]
 
-    def key(self, handle: Any, code: int) -> str:
-        """What ecCodes calls the first value of a descriptor. A local table chooses its own."""
-        if not self._keys:
-            codes = eccodes.codes_get_array(handle, "expandedOriginalCodes").tolist()
-            names = eccodes.codes_get_string_array(handle, "expandedAbbreviations")
-            self._keys = dict(zip(codes, names, strict=False))
-        return f"#1#{self._keys.get(code)}"
+    def text_key(self, handle: Any, code: int, nth: int) -> str:
+        """What ecCodes calls a descriptor, which is the `nth` text of this message."""
+        if code not in self._keys:
+            keys = eccodes.codes_bufr_keys_iterator_new(handle)
+            try:
+                while nth >= 0 and eccodes.codes_bufr_keys_iterator_next(keys):
+                    key = eccodes.codes_bufr_keys_iterator_get_name(keys)
+                    nth -= key[0] == "#" and eccodes.codes_get_native_type(handle, key) is str
+            finally:
+                eccodes.codes_bufr_keys_iterator_delete(keys)
+            if nth >= 0:
+                raise ValueError(MISFIT)
+            self._keys[code] = key
+        return self._keys[code]
 
 
 class _Texts:
@@ -51,11 +58,14 @@ class _Texts:
         self._fetched: dict[str, list[str]] = {}
 
     def get(self, subset: int, code: int, number: float) -> str:
+        """Among the values, the thousands of `number` count the texts from 1."""
+        index = int(number) // 1000 - 1
         if self._header.is_compressed:
-            texts = self._fetch(self._plan.key(self._handle, code))
+            nth = index // self._header.subsets
+            texts = self._fetch(self._plan.text_key(self._handle, code, nth))
             index = subset if len(texts) > 1 else 0  # one that is common to all comes once
         else:
-            texts, index = self._fetch("stringValues"), int(number) // 1000 - 1
+            texts = self._fetch("stringValues")
         return texts[index].strip() if 0 <= index < len(texts) else ""
 
     def _fetch(self, key: str) -> list[str]:
@@ -78,7 +88,10 @@ def decode(message: bytes, sites_only: bool = False) -> list[Fields | str]:
         eccodes.codes_set_long(handle, "skipExtraKeyAttributes", 1)
         eccodes.codes_set_long(handle, "unpack", 1)
         # Each subset of a compressed message may take no room at all.
-        if header.subsets > 1 and (size := eccodes.codes_get_size(handle, "numericValues")) > MAX_VALUES:
+        if (
+            header.subsets > 1
+            and (size := eccodes.codes_get_size(handle, "numericValues")) > MAX_VALUES
+        ):
             raise ValueError(f"it has {size:,} values; the limit is {MAX_VALUES:,}")
         values = eccodes.codes_get_double_array(handle, "numericValues").tolist()
         return _subsets(handle, header, values, sites_only)

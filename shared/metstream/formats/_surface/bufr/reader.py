@@ -24,7 +24,9 @@ _BATCH_BYTES, _BATCH_SUBSETS = 2**16, 1000
 _MOST_CRASHES = 5  # each costs a new process, or a whole timeout
 _LEAST_REPORT_BYTES = 10  # real ones take over 50, even compressed
 # BBB in a name such as A_ISMD02LIIB210600CCA_C_EDZW_... or Z_SURF_..._FTM-CCA.BIN
-_NAMED_MARK = re.compile(r"(?:[A-Z]{4}[ _]?\d{6}[ _]?|-)((?:CC|RR)[A-X])(?![A-Z0-9])", re.IGNORECASE)
+_NAMED_MARK = re.compile(
+    r"(?:[A-Z]{4}[ _]?\d{6}[ _]?|-)((?:CC|RR)[A-X])(?![A-Z0-9])", re.IGNORECASE
+)
 
 
 class _Message(NamedTuple):
@@ -115,7 +117,9 @@ class _Decoding:
     def of(self, batch: list[_Message]) -> list[Any]:
         """For each message its subsets, or the cause of its refusal."""
         if self._crashes >= _MOST_CRASHES:
-            return [f"not read, as ecCodes failed on {_MOST_CRASHES} messages before it"] * len(batch)
+            return [f"not read, as ecCodes failed on {_MOST_CRASHES} messages before it"] * len(
+                batch
+            )
         try:
             return decode_together(self._decoder, [each.data for each in batch], self._tables)
         except DecoderEndedError as error:
