@@ -166,6 +166,7 @@ calibrate_app.command("humidity")(humidity_commands.calibrate_humidity)
 
 
 app.command(rich_help_panel=_STREAM)(drought_commands.state)
+app.command(rich_help_panel=_STREAM)(results.today)
 app.command(rich_help_panel=_STREAM)(results.tail)
 app.command(rich_help_panel=_STREAM)(results.export)
 app.command(rich_help_panel=_STREAM)(replay_commands.replay)

@@ -1,4 +1,4 @@
-"""The flags of the commands that read results: `tail`, `export` and `dead-letters`."""
+"""The flags of the commands that read results: `today`, `tail`, `export` and `dead-letters`."""
 
 from pathlib import Path
 from typing import Annotated
@@ -16,6 +16,16 @@ Origins = Annotated[
 ]
 Reason = Annotated[str | None, typer.Option(help="Only this one, such as step-failed.")]
 Refuser = Annotated[str | None, typer.Option(help="Only those that this service refused.")]
+
+
+def today(
+    stations: Annotated[list[str], typer.Argument(metavar="STATION...")],
+    output: flags.Output = None,
+) -> None:
+    """Show stations' newest hours, their days so far, and their rain of the last 1 to 24 hours."""
+    from .today import run_today
+
+    run_today(stations, flags.Format.chosen(output))
 
 
 def tail(

@@ -11,10 +11,9 @@ from metstream.messages.columns import coded_names
 from metstream.messages.hours import AT, HourColumns
 from metstream.messages.rows import DayRow
 from metstream.messages.versions import count_outranked, version
+from metstream.runtime._hour_reports import HOURS_A_DAY as HOURS_A_DAY
 from metstream.science.arrays import Bools, Floats, Ints
 from metstream.science.days import DAY_S, HOUR_S, DayBoundary
-
-HOURS_A_DAY = 24
 
 
 @dataclass(frozen=True)

@@ -1,6 +1,6 @@
 """The rows that surface sends to the later stages, from a day's first hour on."""
 
-from collections.abc import Container, Mapping, Sequence
+from collections.abc import Container, Iterable, Mapping, Sequence
 from itertools import repeat
 
 import numpy as np
@@ -9,12 +9,13 @@ from metstream.messages.columns import coded_names, or_none, rows_from
 from metstream.messages.hours import AT
 from metstream.messages.rows import DayRow, GaugeRow, PartDayRow, RainRow, Row, WetRow
 from metstream.messages.signals import CoverageRow, SeenRow
-from metstream.runtime.records import ARCHIVE_AFTER_S
+from metstream.runtime.records import ARCHIVE_AFTER_S, mode_of
 from metstream.science.arrays import Bools, Floats, Ints
 from metstream.science.days import DAY_S, DayBoundary
 from metstream.science.surface.checks import HOURLY_LIMITS, sound_values
 
 from .arrivals import HOURS_A_DAY, DayKeys, NewHours, NewReports, run_starts
+from .joining import Sighting
 from .products import DayHours
 
 _GAUGED = ("rain_mm", "wind_max_ms")
@@ -33,6 +34,12 @@ def seen_rows(new: NewHours | NewReports, boundary: DayBoundary) -> list[SeenRow
     live = np.flatnonzero(arrival_ms / 1000 - time_s <= ARCHIVE_AFTER_S)
     columns = (arrival_ms[live].tolist(), time_s[live].tolist(), repeat(is_hourly))
     return rows_from(SeenRow, keys[starts[live]].stations, repeat(0), *columns)
+
+
+def sighting_rows(sightings: Iterable[Sighting]) -> list[SeenRow]:
+    """As `seen_rows`, for stations that send reports, which need not come every hour."""
+    live = (each for each in sightings if mode_of(each.time_s, each.arrival_ms) == "live")
+    return [SeenRow(each.station, 0, *each[1:]) for each in live]
 
 
 def hour_rows(changed: NewHours, was_wet: Bools, boundary: DayBoundary) -> list[Row]:
@@ -91,9 +98,9 @@ def gauge_rows(keys: DayKeys, hours: DayHours, built: Mapping[int, DayRow]) -> l
         repeat(None),
         repeat(None),
     )
-    counts = hours.counts.tolist()
+    counts, rain_counts = hours.counts.tolist(), hours.daily("rain_mm")[1].tolist()
     for at, day in built.items():
-        is_whole = day.report_version is not None or counts[at] == HOURS_A_DAY
+        is_whole = day.report_version is not None or HOURS_A_DAY in (counts[at], rain_counts[at])
         so_far, values = rows[at].so_far, (day.rain_mm, day.wind_max_ms)
         at_least = so_far if is_whole and None in values and so_far != values else None
         head = (*rows[at][:4], day.lat, day.lon, *values)
@@ -128,12 +135,10 @@ def coverage_rows(
     keys: DayKeys, hours: DayHours, built: Mapping[int, DayRow], reports: Sequence[DayRow | None]
 ) -> list[CoverageRow]:
     """For alerts: what each day has observed. A value is whole if reported, or from every hour."""
-    is_valid = ~np.isnan(hours.sound["rain_mm"])
     is_whole = [(hours.daily(field)[1] == HOURS_A_DAY).tolist() for field in _GAUGED]
     for at, day in built.items():
         for field, own in zip(_GAUGED, is_whole, strict=True) if reports[at] else ():
             value = getattr(day, field)
             own[at] |= value is not None and value == getattr(reports[at], field)
-    rain_hours = (is_valid @ (1 << np.arange(is_valid.shape[1]))).tolist()
     head = (keys.stations, repeat(0), keys.arrivals_ms.tolist(), keys.days.tolist())
-    return rows_from(CoverageRow, *head, rain_hours, *is_whole)
+    return rows_from(CoverageRow, *head, hours.covered(), *is_whole)

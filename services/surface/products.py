@@ -14,9 +14,11 @@ import numpy as np
 
 from metstream.messages.columns import or_none, rows_from
 from metstream.messages.hours import AT, VALUES
-from metstream.messages.products import Rejection, StationDay
+from metstream.messages.products import Doubt, Rejection, StationDay
 from metstream.messages.rows import DayRow
 from metstream.messages.versions import Version, version
+from metstream.runtime._hour_reports import Remark
+from metstream.runtime._surface_days import StoredDay
 from metstream.runtime.records import Emission
 from metstream.runtime.settings import Settings
 from metstream.science.arrays import Bools, Floats, Ints
@@ -28,9 +30,9 @@ from metstream.science.surface.checks import (
     Screened,
     sound_values,
 )
-from metstream.science.surface.daily import FROM_HOURS, days_from_hours
+from metstream.science.surface.daily import FROM_HOURS, days_from_hours, synoptic_means
 
-from .arrivals import DayKeys, hour_ends_s
+from .arrivals import HOURS_A_DAY, DayKeys, hour_ends_s
 
 _FIELDS = tuple(DAILY_LIMITS)
 _REPORTED = ("lat", "lon", "rain_trace", *_FIELDS)
@@ -43,19 +45,38 @@ _to_json = msgspec.json.Encoder().encode
 class DayHours:
     """The hours of many station days, and the daily values that they give, worked out on demand."""
 
-    def __init__(self, values: Floats) -> None:
-        self.values = values  # VALUES by days by hours
+    def __init__(self, values: Floats, stored: Sequence[StoredDay]) -> None:
+        self.values, self._stored = values, stored  # `values` is VALUES by days by hours
         self.sound = Screened(dict(zip(VALUES, values, strict=True)), HOURLY_LIMITS)
+        # By their places, for the days that are joined from reports.
+        self.totals = {at: day.totals for at, day in enumerate(stored) if day.totals}
         self._daily: dict[str, tuple[Floats, Ints]] = {}
 
     def take(self, days: Ints) -> "DayHours":
-        return self if len(days) == self.values.shape[1] else DayHours(self.values[:, days])
+        if len(days) == self.values.shape[1]:
+            return self
+        return DayHours(self.values[:, days], [self._stored[at] for at in days.tolist()])
 
     def daily(self, field: str) -> tuple[Floats, Ints]:
-        """A daily value from however many hours there are, and their number."""
+        """A daily value from however many hours there are, and their number.
+
+        Rain that the totals determine counts as 24 hours. Short of that, only the hours that were
+        given count towards a day, and those found as differences do not.
+        """
         if field not in self._daily:
-            self._daily[field] = days_from_hours(field, self.sound)
+            values, counts = self._daily[field] = days_from_hours(field, self.sound)
+            for at, totals in self.totals.items() if field == "rain_mm" else ():
+                values[at] = np.nan if totals.rain_mm is None else totals.rain_mm
+                counts[at] = HOURS_A_DAY if totals.is_determined else totals.given_hours
         return self._daily[field]
+
+    def covered(self) -> list[int]:
+        """For each day, a bit for each hour whose rain is measured, the day's first the lowest."""
+        is_valid = ~np.isnan(self.sound["rain_mm"])
+        bits: list[int] = (is_valid @ (1 << np.arange(is_valid.shape[1]))).tolist()
+        for at, totals in self.totals.items():
+            bits[at] = totals.covered
+        return bits
 
     def so_far(self, field: str) -> Floats:
         """A lower bound of the day's rain or largest wind: that of the hours that have come."""
@@ -114,6 +135,11 @@ def _columns(
     min_hours, missing = settings.day_min_hours, np.full(len(reports), np.nan)
     daily = {field: hours.daily(field) for field in FROM_HOURS}
     totals = {f: np.where(count >= min_hours, value, np.nan) for f, (value, count) in daily.items()}
+    if sparse := [at for at, own in hours.totals.items() if own.has_reports]:
+        for field, means in synoptic_means(hours.take(np.array(sparse)).sound):
+            totals[field][sparse] = np.where(
+                np.isnan(totals[field][sparse]), means, totals[field][sparse]
+            )
     given = _report_arrays(reports)
     built, reported = Screened(totals, DAILY_LIMITS), Screened(given, DAILY_LIMITS)
 
@@ -121,6 +147,7 @@ def _columns(
     values = {f: np.where(is_reported[f], reported[f], built.get(f, missing)) for f in _FIELDS}
     lat, lon = np.where(np.isnan(given["lat"]), hours.position, [given["lat"], given["lon"]])
     has_trace = (hours.values[AT["rain_trace"]] == 1).any(axis=1)
+    has_trace[list(hours.totals)] = [own.has_trace for own in hours.totals.values()]
     has_trace = np.where(is_reported["rain_mm"], given["rain_trace"] == 1, has_trace)
 
     reasons: list[dict[str, str]] = [{} for _ in reports]
@@ -129,6 +156,12 @@ def _columns(
         for at in np.flatnonzero(np.isnan(values[field]) & is_expected).tolist():
             reasons[at][field] = f"{count[at]} valid hours of the {min_hours} needed"
     rejected = _rejected_hours(days, hours, settings)
+    suspect: list[object] = [msgspec.UNSET] * len(reports)
+    for at, own in hours.totals.items():
+        if own.has_totals and np.isnan(values["rain_mm"][at]):
+            reasons[at]["rain_mm"] = _uncovered(own.covered.bit_count())
+        rejected[at] += tuple(_rejection(Fault(*each[1:]), each.time_s) for each in own.rejected)
+        suspect[at] = list(map(_doubt, own.suspect)) or msgspec.UNSET
     for at in np.flatnonzero(reported.has_fault() | built.has_fault()).tolist():
         for fault in reported.faults(at) + built.faults(at):
             rejected[at] += (_rejection(fault, None),)
@@ -141,6 +174,7 @@ def _columns(
         "reported": _field_names(np.array(list(is_reported.values()))),
         "rejected": rejected,
         "reasons": reasons,
+        "suspect": suspect,
     }
 
 
@@ -165,6 +199,17 @@ def _rejected_hours(
 def _rejection(fault: Fault, time_s: int | None) -> msgspec.Raw:
     time = None if time_s is None else utc_time(time_s)
     return msgspec.Raw(Rejection(**fault._asdict(), time=time).model_dump_json())
+
+
+def _doubt(remark: Remark) -> msgspec.Raw:
+    doubt = Doubt(field=remark.field, value=remark.value, time=utc_time(remark.time_s))
+    return msgspec.Raw(doubt.model_dump_json())
+
+
+def _uncovered(hours: int) -> str:
+    if hours == HOURS_A_DAY:
+        return "its totals contradict each other"
+    return f"its totals determine {hours} of the day's {HOURS_A_DAY} hours"
 
 
 def _field_names(is_set: Bools) -> list[tuple[str, ...]]:

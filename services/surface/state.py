@@ -1,100 +1,66 @@
-"""All that surface stores: each station's recent days, with their hours and their report."""
+"""All that surface stores: each station's recent days, with their hours and their reports.
 
-from functools import cache, partial
+The days themselves are defined in the library, whose client reads them too.
+"""
+
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from itertools import groupby
-from zlib import crc32
 
-import msgspec
 import numpy as np
 
-from metstream._legacy import surface as legacy
-from metstream.messages.bitpack import Packed
-from metstream.messages.columns import Schema
-from metstream.messages.hours import AT, HOUR_SCHEMA, VALUES
+from metstream.messages.hours import VALUES
 from metstream.messages.rows import DayRow
+from metstream.runtime._hour_reports import CHAIN_DAYS
+from metstream.runtime._surface_days import (
+    BLOCK_DAYS,
+    HEADERS,
+    RETENTION,
+    Block,
+    StoredDay,
+    block_key,
+    blocks_table,
+    load_headers,
+    pack_hours,
+    unpack_hours,
+)
 from metstream.runtime.settings import Settings
 from metstream.runtime.state import State, Table
 from metstream.runtime.state.retention import RetentionWindow
 from metstream.science.arrays import Floats
-from metstream.science.days import HOUR_S, DayBoundary
 
 from .arrivals import HOURS_A_DAY, DayKeys
 
-# Stored a few days together: single days waste space on keys, and more make each hour slow.
-BLOCK_DAYS = 4
-
-# Live hours arrive an hour apart. With that step taken out, their arrivals need 20 bits and not 27.
-_STORED_HOURS = Schema(*("arrival_less_slot_ms" if n == "arrival_ms" else n for n in VALUES))
-_SLOTS_MS = np.arange(HOURS_A_DAY) * HOUR_S * 1000
-
-# Each day's hours and report name their columns by a short id. The names themselves are stored
-# once for the partition, since a copy in every block would add a sixth to a station's state.
-HEADERS = Table("columns", dict[str, str])
-_HOUR_HEADER, _REPORT_HEADER = ",".join(_STORED_HOURS.names), ",".join(DayRow._fields[1:])
-_HOUR_ID, _REPORT_ID = (f"{crc32(each.encode()):x}" for each in (_HOUR_HEADER, _REPORT_HEADER))
-_TODAYS_HEADERS = {_HOUR_ID: _HOUR_HEADER, _REPORT_ID: _REPORT_HEADER}
+# A plain hour and a report can lie at the two ends of one day's chain of totals.
+REACH_DAYS = 2 * CHAIN_DAYS
+# By station: the days that have had more than plain hours. The partition's mark says whether any
+# station has such days, which spares a network of plain hours a read for each station.
+_REPORT_DAYS = Table("report-days", list[int], is_busy=True)
+_HAS_REPORTS = Table("has-reports", bool)
 
 
-class StoredDay(msgspec.Struct, array_like=True, gc=False):
-    """One station day. Its parts stay packed until a row for that very day comes."""
-
-    hours: Packed | None = None  # a row for each of its 24 hours
-    report: bytes | None = None  # as JSON: its header's id, and a DayRow without the station
-    sent: bytes = b""  # the digest of its last product
-
-    def store_report(self, report: DayRow) -> None:
-        self.report = msgspec.json.encode((_REPORT_ID, *report[1:]))
+def days_with_reports(state: State, stations: Collection[str]) -> dict[str, list[int]]:
+    """For those of the stations that have any."""
+    if not state.get(_HAS_REPORTS):
+        return {}
+    state.prefetch(_REPORT_DAYS, stations)
+    return {name: days for name in stations if (days := state.get(_REPORT_DAYS, name))}
 
 
-Block = dict[int, StoredDay]  # by day
-
-RETENTION = Table(
-    "shelf",
-    RetentionWindow,
-    is_busy=True,
-    legacy=lambda stored: RetentionWindow(*legacy.retention(stored)),
-)
+def days_near(days: Iterable[int], reach_days: int = REACH_DAYS) -> set[int]:
+    return {day + by for day in days for by in range(-reach_days, reach_days + 1)}
 
 
-@cache
-def blocks_table(boundary: DayBoundary) -> Table[Block]:
-    """By `block_key`. The boundary is needed only to read format 1."""
-    return Table("days", Block, is_busy=_is_filling, legacy=partial(_older_block, boundary))
-
-
-def block_key(station: str, day: int) -> str:
-    return f"{station}/{day // BLOCK_DAYS}"
-
-
-def _is_filling(block: Block) -> bool:
-    """Until its last day is built, a block is written again every hour."""
-    return not any(each.sent and day % BLOCK_DAYS == BLOCK_DAYS - 1 for day, each in block.items())
-
-
-def _pack_hours(values: Floats) -> list[Packed]:
-    values = values.copy()
-    values[AT["arrival_ms"]] -= _SLOTS_MS
-    tables = _STORED_HOURS.pack(values)
-    for table in tables:
-        table.names = _HOUR_ID
-    return tables
-
-
-def _unpack_hours(tables: list[Packed], headers: dict[str, str]) -> Floats:
-    named = [Packed(each.layout, each.row_bytes, each.rows, headers[each.names]) for each in tables]
-    values = _STORED_HOURS.unpack(named, HOURS_A_DAY)
-    values[AT["arrival_ms"]] += _SLOTS_MS
-    return values
-
-
-def _older_block(boundary: DayBoundary, stored: bytes) -> Block:
-    block = {}
-    for day, hours, report, sent in legacy.days(stored, boundary):
-        packed = hours and _pack_hours(HOUR_SCHEMA.unpack([hours], HOURS_A_DAY))[0]
-        block[day] = StoredDay(packed, None, bytes.fromhex(sent or ""))
-        if report:
-            block[day].store_report(report)
-    return block
+def note_days_with_reports(
+    state: State, new: Mapping[str, Sequence[int]], windows: Mapping[str, RetentionWindow]
+) -> dict[str, list[int]]:
+    """Add these days, and forget those that no kept day is near. Gives each station's."""
+    known = days_with_reports(state, new)
+    state.put(_HAS_REPORTS, "", True)
+    for station, days in new.items():
+        if not set(days) <= (before := set(known.setdefault(station, []))):
+            known[station] = sorted(before & days_near(windows[station].times) | set(days))
+            state.put(_REPORT_DAYS, station, known[station])
+    return known
 
 
 class DayStore:
@@ -110,9 +76,9 @@ class DayStore:
         self._state, self._table = state, blocks_table(settings.day_boundary)
         self._horizon, self._gain_hours = settings.horizon_days, gain_hours
         self._changed: dict[str, Block] = {}
-        known = state.get(HEADERS) or {}
-        self._headers = known | _TODAYS_HEADERS
-        if self._headers != known:
+        self._with_reports = days_with_reports(state, set(keys.stations))
+        self._headers = load_headers(state)
+        if self._headers != state.get(HEADERS):
             state.put(HEADERS, "", self._headers)
 
         numbers, start, stations = keys.days.tolist(), 0, []
@@ -137,34 +103,27 @@ class DayStore:
         days = self.days[part]
         tables = [day.hours for day in days if day.hours]
         if len(tables) == len(days):
-            return _unpack_hours(tables, self._headers)
+            return unpack_hours(tables, self._headers)
         # Where only reports come, one empty hour serves as well as 24.
         slots = HOURS_A_DAY if self._gain_hours or tables else 1
         values = np.full((len(VALUES), len(days), slots), np.nan)
         if tables:
             has_hours = [day.hours is not None for day in days]
-            values[:, has_hours] = _unpack_hours(tables, self._headers)
+            values[:, has_hours] = unpack_hours(tables, self._headers)
         return values
 
     def store_hours(self, part: slice, values: Floats) -> None:
         days, kept = self.days[part], np.flatnonzero(self._is_kept[part])
-        tables = _pack_hours(values if len(kept) == len(days) else values[:, kept])
+        tables = pack_hours(values if len(kept) == len(days) else values[:, kept])
         for at, table in zip(kept.tolist(), tables, strict=True):
             days[at].hours = table
 
     def load_reports(self, part: slice) -> list[DayRow | None]:
-        return [self._report(day.report) if day.report else None for day in self.days[part]]
+        return [day.load_report(self._headers) for day in self.days[part]]
 
     def save(self) -> None:
         for key, block in self._changed.items():
             self._state.put(self._table, key, block)
-
-    def _report(self, stored: bytes) -> DayRow:
-        header_id, *values = msgspec.json.decode(stored)
-        if header_id != _REPORT_ID:
-            by_name = dict(zip(self._headers[header_id].split(","), values, strict=True))
-            values = [by_name.get(name) for name in DayRow._fields[1:]]
-        return DayRow("", *values)
 
     def _admit(
         self, station: str, window: RetentionWindow, days: list[int], keys: list[str]
@@ -184,7 +143,9 @@ class DayStore:
             self.is_late.append(window.is_late(day, self._horizon))
             if self.is_late[-1] and (self._gain_hours or stored.hours):
                 late_with_hours.append(day)
-        window.advance(days, late_with_hours, self._horizon)
+        # The oldest day that can be revised may need the totals of the days before it.
+        margin_days = CHAIN_DAYS if station in self._with_reports else 0
+        window.advance(days, late_with_hours, self._horizon + margin_days)
         self._state.put(RETENTION, station, window)
 
         kept = window.times

@@ -1,7 +1,8 @@
 """The stage `surface`: upserts hours and reported days, and emits checked station days.
 
 An hour's way: `arrivals` finds its day, `state` fetches that day's hours, the hour is upserted
-here, `products` builds the day, and `forwards` makes the rows for the later stages.
+here, `products` builds the day, and `forwards` makes the rows for the later stages. Reports with
+totals, a kind or flags first go through `joining`, which makes hours of them.
 """
 
 from collections import Counter
@@ -11,8 +12,9 @@ import numpy as np
 
 from metstream.messages.hours import AT, HourColumns
 from metstream.messages.packs import Pack
-from metstream.messages.rows import DayRow
+from metstream.messages.rows import DayRow, HourReportRow
 from metstream.messages.versions import Versions, count_outranked, version
+from metstream.runtime._surface_days import StoredDay
 from metstream.runtime.settings import Settings
 from metstream.runtime.stage import Outcome
 from metstream.runtime.state import State
@@ -20,52 +22,75 @@ from metstream.science.arrays import Bools, Floats
 
 from . import forwards
 from .arrivals import NewHours, NewReports, group_hours, group_reports, report_values, same_values
+from .joining import JoinedDays, apart_from_reports, join_reports
 from .products import DayHours, build_days
-from .state import DayStore, StoredDay
+from .state import DayStore
 
 _DAYS_AT_ONCE = 512  # their arrays stay in the processor's cache
+_REPORTS_AT_ONCE = 5000  # which bounds the memory of their joined days
+
+News = NewHours | JoinedDays | NewReports
 
 
 def step(state: State, pack: Pack, settings: Settings) -> Outcome:
     outcome, boundary = Outcome(), settings.day_boundary
-    new: NewHours | NewReports
     if pack.rows and pack.kind == "hours":
-        new = group_hours(HourColumns.of(pack.rows), boundary, outcome.counts)
-    elif reports := [row for row in pack.rows if isinstance(row, DayRow)]:
-        new = group_reports(reports, outcome.counts)
+        hours, reports = apart_from_reports(state, HourColumns.of(pack.rows), settings)
+        if len(hours):
+            plain = group_hours(hours, boundary, outcome.counts)
+            outcome.forwards += forwards.seen_rows(plain, boundary)
+            _apply(state, plain, settings, outcome)
     else:
-        return outcome
-    outcome.forwards += forwards.seen_rows(new, boundary)
-    store = DayStore(state, new.keys, isinstance(new, NewHours), settings)
+        reports = [row for row in pack.rows if isinstance(row, HourReportRow)]
+        if days := [row for row in pack.rows if isinstance(row, DayRow)]:
+            reported = group_reports(days, outcome.counts)
+            outcome.forwards += forwards.seen_rows(reported, boundary)
+            _apply(state, reported, settings, outcome)
+    for start in range(0, len(reports), _REPORTS_AT_ONCE):
+        some = reports[start : start + _REPORTS_AT_ONCE]
+        joined, sightings = join_reports(state, some, settings, outcome.counts)
+        outcome.forwards += forwards.sighting_rows(sightings)
+        _apply(state, joined, settings, outcome)
+    return outcome
+
+
+def _apply(state: State, new: News, settings: Settings, outcome: Outcome) -> None:
+    store = DayStore(state, new.keys, not isinstance(new, NewReports), settings)
     for start in range(0, len(store.days), _DAYS_AT_ONCE):
         part = slice(start, start + _DAYS_AT_ONCE)
         _update_days(new.of_days(part), store, part, settings, outcome)
     store.save()
-    return outcome
 
 
 def _update_days(
-    new: NewHours | NewReports, store: DayStore, part: slice, settings: Settings, outcome: Outcome
+    new: News, store: DayStore, part: slice, settings: Settings, outcome: Outcome
 ) -> None:
     """For some station days. Every array and list here has one place for each of them."""
     keys, stored, is_late = new.keys, store.days[part], store.is_late[part]
     values, reports = store.load_hours(part), store.load_reports(part)
-    before = DayHours(values)
+    before = DayHours(values, stored)
     rain_before_mm, unused_before = before.so_far("rain_mm"), _unused(before, stored, is_late)
 
     # 1. Upsert what has come.
     renewed: set[int] = set()
-    if isinstance(new, NewHours):
-        changed, was_wet = _upsert_hours(values, new, outcome.counts)
+    if isinstance(new, NewReports):
+        renewed = _upsert_reports(stored, reports, new, outcome.counts)
+    else:
+        if isinstance(new, NewHours):
+            changed, was_wet = _upsert_hours(values, new, outcome.counts)
+        else:
+            changed, was_wet = _replace_hours(values, stored, new)
         store.store_hours(part, values)
         outcome.forwards += forwards.hour_rows(changed, was_wet, settings.day_boundary)
-    else:
-        renewed = _upsert_reports(stored, reports, new, outcome.counts)
 
-    # 2. Build the days that have a report or enough hours, and emit those that have changed.
-    hours, built, revised = DayHours(values), {}, set()
-    has_report = np.array([report is not None for report in reports])
-    due = np.flatnonzero(has_report | (hours.counts >= settings.day_min_hours))
+    # 2. Build the days that are due, and emit those that have changed.
+    hours, built, revised = DayHours(values, stored), {}, set()
+    is_due = np.array([report is not None for report in reports])
+    for at, totals in hours.totals.items():
+        # Beyond the horizon, a lone last report must not blank a day that was sent and evicted.
+        is_closed = totals.is_closed and not is_late[at]
+        is_due[at] |= totals.is_determined or is_closed or bool(stored[at].sent)
+    due = np.flatnonzero(is_due | (hours.counts >= settings.day_min_hours))
     products = build_days(keys[due], hours.take(due), [reports[at] for at in due], settings)
     for at, emission, row in zip(due.tolist(), *products, strict=True):
         day, built[at] = stored[at], row
@@ -101,6 +126,20 @@ def _upsert_hours(values: Floats, new: NewHours, counts: Counter[str]) -> tuple[
     written = new.where(holds)
     values[:, written.day, written.slot] = written.values
     return new.where(is_changed), was_wet[is_changed]
+
+
+def _replace_hours(
+    values: Floats, stored: Sequence[StoredDay], new: JoinedDays
+) -> tuple[NewHours, Bools]:
+    """As `_upsert_hours`, for days that are joined anew from all their reports."""
+    joined = np.stack([each.values for each in new.days], axis=1)
+    day, slot = np.nonzero(~same_values(values, joined))
+    was_wet = abs(values[AT["rain_mm"], day, slot]) > 0
+    values[...] = joined
+    for own, each in zip(stored, new.days, strict=True):
+        own.store_hour_reports(each.reports)
+        own.totals = each.totals
+    return NewHours(new.keys, day, slot, joined[:, day, slot]), was_wet
 
 
 def _versions(hours: Floats) -> Versions:

@@ -1,6 +1,6 @@
 """SIMULATED input for every service, with corrections, as pairs of topic and message."""
 
-from datetime import UTC, datetime
+from datetime import UTC, datetime, timedelta
 from functools import cache
 
 import numpy as np
@@ -35,6 +35,31 @@ def stock(settings):
     FileStore(settings).write(message.reference, data)
 
 
+def _reports():
+    """A station that sends overlapping totals every six hours, and a logger with a running one."""
+    start, place = datetime(2025, 9, 17, 12, tzinfo=UTC), {"lat": 26.1, "lon": 118.9}
+    synop = [
+        {
+            "station": "T1",
+            "time": (start + timedelta(hours=6 * n)).isoformat(),
+            "rain_totals_mm": {"6": 20.0} if n % 4 else {"12": 40.0, "18": 60.0},
+            "wind_ms": 15.0 + n,
+            "temperature_c": 22.0,
+            "report_kind": "synop",
+        }
+        for n in range(1, 11)
+    ]
+    logger = [
+        {
+            "station": "T2",
+            "time": (start + timedelta(hours=n, minutes=-5)).isoformat(),
+            "rain_totals_mm": {str((n - 1) % 20 + 1): 3.5 * ((n - 1) % 20 + 1)},
+        }
+        for n in range(1, 27)
+    ]
+    return [report | place for report in synop + logger]
+
+
 def observations(gauge_count=5):
     """Those that may come in any order, and the corrections that replace some of them."""
     days = hubei_year()[-61:]
@@ -52,6 +77,7 @@ def observations(gauge_count=5):
             humidity_pct=95,
         )
     ]
+    reports = _reports()
     fixes = [
         {"storm": "S", "time": f"2025-09-{day}T06:00:00Z", "lat": 26, "lon": lon, "wind_ms": 35}
         for day, lon in ((17, 124), (18, 120), (19, 117))
@@ -64,6 +90,7 @@ def observations(gauge_count=5):
         *(("obs.daily", day) for day in days),
         ("obs.daily", {"station": "G1", "date": "2025-09-18", "rain_mm": 260}),
         *(("obs.hourly", hour) for hour in hours),
+        *(("obs.hourly", report) for report in reports),
         *(("obs.tracks", fix) for fix in fixes),
         *(("obs.minutes", day) for day in minutes),
         *(("obs.soundings", line) for line in lines if line.startswith("TT")),
@@ -76,6 +103,8 @@ def observations(gauge_count=5):
         ("obs.hourly", hours[30] | CORRECTED | {"rain_mm": 999}),
         ("obs.hourly", hours[60] | CORRECTED | {"rain_mm": 0}),
         ("obs.hourly", hours[100] | CORRECTED | {"rain_mm": 120, "humidity_pct": 80}),
+        ("obs.hourly", reports[1] | {"correction": 1, "rain_totals_mm": {"6": 31.0}}),
+        ("obs.hourly", reports[6] | {"correction": 2, "rain_totals_mm": {}}),
         ("obs.tracks", fixes[2] | CORRECTED | {"lon": 135}),
         ("obs.minutes", minutes[0] | CORRECTED | cloudburst),
     ]

@@ -15,7 +15,7 @@ from metstream.errors import MetstreamError, UnreachableError
 from metstream.runtime._kafka.errors import refusal_of
 from metstream.runtime.redis_client import REDIS_FAULTS
 
-from . import alerts, dashboard, events, health, posting, queries
+from . import alerts, dashboard, events, health, posting, queries, today
 from .access import TOKEN_PARAMETER, authorise_reading
 from .context import Gateway
 from .guard import Guard
@@ -46,7 +46,7 @@ def create_app(gateway: Gateway) -> FastAPI:
     app.state.gateway = gateway
     app.include_router(posting.router)
     reading = [Depends(authorise_reading)] if gateway.read_token else []
-    for module in (queries, alerts, events, health, dashboard):
+    for module in (queries, today, alerts, events, health, dashboard):
         app.include_router(module.router, dependencies=reading)
     app.mount("/static", StaticFiles(directory=_STATIC))
     app.add_api_route("/", _page, methods=["GET", "HEAD"], include_in_schema=False)

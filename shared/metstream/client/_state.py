@@ -10,20 +10,17 @@ from redis import Redis
 
 from metstream.messages.drought import DroughtDay
 from metstream.messages.fields import station_id
-from metstream.messages.partitions import partition_of
-from metstream.messages.topics import PACKS_DROUGHT, stage_name
+from metstream.messages.topics import PACKS_DROUGHT
 from metstream.runtime._drought_window import PART_DAYS, WAS_SENT, WINDOW_SCHEMA, WINDOWS, Window
 from metstream.runtime._latest import latest_key
-from metstream.runtime.local.home import locate
-from metstream.runtime.partitions import partition_count
-from metstream.runtime.redis_client import REDIS_FAULTS, connect_redis, redis_failure
-from metstream.runtime.settings import Settings, load_settings
-from metstream.runtime.store import PartitionStore
+from metstream.runtime.settings import Settings
 from metstream.science.arrays import optional
 from metstream.science.days import day_date
 from metstream.science.drought.grades import GRADE_NAMES
 from metstream.science.drought.weather import WEATHER_FIELDS
 from metstream.science.drought.windows import LONGEST_WINDOW_DAYS
+
+from ._redis import StageReader, connected
 
 _WEATHER = [name for name in WEATHER_FIELDS if name != "lat"]
 
@@ -65,20 +62,12 @@ def drought_state(
     Raises UnreachableError if Redis does not answer, and another MetstreamError if it refuses.
     It blocks: from asyncio, use a thread.
     """
-    settings = load_settings(redis=redis, namespace=namespace)
-    settings = settings if settings.redis else locate(settings)
-    with connect_redis(settings.redis, settings) as client:
-        try:
-            return _read(client, settings, station_id(str(station).strip()))
-        except REDIS_FAULTS as error:
-            raise redis_failure(error) from None
+    with connected(redis, namespace) as (client, settings):
+        return _read(client, settings, station_id(str(station).strip()))
 
 
 def _read(redis: Redis, settings: Settings, station: str) -> DroughtState | None:
-    partition = partition_of(station, partition_count(redis, settings, PACKS_DROUGHT))
-    store = PartitionStore(redis, settings, stage_name(PACKS_DROUGHT), partition)
-    store.progress()  # it refuses a newer format
-    state = store.peek()
+    state = StageReader(redis, settings, PACKS_DROUGHT).state_of(station)
     if (window := state.get(WINDOWS, station)) is None:
         return None
     latest = redis.hget(latest_key(settings.namespace, DroughtDay.topic), station)

@@ -87,6 +87,14 @@ class Rejection(Output):
     cause: str
 
 
+class Doubt(Output):
+    """A reported value that its source flags as suspect. It is used."""
+
+    field: str
+    value: float
+    time: dt.datetime
+
+
 class StationDay(StationDateProduct):
     """A station's checked day, from its daily report and its hours."""
 
@@ -110,6 +118,9 @@ class StationDay(StationDateProduct):
     reported: list[str] = Field(description="The values that come from a daily report")
     rejected: list[Rejection]
     reasons: Reasons = Field(description="Why values are null, unless simply never observed")
+    suspect: list[Doubt] = Field(
+        [], exclude_if=lambda doubts: not doubts, description="Left out where there are none"
+    )
 
 
 Refusal = Literal["undecodable", "invalid", "future", "too-large", "step-failed", "gone"]

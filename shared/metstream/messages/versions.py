@@ -22,6 +22,11 @@ def version(row: Any) -> Version:
     return (NEVER_ISSUED if row.issued_ms is None else row.issued_ms, row.arrival_ms, row.seq)
 
 
+def corrected_version(row: Any) -> tuple[int, ...]:
+    """As `version`, for a coded report. Its correction number, 1 for CCA, ranks before all."""
+    return (row.correction, *version(row))
+
+
 def replaces(new: Version | None, old: Version | None) -> bool:
     """Whether a new version displaces the stored one. Between equals the new one does.
 

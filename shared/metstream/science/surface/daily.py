@@ -1,7 +1,7 @@
 """Daily values from hourly ones: totals, means and extremes."""
 
 import functools
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from math import fsum
 from statistics import fmean
 
@@ -38,6 +38,18 @@ def day_from_hours(
     found = {field: days_from_hours(field, arrays) for field in FROM_HOURS}
     counts = {field: int(count[0]) for field, (_, count) in found.items()}
     return {f: float(found[f][0][0]) for f, count in counts.items() if count >= min_hours}, counts
+
+
+def synoptic_means(hours: Mapping[str, Floats]) -> Iterator[tuple[str, Floats]]:
+    """Each daily mean, from eight evenly spaced hours or else from four. NaN for a day without.
+
+    Four observations a day are the classic daily mean, and many stations still send no more.
+    """
+    for field, ((source, *_), reduce) in _RECIPES.items():
+        if reduce is fmean:
+            sets = (hours[source][:, first::step] for step in (3, 6) for first in range(step)[::-1])
+            means = (np.round(each.mean(axis=1), _DECIMALS) for each in sets)
+            yield field, functools.reduce(lambda a, b: np.where(np.isnan(a), b, a), means)
 
 
 def days_from_hours(field: str, hours: Mapping[str, Floats]) -> tuple[Floats, Ints]:

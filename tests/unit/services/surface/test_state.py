@@ -8,11 +8,11 @@ from metstream.messages.hours import HourRow
 from metstream.messages.packs import Pack
 from metstream.messages.rows import DayRow
 from metstream.messages.versions import version
+from metstream.runtime._surface_days import HEADERS, blocks_table
 from metstream.runtime.records import Emission
 from metstream.runtime.settings import Settings
 from metstream.runtime.state import State
 from metstream_services.surface.products import day_row
-from metstream_services.surface.state import HEADERS, blocks_table
 from metstream_services.surface.step import step
 from support.memory import Pipeline
 from support.plain_day import plain_day
