@@ -23,6 +23,7 @@ from metstream.messages.topics import TOPICS
 from metstream.science.days import DayBoundary
 from metstream.science.provinces import province_name
 
+from ._feeding_settings import FeedingSettings
 from ._kafka.settings import KafkaSettings
 from ._redis.settings import RedisSettings
 from ._registry_settings import RegistrySettings
@@ -60,7 +61,13 @@ MonthlyFactors = Annotated[
 
 
 class Settings(
-    BaseSettings, KafkaSettings, RedisSettings, RegistrySettings, AlertSettings, GatewaySettings
+    BaseSettings,
+    KafkaSettings,
+    RedisSettings,
+    RegistrySettings,
+    AlertSettings,
+    GatewaySettings,
+    FeedingSettings,
 ):
     """Every setting. docs/settings.md explains them."""
 
@@ -88,6 +95,7 @@ class Settings(
     day_end_hour: int = Field(20, ge=1, le=24)
     day_utc_offset_hours: int = Field(8, ge=-12, le=14)
     day_min_hours: int = Field(22, ge=1, le=24)
+    zfile_day_start_hour: int = Field(20, ge=0, le=23)
 
     drought_pet: Literal["penman-monteith", "thornthwaite"] = "penman-monteith"
     drought_pet_estimates: bool = True
