@@ -14,4 +14,4 @@ def decode_apart(message: bytes, tables: Path | None = None) -> list[dict[str, A
     (decoded,) = decode_together(f"{__package__}.bufr_decoder", [message], tables)
     if isinstance(decoded, str):
         raise ValueError(decoded)
-    return decoded
+    return list(decoded)
