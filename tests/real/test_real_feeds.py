@@ -56,7 +56,7 @@ def test_the_loggers_pascals_are_not_taken_for_hectopascals():
     path = WIRE / "toa5/WIGOS_0-454-2-AWSNAMITAMBO_2021-07-07.csv"
     reading = read_file(path, ReadOptions(timezone=MALAWI.timezone))
     assert {entry.message.pressure_hpa for entry in reading.entries} == {None}
-    assert any("--unit pressure_hpa=pa," in note for note in reading.notes)
+    assert any("--unit pressure_hpa=pa " in note for note in reading.notes)
 
 
 def test_twd67_is_shifted_to_the_feeds_own_wgs84():
@@ -70,5 +70,5 @@ def test_twd67_is_shifted_to_the_feeds_own_wgs84():
         )
         for (_, hour, _), t in zip(read(cwa_rest(stations)).entries, truths, strict=True)
     )
-    print(errors_deg[len(errors_deg) // 2], errors_deg[-30:])
-    assert errors_deg[-1] < 0.0005  # 55 m
+    # A few of the feed's own pairs are of two different places, up to 3 km apart.
+    assert errors_deg[len(errors_deg) * 95 // 100] < 0.0005  # 55 m

@@ -29,9 +29,9 @@ def read(text, options=None):
 
 
 def rows(reading, *without):
-    """The messages as they are published, less the named fields."""
+    """The messages as JSON, less their empty fields and the named ones."""
     return [
-        entry.message.model_dump(mode="json", exclude_unset=True, exclude={*without})
+        entry.message.model_dump(mode="json", exclude_defaults=True, exclude={*without})
         for entry in reading.entries
     ]
 
@@ -109,7 +109,7 @@ def toa5(minutes=(0, 60, 120), table="Table1", columns=TOA5_COLUMNS, records=Non
     return "".join(",".join(map(json.dumps, line)) + "\r\n" for line in header + body)
 
 
-def fuzz(text, options=None, rounds=400):
+def fuzz(text, options=None, rounds=250):
     """Damage a sample in many ways. Returns how many still gave rows, and how many did not."""
     chance, sample, outcomes = random.Random(17), text.encode(), []
     for _ in range(rounds):

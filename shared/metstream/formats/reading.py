@@ -5,6 +5,7 @@ from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from datetime import UTC, date, datetime, tzinfo
+from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple
 
 from metstream.errors import InputError, TooLargeError
@@ -36,6 +37,7 @@ class ReadOptions:
     zfile_day_start_hour: int = 20  # in Beijing time, when a rain station resets its day's total
     mapping_name: str | None = None  # of a network's own field names
     mapping: "FieldMapping | None" = None  # the one of that name, which the settings supply
+    bufr_tables: Path | None = None  # a folder of local tables
 
 
 class Entry(NamedTuple):

@@ -150,7 +150,7 @@ def read_music(file: InputFile) -> Reading:
     if not file.options.stations_only:
         step = _step(str(envelope.get("requestParams", "")), rows)
         reading.layout += f" of {step}"
-        read_row = {"hours": partial(_hour, reading), "minutes": _minute, "days": _day}[step]
+        read_row = {"minutes": _minute, "days": _day}.get(step) or partial(_hour, reading)
     add_rows(reading, file, enumerate(rows, 1), lambda cells: read_row(_Row(cells)))
     if (count := str(envelope.get("rowCount", len(rows)))) != str(len(rows)):
         reading.notes.append(f"rowCount is {count[:20]!r}, but the reply holds {len(rows)} rows")

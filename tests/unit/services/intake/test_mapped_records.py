@@ -4,6 +4,7 @@ import json
 
 import pytest
 
+from metstream.messages.rows import HourReportRow
 from metstream.runtime.records import Incoming
 from metstream.runtime.settings import Settings
 from metstream_services.intake.decoding import decode, with_mapping_named
@@ -27,7 +28,8 @@ def rains(*records):
     assert not packed.letters
     first = packed.packs[0][0]
     rows = [row for topic, pack in packed.packs if topic == first for row in pack.rows]
-    return [row.rain_mm for row in sorted(rows, key=lambda row: row.seq)]
+    rows.sort(key=lambda row: row.seq)
+    return [row.totals_mm[60] if isinstance(row, HourReportRow) else row.rain_mm for row in rows]
 
 
 def test_the_quick_path_leaves_what_has_a_mapping():

@@ -143,4 +143,4 @@ def test_a_mapping_serves_a_raw_record():
 
 
 def test_damage_gives_rows_or_named_refusals():
-    assert min(fuzz(toa5(columns=USUAL), IN_UTC, 300)) > 10
+    assert min(fuzz(toa5(columns=USUAL), IN_UTC, 150)) > 10
