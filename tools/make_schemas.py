@@ -35,8 +35,8 @@ from metstream.science.days import utc_time
 from metstream.science.humidity.lines import EQUATION_13, TABLE_4
 from metstream_services.demo import ascents, dry_inland, landfall, radar
 from metstream_services.drought.calibration import calibrate
-from metstream_services.intake.packing import pack_input
 from metstream_services.intake.rows import to_row
+from metstream_services.intake.step import pack_input
 from metstream_services.pipeline import rows_of, run_steps
 from metstream_services.soundings.calibration import calibrate as calibrate_ranges
 from metstream_services.soundings.calibration import sound_elements

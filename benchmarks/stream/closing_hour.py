@@ -17,7 +17,7 @@ from metstream.runtime.settings import Settings
 from metstream.runtime.state import Changes, State
 from metstream_services.demo import dry_inland
 from metstream_services.drought.calibration import calibrate
-from metstream_services.intake.packing import pack_input
+from metstream_services.intake.step import pack_input
 from metstream_services.pipeline import rows_of, run_steps
 from metstream_services.registry import NAMES, stage
 from metstream_services.surface.state import block_key

@@ -7,7 +7,7 @@ from msgspec import Struct, field
 from metstream._legacy.alerts import assumed_coverage
 from metstream.messages.alerts import Hazard, Notice
 from metstream.runtime.state import State, Table
-from metstream.runtime.state.retention import oldest_open
+from metstream.runtime.state._retention import oldest_open
 from metstream.science.days import DAY_S, DayBoundary
 
 NEVER_S = -(2**40)  # earlier than any observation

@@ -19,7 +19,7 @@ from metstream.runtime._drought_window import (
 )
 from metstream.runtime.records import Emission
 from metstream.runtime.stage import Outcome
-from metstream.runtime.state.retention import oldest_open
+from metstream.runtime.state._retention import oldest_open
 from metstream.science.days import DayBoundary, day_number
 from metstream.science.drought.events import Course, Episode, EventRule, follow_days, is_event
 from metstream.science.drought.months import month_number

@@ -20,7 +20,7 @@ from metstream.runtime._stations import STATIONS, store_entries
 from metstream.runtime.settings import Settings
 from metstream.runtime.stage import Outcome, rows_by_key
 from metstream.runtime.state import State
-from metstream.runtime.state.retention import oldest_open
+from metstream.runtime.state._retention import oldest_open
 from metstream.science.arrays import runs
 from metstream.science.drought.events import Course
 from metstream.science.drought.windows import DAYS_30, LONGEST_WINDOW_DAYS

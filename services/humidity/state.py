@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from metstream.messages.reference import HumidityCalibration
 from metstream.runtime.state import Table
-from metstream.runtime.state.retention import DayLedger
+from metstream.runtime.state._retention import DayLedger
 
 
 class Hour(NamedTuple):

@@ -16,7 +16,7 @@ from metstream.runtime.kafka import Kafka
 from metstream.runtime.lifecycle import pause
 
 from .fetching import fetch
-from .packing import Held
+from .step import Held
 
 log = logging.getLogger(__name__)
 

@@ -9,7 +9,7 @@ from metstream.runtime.dead_letters import refuse_record
 from metstream.runtime.kafka import Kafka
 from metstream.runtime.records import Incoming, Outgoing
 
-from .packing import NAME
+from .step import NAME
 
 
 async def copy(kafka: Kafka, runs: list[list[Any]]) -> None:

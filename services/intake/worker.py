@@ -19,7 +19,7 @@ from metstream.runtime.records import Incoming, Outgoing, pack_records
 from .consuming import consume
 from .copying import copy
 from .fetching import as_incoming, portions
-from .packing import NAME, Held, pack_input
+from .step import NAME, Held, pack_input
 
 # An older timestamp may be the observation's own time, and so cannot say whether it is live.
 _FRESH_MS = 10_000

@@ -20,7 +20,7 @@ from metstream.runtime.kafka import Kafka
 from metstream.runtime.records import Emission, Incoming, Outgoing, product_record
 
 from ..intake.decoding import Decoded, Rejected, decode, unframed
-from ..intake.packing import pack_input
+from ..intake.step import pack_input
 from ..reporting import Say
 from .reading import Published, newest_of
 

@@ -12,7 +12,7 @@ from metstream.messages.columns import Schema
 from metstream.messages.rows import RainRow
 from metstream.messages.versions import Versions
 from metstream.runtime.state import State, Table
-from metstream.runtime.state.retention import DayLedger
+from metstream.runtime.state._retention import DayLedger
 from metstream.science.arrays import Floats, Ints
 from metstream.science.days import DAY_S
 from metstream.science.rainrate.exceedance import MISSING, histogram, steps_of

@@ -17,7 +17,7 @@ from metstream.runtime._stations import STATIONS, store_entries
 from metstream.runtime.settings import Settings
 from metstream.runtime.stage import Outcome, rows_by_key
 from metstream.runtime.state import State
-from metstream.runtime.state.retention import DayLedger
+from metstream.runtime.state._retention import DayLedger
 from metstream.science.arrays import Floats, Ints, floats
 from metstream.science.days import DAY_S, DayBoundary, day_date, month_of, utc_time
 from metstream.science.rainrate.exceedance import MISSING, depths_um, most_rain_mm

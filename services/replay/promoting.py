@@ -21,7 +21,7 @@ from metstream.runtime.partitions import accept_partitions
 from metstream.runtime.records import Emission, Outgoing, pack_records, partition_of
 from metstream.runtime.store import PartitionStore
 
-from ..intake.packing import pack_input
+from ..intake.step import pack_input
 from ..live.reading import newest_of
 from ..live.stream import Stream
 from ..registry import stage, stage_name

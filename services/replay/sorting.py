@@ -14,7 +14,7 @@ from metstream.runtime.settings import Settings
 from metstream.science.arrays import Ints
 from metstream.science.days import DAY_S
 
-from ..intake.packing import pack_input
+from ..intake.step import pack_input
 from ..reporting import NewBar, Say
 from .plan import Plan
 from .store import ReplayStore

@@ -7,7 +7,7 @@ from operator import attrgetter
 from metstream.messages.rows import PartRow
 from metstream.messages.versions import count_outranked, version
 from metstream.runtime.state import Table
-from metstream.runtime.state.retention import RetentionWindow
+from metstream.runtime.state._retention import RetentionWindow
 from metstream.science.soundings.history import Range
 
 Elements = dict[str, float]  # an ascent's values, by names such as '500/height_gpm'

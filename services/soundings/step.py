@@ -14,7 +14,7 @@ from metstream.runtime._stations import STATIONS, store_entries
 from metstream.runtime.settings import Settings
 from metstream.runtime.stage import Outcome, rows_by_key
 from metstream.runtime.state import State
-from metstream.runtime.state.retention import RetentionWindow
+from metstream.runtime.state._retention import RetentionWindow
 from metstream.science.days import DAY_S, month_of, utc_time
 
 from .calibration import sound_elements

@@ -14,7 +14,7 @@ from metstream.messages.hours import AT, HOUR_SCHEMA, VALUES
 from metstream.messages.rows import DayRow
 from metstream.runtime.settings import Settings
 from metstream.runtime.state import State, Table
-from metstream.runtime.state.retention import RetentionWindow
+from metstream.runtime.state._retention import RetentionWindow
 from metstream.science.arrays import Floats
 from metstream.science.days import HOUR_S, DayBoundary
 

@@ -100,6 +100,22 @@ def test_the_upgrades_replay_brings_a_saved_system_to_todays_results(stream):
     assert scenario.open_hazards(by_incident) == scenario.open_hazards(clean.final("alerts"))
 
 
+@pytest.mark.slow
+def test_after_an_upgrade_the_same_observations_resend_no_product(stream):
+    saved = json.loads(gzip.decompress((PROJECT / "tests/saved/format-3.json.gz").read_bytes()))
+    stream.env |= {f"METSTREAM_{k.upper()}": str(v) for k, v in scenario.SMALL_GRID.items()}
+    scenario.stock(Pipeline(**scenario.SMALL_GRID).settings)
+    restore(stream, saved, with_redis=True)
+    stream.serve(*NAMES)
+    before = stream.on_kafka(lambda kafka: kafka.end_offsets(scenario.COMPARED))
+    for topic in ("obs.hourly", "obs.daily", "obs.minutes", "obs.tracks"):
+        for partition, _, _, value, _ in saved["topics"][topic]:
+            stream.send(topic, json.loads(raw(value)), partition=partition)
+    stream.status("--wait")
+    assert sum(before.values()) > 500
+    assert stream.on_kafka(lambda kafka: kafka.end_offsets(scenario.COMPARED)) == before
+
+
 def test_records_that_the_first_release_left_waiting_are_read():
     stored = zlib.compress(b'[["station.days",2,"A/2021-01-01","{}",[["ce_id","x"]]]]')
     assert decode_outbox(stored) == [

@@ -16,7 +16,7 @@ from metstream.runtime.batch import run_batch
 from metstream.runtime.records import Incoming, product_record
 from metstream.runtime.settings import Settings
 from metstream.runtime.state import State
-from metstream_services.intake.packing import pack_input
+from metstream_services.intake.step import pack_input
 from metstream_services.registry import NAMES, stages
 from support.places import DATA
 

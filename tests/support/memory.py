@@ -7,7 +7,7 @@ from metstream.runtime.batch import COUNTS_FIELD, decode_counts, run_batch
 from metstream.runtime.records import Incoming
 from metstream.runtime.settings import Settings
 from metstream.runtime.state import State
-from metstream_services.intake.packing import pack_input
+from metstream_services.intake.step import pack_input
 from metstream_services.registry import INTAKE, NAMES, stages
 
 NOW_MS = 1_790_000_000_000  # September 2026

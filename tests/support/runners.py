@@ -7,7 +7,7 @@ from dataclasses import replace
 from metstream.messages.topics import PACKS_SURFACE
 from metstream.runtime.records import Incoming, Outgoing
 from metstream.runtime.runner import PartitionRunner
-from metstream_services.intake.packing import pack_input
+from metstream_services.intake.step import pack_input
 from metstream_services.live.reading import whole_topic
 from metstream_services.registry import stage
 

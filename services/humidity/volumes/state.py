@@ -6,7 +6,7 @@ from typing import NamedTuple
 from metstream.messages.humidity import HumidityVolume
 from metstream.messages.rows import ProfileRow, VolumeRow
 from metstream.runtime.state import Table
-from metstream.runtime.state.retention import RetentionWindow
+from metstream.runtime.state._retention import RetentionWindow
 
 
 class Launch(NamedTuple):

@@ -20,7 +20,7 @@ from metstream.runtime.records import Incoming
 from metstream.runtime.settings import Settings
 from metstream.runtime.stage import Outcome, rows_by_key
 from metstream.runtime.state import State
-from metstream.runtime.state.retention import RetentionWindow
+from metstream.runtime.state._retention import RetentionWindow
 from metstream.science.days import DAY_S, HOUR_S
 
 from .pairing import Pair, objections, ranked, site_of

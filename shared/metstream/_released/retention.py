@@ -1,9 +1,9 @@
-"""`runtime.state.retention` under its released names."""
+"""`runtime.state._retention` under its released names."""
 
 from collections.abc import Collection, Iterable
 from dataclasses import dataclass, field
 
-from metstream.runtime.state.retention import DayLedger, RetentionWindow
+from metstream.runtime.state._retention import DayLedger, RetentionWindow
 
 
 @dataclass

@@ -5,6 +5,7 @@ from pathlib import Path
 import pytest
 import typer
 
+from metstream.messages._topology import OUTSIDE, PIPELINE
 from metstream.runtime.settings import Settings, load_settings
 from metstream.science.soundings import control, history
 from metstream_services.cli.main import app
@@ -63,6 +64,19 @@ def test_the_file_commands_shown_run(page, tmp_path):
     for command in commands:
         done = metstream(*shlex.split(command, comments=True), env={"METSTREAM_RAINRATE_MAPS": "."})
         assert done.stdout or "points, from" in done.stderr
+
+
+def test_the_architecture_pages_diagram_and_table_are_the_pipeline():
+    page = (PROJECT / "docs/architecture.md").read_text()
+    arrows = re.findall(r"^    (\w+) --> (.+)", page, re.M)
+    assert {(sender, stage) for sender, stages in arrows for stage in stages.split(" & ")} == {
+        (sender, stage.name) for stage in PIPELINE for sender in stage.takes if sender != OUTSIDE
+    }
+    table = page.partition("| Stage | Service | Emits |")[2].partition("\n\n")[0]
+    assert [re.findall(r"`(.+?)`", row) for row in table.splitlines()[2:]] == [
+        [stage.name, stage.service, *(product.topic for product in stage.emits)]
+        for stage in PIPELINE
+    ]
 
 
 def test_the_clause_table_lists_the_checks_in_the_order_that_they_run():

@@ -15,7 +15,7 @@ from metstream.runtime._arrival import arrival_ms_of
 from metstream.runtime.records import Incoming, pack_records, product_record
 from metstream.runtime.settings import Settings
 from metstream_services.gateway.view.indexing import index_records, index_stations
-from metstream_services.intake.packing import pack_input
+from metstream_services.intake.step import pack_input
 from support.memory import NOW_MS
 
 SETTINGS = Settings()

@@ -2,11 +2,13 @@
 
 import inspect
 import json
+import re
 from importlib import import_module
 
 import describe_api
 import pytest
 
+from metstream._moved import MOVED
 from support.places import PROJECT
 
 RELEASED = [
@@ -72,6 +74,14 @@ def test_every_released_name_imports_and_takes_its_arguments():
         if "name" in fact
         for fault in broken_uses(fact, modules[fact["module"]])
     ] == []
+
+
+def test_a_new_public_module_is_supported_or_holds_released_names():
+    page = (PROJECT / "docs/library.md").read_text()
+    supported = re.findall(r"^\| `(metstream\.\w+)` \|", page, re.M)
+    homes = [f"metstream.{place.partition(':')[0]}" for place in MOVED.values()]
+    allowed = {*MODULES, *supported, *homes, *(home.rpartition(".")[0] for home in homes)}
+    assert set(supported) <= set(describe_api.public_modules()) <= allowed
 
 
 def test_every_released_command_takes_its_flags_and_arguments():

@@ -8,14 +8,14 @@ from metstream.formats.reading import ReadOptions
 from metstream.formats.soundings import bufr
 from metstream.runtime.records import Incoming
 from metstream.runtime.settings import Settings
-from metstream_services.intake import packing
+from metstream_services.intake import step as intake
 from support.memory import NOW_MS
 
 MESSAGE = b"BUFR\0\0\x0c\x047777"  # enough to reach the decoder
 
 
 def pack(topic="obs.soundings", value=MESSAGE):
-    return packing.pack_input([Incoming(topic, 0, 0, NOW_MS, value)], Settings())
+    return intake.pack_input([Incoming(topic, 0, 0, NOW_MS, value)], Settings())
 
 
 def raising(error):
@@ -26,7 +26,7 @@ def raising(error):
 
 
 @pytest.mark.parametrize(
-    ("module", "name"), [(records, "check_json"), (packing, "read_hours"), (packing, "to_row")]
+    ("module", "name"), [(records, "check_json"), (intake, "read_hours"), (intake, "to_row")]
 )
 def test_lack_of_memory_is_an_outage(monkeypatch, module, name):
     monkeypatch.setattr(module, name, raising(MemoryError()))

@@ -14,8 +14,8 @@ from metstream.messages.rows import sequence_number
 from metstream.runtime.records import Incoming, pack_records, partition_of
 from metstream.runtime.settings import Settings
 from metstream.science.days import DayBoundary
-from metstream_services.intake.packing import pack_input
 from metstream_services.intake.rows import to_row
+from metstream_services.intake.step import pack_input
 from support.memory import NOW_MS
 
 # As JSON text: for each field a usual value, then odd ones that are sound or not.

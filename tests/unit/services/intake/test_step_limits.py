@@ -15,7 +15,7 @@ CAPPED = """
 import bz2, gzip, json, resource, psutil
 from metstream.runtime.records import Incoming
 from metstream.runtime.settings import Settings
-from metstream_services.intake.packing import pack_input
+from metstream_services.intake.step import pack_input
 
 MB = 2**20
 HOUR = b'{"station":"A","time":"2021-07-20T00:00:00Z"}'

@@ -23,9 +23,9 @@ from metstream.formats._framed.avro import REQUIRED_NULLABLE_FIELDS, AvroSchema
 from metstream.messages.topics import INPUT_TOPICS
 from metstream.runtime.records import Incoming
 from metstream.runtime.settings import Settings, load_settings
-from metstream_services.intake import packing
+from metstream_services.intake import step as intake
 from metstream_services.intake.decoding import unframed
-from metstream_services.intake.packing import pack_input
+from metstream_services.intake.step import pack_input
 from support.ascents import ascent, bufr
 from support.memory import NOW_MS
 from support.schema_registry import DATE, TIME, SchemaRegistry, array_of, avro, framed, record_of
@@ -218,8 +218,8 @@ def test_versions_mix_on_a_topic_keep_their_order_and_take_the_quick_way(registr
         registry.serialize(newer, HOUR | {"wind_ms": 3.0}),
         framed(registry.register("{}", "JSON"), HOUR_JSON),
     ]
-    monkeypatch.setattr(packing, "decode", None)
-    monkeypatch.setattr(packing, "_UNFRAMED_BYTES", 500)
+    monkeypatch.setattr(intake, "decode", None)
+    monkeypatch.setattr(intake, "_UNFRAMED_BYTES", 500)
     found = [(row.rain_mm, row.wind_ms) for row in rows(pack(registry, *values * 20))]
     assert found == [(0.1, None), (0.1, None), (None, 3.0), (0.1, None)] * 20
     assert len(registry.asked) == 3

@@ -10,7 +10,7 @@ from metstream.errors import UnreachableError
 from metstream.formats.soundings import bufr_process
 from metstream.runtime.records import Incoming
 from metstream.runtime.settings import Settings
-from metstream_services.intake import packing
+from metstream_services.intake import step as intake
 from support.eccodes_faults import break_eccodes
 from support.memory import NOW_MS
 from support.stack import metstream
@@ -19,7 +19,7 @@ MESSAGE = b"BUFR\0\0\x0c\x047777"  # enough to reach the decoder
 
 
 def pack(topic="obs.soundings", value=MESSAGE):
-    return packing.pack_input([Incoming(topic, 0, 0, NOW_MS, value)], Settings())
+    return intake.pack_input([Incoming(topic, 0, 0, NOW_MS, value)], Settings())
 
 
 @pytest.fixture

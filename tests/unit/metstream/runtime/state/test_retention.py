@@ -1,6 +1,6 @@
 """Which times a stage keeps."""
 
-from metstream.runtime.state.retention import DayLedger, RetentionWindow
+from metstream.runtime.state._retention import DayLedger, RetentionWindow
 
 
 def test_the_horizon_counts_back_from_the_newest_time():
