@@ -2251,6 +2251,25 @@ components:
       - time_ms
       title: DeliveryEntry
       type: object
+    Doubt:
+      description: A reported value that its source flags as suspect. It is used.
+      properties:
+        field:
+          title: Field
+          type: string
+        value:
+          title: Value
+          type: number
+        time:
+          format: date-time
+          title: Time
+          type: string
+      required:
+      - field
+      - value
+      - time
+      title: Doubt
+      type: object
     DroughtCalibration:
       additionalProperties: false
       description: A station's climate over the reference years. Lists run from 1
@@ -6273,6 +6292,13 @@ components:
           description: Why values are null, unless simply never observed
           title: Reasons
           type: object
+        suspect:
+          default: []
+          description: Left out where there are none
+          items:
+            $ref: '#/components/schemas/Doubt'
+          title: Suspect
+          type: array
       required:
       - id
       - revision

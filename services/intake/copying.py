@@ -10,7 +10,7 @@ from metstream.runtime.kafka import Kafka
 from metstream.runtime.records import Incoming, Outgoing
 
 from .decoding import with_mapping_named
-from .packing import NAME
+from .step import NAME
 
 
 async def copy(kafka: Kafka, runs: list[list[Any]]) -> None:

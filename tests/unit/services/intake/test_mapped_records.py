@@ -8,7 +8,7 @@ from metstream.messages.rows import HourReportRow
 from metstream.runtime.records import Incoming
 from metstream.runtime.settings import Settings
 from metstream_services.intake.decoding import decode, with_mapping_named
-from metstream_services.intake.packing import pack_input
+from metstream_services.intake.step import pack_input
 
 NAMES = {name: name for name in ("station", "time", "rain_mm")}
 SETTINGS = Settings(
