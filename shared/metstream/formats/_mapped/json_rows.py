@@ -28,7 +28,8 @@ class _Unreadable:
 
 
 def is_mapped_json(file: InputFile) -> bool:
-    return file.options.mapping is not None and head_of(file).startswith(("{", "["))
+    has_mapping = file.options.mapping is not None and not file.options.stations_only
+    return has_mapping and head_of(file).startswith(("{", "["))
 
 
 def read_mapped_json(file: InputFile) -> Reading:

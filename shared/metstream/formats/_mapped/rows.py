@@ -59,9 +59,9 @@ def _code(value: Any) -> float | str:
     """A value as codes are compared: -99, -99.0 and "-99" are one, and so are T and t."""
     if isinstance(value, int | float) and not isinstance(value, bool):
         return value if value == value else "nan"
-    text = str(value).strip().lower()
+    text = "?" if isinstance(value, dict | list) else str(value)[:400].strip().lower()
     with suppress(ValueError):
-        return cells.parse_number(text[:400])
+        return cells.parse_number(text)
     return text
 
 

@@ -54,7 +54,7 @@ def number_of(value: Any, name: str) -> float:
     try:
         if isinstance(value, bool) or not isinstance(value, str | int | float):
             raise ValueError(f"{as_text(value)[:40]} is not a number")
-        number = parse_number(tidy(value)[:400]) if isinstance(value, str) else float(value)
+        number = parse_number(tidy(value[:400])) if isinstance(value, str) else float(value)
         if not math.isfinite(number):
             raise ValueError(f"{number} is not a number")
     except (ValueError, OverflowError) as error:

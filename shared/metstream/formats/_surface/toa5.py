@@ -11,7 +11,7 @@ from contextlib import suppress
 from datetime import datetime, timedelta
 from itertools import pairwise
 
-from metstream.errors import InputError
+from metstream.errors import InputError, TooLargeError
 
 from .._input_file import InputFile
 from .._mapped.flags import changed, zone_name
@@ -19,12 +19,15 @@ from .._mapped.json_rows import sources_of
 from .._mapped.mapping import FieldMapping
 from .._mapped.rows import Row, RowReader
 from ..reading import Reading, ReadOptions, joined, naming
-from .feeds import DAY_MINUTES, ROW_FAULTS, Message, add_rows, head_of
+from .feeds import DAY_MINUTES, ROW_FAULTS, Message, add_rows, head_of, is_sent
 from .toa5_columns import Table, choose_columns, clock_columns
 
 LAYOUT = "Campbell TOA5"
 _FIRST_LINE = re.compile(r'\s*"?TOA5"? *([,;\t])', re.IGNORECASE)
 _HEADER_LINES = 4
+_MOST_TABLES = 100
+_FILE_FLAGS = re.compile("--(column|unit|minutes)")
+_WITHOUT_FLAGS = "a record or POST has no flags: name a mapping with fields, units or minutes"
 _MISSING = ("inf", "-inf", "+inf", 7999, -7999, 6999, -6999, -9999, -99999)  # beyond a type's range
 _MINUTE = timedelta(minutes=1)
 _NUMBER_WORDS = {"one": 1, "two": 2, "five": 5, "ten": 10, "fifteen": 15, "thirty": 30, "sixty": 60}
@@ -56,11 +59,21 @@ def read_toa5(file: InputFile) -> Reading:
     for lines in parts:
         header = tuple(text for _, text in lines[:_HEADER_LINES])
         tables.setdefault(header, lines[:_HEADER_LINES]).extend(lines[_HEADER_LINES:])
+    if len(tables) > _MOST_TABLES:
+        raise TooLargeError(f"{len(tables):,} different headers; the limit is {_MOST_TABLES}")
     readings = []
     for lines in tables.values():
         with naming(f"line {lines[0][0]}"):
-            readings.append(_read_table(lines, file))
-    return joined(readings)
+            try:
+                readings.append(_read_table(lines, file))
+            except InputError as error:
+                if is_sent(file) and _FILE_FLAGS.search(str(error)):
+                    raise InputError(f"{error}; {_WITHOUT_FLAGS}") from None
+                raise
+    whole = joined(readings)
+    if is_sent(file) and any(map(_FILE_FLAGS.search, whole.notes)):
+        whole.notes.append(_WITHOUT_FLAGS)
+    return whole
 
 
 def _cells(text: str, delimiter: str) -> list[str]:

@@ -16,6 +16,7 @@ from ..table.grid import header_key
 from ..table.units import conversion, known_unit, own_unit
 from ..table.vocabulary import meaning_of
 
+_LONGEST_NAME = 200
 _SAMPLED = ("smp", "", "avg")
 _AIR = "airt|airtemp|airtemperature|tair|tempair"
 # Ours: the stem of its usual names, which a unit may follow, and the processing, best first.
@@ -55,6 +56,8 @@ class Table:
     def of(cls, logger: list[str], names: list[str], units: list[str], how: list[str]) -> Self:
         while names and not names[-1]:  # a spreadsheet pads the lines
             names.pop()
+        if any(len(name) > _LONGEST_NAME for name in names):
+            raise InputError(f"a column's name has over {_LONGEST_NAME} characters")
         if len(set(names)) < len(names):
             raise InputError("two columns have one name")
         logger = [*logger, *[""] * 8]
@@ -156,7 +159,8 @@ def _usual(
         unit = known_unit(ours, ending := bare.removeprefix(stem))
         if (unit or not ending) and (minutes <= 60 or how not in ("avg", "wvc")):
             ranked.append((-1 if stem == _TEN_MINUTE_WIND else processings.index(how), name, unit))
-    best = [each[1:] for each in ranked if each[0] == min(rank for rank, *_ in ranked)]
+    least = min((rank for rank, *_ in ranked), default=0)
+    best = [each[1:] for each in ranked if each[0] == least]
     if len(best) > 1:
         reading.notes.append(
             f"warning: {best[0][0]} and {best[1][0]} both give {ours}: "

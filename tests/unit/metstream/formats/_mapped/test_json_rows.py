@@ -6,7 +6,10 @@ from dataclasses import replace
 import pytest
 
 from metstream.errors import InputError
+from metstream.formats._configured import with_settings
 from metstream.formats.table.cells import BEIJING_TIME
+from metstream.runtime.settings import Settings
+from metstream_services.cli.flags import read_options
 from support.feeds import NORTH, OWN_JSON, OWN_ROW, by_mapping, fuzz, read, rows, values
 
 FIELDS = NORTH["fields"]
@@ -144,3 +147,11 @@ def test_damage_gives_rows_or_named_refusals():
     placed = by_mapping(fields=FIELDS | {"lat": "y", "lon": "x", "issued": "v"})
     line = json.dumps(OWN_ROW | {"y": "30", "x": "114", "v": "2021-07-20T09:00:00.5Z"})
     assert min(fuzz(f"{line}\n{line}", placed, 200)) > 10
+
+
+def test_the_flag_names_a_mapping_of_the_settings():
+    settings = Settings(mappings={"north": NORTH})
+    options = read_options(None, None, None, None, None, mapping="north")
+    assert values(OWN_JSON, with_settings(options, settings)) == {"rain_mm": 1.5}
+    with pytest.raises(InputError, match="is called 'north'; there is none"):
+        with_settings(options, Settings())

@@ -135,6 +135,7 @@ def test_a_mapping_serves_a_raw_record():
         "running_total": {"field": "Today", "reset_hour": 0}, "units": {"pressure_hpa": "pa"},
     }  # fmt: skip
     assert "name a mapping" in decode("obs.hourly", text, (), 0)[0].cause
+    assert "has no flags" in decode("obs.hourly", text, [("timezone", b"UTC")], 0)[0].cause
     settings = Settings(mappings={"logger": logger})
     (row,) = decode("obs.hourly", text, [("mapping", b"logger")], 0, settings)
     hour = row.message
