@@ -40,6 +40,7 @@ bench: .venv/ready .venv-bench/ready
 	$(BIN)/python benchmarks/dashboard.py
 	$(BIN)/python benchmarks/packs.py
 	$(BIN)/python benchmarks/pack_codec.py
+	$(BIN)/python benchmarks/totals.py
 	$(BIN)/python benchmarks/readers.py
 	$(BIN)/python benchmarks/slips.py
 	$(BIN)/python benchmarks/provisional.py

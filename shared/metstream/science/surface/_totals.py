@@ -9,7 +9,7 @@ Times are minutes since 1970.
 from bisect import bisect_right
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
-from functools import cached_property
+from functools import cached_property, lru_cache
 from heapq import heappop, heappush
 from itertools import pairwise
 from math import fsum
@@ -37,6 +37,7 @@ class Chain(NamedTuple):
     is_difference: bool
 
 
+@lru_cache(maxsize=256)
 def most_rain_mm(minutes: int) -> float:
     """The upper limit of a total: that of its hours, or of its days if that is less."""
     by_hours = HOURLY_LIMITS["rain_mm"][1] * -(-minutes // 60)
@@ -72,8 +73,9 @@ class RainTotals:
         """
         parts = [t for t in self._by_period.values() if start <= t.start and t.end <= end]
         times_by_group = defaultdict(list)
-        for time in sorted(time for time in self._links if start <= time <= end):
-            times_by_group[self._groups[time]].append(time)
+        for time in range(start, end + 1, 60):  # differences are sought between whole hours alone
+            if time in self._groups:
+                times_by_group[self._groups[time]].append(time)
         for times in times_by_group.values():
             for period in pairwise(times):
                 if period not in self._by_period and (chain := self.between(*period)):
@@ -124,9 +126,16 @@ def _wettest_apart(parts: list[Total]) -> list[Total]:
     """Weighted interval scheduling: the most rain, and then the most time, without overlap."""
     parts.sort(key=lambda part: (part.end, part.start))
     ends = [part.end for part in parts]
-    best: list[tuple[float, int, tuple[Total, ...]]] = [(0, 0, ())]  # among the first so many
+    best: list[tuple[float, int]] = [(0, 0)]  # the rain and minutes, among the first so many
     for part in parts:
-        rain_mm, minutes, chosen = best[bisect_right(ends, part.start)]
-        score = round(rain_mm + part.rain_mm, 9), minutes + part.end - part.start
-        best.append((*score, (*chosen, part)) if score > best[-1][:2] else best[-1])
-    return list(best[-1][2])
+        rain_mm, minutes = best[bisect_right(ends, part.start)]
+        with_it = round(rain_mm + part.rain_mm, 9), minutes + part.end - part.start
+        best.append(max(best[-1], with_it))
+    chosen, count = [], len(parts)
+    while count:
+        if best[count] > best[count - 1]:
+            chosen.append(parts[count - 1])
+            count = bisect_right(ends, chosen[-1].start)
+        else:
+            count -= 1
+    return chosen
