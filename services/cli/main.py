@@ -13,7 +13,7 @@ from typer.core import TyperGroup
 
 from metstream.errors import InputError, MetstreamError
 
-from . import flags, results
+from . import bridge, flags, results
 from .alerts import commands as alerts_commands
 from .drought import commands as drought_commands
 from .humidity import commands as humidity_commands
@@ -168,6 +168,7 @@ def ingest(
         run_watch(watch, stations, options)
 
 
+app.command(rich_help_panel=_STREAM)(bridge.bridge)
 calibrate_app.command("drought")(drought_commands.calibrate_drought)
 calibrate_app.command("soundings")(soundings_commands.calibrate_soundings)
 calibrate_app.command("humidity")(humidity_commands.calibrate_humidity)

@@ -9,6 +9,7 @@ import msgspec
 
 from metstream.runtime.kafka import Kafka
 from metstream.runtime.records import Outgoing
+from metstream_services.live.feeding.bridge.taking import Taker
 from metstream_services.live.feeding.outbox import Limits, Outbox
 from support.forked import Forked
 
@@ -42,6 +43,16 @@ def die_after_sending():
         os.kill(os.getpid(), signal.SIGKILL)
 
     Kafka.send = send_and_die
+
+
+def die_before_taking():
+    """For `Forked`: SIGKILL comes once the bridge has received messages, before it stores them."""
+
+    async def take(_, messages):
+        if messages:
+            os.kill(os.getpid(), signal.SIGKILL)
+
+    Taker.take = take
 
 
 def start(stream, *arguments, prepare=None, **settings):

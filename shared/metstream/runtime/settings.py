@@ -200,7 +200,7 @@ class Settings(
         """What no log may show."""
         found = [value.get_secret_value() for _, value in self if isinstance(value, SecretStr)]
         found += [each for own in self.alerts_webhooks.values() for each in (*own.secrets, own.url)]
-        for url in (self.redis or "", self.store or ""):
+        for url in (self.redis or "", self.store or "", self.mqtt or ""):
             for written in re.findall(r"://[^:/]*:(.+)@|password=([^&]+)", url):
                 found += ["".join(written), unquote("".join(written))]
         return [secret for secret in found if secret]
