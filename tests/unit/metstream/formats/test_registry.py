@@ -12,9 +12,12 @@ from metstream.formats._registry import FORMATS, Format
 from metstream.formats.files import read_code, read_data
 from metstream.formats.reading import Reading, ReadOptions
 from metstream.formats.table import read_table
+from support import coded_reports as reports
 from support import format_samples as samples
 from support.ascents import ascent, bufr
 from support.saved_forms import parquet, text, workbook
+from support.surface_bufr import REPORT as BUFR_REPORT
+from support.surface_bufr import message
 
 OPTIONS = ReadOptions(station="Z9999", timezone=UTC, month=date(2021, 10, 1))
 TIPS = ReadOptions(station="G", timezone=UTC, tips=True, units={"rain_mm": "mm"})
@@ -42,11 +45,15 @@ READ = {
     "CINRAD SA/SB": (b"".join(map(samples.sa_ray, (0, 90, 180))), "CINRAD SA/SB with 1 sweeps", 1),
     "xlsx": (workbook(a=DAYS), "table", 1),
     "Parquet": (parquet(DAYS), "table", 1),
+    "BUFR of any content": (message(BUFR_REPORT), "surface BUFR", 1),
+    "surface BUFR": (message(BUFR_REPORT), "surface BUFR", 1),
     "BUFR": (lambda _: bufr(ascent()["levels"]), "BUFR", 1),
     "IGRA2": (samples.IGRA, "IGRA2", 1),
     "CMA upper-air export": (samples.CMA, "CMA upper-air export", 1),
     "Wyoming listing": (samples.WYOMING, "Wyoming listing", 1),
     "TEMP text": (samples.PART_A, "TEMP text", 1),
+    "SYNOP": (reports.bulletin(reports.SYNOP), "SYNOP", 1),
+    "CMA Z-file": (reports.national(), "CMA Z-file of national stations", 1),
     "IGRA2 station list": (IGRA_LIST, "IGRA2 station list", 1),
     "CMA best track": (samples.TRACKS["best"], "CMA best track", 1),
     "operational track": (samples.TRACKS["operational"], "operational track", 1),
