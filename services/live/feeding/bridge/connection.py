@@ -58,11 +58,11 @@ class Connection:
         """The session keeps its subscriptions, so the `former` ones that are not wanted go."""
         if unwanted := [name for name in former if name not in filters]:
             await self._client.unsubscribe(unwanted)
-        granted = await self._client.subscribe([(name, 1) for name in filters])
+        granted: Any = await self._client.subscribe([(name, 1) for name in filters])
         for name, code in zip(filters, granted, strict=False):
-            if (qos := code if isinstance(code, int) else code.value) >= _FIRST_FAILURE_CODE:
+            if code.value >= _FIRST_FAILURE_CODE:
                 raise InputError(f"the MQTT broker refuses the subscription to {name}")
-            if qos == 0:
+            if code.value == 0:
                 log.warning("the broker gives only QoS 0, which it may lose", extra={"topic": name})
 
     async def receive(self) -> list[Message]:

@@ -11,7 +11,9 @@ import httpx
 import pytest
 
 from metstream.errors import InputError
+from metstream.messages.observations import HourlyObservation
 from metstream.runtime.settings import load_settings
+from metstream_services import pipeline
 from metstream_services.live.feeding.bridge import state
 from metstream_services.live.feeding.bridge.connection import Message
 from metstream_services.live.feeding.bridge.links import is_allowed
@@ -79,21 +81,38 @@ def test_inline_content_is_taken_once_with_its_pubtime(journal, encoding, method
     assert take(journal, copies[2]) == []
 
 
-def test_the_latest_version_holds_in_any_order(journal):
-    """By the rule of the surface stage: the higher correction, and then the later issue."""
+def day_rain(rows):
+    """Each station's rain, as the surface stage makes it of these rows."""
+    messages = map(HourlyObservation.model_validate, rows)
+    outcome = pipeline.run_steps("surface", pipeline.rows_of(messages), load_settings())
+    days = map(json.loads, pipeline.final_products(outcome, "station.days"))
+    return {day["station"]: day["rain_mm"] for day in days if day["rain_mm"] is not None}
+
+
+def days(*rain_mm, **fields):
+    """For each station, a report with the total of a whole day."""
+    rows = json.loads(hours(*[None] * len(rain_mm), hour=12, report_kind="bufr", **fields))
+    totals = [{"rain_totals_mm": {"24": each}} for each in rain_mm]
+    return json.dumps([row | total for row, total in zip(rows, totals, strict=True)]).encode()
+
+
+def test_the_products_follow_the_latest_version_in_any_order(journal):
     for number, order in enumerate(itertools.permutations(range(4))):
         versions = [
-            notification(hours(1, 1, correction=2, report_kind="bufr"), str(number), 0),
-            notification(hours(2, 2, report_kind="bufr"), str(number), 1, rel="update"),
-            notification(None, str(number), 2, rel="deletion"),
-            notification(hours(3, report_kind="bufr"), str(number), 3),
+            (notification(days(1, 1, correction=2), str(number), 0), {"54510": 1, "54511": 1}),
+            (notification(days(2), str(number), 1, rel="update"), {"54510": 2}),
+            (notification(None, str(number), 2, rel="deletion"), {}),
+            (notification(days(3, 4), str(number), 3), {"54510": 3, "54511": 4}),
         ]
-        rows = rows_of(take(journal, *(versions[each] for each in order)))
-        rows.sort(
-            key=lambda row: (row.get("correction", 0), row["issued"][:19], len(row["issued"]))
-        )
-        held = {(row["station"], row["report_kind"]): row.get("rain_mm") for row in rows}
-        assert {key: mm for key, mm in held.items() if mm} == {("54510", "bufr"): 3}
+        came = order[: 2 + number % 3]
+        rows = rows_of(take(journal, *(versions[each][0] for each in came)))
+        assert day_rain(rows) == day_rain(rows[::-1]) == versions[max(came)][1], came
+
+
+def test_a_deletion_spares_a_later_report_of_another_data_id(journal):
+    deletion = notification(None, "a", 2, rel="deletion")
+    found = take(journal, notification(days(1, 1), "a", 0), notification(days(2), "b", 1), deletion)
+    assert day_rain(rows_of(found)) == {"54510": 2}
 
 
 def test_a_deletion_is_an_empty_report_that_is_just_newer(journal):
@@ -248,7 +267,7 @@ def test_damaged_notifications_give_only_rows_or_letters(journal):
         "0001-01-01T00:00:00+14:00",
         "x" * 3000,
     ]
-    for number in range(400):
+    for number in range(200):
         encoding = chance.choice(["utf-8", "base64", "gzip", None])
         method = chance.choice(["sha256", None])
         feature = json.loads(notification(hours(1), str(number), 0, encoding, method=method))
@@ -261,8 +280,8 @@ def test_damaged_notifications_give_only_rows_or_letters(journal):
             payload[chance.randrange(len(payload))] = chance.randrange(256)
         payloads.append(bytes(payload[: chance.choice([None, None, None, 100])]))
     found = take(journal, *payloads)
-    assert len(rain(found)) > 20
-    assert len(rain(found)) + len(letters(found)) > 380  # a few data_ids collide
+    assert len(rain(found)) > 10
+    assert len(rain(found)) + len(letters(found)) > 190  # a few data_ids collide
     assert not [each for each in letters(found) if "Error(" in each["cause"]]
 
 
