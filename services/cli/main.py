@@ -178,6 +178,16 @@ app.command(rich_help_panel=_STREAM)(results.tail)
 app.command(rich_help_panel=_STREAM)(results.export)
 app.command(rich_help_panel=_STREAM)(replay_commands.replay)
 
+
+@app.command(rich_help_panel=_FILES)
+@flags.reads_files("month", "minutes", "tips", "lat", "lon", "elevation")
+def read(options: "ReadOptions", files: flags.Files, output: flags.Output = None) -> None:
+    """Show every row of each file as it is understood, in our columns."""
+    from .read import run_read
+
+    run_read(files, options, flags.Format.chosen(output))
+
+
 app.command(rich_help_panel=_FILES)(drought_commands.drought)
 app.command(rich_help_panel=_FILES)(soundings_commands.soundings)
 app.command(rich_help_panel=_FILES)(typhoon_commands.typhoon)

@@ -84,13 +84,13 @@ def flat_rows(topic: str, records: Iterable[Record]) -> Iterator[Record]:
     return map(_flattened, records)
 
 
-def print_rows(rows: list[Record], output: Format) -> None:
+def print_rows(rows: list[Record], output: Format, is_rounded: bool = True) -> None:
     if output == Format.JSONL:
         sys.stdout.writelines(json.dumps(row, ensure_ascii=False) + "\n" for row in rows)
     elif output == Format.CSV:
         _print_csv(iter(rows))
     elif rows:
-        _print_table(list(rows[0]), rows)
+        _print_table(list(rows[0]), rows, is_rounded)
 
 
 def _flattened(record: Record) -> Record:
@@ -153,9 +153,12 @@ def _print_csv(records: Iterator[Record]) -> None:
         )
 
 
-def _print_table(columns: list[str], records: list[Record]) -> None:
+def _print_table(columns: list[str], records: list[Record], is_rounded: bool = True) -> None:
     """Print padded columns. Rich would take minutes to lay out decades of days."""
-    lines = [columns, *([_cell(name, record[name]) for name in columns] for record in records)]
+    lines = [
+        columns,
+        *([_cell(name, record[name], is_rounded) for name in columns] for record in records),
+    ]
     widths = [max(map(cell_len, column)) for column in zip(*lines, strict=True)]
     numeric = [any(isinstance(r[name], int | float) for r in records) for name in columns]
     for line in lines:
@@ -164,7 +167,9 @@ def _print_table(columns: list[str], records: list[Record]) -> None:
         print("  ".join(cells).rstrip())
 
 
-def _cell(name: str, value: Any) -> str:
+def _cell(name: str, value: Any, is_rounded: bool) -> str:
+    if isinstance(value, float) and not is_rounded:
+        return str(value)
     if name == "percent":
         return f"{value:g}"
     if isinstance(value, float):
@@ -173,5 +178,5 @@ def _cell(name: str, value: Any) -> str:
     if isinstance(value, bool):
         return "yes" if value else "no"
     if isinstance(value, list | dict):
-        return " ".join(value)
+        return " ".join(map(str, value))
     return "-" if value is None else str(value)

@@ -43,6 +43,7 @@ class FileSummary:
     counts: Counter[type] = field(default_factory=Counter)
     first_rows: list[str] = field(default_factory=list)
     report_fates: dict[str, int] = field(default_factory=dict)
+    surface_reports: int = 0  # of its hours, those that a network sent in a form of its own
 
     @classmethod
     def of(cls, path: Path, first: Reading) -> "FileSummary":
@@ -53,6 +54,8 @@ class FileSummary:
     def add(self, part: Reading) -> None:
         messages = [*(entry.message for entry in part.entries), *part.months]
         self.counts.update(map(type, messages))
+        hours = (message for message in messages if isinstance(message, HourlyObservation))
+        self.surface_reports += sum(hour.report_kind is not None for hour in hours)
         if RainIntervals in self.counts:
             lengths = (len(m.depths_mm) - 1 for m in messages if isinstance(m, RainIntervals))
             self.counts[RainIntervals] += sum(lengths)
@@ -63,12 +66,12 @@ class FileSummary:
         self.reading.add(part)
         self.reading.entries, self.reading.months = [], []
 
-    def lines(self) -> list[str]:
+    def lines(self, most_shown: int = _MOST_SHOWN) -> list[str]:
         reading = self.reading
-        lines = [f"{reading.layout}, {self._fates()}", *reading.notes[:_MOST_SHOWN]]
-        lines += [f"{reading.unit} {n}: {cause}" for n, cause, _ in reading.refused[:_MOST_SHOWN]]
-        if len(reading.refused) > _MOST_SHOWN:
-            lines.append(f"and {len(reading.refused) - _MOST_SHOWN:,} more")
+        lines = [f"{reading.layout}, {self._fates()}", *reading.notes[:most_shown]]
+        lines += [f"{reading.unit} {n}: {cause}" for n, cause, _ in reading.refused[:most_shown]]
+        if len(reading.refused) > most_shown:
+            lines.append(f"and {len(reading.refused) - most_shown:,} more")
         return [f"{self.path}: {line}" for line in lines]
 
     def preview(self) -> str:
@@ -97,6 +100,10 @@ class FileSummary:
         fates = [f"{count:,} {fate}" for fate, count in self.report_fates.items()]
         if self.report_fates and self.counts.keys() <= {SoundingObservation}:
             return ", ".join(fates)
+        if self.surface_reports and self.surface_reports == self.counts.total():
+            nil = f"{self.reading.empty:,} NIL, " * bool(self.reading.empty)
+            refused = len(self.reading.refused)
+            return f"{counted(self.surface_reports, 'reports')}, {nil}{refused:,} refused"
         taken = ", ".join(counted(count, NOUNS[kind]) for kind, count in self.counts.items())
         missing = self.reading.missing
         by_column = ", ".join(f"{name} {count:,}" for name, count in missing.most_common())

@@ -28,7 +28,7 @@ _Names = Annotated[list[str] | None, typer.Argument(metavar="STATION...", help="
 _DAY = ["%Y-%m-%d"]
 
 
-@flags.reads_files()
+@flags.reads_files("month")
 def drought(
     options: "ReadOptions",
     files: flags.Files,
@@ -72,7 +72,7 @@ def drought(
     show(topic, bodies, first and first.date(), last and last.date(), Format.chosen(output), plot)
 
 
-@flags.reads_files()
+@flags.reads_files("month")
 def calibrate_drought(
     options: "ReadOptions",
     reference: Annotated[str, _REFERENCE],

@@ -45,7 +45,7 @@ def humidity(
     run_humidity(files, sounding or [], stations, calibrations, options, view)
 
 
-@flags.reads_files()
+@flags.reads_files("month")
 def calibrate_humidity(
     options: "ReadOptions",
     files: flags.OptionalFiles = None,

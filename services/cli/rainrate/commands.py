@@ -13,7 +13,7 @@ if TYPE_CHECKING:
     from metstream.formats.reading import ReadOptions
 
 
-@flags.reads_files("minutes", "tips", "lat", "lon")
+@flags.reads_files("month", "minutes", "tips", "lat", "lon")
 def rainrate(
     options: "ReadOptions",
     files: flags.OptionalFiles = None,

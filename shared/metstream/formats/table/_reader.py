@@ -14,6 +14,8 @@ from metstream.messages.observations import HourlyObservation, MonthlyObservatio
 from metstream.messages.reference import Station
 
 from ..reading import Entry, Reading, ReadOptions, Refused, joined, naming
+from ._minute import UsualMinutes
+from ._reports import period_of
 from .cells import tidy
 from .grid import Grid, Row, batches, header_key, split_table
 from .headers import known_counter
@@ -72,7 +74,8 @@ def read_parts(
         reader = _RowReader(grid, plan)
     parts = batches(grid.rows, _PART_ROWS)
     first = reader.read(next(parts, []))
-    first.notes[:0], first.sources = plan.notes, plan.sources(grid.headers)
+    first.notes[:0] = plan.notes + reader.usual_minutes.note()
+    first.sources = plan.sources(grid.headers)
     first.zone = str(plan.zone) if plan.zone and plan.moment == "time" else None
     first.columns = [ours for ours, t in options.columns.items() if header_key(t) in grid.headers]
     yield first
@@ -86,7 +89,13 @@ class _RowReader:
         self._grid, self._plan = grid, plan
         self._values = {name: column_values(name, plan) for name in plan.places}
         self._clock = clock_values(plan)
-        self._measured = [n for n in plan.places if own_unit(n) and n not in ("lat", "lon")]
+        self._totals = {name: period for name in plan.places if (period := period_of(name))}
+        self._measured = [
+            name
+            for name in plan.places
+            if own_unit(name) and name not in ("lat", "lon", *self._totals)
+        ]
+        self.usual_minutes = UsualMinutes()
         self._flags = {
             name: grid.headers.index(flag)
             for name, place in plan.places.items()
@@ -112,6 +121,8 @@ class _RowReader:
                 missing.subtract(name for name in self._measured if name not in fields)
                 self._refuse(line, row, _cause(line, fields, error), reading)
         reading.missing = +missing
+        if self._plan.model is HourlyObservation:
+            self._refuse_strays(rows, reading)
         if self._minutes:
             self._add_minutes(dict(rows), reading)
         if self._plan.model is MonthlyObservation:
@@ -153,7 +164,30 @@ class _RowReader:
                 if "rain_trace" not in columns:
                     columns["rain_trace"] = [None] * len(rows)
                 columns["rain_trace"][index] = True
+        if self._totals:
+            self._gather_totals(columns)
         return columns
+
+    def _gather_totals(self, columns: dict[str, list[Any]]) -> None:
+        """Put the message's two fields in place of the columns such as rain_6h_mm."""
+        totals: list[Any] = []
+        traces: list[Any] = []
+        for values in zip(*map(columns.pop, self._totals), strict=True):
+            own = dict(zip(self._totals.values(), values, strict=True))
+            fault = next((value for value in values if isinstance(value, Fault)), None)
+            totals.append(fault or {p: v for p, v in own.items() if v not in (None, TRACE)} or None)
+            traces.append([period for period, value in own.items() if value is TRACE] or None)
+        columns["rain_totals_mm"], columns["rain_traces"] = totals, traces
+
+    def _refuse_strays(self, rows: list[Row], reading: Reading) -> None:
+        if strays := self.usual_minutes.strays(reading.entries):
+            for line, row in rows:
+                if line in strays:
+                    self._refuse(line, row, strays[line], reading)
+            for line, hour, _ in reading.entries:
+                if line in strays:
+                    reading.missing -= Counter(set(self._measured) - hour.model_fields_set)
+            reading.entries = [entry for entry in reading.entries if entry.line not in strays]
 
     def _add_minutes(self, rows: dict[int, list[str]], reading: Reading) -> None:
         for line, hour, _ in list(reading.entries):

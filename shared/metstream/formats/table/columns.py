@@ -12,6 +12,7 @@ from metstream.messages.observations import (
 )
 from metstream.messages.reference import Station
 
+from ._reports import period_of
 from .grid import header_key
 from .layouts import CLOCK_COLUMNS, OUR_COLUMNS, Layout
 
@@ -54,7 +55,8 @@ def map_columns(headers: list[str], layout: Layout, chosen: Mapping[str, str]) -
 def check_column_names(names: Mapping[str, str], option: str) -> None:
     """Refuse a flag such as --column if it names a column that is not one of ours."""
     for ours in set(names) - OUR_COLUMNS:
-        raise InputError(f"{option}: {ours!r} is not one of our columns; see docs/inputs.md")
+        if not period_of(ours):
+            raise InputError(f"{option}: {ours!r} is not one of our columns; see docs/inputs.md")
 
 
 def model_of(columns: set[str]) -> Model:
@@ -69,8 +71,9 @@ def model_of(columns: set[str]) -> Model:
         model: Model = DailyObservation if dated else MonthlyObservation
         if timed:
             model = RainIntervals if "minutes" in columns else HourlyObservation
-        measured = [name for name in model.model_fields if name not in NOT_MEASURED]
-        if not columns.intersection(measured):
+        measured = [name for name in model.model_fields if name in OUR_COLUMNS - NOT_MEASURED]
+        has_totals = model is HourlyObservation and any(map(period_of, columns))
+        if not (has_totals or columns.intersection(measured)):
             raise InputError(
                 f"no column holds one of {', '.join(measured)}: name it with --column "
                 "rain_mm=THEIRS, and its unit with --unit"

@@ -7,6 +7,7 @@ from metstream.errors import InputError
 from metstream.messages.reference import Station
 
 from ..reading import ReadOptions
+from ._reports import REPORT_COLUMNS
 from .columns import map_columns
 from .grid import Grid, KnownCount, Row, header_key
 from .layouts import CMA_SNAPSHOT, Layout, layout_of
@@ -52,6 +53,8 @@ def known_counter(options: ReadOptions) -> KnownCount:
 def match_headers(grid: Grid, layout: Layout, options: ReadOptions) -> Matched:
     """Find our columns by the user's choice, the layout, and the headers' words."""
     matched = Matched(map_columns(grid.headers, layout, options.columns))
+    if "report_kind" in grid.headers:
+        matched.places |= {n: grid.headers.index(n) for n in REPORT_COLUMNS if n in grid.headers}
     if layout is CMA_SNAPSHOT and options.stations_only:
         matched.places.pop("rain_mm", None)
     stated = {

@@ -10,6 +10,7 @@ from metstream.science.days import DAY_S, utc_time
 
 from ..reading import Entry, Reading, ReadOptions
 from ..text import HEAD_BYTES
+from ._minute import OFF_THE_HOUR
 from .cells import tidy
 from .grid import HEADER_WITHIN_LINES, Grid, KnownCount, header_key, rows_after
 
@@ -17,7 +18,7 @@ TIP_LOG_HEADERS = ["date", "time", "rain_mm"]
 _TIP = re.compile(
     r"\d\d?/\d\d?/(?:\d\d){1,2} *([,;\t]) *\d\d?:\d\d(:\d\d)? *\1[^,;\t]*(,\d+)?[,;]*"
 )
-_OFF_THE_HOUR = "must be a whole hour"
+_OFF_THE_HOUR = re.compile(f"{OFF_THE_HOUR}|must be a whole minute")
 _MOST_YEARS = 100
 
 Listed = list[tuple[int, RainIntervals]]  # each with its line
@@ -52,7 +53,7 @@ def _first_tip(text: str, known_count: KnownCount) -> tuple[int, str] | None:
 
 def as_intervals(reading: Reading, options: ReadOptions) -> None:
     """Fill in a log's dry intervals, and refuse minutes that would pass for hours."""
-    off_the_hour = [each for each in reading.refused if _OFF_THE_HOUR in each.cause]
+    off_the_hour = [each for each in reading.refused if _OFF_THE_HOUR.search(each.cause)]
     if len(off_the_hour) >= max(len(reading.entries), 2):
         raise InputError(
             f"line {off_the_hour[0].line}: the times are not whole hours: for rain over minutes "

@@ -15,6 +15,7 @@ from metstream.messages.observations import (
 )
 from metstream.messages.reference import Station
 
+from ._reports import period_of
 from .cells import BEIJING_TIME
 
 CLOCK_COLUMNS = ("year", "month", "day", "hour")
@@ -67,7 +68,7 @@ class Layout:
     def ours(self, header: str) -> str | None:
         """Our name for the column under this header, if it is one of ours."""
         name = self.headers.get(header) or _SYNONYMS.get(header, header)
-        return name if name in OUR_COLUMNS else None
+        return name if name in OUR_COLUMNS or period_of(name) else None
 
 
 OWN = Layout("table")

@@ -12,6 +12,7 @@ from metstream.messages.reference import Station
 from ..reading import ReadOptions, Source
 from . import cells
 from ._hourly import ALSO_OF_DAYS, holds_days
+from ._reports import period_of
 from .columns import NOT_MEASURED, Model, model_of
 from .grid import Grid, header_key
 from .headers import Matched, match_headers
@@ -68,6 +69,8 @@ def plan_table(grid: Grid, layout: Layout, options: ReadOptions, file_name: str)
     model = _model(matched, given)
     clock = {} if model is Station else _clock_places(matched.places, _moment(model))
     places = {n: at for n, at in matched.places.items() if n in model.model_fields.keys() - clock}
+    if model is HourlyObservation:
+        places |= {name: at for name, at in matched.places.items() if period_of(name)}
     units = {**layout.units, **matched.units, **options.units}
     zone = matched.zone or options.timezone or layout.timezone
     plan = Plan(layout, model, places, clock, units, zone, matched.units_line)

@@ -9,7 +9,7 @@ from . import cells
 from .grid import Row, batches
 
 ID_COLUMNS = {"station", "storm"}
-TEXT_COLUMNS = ID_COLUMNS | {"name", "province", "source", "number"}
+TEXT_COLUMNS = ID_COLUMNS | {"name", "province", "source", "number", "report_kind", "source_flags"}
 YES_NO_COLUMNS = {"rain_trace", "extratropical", "sub_centre"}
 DATE_COLUMNS = {"date", "month", "opened", "closed", "moved"}
 TIME_COLUMNS = {"time", "issued"}

@@ -11,6 +11,7 @@ from metstream.messages.observations import HourlyObservation
 
 from . import cells
 from ._hourly import hourly_conversion
+from ._reports import parse_flags, period_of
 from .layouts import (
     MISSING_NUMBERS,
     MISSING_SIGNS,
@@ -116,6 +117,8 @@ def _parser(name: str, plan: Plan) -> Callable[[str], Any] | None:
         return lambda text: cells.parse_time(text, plan.zone, plan.date_order)
     if name in ID_COLUMNS:
         return cells.parse_id
+    if name == "source_flags":
+        return parse_flags
     if name in ("lat", "lon"):
         return lambda text: parse_position(name, text, plan.units.get(name), plan.decimal_comma)
     return None if name in TEXT_COLUMNS | YES_NO_COLUMNS else _number_parser(name, plan)
@@ -123,6 +126,7 @@ def _parser(name: str, plan: Plan) -> Callable[[str], Any] | None:
 
 def _number_parser(name: str, plan: Plan) -> Callable[[str], Any]:
     unit = plan.units.get(name)
+    name = "rain_mm" if period_of(name) else name  # a total has the same units and codes
     convert = hourly_conversion if plan.model is HourlyObservation else conversion
     factor, shift = convert(name, unit)
     # No day has 3,000 mm, so in tenths 3xxxx is CMA's code in any layout. A month may have.
