@@ -5,7 +5,7 @@ from collections import defaultdict
 from datetime import datetime
 
 from metstream.errors import InputError
-from metstream.messages.observations import RainIntervals
+from metstream.messages.observations import HourlyObservation, RainIntervals
 from metstream.science.days import DAY_S, utc_time
 
 from ..reading import Entry, Reading, ReadOptions
@@ -54,7 +54,10 @@ def _first_tip(text: str, known_count: KnownCount) -> tuple[int, str] | None:
 def as_intervals(reading: Reading, options: ReadOptions) -> None:
     """Fill in a log's dry intervals, and refuse minutes that would pass for hours."""
     off_the_hour = [each for each in reading.refused if _OFF_THE_HOUR.search(each.cause)]
-    if len(off_the_hour) >= max(len(reading.entries), 2):
+    # One stray row proves nothing against a row on the hour, but does against one off it.
+    first = reading.entries[0].message if reading.entries else None
+    least = 1 if isinstance(first, HourlyObservation) and first.time.minute else 2
+    if len(off_the_hour) >= max(len(reading.entries), least):
         raise InputError(
             f"line {off_the_hour[0].line}: the times are not whole hours: for rain over minutes "
             "add --minutes N, and --tips if only wet ones are listed"

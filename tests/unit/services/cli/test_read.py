@@ -95,3 +95,17 @@ def test_the_command_lists_repeats_and_names_every_refusal(tmp_path):
     assert "2 reports, 1 NIL" in metstream("ingest", "--dry-run", path).stdout
     failed = metstream("read", tmp_path / "absent", check=False)
     assert (failed.returncode, "absent" in failed.stderr) == (1, True)
+
+
+def test_typhoon_days_come_from_synop_totals(tmp_path):
+    # The two 12-hour totals, of 40 and 25 mm, make the day that ends at 12 UTC.
+    reports = {"20001": "54511 11560 72305 60402", "20121": "54511 11560 72305 60252"}
+    (synop := tmp_path / "s.txt").write_text(
+        "".join(bulletin(r, date=d) for d, r in reports.items())
+    )
+    (listed := tmp_path / "stations.csv").write_text("station,lat,lon\n54511,28,120")
+    fixes = "".join(f"S,2021-07-{time}Z,27.5,120.5,40\n" for time in ("19T12", "20T00", "20T12"))
+    (tracks := tmp_path / "fixes.csv").write_text(f"storm,time,lat,lon,wind_ms\n{fixes}")
+    given = synop, "--month", "2021-07", "--stations", listed, "--tracks", tracks
+    (day,) = json_lines(metstream("typhoon", *given, "--days"))
+    assert (day["date"], day["rain_mm"]) == ("2021-07-20", 65)
