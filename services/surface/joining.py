@@ -25,7 +25,7 @@ from metstream.runtime._hour_reports import (
 from metstream.runtime._surface_days import RETENTION, Headers, StoredDay, load_days, load_headers
 from metstream.runtime.settings import Settings
 from metstream.runtime.state import State
-from metstream.runtime.state.retention import RetentionWindow
+from metstream.runtime.state._retention import RetentionWindow
 from metstream.science.arrays import Floats
 from metstream.science.days import DAY_S, HOUR_S
 

@@ -152,7 +152,9 @@ def _decode(
     if _is_json(text, headers):
         check_json(text)
         return list(_from_json(topic, text))
-    return list(_rows_of(_read_code(topic, value, _options(headers, _MONTH_HEADER, arrival_ms))))
+    options = _options(headers, _MONTH_HEADER, arrival_ms)
+    options = with_settings(options, settings) if settings else options
+    return list(_rows_of(_read_code(topic, value, options)))
 
 
 def _stripped(value: bytes) -> bytes:

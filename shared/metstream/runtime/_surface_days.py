@@ -20,7 +20,7 @@ from metstream.science.days import HOUR_S, DayBoundary
 
 from ._hour_reports import HOURS_A_DAY, DayTotals
 from .state import State, Table
-from .state.retention import RetentionWindow
+from .state._retention import RetentionWindow
 
 # Stored a few days together: single days waste space on keys, and more make each hour slow.
 BLOCK_DAYS = 4

@@ -16,6 +16,8 @@ from support import coded_reports as reports
 from support import format_samples as samples
 from support.ascents import ascent, bufr
 from support.saved_forms import parquet, text, workbook
+from support.surface_bufr import REPORT as BUFR_REPORT
+from support.surface_bufr import message
 
 OPTIONS = ReadOptions(station="Z9999", timezone=UTC, month=date(2021, 10, 1))
 TIPS = ReadOptions(station="G", timezone=UTC, tips=True, units={"rain_mm": "mm"})
@@ -43,6 +45,8 @@ READ = {
     "CINRAD SA/SB": (b"".join(map(samples.sa_ray, (0, 90, 180))), "CINRAD SA/SB with 1 sweeps", 1),
     "xlsx": (workbook(a=DAYS), "table", 1),
     "Parquet": (parquet(DAYS), "table", 1),
+    "BUFR of any content": (message(BUFR_REPORT), "surface BUFR", 1),
+    "surface BUFR": (message(BUFR_REPORT), "surface BUFR", 1),
     "BUFR": (lambda _: bufr(ascent()["levels"]), "BUFR", 1),
     "IGRA2": (samples.IGRA, "IGRA2", 1),
     "CMA upper-air export": (samples.CMA, "CMA upper-air export", 1),

@@ -97,15 +97,18 @@ def test_the_command_lists_repeats_and_names_every_refusal(tmp_path):
     assert (failed.returncode, "absent" in failed.stderr) == (1, True)
 
 
+@pytest.mark.slow
 def test_typhoon_days_come_from_synop_totals(tmp_path):
     # The two 12-hour totals, of 40 and 25 mm, make the day that ends at 12 UTC.
-    reports = {"20001": "54511 11560 72305 60402", "20121": "54511 11560 72305 60252"}
+    names = [f"5451{n}" for n in range(4)]
     (synop := tmp_path / "s.txt").write_text(
-        "".join(bulletin(r, date=d) for d, r in reports.items())
+        bulletin(*(f"{name} 11560 72305 60402" for name in names), date="20001")
+        + bulletin(*(f"{name} 11560 72305 60252" for name in names), date="20121")
     )
-    (listed := tmp_path / "stations.csv").write_text("station,lat,lon\n54511,28,120")
+    sites = "".join(f"{name},28,120.{name[-1]}\n" for name in names)
+    (listed := tmp_path / "stations.csv").write_text(f"station,lat,lon\n{sites}")
     fixes = "".join(f"S,2021-07-{time}Z,27.5,120.5,40\n" for time in ("19T12", "20T00", "20T12"))
     (tracks := tmp_path / "fixes.csv").write_text(f"storm,time,lat,lon,wind_ms\n{fixes}")
     given = synop, "--month", "2021-07", "--stations", listed, "--tracks", tracks
-    (day,) = json_lines(metstream("typhoon", *given, "--days"))
-    assert (day["date"], day["rain_mm"]) == ("2021-07-20", 65)
+    days = json_lines(metstream("typhoon", *given, "--days"))
+    assert [(day["date"], day["rain_mm"]) for day in days] == [("2021-07-20", 65)] * 4
