@@ -25,6 +25,7 @@ from metstream.science.provinces import province_name
 
 from ._feeding_settings import FeedingSettings
 from ._kafka.settings import KafkaSettings
+from ._mapping_settings import Mappings, check_topics
 from ._redis.settings import RedisSettings
 from ._registry_settings import RegistrySettings
 from ._setting_types import Folder as Folder
@@ -98,6 +99,7 @@ class Settings(
     day_utc_offset_hours: int = Field(8, ge=-12, le=14)
     day_min_hours: int = Field(22, ge=1, le=24)
     zfile_day_start_hour: int = Field(20, ge=0, le=23)
+    mappings: Mappings = {}
 
     drought_pet: Literal["penman-monteith", "thornthwaite"] = "penman-monteith"
     drought_pet_estimates: bool = True
@@ -164,6 +166,7 @@ class Settings(
         theirs = {name for names in self.kafka_inputs.values() for name in names}
         for name in theirs.intersection(map(self.prefixed, TOPICS)):
             raise ValueError(f"kafka_inputs names {name}, which is one of metstream's own topics")
+        check_topics(self.mappings, self.kafka_inputs)
         return self
 
     @model_validator(mode="after")
@@ -202,7 +205,7 @@ class Settings(
         """What no log may show."""
         found = [value.get_secret_value() for _, value in self if isinstance(value, SecretStr)]
         found += [each for own in self.alerts_webhooks.values() for each in (*own.secrets, own.url)]
-        for url in (self.redis or "", self.store or ""):
+        for url in (self.redis or "", self.store or "", self.mqtt or ""):
             for written in re.findall(r"://[^:/]*:(.+)@|password=([^&]+)", url):
                 found += ["".join(written), unquote("".join(written))]
         return [secret for secret in found if secret]
