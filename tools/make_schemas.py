@@ -118,7 +118,9 @@ def examples() -> dict[str, bytes]:
     seen = SeenRow(station.station, 0, ARRIVAL_MS, ARRIVAL_MS // 3_600_000 * 3600, True)
     part_day = PartDayRow(station.station, 0, ARRIVAL_MS, checked[-1].day, 12.5)
     covered = next(row for row in forwards if isinstance(row, CoverageRow))
-    for row in (signal, tick, seen, part_day, covered, TrialRow("", 0, ARRIVAL_MS)):
+    totals = {"rain_totals_mm": {"6": 12.5, "24": 30.0}, "report_kind": "synop"}
+    report = to_row(hours[-1].model_copy(update=totals), 0, ARRIVAL_MS)
+    for row in (report, signal, tick, seen, part_day, covered, TrialRow("", 0, ARRIVAL_MS)):
         pack = Pack("example/0", [row])
         found[f"pack.{pack.kind}"] = pack.encode()
     delivery = DeliveryEntry(webhook="duty-desk", event="subscribed", time_ms=ARRIVAL_MS)

@@ -34,7 +34,7 @@ HOUR = {"station": "54511", "time": "2021-07-20T08:00:00+08:00"}
         ("obs.daily", DAY | {"date": "2201-07-20"}, "future", "more than a day after its arrival"),
         ("obs.daily", DAY | {"issued": "2201-07-20T00:00:00Z"}, "future", "issued:"),
         ("obs.hourly", HOUR | {"time": "2021-07-20T08:00:00"}, "invalid", "timezone"),
-        ("obs.hourly", HOUR | {"time": "2021-07-20T08:30:00Z"}, "invalid", "whole hour"),
+        ("obs.hourly", HOUR | {"time": "2021-07-20T08:30:15Z"}, "invalid", "whole minute"),
         (
             "obs.tracks",
             {"storm": "S", "time": HOUR["time"], "lat": 120, "lon": 25},
