@@ -1,5 +1,6 @@
 """`bridge` between a real Mosquitto and a real Kafka."""
 
+import json
 import signal
 import subprocess
 
@@ -69,6 +70,19 @@ def test_tls_and_a_login_whose_password_no_log_shows(stream, tmp_path):
         eventually(lambda: rain(stream) == [1])
     assert "hush" not in stream.log("bridge")
     assert "Traceback" not in stream.log("bridge")
+
+
+def test_a_payload_in_its_own_field_names_reaches_the_products(stream, tmp_path):
+    fields = {"station": "site", "date": "day", "rain_mm": "mm"}
+    stream.env["METSTREAM_MAPPINGS"] = json.dumps({"own": {"makes": "days", "fields": fields}})
+    stream.serve("intake", "surface")
+    with mosquitto(tmp_path / "mqtt") as port:
+        command = ("bridge", f"mqtt://127.0.0.1:{port}", "--mapping", "own", "--topic")
+        assert "feeds obs.daily" in stream.run(*command, "a=obs.hourly", check=False).stderr
+        send(port, [("a", b'{"site": "A1", "day": "2024-07-01", "mm": 4.5}')], retain=True)
+        start(stream, *command, "a")
+        (day,) = eventually(lambda: rows_of(stream.records("station.days"), "station.days"))
+    assert (day["station"], day["date"], day["rain_mm"]) == ("A1", "2024-07-01", 4.5)
 
 
 @pytest.mark.slow

@@ -5,7 +5,9 @@ import logging
 import sqlite3
 import time
 
-from metstream.errors import UnreachableError
+from metstream.errors import InputError, UnreachableError
+from metstream.formats._mapped.mapping import INPUTS
+from metstream.runtime._feeding_settings import MqttRoute
 from metstream.runtime.settings import Settings
 
 from ..journal import journal_path
@@ -28,9 +30,21 @@ def run_bridge(settings: Settings) -> None:
         bridge = _Bridge(journal, outbox, settings)
         await asyncio.gather(bridge.listen(), bridge.retry_and_expire())
 
+    routes = {name: _completed(route, settings) for name, route in settings.mqtt_topics.items()}
+    settings = settings.model_copy(update={"mqtt_topics": routes})
     host, port = broker_address(settings)
     source = f"{host}:{port}/{settings.mqtt_client_id or ''}"
     run_feeder("bridge", settings, journal_path(settings, "bridge", source), feed)
+
+
+def _completed(route: MqttRoute, settings: Settings) -> MqttRoute:
+    """The route with the input of its mapping. One that is not known here may be intake's."""
+    if not (mapping := settings.mappings.get(route.mapping or "")):
+        return route
+    fed = INPUTS[mapping.makes]
+    if "input" in route.model_fields_set and route.input != fed:
+        raise InputError(f"mqtt_topics: the mapping {route.mapping} feeds {fed}, not {route.input}")
+    return route.model_copy(update={"input": fed})
 
 
 class _Bridge:

@@ -25,6 +25,7 @@ log = logging.getLogger(__name__)
 
 _TURN_S = 2  # of taking files, before they are sent and the folder is looked at again
 _PAUSE_IN_LOOKS = 20  # so that looking takes at most a twentieth of the time
+_LONGEST_REST_S = 5  # as the first look at a large folder takes seconds
 _MOST_OUTBOX_BYTES = 2**28
 
 
@@ -88,9 +89,8 @@ class Watcher:
         """Look at the folder, and take what is ready. Gives the seconds until the next turn."""
         started_s = time.process_time()
         self._look()
-        pause_s = max(
-            self._settings.watch_poll_s, _PAUSE_IN_LOOKS * (time.process_time() - started_s)
-        )
+        rest_s = min(_PAUSE_IN_LOOKS * (time.process_time() - started_s), _LONGEST_REST_S)
+        pause_s = max(self._settings.watch_poll_s, rest_s)
         now = time.monotonic()
         due = [path for path, file in self._pending.items() if file.due_at <= now]
         if due and self._outbox.size_bytes() < _MOST_OUTBOX_BYTES:

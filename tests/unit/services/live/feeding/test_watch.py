@@ -6,6 +6,7 @@ import os
 import sqlite3
 import time
 from contextlib import ExitStack
+from datetime import UTC
 from types import SimpleNamespace
 
 import pytest
@@ -123,6 +124,19 @@ def test_a_growing_file_gives_only_its_news_even_after_rotation(bench):
     (bench.folder / "log.csv").rename(bench.folder / "log.1.csv")
     bench.write("log.csv", HEAD + line(4, 4))
     assert sorted(rain(bench.after())) == [3, 4]
+
+
+def test_a_logger_gives_each_record_once_and_never_half_of_one(bench):
+    head = '"TOA5","A1","CR1000","1","OS","p","1","Hour"\r\n"TIMESTAMP","RECORD","Rain_Tot"\r\n'
+    head += '"TS","RN","mm"\r\n"","","Tot"\r\n'
+    records = [f'"2024-07-01 0{hour}:00:00",{hour},{hour}2.5\r\n' for hour in (1, 2, 3)]
+    bench.start(timezone=UTC, columns={"rain_mm": "Rain_Tot"})
+    bench.write("Hour.dat", head + records[0] + records[1])
+    assert rain(bench.after()) == [12.5, 22.5]
+    bench.write("Hour.dat", records[2][:-5], "a")
+    assert bench.after(299) == []
+    bench.write("Hour.dat", records[2][-5:], "a")
+    assert rain(bench.after()) == [32.5]
 
 
 def test_a_rewritten_file_keeps_the_order_of_its_own_corrections(bench):
