@@ -41,6 +41,7 @@ bench: .venv/ready .venv-bench/ready
 	$(BIN)/python benchmarks/packs.py
 	$(BIN)/python benchmarks/pack_codec.py
 	$(BIN)/python benchmarks/readers.py
+	$(BIN)/python benchmarks/surface_bufr.py
 	$(BIN)/python benchmarks/slips.py
 	$(BIN)/python benchmarks/provisional.py
 

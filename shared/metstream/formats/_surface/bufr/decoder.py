@@ -1,6 +1,7 @@
 """Unpacks surface BUFR with ecCodes. It runs as the ecCodes process, which `reader` starts."""
 
 import sys
+from collections.abc import Iterator
 from functools import partial
 from typing import Any
 
@@ -60,7 +61,7 @@ class _Texts:
     def get(self, subset: int, code: int, number: float) -> str:
         """Among the values, the thousands of `number` count the texts from 1."""
         index = int(number) // 1000 - 1
-        if self._header.is_compressed:
+        if self._header.is_compressed or self._header.subsets == 1:
             nth = index // self._header.subsets
             texts = self._fetch(self._plan.text_key(self._handle, code, nth))
             index = subset if len(texts) > 1 else 0  # one that is common to all comes once
@@ -105,25 +106,35 @@ def _subsets(
     plan = _plan(handle, header.template)
     texts = _Texts(handle, header, plan)
     subsets: list[Fields | str] = []
-    end = 0
-    for subset in range(header.subsets):
-        factors: list[int] = []
-        start, end = end, skip_subset(plan.runs, values, end, factors)
-        if end > len(values):
-            break
-        reader = plan.reader(tuple(factors))
+    for subset, (reader, own) in enumerate(_split(plan, header, values)):
         read = reader.site if sites_only else reader.report
         try:
-            fields = read(values[start:end], partial(texts.get, subset))
+            fields = read(own, partial(texts.get, subset))
         except ValueError as error:
             subsets.append(str(error))
             continue
         if fields and not sites_only:
             fields["report_kind"] = plan.kind
         subsets.append(fields)
-    if end != len(values):
-        raise ValueError(MISFIT)
     return subsets
+
+
+def _split(
+    plan: _Plan, header: Header, values: list[float]
+) -> Iterator[tuple[SubsetReader, list[float]]]:
+    """The values of each subset, with their reader."""
+    end = 0
+    for _ in range(1 if header.is_compressed else header.subsets):
+        factors: list[int] = []
+        start, end = end, skip_subset(plan.runs, values, end, factors)
+        if not start < end <= len(values):
+            raise ValueError(MISFIT)
+        reader = plan.reader(tuple(factors))
+        yield reader, values[start:end]
+    if len(values) != end * (header.subsets if header.is_compressed else 1):
+        raise ValueError(MISFIT)
+    for start in range(end, len(values), end):  # compressed subsets are all alike
+        yield reader, values[start : start + end]
 
 
 def _plan(handle: Any, template: Template) -> _Plan:

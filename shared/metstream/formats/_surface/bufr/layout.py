@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 from .descriptors import ASSOCIATED_FIELD
 
-# The minutes in the unit of each descriptor of a time period.
-PERIOD_MINUTES = {4023: 1440, 4024: 60, 4025: 1, 4026: 1 / 60}
+# The seconds in the unit of each descriptor of a time period.
+_PERIOD_UNITS_S = {4023: 86_400, 4024: 3600, 4025: 60, 4026: 1}
 TIME_INCREMENTS = frozenset({4011, 4012, 4013, 4014, 4015, 4016, 4065, 4066})
 _STATISTIC, _SIGNIFICANCE, _QUALITY_OF_NEXT = 8023, 31021, 33020
 _QUALITY_FOLLOWS, _FORGET_BITMAP, _REUSE_BITMAP, _BIT = 222000, 235000, 237000, 31031
@@ -18,7 +18,7 @@ class Place(NamedTuple):
 
     code: int
     at: int
-    period: tuple[tuple[int, float], ...]  # one or two, each with the minutes in its unit
+    period: tuple[tuple[int, int], ...]  # one or two, each with the seconds in its unit
     statistic: int | None  # 0 08 023: if it is set, the value is a deviation or the like
     associated: tuple[int, int] | None  # its associated field's significance, and the field
     quality: int | None  # 0 33 020 just before it
@@ -44,7 +44,7 @@ def layout_of(subset_codes: Iterable[int], wanted: frozenset[int]) -> Layout:
     """Find the wanted descriptors among those of a subset's values."""
     codes = list(subset_codes)
     places: dict[int, list[Place]] = {}
-    period: tuple[tuple[int, float], ...] = ()
+    period: tuple[tuple[int, int], ...] = ()
     statistic = significance = quality = None
     previous, in_series = 0, False
     for at, code in enumerate(codes):
@@ -58,9 +58,9 @@ def layout_of(subset_codes: Iterable[int], wanted: frozenset[int]) -> Layout:
                 associated = (significance, at - 1)
             place = Place(code, at, period, statistic, associated, quality, in_series)
             places.setdefault(code, []).append(place)
-        elif code in PERIOD_MINUTES:
+        elif code in _PERIOD_UNITS_S:
             # Two in a row are the period's start and end.
-            period = (*(period[-1:] if code == previous else ()), (at, PERIOD_MINUTES[code]))
+            period = (*(period[-1:] if code == previous else ()), (at, _PERIOD_UNITS_S[code]))
         elif code == _STATISTIC:
             statistic = at
         elif code == _SIGNIFICANCE:

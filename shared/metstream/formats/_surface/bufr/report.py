@@ -1,6 +1,7 @@
 """Reads one surface report from the values of a BUFR subset, by descriptor and not by template."""
 
 from collections.abc import Callable, Iterable
+from functools import cache
 from typing import Any, NamedTuple
 
 from metstream.messages._periods import MOST_MINUTES, period_key, total_name
@@ -60,13 +61,18 @@ class SubsetReader:
         self._centre = centre
         self._first = {code: places[code][0].at for code in _ONCE if code in places}
         self._elements = [
-            (element, place)
+            (place.at, element, place)
             for element in _ELEMENTS
             for code in element.codes
             for place in places.get(code, [])[: None if element.repeats else 1]
         ]
         self._rain = [place for code in _RAIN for place in places.get(code, [])]
         self._bitmaps = [each for each in bitmaps if any(code in MARKS for code, _ in each.marks)]
+        self._has_marks = bool(self._bitmaps) or any(
+            place.associated or place.quality is not None
+            for own in places.values()
+            for place in own
+        )
 
     def report(self, values: list[float], text: Text) -> Fields:
         """The fields of an hourly message, and any `notes`. A NIL gives none.
@@ -75,14 +81,17 @@ class SubsetReader:
         """
         fields: Fields = {}
         taken: dict[str, Place] = {}
-        for (field, _, factor, shift, of_the_hour, _), place in self._elements:
-            value = values[place.at]
-            if value == MISSING or field in fields or not _is_observed(place, values):
+        for at, element, place in self._elements:
+            if (value := values[at]) == MISSING:
+                continue
+            field, _, factor, shift, of_the_hour, _ = element
+            if field in fields or not _is_observed(place, values):
                 continue
             if not of_the_hour or abs(_period_minutes(place, values)) == 60:
-                fields[field], taken[field] = round(value * factor + shift, 4), place
+                fields[field], taken[field] = _tidy(value * factor + shift), place
         self._add_rain(values, fields, taken)
-        self._add_flags(values, fields, taken)
+        if self._has_marks:
+            self._add_flags(values, fields, taken)
 
         once = self._once(values)
         if not fields and once.keys().isdisjoint(_TIME):
@@ -103,7 +112,7 @@ class SubsetReader:
             return fields
         for code in _HEIGHTS:
             if code in once:
-                fields.setdefault("elevation_m", round(once[code], 1))
+                fields.setdefault("elevation_m", _tidy(once[code]))
         for code in _NAMES:
             if code in once and (name := text(code, once[code])).isprintable() and name:
                 fields.setdefault("name", name)
@@ -143,21 +152,21 @@ class SubsetReader:
                 continue
             if minutes < 0:
                 _note(fields, "a period of rain lacks its minus sign, and is taken as past")
-            minutes = abs(int(minutes))
-            if taken.setdefault(total_name(minutes), place) is place:
-                key = period_key(minutes)
-                totals = fields.setdefault("rain_totals_mm", {})
-                totals[key] = max(round(total_mm, 2), 0.0)
-                if total_mm < 0:  # -0.1 is a trace
-                    fields.setdefault("rain_traces", []).append(key)
+            name, key = _names_of_total(abs(int(minutes)))
+            if taken.setdefault(name, place) is not place:
+                continue
+            if total_mm < 0:  # -0.1 is a trace
+                fields.setdefault("rain_traces", []).append(key)
+            elif name == "rain_mm":
+                fields[name] = _tidy(total_mm)
+            else:
+                fields.setdefault("rain_totals_mm", {})[key] = _tidy(total_mm)
 
     def _add_flags(self, values: list[float], fields: Fields, taken: dict[str, Place]) -> None:
-        marked = bitmap_flags(self._bitmaps, values) if self._bitmaps else None
+        marked = bitmap_flags(self._bitmaps, values)
         for name, place in taken.items():
-            if marked or place.associated or place.quality is not None:
-                flag = max(flag_of(place, values, self._centre), (marked or {}).get(place.at, 0))
-                if flag:
-                    fields.setdefault("source_flags", {})[name] = flag
+            if flag := max(flag_of(place, values, self._centre), marked.get(place.at, 0)):
+                fields.setdefault("source_flags", {})[name] = flag
 
 
 def _is_observed(place: Place, values: list[float]) -> bool:
@@ -167,14 +176,31 @@ def _is_observed(place: Place, values: list[float]) -> bool:
 
 def _period_minutes(place: Place, values: list[float]) -> float:
     """Negative for the past. 0 if it is missing, or does not end at the report's time."""
-    bounds = [round(values[at] * unit, 3) for at, unit in place.period if values[at] != MISSING]
-    return bounds[0] if len(bounds) == 1 or (bounds and bounds[1] == 0) else 0
+    start = None
+    for at, unit_s in place.period:
+        if (bound := values[at]) == MISSING:
+            continue
+        if start is None:
+            start = bound * unit_s / 60
+        elif bound:
+            return 0
+    return start or 0
+
+
+@cache
+def _names_of_total(minutes: int) -> tuple[str, str]:
+    return total_name(minutes), period_key(minutes)
+
+
+def _tidy(value: float) -> float:
+    """To five decimals, more quickly than by `round(value, 5)`."""
+    return round(value * 1e5) / 1e5
 
 
 def _position(once: dict[int, float]) -> Fields:
     lat = once.get(_LATITUDES[0], once.get(_LATITUDES[1]))
     lon = once.get(_LONGITUDES[0], once.get(_LONGITUDES[1]))
-    return {} if lat is None or lon is None else {"lat": round(lat, 5), "lon": round(lon, 5)}
+    return {} if lat is None or lon is None else {"lat": _tidy(lat), "lon": _tidy(lon)}
 
 
 def _note(fields: Fields, note: str) -> None:
