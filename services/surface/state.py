@@ -25,7 +25,7 @@ from metstream.runtime._surface_days import (
 )
 from metstream.runtime.settings import Settings
 from metstream.runtime.state import State, Table
-from metstream.runtime.state.retention import RetentionWindow
+from metstream.runtime.state._retention import RetentionWindow
 from metstream.science.arrays import Floats
 
 from .arrivals import HOURS_A_DAY, DayKeys
