@@ -73,6 +73,11 @@ def test_ecmwfs_second_message_does_not_replace_the_first():
     assert all(sorted(own) == ["bufr", "bufr-supplement"] for own in kinds.values())
 
 
+def test_ten_minute_reports_do_not_replace_hourly_ones():
+    entries = read_file(BUFR / "synop_wigos.bufr").entries
+    assert {entry.message.report_kind for entry in entries} == {"bufr-minutes"}
+
+
 def test_a_compressed_file_serves_as_a_station_list():
     entries = read_file(BUFR / "ISMD01_OKPR.bufr", ReadOptions(stations_only=True)).entries
     sites = {site.station: site for _, site, _ in entries}

@@ -62,12 +62,20 @@ def frames(data: bytes) -> Iterator[Frame]:
     """Split data into BUFR messages, numbered from 1."""
     position = number = 0
     while (start := data.find(_START, position)) >= 0:
-        end = start + int.from_bytes(data[start + 4 : start + 7])
-        is_whole = end <= len(data) and data.endswith(_END, start, end)
+        end = _end_of(data, start)
+        # The length of one that is cut short may happen to reach the end of a later one.
+        inner = data.find(_START, start + len(_START), end)
+        is_whole = end > 0 and not (inner >= 0 and 0 < _end_of(data, inner) <= end)
         before = data[max(position, start - _HEADING_BYTES) : start].decode("ascii", "replace")
         number += 1
         yield Frame(number, before, data[start:end] if is_whole else b"")
         position = end if is_whole else start + len(_START)
+
+
+def _end_of(data: bytes, start: int) -> int:
+    """Where a message ends by its stated length, or 0 if none ends there."""
+    end = start + int.from_bytes(data[start + 4 : start + 7])
+    return end if end <= len(data) and data.endswith(_END, start, end) else 0
 
 
 def header_of(message: bytes) -> Header | None:

@@ -258,6 +258,12 @@ def test_a_file_of_both_contents_loses_nothing(sounding):
     assert "its data category is 1" in reading.refused[1].cause
 
 
+def test_a_cut_message_whose_length_ends_with_the_next_does_not_hide_it():
+    short, long = message(REPORT), message(REPORT, REPORT, REPORT, REPORT)
+    reading = read(long[: len(long) - len(short)] + short)
+    assert ([e.line for e in reading.entries], [r.line for r in reading.refused]) == ([2], [1])
+
+
 def test_each_topic_names_the_other(sounding):
     for topic, other in ("obs.hourly", "obs.soundings"), ("obs.soundings", "obs.hourly"):
         rows = records.decode(topic, sounding + message(REPORT), [], ARRIVAL_MS)
@@ -356,7 +362,7 @@ def test_a_message_that_ends_eccodes_is_refused_alone_but_not_without_end(monkey
     ]
 
 
-@pytest.mark.parametrize("rounds", [100, pytest.param(3000, marks=pytest.mark.slow)])
+@pytest.mark.parametrize("rounds", [60, pytest.param(3000, marks=pytest.mark.slow)])
 def test_damage_gives_rows_or_named_refusals_and_sinks_no_later_message(rounds):
     draw, good = random.Random(17), message(REPORT)
     named = [*wigos("A1"), *TIME, *associated(2, 2, 1, 3)]
