@@ -11,7 +11,11 @@ from contextlib import suppress
 from datetime import datetime, timedelta
 from itertools import pairwise
 
+from pydantic import ValidationError
+
 from metstream.errors import InputError, TooLargeError
+from metstream.messages._periods import period_key
+from metstream.messages.observations import HourlyObservation, RainIntervals
 
 from .._input_file import InputFile
 from .._mapped.flags import changed, zone_name
@@ -115,13 +119,24 @@ def _read_table(lines: list[_Line], file: InputFile) -> Reading:
     def messages_of(line: _Line) -> Iterator[Message]:
         if line[0] in faults:
             raise ValueError(faults[line[0]])
-        return reader.messages(rows[line[0]])
+        for message in reader.messages(rows[line[0]]):
+            yield message
+            if file.options.minutes and isinstance(message, HourlyObservation):
+                yield from _as_interval(message, minutes)
 
     numbered = ((line[0], line) for line in lines[_HEADER_LINES:])
     add_rows(reading, file, numbered, messages_of, lambda line: line[1])
     reading.zone, reading.sources = mapping.timezone, sources_of(mapping)
     reading.empty = int(len(lines) == _HEADER_LINES)
     return reading
+
+
+def _as_interval(report: HourlyObservation, minutes: int) -> Iterator[RainIntervals]:
+    """The report's rain for rain rates too, if it is of an interval that they take."""
+    if (rain_mm := report.rain_totals_mm.get(period_key(minutes))) is not None:
+        place = report.model_dump(include={"station", "time", "lat", "lon"}, exclude_none=True)
+        with suppress(ValidationError):
+            yield RainIntervals.model_validate(place | {"minutes": minutes, "rain_mm": rain_mm})
 
 
 def _begun(table: Table, options: ReadOptions) -> FieldMapping:

@@ -106,6 +106,13 @@ def test_a_total_covers_the_tables_interval_whatever_the_gaps(minutes, table, re
     assert ("temperature_c" in found[0]) == (key != "24")  # a day's mean is of no one time
 
 
+def test_with_minutes_the_rain_is_also_intervals_for_rain_rates_as_in_any_table():
+    found = rows(read(toa5([0, 10]), ReadOptions(timezone=UTC, minutes=10)))
+    assert [(row["minutes"], row["rain_mm"]) for row in found if "minutes" in row] == [
+        (10, 0.2)
+    ] * 2
+
+
 def test_one_row_says_what_was_assumed_and_takes_minutes():
     assert "60 minutes are taken (--minutes" in warnings(read(toa5([0]), IN_UTC))
     options = ReadOptions(timezone=UTC, minutes=5)
