@@ -116,7 +116,7 @@ def test_with_minutes_the_rain_is_also_intervals_for_rain_rates_as_in_any_table(
 def test_one_row_says_what_was_assumed_and_takes_minutes():
     assert "60 minutes are taken (--minutes" in warnings(read(toa5([0]), IN_UTC))
     options = ReadOptions(timezone=UTC, minutes=5)
-    assert values(toa5([0]), options)["rain_totals_mm"] == {"0.0833": 0.2}
+    assert rows(read(toa5([0]), options))[0]["rain_totals_mm"] == {"0.0833": 0.2}
     with pytest.raises(InputError, match="10 minutes apart, so they cannot cover 60"):
         read(toa5([0, 10]), ReadOptions(timezone=UTC, minutes=60))
     with pytest.raises(InputError, match="30 s apart"):
