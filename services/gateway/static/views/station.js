@@ -3,7 +3,7 @@ import { items, linkTo, series } from "../api.js";
 import { Charts, column, dayAxis, dayNumber, gradeBands, line } from "../charts.js";
 import { GRADES, INK, LINES } from "../colours.js";
 import {
-  card, dotted, empty, figure, h, key, link, marks, position, put, small, swatch, table, tile,
+  card, dotted, empty, figure, h, key, link, marks, position, put, small, swatch, table, tile, utc,
 } from "../dom.js";
 import { regionName, t } from "../language.js";
 import { alertItem } from "./alerts.js";
@@ -21,13 +21,15 @@ export default function stationView(root, query) {
   const [station, charts] = [query.get("id") ?? "", new Charts()];
 
   async function refresh() {
-    const [[site], alerts, ascents, days, drought, events, typhoonDays, rates] = await Promise.all([
+    const [[listed], [today], alerts, ascents, days, drought, events, typhoonDays, rates] = await Promise.all([
       items("stations", { station }),
+      items("today", { station }),
       items("alerts", { station, archive: true, limit: 5 }),
       items("dashboard/soundings", { station }),
       ...SERIES.map((topic) => series(topic, { station })),
     ]);
     charts.clear();
+    const site = listed ?? (today && { station });
     if (!site) return put(root, h("h1", {}, station), card(null, empty(t("nothingFound"))));
     const [day, index] = [days.at(-1), drought.at(-1)];
     const chart = chartMaker(charts, [...days, ...drought]);
@@ -46,6 +48,7 @@ export default function stationView(root, query) {
           hasIndex && droughtCharts(chart, drought),
           day ? weatherCharts(chart, days) : card(null, empty(site.no_grade === "not-open" ? whyNoGrade(site.no_grade) : t("noDays")))),
         h("div", { class: "stack" },
+          today && todayCard(today),
           day && outlookCard(index, site.no_grade),
           alerts.length > 0 && card(t("openAlerts"), alerts.map((alert) => alertItem(alert))),
           events.length > 0 && eventsCard(events),
@@ -80,6 +83,18 @@ function tiles(day, index, cause) {
     tile(t("dailyRain"), rainText(day, "mm"), day.date),
     index?.rain30_mm != null && tile(t("rain30"), figure(index.rain30_mm, 0, "mm"), pet),
     day.wind_max_ms != null && tile(t("peakWind"), figure(day.wind_max_ms, 1, "m/s"), day.date));
+}
+
+function todayCard({ time, hour, day_rain: dayRain, rain_last: last }) {
+  const amount = ({ rain_mm: whole, at_least_mm: least }) =>
+    (whole == null && least != null ? `≥ ${figure(least, 1, "mm")}` : figure(whole, 1, "mm"));
+  const rows = [
+    [t("rainToday"), amount(dayRain)],
+    ...Object.entries(last).map(([hours, sum]) => [t("rainLast", hours), amount(sum)]),
+    ...(hour.temperature_c == null ? [] : [[t("airTemperature"), figure(hour.temperature_c, 1, "°C")]]),
+  ];
+  return card(t("newestHour", utc(time)), h("table", {},
+    rows.map(([label, value]) => h("tr", {}, h("td", {}, label), h("td", { class: "number" }, value)))));
 }
 
 function droughtCharts(chart, drought) {
