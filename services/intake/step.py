@@ -25,13 +25,14 @@ from metstream.messages.columns import columns_of
 from metstream.messages.hours import HourColumns, HourRow
 from metstream.messages.observations import RadarVolume
 from metstream.messages.packs import Pack
-from metstream.messages.rows import Row, sequence_number
+from metstream.messages.rows import HourReportRow, Row, sequence_number
 from metstream.runtime.dead_letters import refuse_record
 from metstream.runtime.file_store import FileStore
 from metstream.runtime.records import Emission, Incoming
 from metstream.runtime.settings import Settings
 
 from .decoding import Decoded, Rejected, decode, unframed
+from .pacing import in_step
 from .rows import future_cause, to_row, year_cause
 
 NAME = INTAKE
@@ -68,7 +69,16 @@ class _Read:
     letters: list[Emission] = field(default_factory=list)
     setup_fault: str | None = None
 
-    def of_type(self, row_type: type[Row]) -> Sequence[Row]:
+    def packs_of(self, row_type: type[Row], horizon_days: int) -> Iterable[Sequence[Row]]:
+        """The rows of each pack of this type. Where there are reports, plain hours go with them."""
+        reports = self.rows[HourReportRow]
+        if reports and row_type is HourRow:
+            return []
+        if reports and row_type is HourReportRow and (hours := self._of_type(HourRow)):
+            return in_step(reports, HourColumns.of(hours), horizon_days)
+        return filter(None, [self._of_type(row_type)])
+
+    def _of_type(self, row_type: type[Row]) -> Sequence[Row]:
         """In their order, whichever way they were read."""
         slow = self.rows[row_type]
         if row_type is not HourRow or not (slow or self.hours):
@@ -88,7 +98,7 @@ class _Read:
 def pack_input(
     records: Iterable[Incoming], settings: Settings, held: dict[tuple[str, int], Held] | None = None
 ) -> IntakeResult:
-    """Make one pack for each source partition and type of row, with reference data first.
+    """Make a pack for each source partition and type of row, with reference data first.
 
     A record that needs the Schema Registry or ecCodes while that is away raises UnreachableError.
     Given `held`, its partition is noted there instead. The partitions in `held` are left out whole,
@@ -113,7 +123,7 @@ def pack_input(
             packed.setup_fault = packed.setup_fault or read.setup_fault
     for row_type, routes in _ROUTES.items():
         for origin, read in by_origin.items():
-            if rows := read.of_type(row_type):
+            for rows in read.packs_of(row_type, settings.horizon_days):
                 packed.packs += [(topic, Pack(origin, rows)) for topic in routes]
     return packed
 

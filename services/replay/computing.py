@@ -20,11 +20,19 @@ from .store import ReplayStore, Spooled
 
 # A slice's size, in hours. Other rows weigh by the memory that they and their products take.
 _SLICE_WEIGHT = 500_000
-_WEIGHTS = {"hours": 1, "days": 24, "fixes": 24, "stations": 24, "rain": 100, "parts": 500}
+_WEIGHTS = {
+    "hours": 1,
+    "hour-report": 8,
+    "days": 24,
+    "fixes": 24,
+    "stations": 24,
+    "rain": 100,
+    "parts": 500,
+}
 _OTHER_WEIGHT = 2000
 _SLICE_PACKS = 20_000
-# Each pair meets in one stage, where the first would leave the second beyond the horizon.
-_MUST_KEEP_PACE = ({"hours", "days"}, {"volumes", "parts"})
+# The kinds of each set meet in one stage, where one would leave another beyond the horizon.
+_MUST_KEEP_PACE = ({"hour-report", "hours", "days"}, {"volumes", "parts"})
 
 
 def compute(
@@ -38,7 +46,8 @@ def compute(
         for each in members:
             groups[each.topic, each.kind].append(store.take(each.number))
         waiting: dict[str, list[Pack]] = defaultdict(list)
-        for topic, kind in list(groups):
+        # Hourly reports go before plain hours, as intake sends them.
+        for topic, kind in sorted(groups, key=lambda group: group[1] != "hour-report"):
             waiting[stage_name(topic)].append(Pack.joined(groups.pop((topic, kind))))
         done += sum(each.rows for each in members)
         for name in plan.stages:
@@ -57,7 +66,7 @@ def _next_slice(spooled: Sequence[Spooled], settings: Settings) -> list[Spooled]
         weight += each.rows * _WEIGHTS.get(each.kind, _OTHER_WEIGHT)
         kinds.add(each.kind)
         if members:
-            is_paced = any(pair <= kinds for pair in _MUST_KEEP_PACE)
+            is_paced = any(len(own & kinds) > 1 for own in _MUST_KEEP_PACE)
             is_long = each.day - members[0].day > settings.horizon_days // 2
             leaves_reference = members[-1].day <= REFERENCE_DAY + 1 < each.day
             if weight > _SLICE_WEIGHT or (is_paced and is_long) or leaves_reference:

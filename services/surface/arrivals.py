@@ -57,14 +57,14 @@ class NewHours:
 
 
 @dataclass(frozen=True)
-class NewReports:
+class NewDailyReports:
     """Reported days, one for each of the keys."""
 
     keys: DayKeys
     reports: list[DayRow]
 
-    def of_days(self, part: slice) -> "NewReports":
-        return NewReports(self.keys[part], self.reports[part])
+    def of_days(self, part: slice) -> "NewDailyReports":
+        return NewDailyReports(self.keys[part], self.reports[part])
 
 
 def group_hours(hours: HourColumns, boundary: DayBoundary, counts: Counter[str]) -> NewHours:
@@ -93,7 +93,7 @@ def group_hours(hours: HourColumns, boundary: DayBoundary, counts: Counter[str])
     return NewHours(keys, np.cumsum(day), slots[held], values)
 
 
-def group_reports(reports: Sequence[DayRow], counts: Counter[str]) -> NewReports:
+def group_daily_reports(reports: Sequence[DayRow], counts: Counter[str]) -> NewDailyReports:
     stations, codes = coded_names([report.station for report in reports])
     days = np.array([report.day for report in reports], np.int64)
     day_ranks = _day_ranks(codes, len(stations), days)
@@ -109,7 +109,7 @@ def group_reports(reports: Sequence[DayRow], counts: Counter[str]) -> NewReports
             )
     arrivals_ms = np.maximum.reduceat(np.array([r.arrival_ms for r in ordered], np.int64), starts)
     keys = DayKeys([report.station for report in held], days[order[starts]], arrivals_ms)
-    return NewReports(keys, held)
+    return NewDailyReports(keys, held)
 
 
 def same_values(hours: Floats, others: Floats) -> Bools:

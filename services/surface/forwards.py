@@ -14,7 +14,7 @@ from metstream.science.arrays import Bools, Floats, Ints
 from metstream.science.days import DAY_S, DayBoundary
 from metstream.science.surface.checks import HOURLY_LIMITS, sound_values
 
-from .arrivals import HOURS_A_DAY, DayKeys, NewHours, NewReports, run_starts
+from .arrivals import HOURS_A_DAY, DayKeys, NewDailyReports, NewHours, run_starts
 from .joining import Sighting
 from .products import DayHours
 
@@ -22,7 +22,7 @@ _GAUGED = ("rain_mm", "wind_max_ms")
 _WET_FIELDS = ("temperature_c", "dewpoint_c", "humidity_pct")
 
 
-def seen_rows(new: NewHours | NewReports, boundary: DayBoundary) -> list[SeenRow]:
+def seen_rows(new: NewHours | NewDailyReports, boundary: DayBoundary) -> list[SeenRow]:
     """For silence: the stations that are reporting now. History says nothing of that."""
     keys, is_hourly = new.keys, isinstance(new, NewHours)
     if isinstance(new, NewHours):

@@ -5,7 +5,7 @@ neighbouring days are joined again too, and are passed on if their rain has chan
 """
 
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -32,7 +32,7 @@ from metstream.science.days import DAY_S, HOUR_S
 from .arrivals import DayKeys
 from .state import days_near, days_with_reports, note_days_with_reports
 
-_HOURLY_WITHIN_S = 3 * HOUR_S // 2
+_HOURLY_WITHIN_S = 5 * HOUR_S // 2
 
 
 class JoinedDay(NamedTuple):
@@ -56,7 +56,7 @@ class JoinedDays:
 
 
 class Sighting(NamedTuple):
-    """A station's newest report in a pack, and whether it follows another within the hour or so."""
+    """A station's newest report in a pack, and whether the station seems to report hourly."""
 
     station: str
     arrival_ms: int
@@ -64,22 +64,31 @@ class Sighting(NamedTuple):
     is_hourly: bool
 
 
-def apart_from_reports(
+def split_off_hour_reports(
     state: State, hours: HourColumns, settings: Settings
-) -> tuple[HourColumns, list[HourReportRow]]:
-    """The plain hours that no report bears on, and the others as reports."""
+) -> Iterator[tuple[HourColumns, list[HourReportRow]]]:
+    """Part the plain hours that no report bears on from the others, which become reports.
+
+    Where there are both, they come in stretches of time, so that neither part can move the
+    horizon past the other.
+    """
     marked = days_with_reports(state, hours.stations)
     if not marked:
-        return hours, []
+        yield hours, []
+        return
     days = -((settings.day_boundary.end_s(0) - hours.time_s) // DAY_S)
     near = {name: days_near(own) for name, own in marked.items()}
     rows = zip(hours.codes.tolist(), days.tolist(), strict=True)
     is_near = np.array([day in near.get(hours.stations[code], ()) for code, day in rows])
-    reports = map(HourReportRow.of_plain, hours.take(np.flatnonzero(is_near)))
-    return hours.take(np.flatnonzero(~is_near)), list(reports)
+    stretches = (days - days.min()) // max(settings.horizon_days // 2, 1) * is_near.any()
+    for stretch in np.unique(stretches):
+        plain, others = (
+            np.flatnonzero((stretches == stretch) & own) for own in (~is_near, is_near)
+        )
+        yield hours.take(plain), list(map(HourReportRow.of_plain, hours.take(others)))
 
 
-def join_reports(
+def join_hour_reports(
     state: State, reports: Sequence[HourReportRow], settings: Settings, counts: Counter[str]
 ) -> tuple[JoinedDays, list[Sighting]]:
     boundary = settings.day_boundary
@@ -108,7 +117,7 @@ def join_reports(
             near = days_near([joined.day], CHAIN_DAYS) & arrivals.keys()
             arrivals_ms.append(arrivals.get(joined.day) or max(map(arrivals.__getitem__, near)))
         newest_s = max(report.time_s for report in by_day[max(by_day)])
-        is_hourly = station.has_report_before(max(by_day), newest_s)
+        is_hourly = station.is_hourly(max(by_day), newest_s)
         sightings.append(Sighting(name, max(arrivals.values()), newest_s, is_hourly))
     numbers = np.array([joined.day for joined in days], np.int64)
     return JoinedDays(DayKeys(stations, numbers, np.array(arrivals_ms, np.int64)), days), sightings
@@ -153,21 +162,25 @@ class _Station:
             others |= set(filter(self._may_need_far_days, days_near(linked, CHAIN_DAYS)))
         if others:
             others = set(filter(self._is_open, others & days_near(with_reports)))
-        found, newest = [], max(touched | self._kept)
-        for day in sorted(touched | {day for day in others if day <= newest}):
+        found, latest = [], max(touched | self._kept) + 1
+        for day in sorted(touched | {day for day in others if day <= latest}):
             values, totals = join_day(day, self._day_reports)
-            stored = self._stored.get(day)
-            has_rain = totals.is_determined or bool(totals.derived_mm)
-            if day in touched or (totals != stored.totals if stored else has_rain):
+            if stored := self._stored.get(day):
+                is_news = day in touched or totals != stored.totals
+                is_news &= totals.is_determined or self._is_open(day)
+            else:
+                is_news = day in touched or totals.rain_mm is not None
+            if is_news:
                 found.append(JoinedDay(day, list(self._reports(day).values()), values, totals))
         return found
 
-    def has_report_before(self, day: int, time_s: int) -> bool:
-        times_s = (each_s for near in (day, day - 1) for each_s, _ in self._reports(near))
-        return any(0 < time_s - each_s <= _HOURLY_WITHIN_S for each_s in times_s)
+    def is_hourly(self, day: int, time_s: int) -> bool:
+        """Whether two other reports came in the two hours or so before this one."""
+        times_s = {each_s for near in (day, day - 1) for each_s, _ in self._reports(near)}
+        return sum(0 < time_s - each_s <= _HOURLY_WITHIN_S for each_s in times_s) >= 2
 
     def _is_linked(self, day: int) -> bool:
-        """Whether any total in or near this day crosses the end of a day, or did so before."""
+        """Whether any report in or near this day may bear on another day, or did so before."""
         about = map(self._stored.get, days_near([day], CHAIN_DAYS))
         near = filter(self._held.__contains__, days_near([day], CHAIN_DAYS))
         return any(each and each.totals and each.totals.reaches_out for each in about) or any(

@@ -71,11 +71,11 @@ class DayHours:
         return self._daily[field]
 
     def covered(self) -> list[int]:
-        """For each day, a bit for each hour whose rain is measured, the day's first the lowest."""
+        """For each day, a bit for each hour whose own rain is known, the day's first the lowest."""
         is_valid = ~np.isnan(self.sound["rain_mm"])
         bits: list[int] = (is_valid @ (1 << np.arange(is_valid.shape[1]))).tolist()
         for at, totals in self.totals.items():
-            bits[at] = totals.covered
+            bits[at] |= totals.dry
         return bits
 
     def so_far(self, field: str) -> Floats:

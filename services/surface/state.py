@@ -30,9 +30,10 @@ from metstream.science.arrays import Floats
 
 from .arrivals import HOURS_A_DAY, DayKeys
 
-# A plain hour and a report can lie at the two ends of one day's chain of totals.
+# Plain hours within this reach of an hourly report are joined with it, since one day's chain of
+# totals can run from the one to the other.
 REACH_DAYS = 2 * CHAIN_DAYS
-# By station: the days that have had more than plain hours. The partition's mark says whether any
+# By station: the days that have had more than plain hours. _HAS_REPORTS says whether any
 # station has such days, which spares a network of plain hours a read for each station.
 _REPORT_DAYS = Table("report-days", list[int], is_busy=True)
 _HAS_REPORTS = Table("has-reports", bool)
@@ -118,7 +119,7 @@ class DayStore:
         for at, table in zip(kept.tolist(), tables, strict=True):
             days[at].hours = table
 
-    def load_reports(self, part: slice) -> list[DayRow | None]:
+    def load_daily_reports(self, part: slice) -> list[DayRow | None]:
         return [day.load_report(self._headers) for day in self.days[part]]
 
     def save(self) -> None:

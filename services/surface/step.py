@@ -1,8 +1,8 @@
 """The stage `surface`: upserts hours and reported days, and emits checked station days.
 
 An hour's way: `arrivals` finds its day, `state` fetches that day's hours, the hour is upserted
-here, `products` builds the day, and `forwards` makes the rows for the later stages. Reports with
-totals, a kind or flags first go through `joining`, which makes hours of them.
+here, `products` builds the day, and `forwards` makes the rows for the later stages. Hourly reports
+with totals, a kind or flags first go through `joining`, and so do the plain hours near them.
 """
 
 from collections import Counter
@@ -18,44 +18,58 @@ from metstream.runtime._surface_days import StoredDay
 from metstream.runtime.settings import Settings
 from metstream.runtime.stage import Outcome
 from metstream.runtime.state import State
-from metstream.science.arrays import Bools, Floats
+from metstream.science.arrays import Bools, Floats, Ints
 
 from . import forwards
-from .arrivals import NewHours, NewReports, group_hours, group_reports, report_values, same_values
-from .joining import JoinedDays, apart_from_reports, join_reports
+from .arrivals import (
+    NewDailyReports,
+    NewHours,
+    group_daily_reports,
+    group_hours,
+    report_values,
+    same_values,
+)
+from .joining import JoinedDays, join_hour_reports, split_off_hour_reports
 from .products import DayHours, build_days
 from .state import DayStore
 
 _DAYS_AT_ONCE = 512  # their arrays stay in the processor's cache
 _REPORTS_AT_ONCE = 5000  # which bounds the memory of their joined days
 
-News = NewHours | JoinedDays | NewReports
+News = NewHours | JoinedDays | NewDailyReports
 
 
 def step(state: State, pack: Pack, settings: Settings) -> Outcome:
     outcome, boundary = Outcome(), settings.day_boundary
     if pack.rows and pack.kind == "hours":
-        hours, reports = apart_from_reports(state, HourColumns.of(pack.rows), settings)
-        if len(hours):
-            plain = group_hours(hours, boundary, outcome.counts)
-            outcome.forwards += forwards.seen_rows(plain, boundary)
-            _apply(state, plain, settings, outcome)
+        for hours, reports in split_off_hour_reports(state, HourColumns.of(pack.rows), settings):
+            if len(hours):
+                plain = group_hours(hours, boundary, outcome.counts)
+                outcome.forwards += forwards.seen_rows(plain, boundary)
+                _apply(state, plain, settings, outcome)
+            _apply_hour_reports(state, reports, settings, outcome)
+    elif days := [row for row in pack.rows if isinstance(row, DayRow)]:
+        reported = group_daily_reports(days, outcome.counts)
+        outcome.forwards += forwards.seen_rows(reported, boundary)
+        _apply(state, reported, settings, outcome)
     else:
         reports = [row for row in pack.rows if isinstance(row, HourReportRow)]
-        if days := [row for row in pack.rows if isinstance(row, DayRow)]:
-            reported = group_reports(days, outcome.counts)
-            outcome.forwards += forwards.seen_rows(reported, boundary)
-            _apply(state, reported, settings, outcome)
-    for start in range(0, len(reports), _REPORTS_AT_ONCE):
-        some = reports[start : start + _REPORTS_AT_ONCE]
-        joined, sightings = join_reports(state, some, settings, outcome.counts)
-        outcome.forwards += forwards.sighting_rows(sightings)
-        _apply(state, joined, settings, outcome)
+        _apply_hour_reports(state, reports, settings, outcome)
     return outcome
 
 
+def _apply_hour_reports(
+    state: State, reports: Sequence[HourReportRow], settings: Settings, outcome: Outcome
+) -> None:
+    for start in range(0, len(reports), _REPORTS_AT_ONCE):
+        some = reports[start : start + _REPORTS_AT_ONCE]
+        joined, sightings = join_hour_reports(state, some, settings, outcome.counts)
+        outcome.forwards += forwards.sighting_rows(sightings)
+        _apply(state, joined, settings, outcome)
+
+
 def _apply(state: State, new: News, settings: Settings, outcome: Outcome) -> None:
-    store = DayStore(state, new.keys, not isinstance(new, NewReports), settings)
+    store = DayStore(state, new.keys, not isinstance(new, NewDailyReports), settings)
     for start in range(0, len(store.days), _DAYS_AT_ONCE):
         part = slice(start, start + _DAYS_AT_ONCE)
         _update_days(new.of_days(part), store, part, settings, outcome)
@@ -67,14 +81,14 @@ def _update_days(
 ) -> None:
     """For some station days. Every array and list here has one place for each of them."""
     keys, stored, is_late = new.keys, store.days[part], store.is_late[part]
-    values, reports = store.load_hours(part), store.load_reports(part)
+    values, reports = store.load_hours(part), store.load_daily_reports(part)
     before = DayHours(values, stored)
     rain_before_mm, unused_before = before.so_far("rain_mm"), _unused(before, stored, is_late)
 
     # 1. Upsert what has come.
     renewed: set[int] = set()
-    if isinstance(new, NewReports):
-        renewed = _upsert_reports(stored, reports, new, outcome.counts)
+    if isinstance(new, NewDailyReports):
+        renewed = _upsert_daily_reports(stored, reports, new, outcome.counts)
     else:
         if isinstance(new, NewHours):
             changed, was_wet = _upsert_hours(values, new, outcome.counts)
@@ -85,12 +99,7 @@ def _update_days(
 
     # 2. Build the days that are due, and emit those that have changed.
     hours, built, revised = DayHours(values, stored), {}, set()
-    is_due = np.array([report is not None for report in reports])
-    for at, totals in hours.totals.items():
-        # Beyond the horizon, a lone last report must not blank a day that was sent and evicted.
-        is_closed = totals.is_closed and not is_late[at]
-        is_due[at] |= totals.is_determined or is_closed or bool(stored[at].sent)
-    due = np.flatnonzero(is_due | (hours.counts >= settings.day_min_hours))
+    due = _due_days(hours, stored, is_late, settings.day_min_hours)
     products = build_days(keys[due], hours.take(due), [reports[at] for at in due], settings)
     for at, emission, row in zip(due.tolist(), *products, strict=True):
         day, built[at] = stored[at], row
@@ -109,6 +118,18 @@ def _update_days(
     outcome.forwards += forwards.coverage_rows(keys, hours, built, reports)
     if any(is_late):
         outcome.counts["late_hours"] += _unused(hours, stored, is_late) - unused_before
+
+
+def _due_days(
+    hours: DayHours, stored: Sequence[StoredDay], is_late: Sequence[bool], min_hours: int
+) -> Ints:
+    """Those with a daily report, enough hours, or hourly reports that determine or close them."""
+    is_due = np.array([day.report is not None for day in stored])
+    for at, totals in hours.totals.items():
+        # Beyond the horizon, a lone last report must not blank a day that was sent and evicted.
+        is_closed = totals.is_closed and not is_late[at]
+        is_due[at] |= totals.is_determined or is_closed or bool(stored[at].sent)
+    return np.flatnonzero(is_due | (hours.counts >= min_hours))
 
 
 def _upsert_hours(values: Floats, new: NewHours, counts: Counter[str]) -> tuple[NewHours, Bools]:
@@ -147,8 +168,11 @@ def _versions(hours: Floats) -> Versions:
     return Versions(hours[AT["issued_ms"]], hours[AT["arrival_ms"]], np.zeros(hours.shape[1]))
 
 
-def _upsert_reports(
-    stored: Sequence[StoredDay], reports: list[DayRow | None], new: NewReports, counts: Counter[str]
+def _upsert_daily_reports(
+    stored: Sequence[StoredDay],
+    reports: list[DayRow | None],
+    new: NewDailyReports,
+    counts: Counter[str],
 ) -> set[int]:
     """Store each report that outranks the stored one. Gives their places."""
     renewed = set()

@@ -205,6 +205,7 @@ def test_beijings_unprecedented_dry_spell_and_its_frozen_winters():
     assert all(3.09 in map(abs, filter(None, month["spei"].values())) for month in beyond)
 
 
+@pytest.mark.slow
 def test_beijings_ghcn_file_with_its_gaps():
     file = STATIONS / "ghcnd_CHM00054511_beijing.csv.gz"
     found = explained(file, *LISTED, "--reference", "1981-2010")

@@ -135,6 +135,7 @@ def test_qingyuans_wild_temperatures_are_flagged_and_its_sound_levels_are_not():
     assert (250, "height_gpm") in flagged(product)
 
 
+@pytest.mark.slow
 def test_planted_slips_are_found_and_their_neighbours_spared():
     ascents = slips.read_ascents(FOLDER, "fm35/global_2020110700.txt", date(2020, 11, 1))
     counts = slips.run(ascents, rounds=1)

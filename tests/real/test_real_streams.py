@@ -79,6 +79,7 @@ def same_level(level, expected):
     return True
 
 
+@pytest.mark.slow
 def test_the_worlds_ascents_of_7_november_2020(served):
     text, month = DATA / "soundings/fm35/global_2020110700.txt", ("--month", "2020-11")
     served.run("ingest", text, *month, "--wait")
@@ -163,6 +164,7 @@ def test_guangzhous_hours_become_days(served):
     )
 
 
+@pytest.mark.slow
 def test_rain_rates_and_humidity_agree_live_replayed_and_from_files(stream, tmp_path):
     rain = DATA / "rain"
     hours = rain / "hourly/taiwan_codis/466920.csv.gz"

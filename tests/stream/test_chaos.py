@@ -9,11 +9,12 @@ def test_every_kind_of_fault_changes_no_final_product(tmp_path):
     assert fault_run(tmp_path, seed=7, count=len(MIX)) == []
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("sabotage", "kind", "symptom"),
     [
         ("outbox", "kill_at_send", "differ from the clean run"),
-        pytest.param("revisions", "empty_redis", "ids have two contents", marks=pytest.mark.slow),
+        ("revisions", "empty_redis", "ids have two contents"),
     ],
 )
 def test_the_run_fails_when_the_guarantee_is_broken(tmp_path, sabotage, kind, symptom):

@@ -20,6 +20,7 @@ from support.stack import eventually, note_stand_in
 KAFKA_PASSWORD, REDIS_PASSWORD = "kafka-s3cret", "valkey/s3cret"
 
 
+@pytest.mark.slow
 def test_a_three_node_cluster_gives_the_clean_runs_products(servers, tmp_path):
     first, corrections = scenario.observations()
     clean = Pipeline(**scenario.SMALL_GRID)

@@ -5,6 +5,7 @@ import json
 from datetime import datetime
 
 import numpy as np
+import pytest
 from aiokafka import AIOKafkaProducer
 from redis import Redis
 
@@ -22,6 +23,7 @@ from support.simulated import (
 from support.stack import json_lines
 
 
+@pytest.mark.slow
 def test_calibrations_are_listed_exported_lent_and_rolled_back(stream, tmp_path):
     files = network_files(tmp_path)
     young = {"station": "YOUNG", "lat": 31.0, "lon": 111.9, "province": "Hubei"}

@@ -24,6 +24,8 @@ from support.gateway import (
     province,
     station_day,
 )
+from support.stack import eventually
+from support.totals import report
 
 READ_TOKEN = "read+only/&token="
 READER = {"authorization": f"Bearer {READ_TOKEN}"}
@@ -52,6 +54,9 @@ def site(servers, tmp_path_factory):
         others = [station_day(each["station"], "2025-09-20") for each in STATIONS]
         others += [province("2025-09-20", 1, name=name) for name in ("Hubei", "Hunan")]
         site.publish(*((each, NOW_MS + n, "live") for n, each in enumerate([*alerts, *others])))
+        site.serve("intake"), site.serve("surface")
+        site.post("/observations/hourly", report(1, station="WUHAN", rain_mm=1.5))
+        eventually(lambda: site.http.get("/today/WUHAN").is_success)
         site.catch_up()
         yield site
         for text in ("Traceback", TOKEN, "read+only", "read%2Bonly"):

@@ -6,6 +6,7 @@ import os
 import signal
 from datetime import date
 
+import pytest
 from aiokafka.admin import NewPartitions
 from pyarrow import parquet
 from redis import Redis
@@ -84,6 +85,7 @@ def test_a_replay_that_is_killed_resumes_and_gives_every_live_product(stream, tm
     assert not list((tmp_path / "home" / "replays").glob(f"{name}*.sqlite"))
 
 
+@pytest.mark.slow
 def test_a_backfill_is_mended_by_a_promotion_that_outlasts_redis(stream, tmp_path):
     stream.serve("intake", "surface", "drought")
     station, fit = hubei_reference()

@@ -96,11 +96,11 @@ def _today(
     station: str, number: int, days: Sequence[DayReports], boundary: DayBoundary
 ) -> Today | None:
     """`days` run from two before this day to the one after it."""
-    day = days[2]
-    slots = [slot for slot, end_s in enumerate(day.hour_ends_s()) if day.has_values_at(end_s)]
+    day, ends_s = days[2], days[2].hour_ends_s(days[1])
+    slots = [slot for slot, end_s in enumerate(ends_s) if day.has_values_at(end_s)]
     if not slots:
         return None
-    end_s, totals = day.hour_ends_s()[slots[-1]], totals_of(days)
+    end_s, totals = ends_s[slots[-1]], totals_of(days)
     about = defaultdict(lambda: DayReports(number, [], boundary), enumerate(days, number - 2))
     values, _ = join_day(number, about.__getitem__)
     sound = Screened(dict(zip(VALUES, values[:, None], strict=True)), HOURLY_LIMITS)

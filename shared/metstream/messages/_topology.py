@@ -72,7 +72,7 @@ class StageSpec:
 PIPELINE = (
     StageSpec(
         "surface",
-        # Reports first: a plain hour knows its place among stored reports, and not the reverse.
+        # Reports first. Stored plain hours have no `seq`, so they lose a tie to what comes later.
         takes={INTAKE: (HourReportRow, HourRow, DayRow)},
         emits={StationDay: "Checked station days"},
         short_memory=True,

@@ -81,7 +81,7 @@ class StoredDay(msgspec.Struct, array_like=True, omit_defaults=True, gc=False):
 Block = dict[int, StoredDay]  # by day
 
 RETENTION = Table(
-    "shelf",
+    "shelf",  # its released name
     RetentionWindow,
     is_busy=True,
     legacy=lambda stored: RetentionWindow(*legacy.retention(stored)),

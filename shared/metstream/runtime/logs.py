@@ -55,11 +55,18 @@ class _OnceAWhile(logging.Filter):
         return True
 
 
+def _is_news(record: logging.LogRecord) -> bool:
+    """False for a request that aiokafka still had in flight when we closed its connection."""
+    error = record.exc_info[1] if record.exc_info else None
+    return not (record.name == "asyncio" and type(error).__name__ == "KafkaConnectionError")
+
+
 def configure_logs(service: str, level: str, secrets: Iterable[str] = ()) -> None:
     """Log our own events from `level` up, and only warnings from libraries."""
     handler = logging.StreamHandler()
     handler.setFormatter(_JsonFormatter(service, secrets))
     handler.addFilter(_OnceAWhile())
+    handler.addFilter(_is_news)
     library_level = level if level in ("DEBUG", "ERROR") else "WARNING"
     logging.basicConfig(level=library_level, handlers=[handler], force=True)
     logging.captureWarnings(True)

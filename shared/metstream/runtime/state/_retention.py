@@ -24,7 +24,7 @@ class RetentionWindow(Struct, gc=False):
     """
 
     recent: list[int] = []
-    late: list[int] = field(default_factory=list, name="parked")
+    late: list[int] = field(default_factory=list, name="parked")  # its released name
 
     @property
     def times(self) -> set[int]:

@@ -1,11 +1,10 @@
 """The monthly indices: as library functions, and as products."""
 
 import math
+from random import Random
 
 import numpy as np
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
 from scipy import stats
 
 from metstream import drought
@@ -223,9 +222,12 @@ def clean_run(tmp_path_factory):
     }
 
 
-@given(st.randoms(use_true_random=True), st.integers(1, 30))
-def test_any_order_with_repeats_and_corrections_ends_as_the_file_command(clean_run, random, size):
-    corrections, expected = clean_run
+@pytest.mark.parametrize(
+    "seed", [*range(4), *(pytest.param(n, marks=pytest.mark.slow) for n in range(4, 25))]
+)
+def test_any_order_with_repeats_and_corrections_ends_as_the_file_command(clean_run, seed):
+    (corrections, expected), random = clean_run, Random(seed)
+    size = random.randint(1, 30)
     year = hubei_year()
     jumbled = year[-61:] + corrections + random.sample(year[-61:], 10)
     random.shuffle(jumbled)

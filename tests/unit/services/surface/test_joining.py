@@ -4,6 +4,7 @@ import random
 
 import pytest
 
+from metstream.runtime._drought_window import PART_DAYS
 from support.memory import Pipeline
 from support.simulated import day_of_hours
 from support.totals import check_random_cut, report
@@ -103,7 +104,58 @@ def test_reports_within_the_hour_add_nothing_to_its_rain():
     so_far = [report(n - 1 / 12, {0.9167: 0.9}, temperature_c=35.0) for n in range(1, 25)]
     sliding = [report(n + 1 / 6, rain_mm=1.0) for n in range(24)]
     day = day_of(so_far, sliding, hours)
-    assert (day["rain_mm"], day["tmax_c"]) == (24, 20)
+    assert (day["rain_mm"], day["tmean_c"], day["tmax_c"]) == (24, 20, 35)
+
+
+def test_a_wind_within_an_hour_counts_for_the_day_that_holds_it():
+    winds = [report(n / 6, wind_ms=40.0 if n == 146 else 5.0) for n in range(1, 289)]
+    days = run(winds[150:], winds[:150]).final("station.days")
+    assert (days[DAY]["wind_max_ms"], days[NEXT_DAY]["wind_max_ms"]) == (5, 40)
+
+
+def test_the_first_reports_of_a_day_shift_no_hour_into_it():
+    tens = [report(n / 6, {0.1667: 20.0 if 141 < n <= 144 else 0}) for n in range(120, 151)]
+    pipeline = run(tens[:25])
+    for message in tens[25:]:
+        assert "humidity.stations" not in pipeline.send("obs.hourly", message)
+    assert [hour["rain_mm"] for hour in pipeline.final("humidity.stations").values()] == [60]
+
+
+def test_reports_at_another_minute_erase_no_hour_and_a_drifted_hour_is_an_hour():
+    masts = [report(n - 1 / 6, temperature_c=20.0, report_kind="mast") for n in (4, 5, 6)]
+    hours = [report(3, rain_mm=90.0), report(4 + 1 / 60, rain_mm=70.0), report(5, rain_mm=0.0)]
+    wet = run(hours, masts).final("humidity.stations")
+    assert [hour["rain_mm"] for _, hour in sorted(wet.items())] == [90, 70]
+
+
+def test_a_stations_own_hours_put_no_rain_in_two_days():
+    hours = [report(n - 0.5, rain_mm=50.0 * (n == 25)) for n in range(1, 49)]
+    days = run(hours, report(24, {24: 50}, report_kind="synop")).final("station.days")
+    assert (days[DAY]["rain_mm"], days[NEXT_DAY]["rain_mm"]) == (0, 50)
+
+
+@pytest.mark.parametrize(("total_mm", "ending"), [(0, "ended"), (300, "unwatched")])
+def test_only_a_dry_total_shows_that_its_hours_were_quiet(total_mm, ending):
+    totals = [report(n, {6: total_mm if n < 19 else 0}) for n in range(7, 200, 6)]
+    alerts = run(report(1, rain_mm=90.0), *totals).final("alerts").values()
+    assert [alert["ending"] for alert in alerts] == [ending]
+
+
+def test_a_day_with_no_report_of_its_own_has_its_lower_bound():
+    pipeline = run(report(24, {24: 0}), report(60, {12: 0, 24: 150}), report(72, {12: 0}))
+    assert list(pipeline.states["drought"].get(PART_DAYS, "G1").values()) == [150]
+
+
+def test_a_backfill_of_plain_hours_and_reports_in_one_record_loses_nothing():
+    hours = [report(n, {24: 24} if n % 24 == 0 else None, rain_mm=1.0) for n in range(1, 721)]
+    days = run(hours, horizon_days=6).final("station.days").values()
+    assert [(day["rain_mm"], day["hours"]) for day in days] == [(24, 24)] * 30
+
+
+def test_a_resend_blanks_no_day_whose_earlier_totals_are_evicted():
+    running = [report(n, {(n + 19) % 24 + 1: float((n + 19) % 24 + 1)}) for n in range(24 * 8 + 1)]
+    pipeline = run(running, horizon_days=2)
+    assert "station.days" not in pipeline.send("obs.hourly", running[24 * 2 + 5])
 
 
 def test_a_correction_withdraws_rain_and_a_repeat_does_not_bring_it_back():
