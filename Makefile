@@ -12,7 +12,7 @@ demo: .venv/ready
 	$(BIN)/metstream demo --exit
 
 test: .venv/ready
-	$(BIN)/pytest --numprocesses 2 --dist loadfile -m "not slow"
+	$(BIN)/pytest --numprocesses 2 --dist loadfile --no-loadscope-reorder -m "not slow"
 
 test-all: .venv/ready
 	$(BIN)/pytest --numprocesses 2 --dist loadfile

@@ -165,6 +165,9 @@ class _Station:
         found, latest = [], max(touched | self._kept) + 1
         for day in sorted(touched | {day for day in others if day <= latest}):
             values, totals = join_day(day, self._day_reports)
+            # Only a day with more than plain hours goes out once closed. A replaced report counts
+            # too, or whether the day exists would depend on the order.
+            totals.is_closed &= day in with_reports
             if stored := self._stored.get(day):
                 is_news = day in touched or totals != stored.totals
                 is_news &= totals.is_determined or self._is_open(day)

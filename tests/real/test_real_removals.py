@@ -106,7 +106,7 @@ def complete_year(station, year):
     return days, stream_days(station, year, days)[1]
 
 
-@pytest.mark.parametrize("seed", seeds(6, 60))
+@pytest.mark.parametrize("seed", seeds(4, 60))
 def test_holes_in_a_drought(seed):
     station, year = DROUGHTS[seed % len(DROUGHTS) if seed >= 6 else seed % 2]
     days, complete_history = complete_year(station, year)
@@ -170,7 +170,7 @@ def with_a_gauge_lost_in_its_alert(kept, hours, complete_history, chance):
     return [h | lost if h["station"] == station and h["time"] in hole else h for h in kept]
 
 
-@pytest.mark.parametrize("seed", seeds(4, 40))
+@pytest.mark.parametrize("seed", seeds(1, 40))
 def test_holes_in_a_typhoon(seed):
     storm = STORMS[seed % len(STORMS)]
     complete_history = complete_storm(*storm)

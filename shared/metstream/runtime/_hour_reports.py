@@ -112,11 +112,10 @@ class DayReports:
 
     def summary(self) -> DayTotals:
         """What follows from these reports alone."""
-        has_reports = not all(map(is_plain, self._reports))
         return DayTotals(
-            has_reports=has_reports,
+            has_reports=not all(map(is_plain, self._reports)),
             has_totals=any(report.totals_mm.keys() - {60} for report in self._reports),
-            is_closed=has_reports and nearest_hour_s(max(self.arrivals_ms)) == self.end_s,
+            is_closed=nearest_hour_s(max(self.arrivals_ms, default=0)) == self.end_s,
             reaches_out=self.reaches_out,
             rejected=sorted(self.rejected),
         )
@@ -179,7 +178,7 @@ def join_day(number: int, reports_of: Callable[[int], DayReports]) -> tuple[Floa
     """A day's VALUES by hours, and its totals. The days about it lend their totals."""
     before, day, after = about = [reports_of(number + by) for by in (-1, 0, 1)]
     totals, found, ends_s = totals_of(about), day.summary(), day.hour_ends_s(before)
-    found.is_closed |= found.has_reports and bool(after)
+    found.is_closed |= bool(after)
 
     # 1. The hours.
     values = np.full((len(VALUES), HOURS_A_DAY), np.nan)
@@ -199,7 +198,7 @@ def join_day(number: int, reports_of: Callable[[int], DayReports]) -> tuple[Floa
     start, end = ends_s[0] // 60 - 60, ends_s[-1] // 60
     periods = (start, end), (day.start_s // 60, day.end_s // 60)
     chain = totals.between(*periods[0]) or totals.between(*periods[1])
-    if not chain and (found.is_closed or after) and any(each.reaches_out for each in about):
+    if not chain and found.is_closed and any(each.reaches_out for each in about):
         about = [reports_of(number + by) for by in range(-CHAIN_DAYS, CHAIN_DAYS + 1)]
         far = totals_of(about)
         chain = far.between(*periods[0]) or far.between(*periods[1])

@@ -158,6 +158,12 @@ def test_a_resend_blanks_no_day_whose_earlier_totals_are_evicted():
     assert "station.days" not in pipeline.send("obs.hourly", running[24 * 2 + 5])
 
 
+@pytest.mark.parametrize("order", [1, -1])
+def test_a_day_whose_only_total_is_corrected_away_stays_in_either_order(order):
+    versions = [report(24, {24: 5}), report(24, rain_mm=1.0, issued="2021-08-01T00:00:00Z")]
+    assert day_of(*versions[::order])["rain_mm"] is None
+
+
 def test_a_correction_withdraws_rain_and_a_repeat_does_not_bring_it_back():
     withdrawn = report(12, report_kind="synop", correction=1)
     pipeline = run(SIX_HOURLY, withdrawn)
