@@ -198,7 +198,7 @@ def test_an_unknown_parameter_is_named_on_every_route_and_changes_nothing_else(s
     assert [(each.status_code, each.json()["unknown_parameters"]) for each in others] == [
         (200, ["x"]), (400, ["x"]), (404, ["x"]), (200, ["x"]),
     ]  # fmt: skip
-    assert others[-1].json()["known_parameters"] == ["month", "station", "timezone"]
+    assert others[-1].json()["known_parameters"] == ["filename", "month", "station", "timezone"]
     for path in ("/stations?x&format=csv", "/static/main.js?x"):
         assert site.http.get(path).headers["metstream-unknown-parameters"] == "x"
 
