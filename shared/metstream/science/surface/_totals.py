@@ -63,15 +63,17 @@ class RainTotals:
         rain_mm = round(fsum(sign * total.rain_mm for sign, total in steps), _DECIMALS)
         if rain_mm < -_ROUNDING_MM:
             return None
-        pieces = tuple(total for _, total in steps)
-        return Chain(max(0.0, rain_mm), pieces, any(sign < 0 for sign, _ in steps))
+        if is_difference := any(sign < 0 for sign, _ in steps):
+            # Rounded totals can differ by less than what was measured between them.
+            rain_mm = max(sum_mm(_wettest_apart(self._within(start, end))), rain_mm)
+        return Chain(rain_mm, tuple(total for _, total in steps), is_difference)
 
     def known_parts(self, start: int, end: int) -> list[Total]:
         """Determined parts of a period that do not overlap, with as much rain as is known.
 
         Their sum is a lower bound of the period's rain.
         """
-        parts = [t for t in self._by_period.values() if start <= t.start and t.end <= end]
+        parts = self._within(start, end)
         times_by_group = defaultdict(list)
         for time in range(start, end + 1, 60):  # differences are sought between whole hours alone
             if time in self._groups:
@@ -81,6 +83,9 @@ class RainTotals:
                 if period not in self._by_period and (chain := self.between(*period)):
                     parts.append(Total(*period, chain.rain_mm))
         return _wettest_apart(parts)
+
+    def _within(self, start: int, end: int) -> list[Total]:
+        return [t for t in self._by_period.values() if start <= t.start and t.end <= end]
 
     @cached_property
     def _links(self) -> dict[int, list[tuple[int, int, Total]]]:

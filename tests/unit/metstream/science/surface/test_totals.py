@@ -12,6 +12,10 @@ def test_of_two_chains_as_short_the_one_without_a_difference_holds():
     assert (chain.rain_mm, chain.is_difference) == (5, False)
 
 
+def test_a_difference_of_rounded_totals_is_no_less_than_what_was_measured_within_it():
+    assert totals((0, 12, 2), (0, 6, 2), (9, 12, 0.1)).between(360, 720).rain_mm == 0.1
+
+
 def test_a_lower_bound_never_adds_totals_that_overlap():
     parts = totals((0, 6, 10), (4, 10, 12), (8, 14, 7), (20, 26, 50)).known_parts(0, 24 * 60)
     assert (sum_mm(parts), sorted(part.start // 60 for part in parts)) == (17, [0, 8])
