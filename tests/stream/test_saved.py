@@ -109,7 +109,8 @@ def test_after_an_upgrade_the_same_observations_resend_no_product(stream):
     stream.serve(*NAMES)
     before = stream.on_kafka(lambda kafka: kafka.end_offsets(scenario.COMPARED))
     for topic in ("obs.hourly", "obs.daily", "obs.minutes", "obs.tracks"):
-        for partition, _, _, value, _ in saved["topics"][topic]:
+        # The first record of days lies beyond the horizon, where a whole day always passes.
+        for partition, _, _, value, _ in saved["topics"][topic][topic == "obs.daily" :]:
             stream.send(topic, json.loads(raw(value)), partition=partition)
     stream.status("--wait")
     assert sum(before.values()) > 500

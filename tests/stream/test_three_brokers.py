@@ -205,20 +205,20 @@ def test_a_missing_right_or_login_is_named_and_is_never_taken_for_an_outage(
         assert done.returncode == 1
         return done.stdout + done.stderr
 
-    assert "`metstream topics` prints" in fails("services", "serve", "intake")
+    assert "`metstream topics` prints" in fails("newcomer", "serve", "intake")
     metstream("status", env=variables(brokers, valkey, "founder", "partial"))
     assert "may not see the topic partial.alerts" in fails("subscribers", "tail", "alerts")
-    assert "refuses the login" in fails("services", "status", kafka_password="wrong")
+    assert "refuses the login" in fails("newcomer", "status", kafka_password="wrong")
 
-    brokers.admin.grant("services", "topic", "partial.", "prefixed", ["Read"])
-    checked = eventually(lambda: "may not Write" in (text := fails("services", "check")) and text)
+    brokers.admin.grant("newcomer", "topic", "partial.", "prefixed", ["Read"])
+    checked = eventually(lambda: "may not Write" in (text := fails("newcomer", "check")) and text)
     assert "may not Read as this consumer group" in checked and "DescribeConfigs" in checked
     for service in ("intake", "surface"):
-        said = fails("services", "serve", service).partition('"started"')[2]
+        said = fails("newcomer", "serve", service).partition('"started"')[2]
         assert f"partial.{service}" in said and "`metstream topics` lists" in said
-    brokers.admin.grant("services", "group", "partial.", "prefixed", ["Read"])
+    brokers.admin.grant("newcomer", "group", "partial.", "prefixed", ["Read"])
     brokers.admin.send("partial.obs.daily", {"station": "A", "date": "2021-01-01", "rain_mm": 1})
-    said = fails("services", "serve", "intake")
+    said = fails("newcomer", "serve", "intake")
     assert "may Write to no topic" in said and "outage" not in said
 
 

@@ -11,7 +11,8 @@ from metstream.runtime.settings import load_settings
 from support.administrator import Administrator
 from support.stack import eventually
 
-USERS = ("services", "subscribers", "producers", "founder")  # the last may do anything
+# The newcomer has only the rights that one test gives it, and the founder may do anything.
+USERS = ("services", "subscribers", "producers", "newcomer", "founder")
 _CLUSTER_ID = "bWV0c3RyZWFtLXRlc3RzLg"
 _SCRAM = "org.apache.kafka.common.security.scram.ScramLoginModule required;"
 
