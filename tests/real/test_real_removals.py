@@ -170,7 +170,7 @@ def with_a_gauge_lost_in_its_alert(kept, hours, complete_history, chance):
     return [h | lost if h["station"] == station and h["time"] in hole else h for h in kept]
 
 
-@pytest.mark.parametrize("seed", seeds(1, 40))
+@pytest.mark.parametrize("seed", seeds(0, 40))
 def test_holes_in_a_typhoon(seed):
     storm = STORMS[seed % len(STORMS)]
     complete_history = complete_storm(*storm)

@@ -14,20 +14,30 @@ from metstream.runtime.redis_client import REDIS_FAULTS, connect_redis, is_redis
 from metstream.runtime.settings import load_settings
 from metstream.runtime.store import PartitionStore
 from support.runners import rain_by_revision, send_packs, surface_runner
-from support.sentinel import NAME
 from support.servers import make_certificate, relay, valkey_under_sentinel
 from support.stack import eventually
 
 LOGIN = {"redis_password": "data-s3cret", "redis_sentinel_password": "watch-s3cret"}
 
 
-@pytest.fixture(scope="module")
-def valkey(tmp_path_factory):
+def started(tmp_path_factory):
     folder = tmp_path_factory.mktemp("sentinel")
     with valkey_under_sentinel(
         folder, password="data-s3cret", sentinel_password="watch-s3cret"
     ) as running:
         yield running
+
+
+@pytest.fixture(scope="module")
+def steady(tmp_path_factory):
+    """For the tests that cause no failover."""
+    yield from started(tmp_path_factory)
+
+
+@pytest.fixture
+def valkey(tmp_path_factory):
+    """A test's own, so that no sentinel is still acting on an earlier test's failover."""
+    yield from started(tmp_path_factory)
 
 
 def write(redis, key):
@@ -64,11 +74,11 @@ def test_the_url_takes_a_login_a_database_and_a_sentinel_that_is_down(valkey):
         ("redis://{one}", {"redis_password": "watch-s3cret"}, InputError, "is a sentinel"),
     ],
 )
-def test_a_wrong_address_or_login_is_explained_and_shows_no_secret(valkey, url, login, kind, words):
-    one, nobody = (f"{LOOPBACK}:{port}" for port in (valkey.sentinels[0].port, free_port()))
+def test_a_wrong_address_or_login_is_explained_and_shows_no_secret(steady, url, login, kind, words):
+    one, nobody = (f"{LOOPBACK}:{port}" for port in (steady.sentinels[0].port, free_port()))
     with pytest.raises(kind) as raised:
         connect_redis(
-            url.format(url=valkey.url, one=one, nobody=nobody), load_settings(**LOGIN | login)
+            url.format(url=steady.url, one=one, nobody=nobody), load_settings(**LOGIN | login)
         )
     assert words in str(raised.value)
     assert "s3cret" not in str(raised.value)
@@ -144,8 +154,7 @@ def test_both_the_sentinels_and_the_primary_are_reached_over_tls(valkey, tmp_pat
 
 
 def test_a_sentinel_that_has_not_heard_of_the_failover_is_not_believed(valkey, tmp_path):
-    if valkey.sentinels[0].client.sentinel_master(NAME)["config-epoch"] == 0:
-        valkey.fail_over()
+    valkey.fail_over()
     with valkey_under_sentinel(tmp_path, sentinel_password="watch-s3cret", sentinels=1) as stale:
         url = valkey.url.replace("://", f"://{LOOPBACK}:{stale.sentinels[0].port},")
         with connect_redis(url, load_settings(**LOGIN)) as redis:

@@ -33,6 +33,7 @@ def test_each_bufr_template(template):
         assert found.temperature_c == pytest.approx(sent["temperature_c"], abs=0.06)
 
 
+@pytest.mark.slow
 def test_ten_thousand_levels_are_checked_and_one_more_is_refused():
     levels = ascent(detailed=False, slips={500: {"temperature_c": 5.3}})["levels"]
     levels += [dry_level(round(1009.99 - 0.091 * n, 3)) for n in range(10_000 - len(levels))]
