@@ -15,7 +15,6 @@ from metstream.science.days import DAY_S, DayBoundary
 from metstream.science.surface.checks import HOURLY_LIMITS, sound_values
 
 from .arrivals import HOURS_A_DAY, DayKeys, NewDailyReports, NewHours, run_starts
-from .joining import Sighting
 from .products import DayHours
 
 _GAUGED = ("rain_mm", "wind_max_ms")
@@ -36,10 +35,9 @@ def seen_rows(new: NewHours | NewDailyReports, boundary: DayBoundary) -> list[Se
     return rows_from(SeenRow, keys[starts[live]].stations, repeat(0), *columns)
 
 
-def sighting_rows(sightings: Iterable[Sighting]) -> list[SeenRow]:
-    """As `seen_rows`, for stations that send reports, which need not come every hour."""
-    live = (each for each in sightings if mode_of(each.time_s, each.arrival_ms) == "live")
-    return [SeenRow(each.station, 0, *each[1:]) for each in live]
+def live_only(seen: Iterable[SeenRow]) -> list[SeenRow]:
+    """Of the rows for hourly reports, those that silence takes, as in `seen_rows`."""
+    return [row for row in seen if mode_of(row.time_s, row.arrival_ms) == "live"]
 
 
 def hour_rows(changed: NewHours, was_wet: Bools, boundary: DayBoundary) -> list[Row]:

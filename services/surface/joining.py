@@ -13,6 +13,7 @@ import numpy as np
 
 from metstream.messages.hours import HourColumns
 from metstream.messages.rows import HourReportRow
+from metstream.messages.signals import SeenRow
 from metstream.messages.versions import corrected_version, count_outranked
 from metstream.runtime._hour_reports import (
     CHAIN_DAYS,
@@ -55,15 +56,6 @@ class JoinedDays:
         return JoinedDays(self.keys[part], self.days[part])
 
 
-class Sighting(NamedTuple):
-    """A station's newest report in a pack, and whether the station seems to report hourly."""
-
-    station: str
-    arrival_ms: int
-    time_s: int
-    is_hourly: bool
-
-
 def split_off_hour_reports(
     state: State, hours: HourColumns, settings: Settings
 ) -> Iterator[tuple[HourColumns, list[HourReportRow]]]:
@@ -90,7 +82,8 @@ def split_off_hour_reports(
 
 def join_hour_reports(
     state: State, reports: Sequence[HourReportRow], settings: Settings, counts: Counter[str]
-) -> tuple[JoinedDays, list[Sighting]]:
+) -> tuple[JoinedDays, list[SeenRow]]:
+    """Gives the days that these touch or change, and a row for each station's newest report."""
     boundary = settings.day_boundary
     new: dict[str, dict[int, list[HourReportRow]]] = defaultdict(lambda: defaultdict(list))
     for report in reports:
@@ -105,7 +98,7 @@ def join_hour_reports(
     }
     marks = note_days_with_reports(state, marks, windows)
 
-    stations, arrivals_ms, days, sightings = [], [], [], []
+    stations, arrivals_ms, days, seen = [], [], [], []
     for name, by_day in new.items():
         station = _Station(state, name, stored[name], windows[name], headers, settings)
         for day, own in by_day.items():
@@ -118,9 +111,9 @@ def join_hour_reports(
             arrivals_ms.append(arrivals.get(joined.day) or max(map(arrivals.__getitem__, near)))
         newest_s = max(report.time_s for report in by_day[max(by_day)])
         is_hourly = station.is_hourly(max(by_day), newest_s)
-        sightings.append(Sighting(name, max(arrivals.values()), newest_s, is_hourly))
+        seen.append(SeenRow(name, 0, max(arrivals.values()), newest_s, is_hourly))
     numbers = np.array([joined.day for joined in days], np.int64)
-    return JoinedDays(DayKeys(stations, numbers, np.array(arrivals_ms, np.int64)), days), sightings
+    return JoinedDays(DayKeys(stations, numbers, np.array(arrivals_ms, np.int64)), days), seen
 
 
 class _Station:

@@ -63,8 +63,8 @@ def _apply_hour_reports(
 ) -> None:
     for start in range(0, len(reports), _REPORTS_AT_ONCE):
         some = reports[start : start + _REPORTS_AT_ONCE]
-        joined, sightings = join_hour_reports(state, some, settings, outcome.counts)
-        outcome.forwards += forwards.sighting_rows(sightings)
+        joined, seen = join_hour_reports(state, some, settings, outcome.counts)
+        outcome.forwards += forwards.live_only(seen)
         _apply(state, joined, settings, outcome)
 
 
